@@ -1,0 +1,45 @@
+"""Find anomalies in time series.
+
+    >>> found = offbeat.RRA(window=120).detect(values, top=3)
+
+The names in `__all__` are the public interface; the submodules are internal. Each name is
+imported on first use, so that `import offbeat` does not wait for numba.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from offbeat.catalogue import DETECTORS as DETECTORS
+    from offbeat.detector import Detector as Detector
+    from offbeat.errors import InputError as InputError
+    from offbeat.grammar.density import RuleDensity as RuleDensity
+    from offbeat.grammar.rra import RRA as RRA
+    from offbeat.graph.series2graph import Series2Graph as Series2Graph
+    from offbeat.progress import Progress as Progress
+    from offbeat.results import Anomaly as Anomaly
+    from offbeat.results import Detection as Detection
+
+_MODULES = {
+    "DETECTORS": "catalogue",
+    "Anomaly": "results",
+    "Detection": "results",
+    "Detector": "detector",
+    "InputError": "errors",
+    "Progress": "progress",
+    "RRA": "grammar.rra",
+    "RuleDensity": "grammar.density",
+    "Series2Graph": "graph.series2graph",
+}
+
+__all__ = list(_MODULES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'offbeat' has no attribute {name!r}")
+    return getattr(import_module(f"offbeat.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

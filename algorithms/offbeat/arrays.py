@@ -1,0 +1,14 @@
+"""The array types that kernels take. One type each, so that a kernel compiles once."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+
+def runs(flags: Flags) -> tuple[Ints, Ints]:
+    """The starts and (excluded) ends of the runs of True."""
+    changes = np.flatnonzero(np.diff(flags, prepend=False, append=False))
+    return changes[0::2].copy(), changes[1::2].copy()

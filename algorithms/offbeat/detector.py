@@ -1,0 +1,216 @@
+"""The contract that every method keeps."""
+
+from numbers import Integral
+from typing import Any, ClassVar, Generic, Self
+
+import numpy as np
+import param
+from numpy.typing import ArrayLike
+
+from offbeat.arrays import Floats, runs
+from offbeat.errors import InputError
+from offbeat.period import dominant_period, exact_period
+from offbeat.progress import Listener, reporting_to
+from offbeat.results import Detection, Evidence, Findings
+from offbeat.series import Series
+from offbeat.windows import Flatness
+
+SHORTEST_WINDOW = 3
+# The window of a series with no period, if it is long enough.
+_FALLBACK_WINDOW = 100
+
+
+class Detector(param.Parameterized, Generic[Evidence]):
+    """A method for finding anomalies, with its parameters.
+
+    A subclass declares its parameters and writes `_detect`. Sliders, tooltips and command-line
+    flags come from each parameter's `label`, `doc`, `bounds` and `softbounds`.
+    """
+
+    title: ClassVar[str]
+    """The method's name, as users read it."""
+
+    window = param.Integer(
+        default=None,
+        allow_None=True,
+        bounds=(SHORTEST_WINDOW, None),
+        label="Window",
+        doc="How many points are compared at a time. About one cycle works best.",
+    )
+
+    def __init__(self, **parameters: Any) -> None:
+        known = self.parameter_names()
+        if unknown := sorted(parameters.keys() - known):
+            raise InputError(
+                f"{type(self).__name__} has no parameter {unknown[0]!r}. "
+                f"It takes {', '.join(known)}."
+            )
+        super().__init__()
+        for name, value in parameters.items():
+            value = value.item() if isinstance(value, np.generic) else value
+            try:
+                setattr(self, name, value)
+            except ValueError:
+                wanted = _allowed_values(self.param[name])
+                raise InputError(f"{name} is {value!r}, but must be {wanted}.") from None
+
+    @classmethod
+    def parameter_names(cls) -> list[str]:
+        return [name for name in cls.param if name != "name"]
+
+    def detect(
+        self,
+        values: ArrayLike | Series,
+        *,
+        top: int = 3,
+        reference: ArrayLike | None = None,
+        progress: Listener | None = None,
+    ) -> Detection[Evidence]:
+        """Find up to `top` anomalies in `values`, any 1-D sequence of numbers.
+
+        `reference` is a series known to be normal: it is learned from, and never reported on.
+        `progress` is called with a `Progress` as the work goes; an exception that it raises
+        cancels the work and comes out here. Raises `InputError` if the input cannot be analysed.
+        """
+        if not isinstance(top, Integral) or top < 1:
+            raise InputError(f"top is {top!r}, but must be a whole number of at least 1.")
+        series = values if isinstance(values, Series) else Series.of(values, reference)
+        with reporting_to(progress):
+            detector, warnings = self._resolved(series)
+            detector._check(series)
+            found = detector._detect(series, int(top))
+        anomalies, scores = found.anomalies, found.scores
+        warnings += _missing_values(series)
+        if nothing_to_find := _nothing_to_find(series):
+            anomalies, scores = [], np.zeros(len(series))
+            warnings.append(nothing_to_find)
+        else:
+            warnings += found.warnings
+        scores = _completed(scores, series)
+        return Detection(anomalies, scores, detector._parameters(), warnings, found.evidence)
+
+    def _detect(self, series: Series, top: int) -> Findings[Evidence]:
+        """The method itself. Parameters are resolved and checked; the series may be constant."""
+        raise NotImplementedError
+
+    def _resolved(self, series: Series) -> tuple[Self, list[str]]:
+        """A copy with automatic values filled in, and warnings about those choices."""
+        detector = type(self)(**self._parameters())
+        if self.window is not None:
+            return detector, []
+        period = dominant_period(series)
+        if series.reference is not None:
+            period = dominant_period(series.reference) or period
+        shortest = self._shortest_window()
+        if period is not None:
+            # Whole cycles, and as few as the method can work with.
+            detector.window = period * -(-shortest // period)
+            return detector, []
+        detector.window = max(shortest, min(_FALLBACK_WINDOW, len(series) // 10))
+        if _nothing_to_find(series):
+            return detector, []
+        return detector, [
+            f"No period was found, so the window is {detector.window} points. "
+            "Set it to the length of the events that you are looking for."
+        ]
+
+    def _shortest_window(self) -> int:
+        """The least that the automatic window may be, given the other parameters."""
+        return SHORTEST_WINDOW
+
+    def _check(self, series: Series) -> None:
+        """Raise `InputError` unless the parameters fit each other and the series."""
+        if series.reference is None:
+            _check_room("series", series, self.window, windows=2)
+        else:
+            _check_room("series", series, self.window, windows=1)
+            _check_room("reference", series.reference, self.window, windows=2)
+
+    def _parameters(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.parameter_names()}
+
+
+class ShapeDetector(Detector[Evidence]):
+    """A detector that z-normalises its windows, and so must know which are flat."""
+
+    flat_fraction = param.Number(
+        default=0.05,
+        bounds=(0, 1),
+        softbounds=(0, 0.5),
+        step=0.01,
+        label="Flat below",
+        doc="A window that varies less than this share of a lively one counts as flat.",
+    )
+    flat_threshold = param.Number(
+        default=None,
+        allow_None=True,
+        bounds=(0, None),
+        label="Flat below (absolute)",
+        doc="A standard deviation in the data's units, used in place of the share.",
+    )
+
+    def _flatness(self) -> Flatness:
+        return Flatness(self.flat_fraction, self.flat_threshold)
+
+
+def _allowed_values(parameter: param.Parameter) -> str:
+    if isinstance(parameter, param.Selector):
+        return f"one of {', '.join(map(repr, parameter.objects))}"
+    if isinstance(parameter, param.Boolean):
+        return "True or False"
+    kind = "a whole number" if isinstance(parameter, param.Integer) else "a number"
+    low, high = parameter.bounds
+    return f"{kind} of at least {low}" if high is None else f"{kind} from {low} to {high}"
+
+
+def _check_room(what: str, series: Series, window: int, windows: int) -> None:
+    if len(series) < windows * window:
+        longest = len(series) // windows
+        advice = f"Use a window of at most {longest:,}."
+        if longest < SHORTEST_WINDOW:
+            advice = f"The shortest window needs {windows * SHORTEST_WINDOW} points."
+        raise InputError(
+            f"The {what} has {len(series):,} points, too few for a window of {window:,}, "
+            f"which needs {windows * window:,}. {advice}"
+        )
+    if series.longest_stretch < window:
+        advice = "Interpolate short gaps"
+        if series.longest_stretch >= SHORTEST_WINDOW:
+            advice += f", or use a window of at most {series.longest_stretch:,}"
+        raise InputError(
+            f"No whole window of {window:,} points is left in the {what}: it has at most "
+            f"{series.longest_stretch:,} points in a row between missing values. {advice}."
+        )
+
+
+def _missing_values(series: Series) -> list[str]:
+    if series.longest_stretch == len(series):
+        return []
+    starts, ends = runs(series.missing)
+    missing = (ends - starts).sum()
+    values = "1 value is" if missing == 1 else f"{missing:,} values are"
+    gaps = "1 gap" if len(starts) == 1 else f"{len(starts):,} gaps"
+    return [f"{values} missing, in {gaps}. Windows that touch a gap are not scored."]
+
+
+def _nothing_to_find(series: Series) -> str | None:
+    """Why no part of the series can differ from the rest, if none can."""
+    period = exact_period(series)
+    # Against a reference, even a constant is news, unless the reference is that same constant.
+    if series.reference is not None and not (period == 1 and exact_period(series.joined) == 1):
+        return None
+    if period == 1:
+        return "The series is constant, so nothing in it can stand out."
+    if period is not None:
+        return f"The series repeats one cycle of {period:,} points exactly, so nothing stands out."
+    return None
+
+
+def _completed(scores: Floats, series: Series) -> Floats:
+    """The scores with NaN exactly where data is missing. Other unscored points get the lowest."""
+    unscored = ~np.isfinite(scores)
+    if unscored.any():
+        scores[unscored] = 0.0 if unscored.all() else scores[~unscored].min()
+    if series.longest_stretch < len(series):
+        scores[series.missing] = np.nan
+    return scores

@@ -1,0 +1,91 @@
+"""The `kernel` decorator: numba, with a disk cache that is safe to rely on.
+
+numba's own `cache=True` fails at import when it finds no writable folder, and keeps stale code
+when a kernel's helper in another file changes. Here each module's kernels are cached in a folder
+named after the module's source and that of the kernels it imports.
+"""
+
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function`. It runs without the GIL, and divides by zero as numpy does."""
+    return _compile(function)
+
+
+def vector_kernel(function: Function) -> Function:
+    """A kernel whose sums may be reordered and fused, so that its loops vectorise.
+
+    NaN and infinity keep their meaning.
+    """
+    return _compile(function, fastmath={"reassoc", "contract", "nsz", "arcp"})
+
+
+def inline_kernel(function: Function) -> Function:
+    """A small helper, merged into its callers so that passing arrays to it costs nothing."""
+    return _compile(function, inline="always")
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    dispatcher = numba.njit(function, nogil=True, error_model="numpy", **options)
+    if not numba.config.DISABLE_JIT and (root := _cache_root()):
+        # numba reads the setting here, once; restoring it leaves other libraries alone.
+        usual = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(root / _fingerprint(function.__module__))
+        try:
+            dispatcher.enable_caching()
+        finally:
+            numba.config.CACHE_DIR = usual
+    return dispatcher
+
+
+@cache
+def _fingerprint(module_name: str) -> str:
+    """A digest of this module and, in turn, of each that it imports kernels or tuples from."""
+    module = sys.modules[module_name]
+    sources = {
+        value.__module__
+        for value in vars(module).values()
+        if isinstance(value, numba.core.dispatcher.Dispatcher)
+        or (isinstance(value, type) and issubclass(value, tuple))
+    }
+    digest = hashlib.sha256(Path(__file__).read_bytes() + Path(str(module.__file__)).read_bytes())
+    for source in sorted(sources - {module_name}):
+        if source.startswith("offbeat"):
+            digest.update(_fingerprint(source).encode())
+    return digest.hexdigest()[:16]
+
+
+@cache
+def _cache_root() -> Path | None:
+    """The first writable folder of this user's own. Cached kernels are code, so owners matter."""
+    for folder in _cache_candidates():
+        with suppress(OSError):
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if not hasattr(os, "getuid") or folder.lstat().st_uid == os.getuid():
+                tempfile.TemporaryFile(dir=folder).close()
+                return folder
+    return None
+
+
+def _cache_candidates() -> Iterator[Path]:
+    for variable in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "LOCALAPPDATA"):
+        if setting := os.environ.get(variable):
+            yield Path(setting) / "offbeat"
+    with suppress(RuntimeError):  # no home folder
+        yield Path.home() / ".cache" / "offbeat"
+    with suppress(OSError):  # no temporary folder
+        user = os.getuid() if hasattr(os, "getuid") else "user"
+        yield Path(tempfile.gettempdir()) / f"offbeat-{user}"

@@ -1,0 +1,43 @@
+"""What a detector returns."""
+
+from dataclasses import dataclass, field
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from offbeat.arrays import Floats
+
+Evidence = TypeVar("Evidence")
+
+
+@dataclass(frozen=True)
+class Anomaly:
+    """The points `start` to `end`, counted from 0 with `end` excluded. Higher is stranger."""
+
+    start: int
+    end: int
+    score: float
+
+
+class Findings(NamedTuple, Generic[Evidence]):
+    """A method's own part of a result, which `Detector.detect` completes."""
+
+    anomalies: list[Anomaly]
+    scores: Floats
+    """One a point, NaN where the method has none. The array is handed over, not shared."""
+    evidence: Evidence
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Detection(Generic[Evidence]):
+    """The result of one detector on one series."""
+
+    anomalies: list[Anomaly]
+    """Strangest first. No two overlap."""
+    scores: Floats = field(repr=False)
+    """One a point; higher is stranger. NaN only where data is missing."""
+    parameters: dict[str, Any]
+    """As used, with automatic values resolved. Passing them back repeats the result."""
+    warnings: list[str]
+    """What the user should know about this result."""
+    evidence: Evidence = field(repr=False)
+    """The grammar, matches or graph behind the result, as the app's views draw them."""

@@ -1,0 +1,1 @@
+"""The `offbeat` command and the web app."""

@@ -1,0 +1,1 @@
+"""One file a view. Views follow the state and never import each other."""
