@@ -1,0 +1,102 @@
+"""Nodes: the places on each ray where the walk crosses most densely (section 4.2)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from offbeat.arrays import Floats, Ints
+from offbeat.graph.crossings import BINS, Codes, ray_directions
+from offbeat.jit import kernel
+
+# The Gaussian is cut off at this many bandwidths.
+_TAIL = 4
+# In bins. Crossings that agree exactly would otherwise have no bandwidth.
+_LEAST_BANDWIDTH = 2.0
+
+
+class Nodes(NamedTuple):
+    """Numbered by ray, then outward."""
+
+    cells: Ints
+    """Where each node lies."""
+    of_cell: Codes
+    """For each cell that is crossed, the node that stands for it."""
+
+    def coordinates(self) -> Floats:
+        rays, bins = np.divmod(self.cells, BINS)
+        return ray_directions(len(self.of_cell) // BINS)[rays] * (bins[:, None] + 0.5) / BINS
+
+
+def find_nodes(cells: Codes, learned: int, rays: int) -> Nodes:
+    """The modes of the density of the first `learned` crossings.
+
+    A later crossing where that density is zero is like nothing learned. The nearest mode would
+    pass it off as normal, so each such part of a ray gets a node of its own.
+    """
+    counts = tally(cells[:learned], rays * BINS).reshape(rays, BINS)
+    density = binned_density(counts, _bandwidths(counts))
+    rising = np.diff(density, axis=1, prepend=0, append=0) > 0
+    modes = np.flatnonzero(rising[:, :-1] & ~rising[:, 1:])
+    homes = _nearest_on_ray(modes, rays)
+    if learned < len(cells):
+        unseen = density == 0
+        strays = np.flatnonzero(unseen.ravel() & (tally(cells[learned:], rays * BINS) > 0))
+        parts = np.cumsum(np.diff(unseen, axis=1, prepend=False) & unseen)[strays]
+        _, first, part, sizes = np.unique(parts, True, True, True)
+        middles = strays[first + sizes // 2]
+        homes[strays] = middles[part]
+        modes = np.union1d(modes, middles)
+    numbers = np.zeros(rays * BINS, np.int32)
+    numbers[modes] = np.arange(len(modes))
+    return Nodes(modes, numbers[homes])
+
+
+def _bandwidths(counts: Ints) -> Floats:
+    """Scott's rule for each ray, in bins."""
+    bins = np.arange(BINS)
+    totals = np.maximum(counts.sum(axis=1), 1)
+    means = counts @ bins / totals
+    deviations = np.sqrt(np.maximum(counts @ bins**2 / totals - means**2, 0))
+    return np.maximum(deviations * totals**-0.2, _LEAST_BANDWIDTH)
+
+
+def _nearest_on_ray(modes: Ints, rays: int) -> Ints:
+    """For each cell, the cell of the nearest mode on its ray; the inner one of two as near."""
+    if len(modes) == 0:
+        return np.zeros(rays * BINS, np.int64)
+    inner, outer = modes[:-1], modes[1:]
+    borders = np.where(
+        inner // BINS == outer // BINS, (inner + outer) // 2 + 1, outer // BINS * BINS
+    )
+    return np.repeat(modes, np.diff(borders, prepend=0, append=rays * BINS))
+
+
+@kernel
+def tally(codes: Codes, size: int) -> Ints:
+    """How often each of `range(size)` occurs; -1 is passed over. `np.bincount` would copy them."""
+    counts = np.zeros(size, np.int64)
+    for code in codes:
+        if code >= 0:
+            counts[code] += 1
+    return counts
+
+
+@kernel
+def binned_density(counts: Ints, bandwidths: Floats) -> Floats:
+    """Each row of rays × bins under its own Gaussian, in O(occupied cells × bandwidth)."""
+    rays, bins = counts.shape
+    density = np.zeros((rays, bins))
+    bell = np.empty(2 * bins)
+    for ray in range(rays):
+        tail = min(int(_TAIL * bandwidths[ray]), bins - 1)
+        for i in range(2 * tail + 1):
+            distance = (i - tail) / bandwidths[ray]
+            bell[i] = np.exp(-0.5 * distance * distance)
+        for centre in range(bins):
+            count = counts[ray, centre]
+            if count > 0:
+                start, end = max(0, centre - tail), min(bins, centre + tail + 1)
+                covered, heights = density[ray, start:end], bell[start - centre + tail :]
+                for i in range(len(covered)):
+                    covered[i] += count * heights[i]
+    return density

@@ -1,0 +1,77 @@
+"""The Series2Graph detector (Boniol and Palpanas 2020)."""
+
+from typing import Self
+
+import param
+
+from offbeat.detector import Detector
+from offbeat.errors import InputError
+from offbeat.graph.scores import window_scores
+from offbeat.graph.walk import Graph, build_graph
+from offbeat.ranking import centred, top_windows
+from offbeat.results import Findings
+from offbeat.series import Series
+
+# A shape needs three values to have two coordinates besides its level.
+_SHORTEST_PATTERN = 3
+
+
+class Series2Graph(Detector[Graph]):
+    """Finds windows that take a rare path through the graph of the series' shapes.
+
+    Unlike a discord, such an anomaly is still found when it recurs.
+    """
+
+    title = "Series2Graph"
+
+    pattern = param.Integer(
+        default=None,
+        allow_None=True,
+        bounds=(_SHORTEST_PATTERN, None),
+        label="Pattern length",
+        doc="How many points make one shape in the graph. About two thirds of the window if unset.",
+    )
+    smoothing = param.Integer(
+        default=None,
+        allow_None=True,
+        bounds=(1, None),
+        label="Smoothing",
+        doc="How many points are averaged to quieten noise. A third of the pattern if unset.",
+    )
+    rays = param.Integer(
+        default=50,
+        bounds=(4, 360),
+        softbounds=(10, 100),
+        label="Rays",
+        doc="At how many angles the graph has nodes. More rays draw a finer graph.",
+    )
+
+    def _detect(self, series: Series, top: int) -> Findings[Graph]:
+        graph = build_graph(series, self.pattern, self.smoothing, self.rays)
+        scores = window_scores(graph, self.window)
+        return Findings(top_windows(scores, self.window, top), centred(scores, self.window), graph)
+
+    def _resolved(self, series: Series) -> tuple[Self, list[str]]:
+        detector, warnings = super()._resolved(series)
+        if detector.pattern is None:
+            shortest = (self.smoothing or 1) + _SHORTEST_PATTERN - 1
+            detector.pattern = max(shortest, round(2 * detector.window / 3))
+        if detector.smoothing is None:
+            detector.smoothing = detector.pattern // 3
+        return detector, warnings
+
+    def _check(self, series: Series) -> None:
+        super()._check(series)
+        most = self.pattern - _SHORTEST_PATTERN + 1
+        if self.smoothing > most:
+            raise InputError(
+                f"Smoothing over {self.smoothing:,} points leaves no shape in a pattern of "
+                f"{self.pattern:,}. Use a smoothing of at most {most:,}, or a longer pattern."
+            )
+        for what, part in (("series", series), ("reference", series.reference)):
+            if part is not None and part.longest_stretch < self.pattern:
+                raise InputError(
+                    f"The {what} has at most {part.longest_stretch:,} points in a row, too few for "
+                    f"a pattern of {self.pattern:,}. Use a pattern of at most "
+                    f"{part.longest_stretch:,}, with less smoothing than that."
+                )
