@@ -10,6 +10,8 @@ from offbeat.errors import InputError
 
 Times = NDArray[np.datetime64]
 
+_MOST_LISTED = 12
+
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
@@ -24,6 +26,8 @@ class Dataset:
     labels: Flags | None = None
     """True at the points that the file marks as anomalous."""
     warnings: tuple[str, ...] = ()
+    utc: bool = False
+    """Whether the file fixes a time zone. The times are then in UTC."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +41,20 @@ class Table:
     times: Times | None = field(default=None, repr=False)
     labels: Flags | None = field(default=None, repr=False)
     warnings: tuple[str, ...] = ()
+    utc: bool = False
+    """Whether the file fixes a time zone. The times are then in UTC."""
+    header: tuple[str, ...] = field(default=(), repr=False)
+    """The names of all the file's columns, numeric or not."""
 
     def dataset(self, column: str | None = None) -> Dataset:
+        """The column with this name or, failing that, at this place in the file, from 0."""
         column = column or self.value_column
         if column not in self.columns:
-            raise InputError(
-                f"{self.name} has no numeric column {column!r}. It has: {', '.join(self.columns)}."
-            )
+            places = {str(place): name for place, name in enumerate(self.header or self.columns)}
+            column = places.get(column, column)
+        if column not in self.columns:
+            names = list(self.columns)
+            listed = ", ".join(names[:_MOST_LISTED]) + (", …" if names[_MOST_LISTED:] else "")
+            raise InputError(f"{self.name} has no numeric column {column!r}. It has: {listed}.")
         values = self.columns[column]
-        return Dataset(self.name, column, values, self.times, self.labels, self.warnings)
+        return Dataset(self.name, column, values, self.times, self.labels, self.warnings, self.utc)

@@ -1,0 +1,65 @@
+"""Seeded, made-up series, each with its planted anomalies marked in `label`."""
+
+import numpy as np
+import pandas as pd
+from scipy.ndimage import gaussian_filter1d
+from scipy.special import expit
+
+from offbeat.arrays import Floats
+
+# The Dutch public holidays of 2025 that fall on a working day.
+HOLIDAYS = ["01-01", "04-18", "04-21", "05-05", "05-29", "06-09", "12-25", "12-26"]
+
+
+def power_demand() -> pd.DataFrame:
+    """An office campus every quarter of an hour for a year: busy on working days only."""
+    random = np.random.default_rng(2025)
+    times = pd.date_range("2025-01-01", "2026-01-01", freq="15min", inclusive="left")
+    day = times.dayofyear.to_numpy() - 1
+    hour = (times.hour + times.minute / 60).to_numpy()
+    holiday = times.strftime("%m-%d").isin(HOLIDAYS)
+    working = (times.dayofweek < 5) & ~holiday
+
+    def daily(mean: float, deviation: float) -> Floats:
+        return random.normal(mean, deviation, 365)[day]
+
+    winter = np.cos(2 * np.pi * (day - 15) / 365)
+    present = expit((hour - daily(7.6, 0.1)) / 0.55) * expit((daily(17.4, 0.15) - hour) / 0.9)
+    occupancy = present * (1 - 0.09 * _bump(hour, 12.6, 0.6)) * daily(1, 0.03)
+    occupancy *= np.where(times.dayofweek == 4, 0.92, 1) * (1 - 0.12 * _bump(day, 212, 16))
+    base = 900 + 55 * winter + 35 * _bump(hour, 14, 4) + 14 * _drift(random, len(times), 150)
+    demand = base + working * occupancy * (760 + 70 * winter) + random.normal(0, 11, len(times))
+    return pd.DataFrame(
+        {"time": times, "demand (kW)": demand.round().astype(int), "label": holiday.astype(int)}
+    )
+
+
+def sticking_valve() -> pd.DataFrame:
+    """A dosing pump's pressure. In six strokes of 240 its valve sticks, in the same way."""
+    random = np.random.default_rng(6)
+    faulty = {31, 72, 103, 149, 188, 217}
+    strokes, labels = [], []
+    for stroke in range(240):
+        phase = np.linspace(0, 1, round(random.normal(100, 1)), endpoint=False)
+        pressure = expit((phase - 0.15) / 0.025) * expit((0.6 - phase) / 0.05)
+        pressure += 0.25 * _bump(phase, 0.23, 0.04) - 0.15 * _bump(phase, 0.8, 0.06)
+        if stroke in faulty:
+            pressure += 0.55 * _bump(phase, 0.68, 0.05) - 0.7 * _bump(phase, 0.4, 0.05)
+        strokes.append(pressure * random.normal(1, 0.02))
+        labels.append(np.full(len(phase), int(stroke in faulty)))
+    bar = 2 + 4 * np.concatenate(strokes)
+    bar += 0.05 * _drift(random, len(bar), 400) + random.normal(0, 0.04, len(bar))
+    return pd.DataFrame({"pressure (bar)": bar.round(2), "label": np.concatenate(labels)})
+
+
+def _bump(position: Floats, centre: float, width: float) -> Floats:
+    return np.exp(-0.5 * ((position - centre) / width) ** 2)
+
+
+def _drift(random: np.random.Generator, points: int, smoothness: float) -> Floats:
+    """Slow noise with a deviation of 1."""
+    drift = gaussian_filter1d(random.normal(size=points), smoothness)
+    return drift / drift.std()
+
+
+SYNTHETIC = {"power_demand.csv.gz": power_demand, "sticking_valve.csv.gz": sticking_valve}
