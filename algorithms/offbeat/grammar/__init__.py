@@ -1,0 +1,1 @@
+"""Anomalies as what a grammar of the series cannot compress (Senin et al. 2015)."""

@@ -1,0 +1,60 @@
+"""What the grammar detectors have in common."""
+
+import param
+
+from offbeat.detector import SHORTEST_WINDOW, ShapeDetector
+from offbeat.errors import InputError
+from offbeat.grammar.grammar import Grammar
+from offbeat.grammar.sax import REDUCTIONS, Sax
+from offbeat.results import Evidence
+from offbeat.series import Series
+
+
+class GrammarDetector(ShapeDetector[Evidence]):
+    """A detector that spells the series in SAX words and induces a grammar from them."""
+
+    paa = param.Integer(
+        default=4,
+        bounds=(2, 64),
+        softbounds=(2, 20),
+        label="PAA",
+        doc="How many letters describe a window. More letters see finer detail in time.",
+    )
+    alphabet = param.Integer(
+        default=4,
+        bounds=(2, 26),
+        softbounds=(2, 20),
+        label="Alphabet",
+        doc="How many levels a letter can take. More levels see smaller changes in height.",
+    )
+    reduction = param.Selector(
+        default="exact",
+        objects=list(REDUCTIONS),
+        label="Numerosity reduction",
+        doc="Which repeats of a word to skip: none, exact copies, or near copies too (mindist).",
+    )
+
+    def _sax(self) -> Sax:
+        return Sax(self.window, self.paa, self.alphabet, self.reduction, self._flatness())
+
+    def _shortest_window(self) -> int:
+        return max(SHORTEST_WINDOW, self.paa)
+
+    def _check(self, series: Series) -> None:
+        super()._check(series)
+        if self.paa > self.window:
+            raise InputError(
+                f"PAA is {self.paa}, more letters than the window has points ({self.window}). "
+                f"Use a PAA of at most {self.window}, or a window of at least {self.paa}."
+            )
+
+
+def grammar_warnings(grammar: Grammar) -> tuple[str, ...]:
+    """Why the grammar says little about the series, if it does."""
+    if grammar.rule_count:
+        return ()
+    if len(grammar.words.vocabulary) <= 2:
+        advice = "Nearly all windows spell the same word: raise the PAA or the alphabet."
+    else:
+        advice = "Lower the PAA or the alphabet, or shorten the window."
+    return (f"No sequence of words repeats, so the grammar has no rules. {advice}",)

@@ -1,0 +1,63 @@
+"""The intervals among which RRA looks for discords (Senin et al. 2015, section 4.2)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from offbeat.arrays import Flags, Ints, runs
+from offbeat.grammar.density import rule_counts
+from offbeat.grammar.grammar import Grammar
+from offbeat.series import Series
+
+NO_RULE = 0
+
+
+class Candidates(NamedTuple):
+    """Every rule occurrence and every run of words that no rule covers, sorted by start."""
+
+    rule: Ints
+    """`NO_RULE` for an uncovered run."""
+    start: Ints
+    end: Ints
+
+
+def candidate_intervals(series: Series, grammar: Grammar) -> Candidates:
+    """The candidates of the series' own grammar, in the series' own points."""
+    occurrences = grammar.occurrences
+    starts, ends = _uncovered(series, grammar)
+    rule = np.concatenate([occurrences.rule, np.full(len(starts), NO_RULE)])
+    start = np.concatenate([occurrences.start, starts])
+    end = np.concatenate([occurrences.end, ends])
+    # No two candidates have both ends in common, so any sort gives the same order.
+    order = np.argsort(start * (len(series) + 1) + end)
+    return Candidates(rule[order], start[order], end[order])
+
+
+def _uncovered(series: Series, grammar: Grammar) -> tuple[Ints, Ints]:
+    words, spans = grammar.words, grammar.spans
+    covered = rule_counts(spans.first, spans.last, len(words.tokens)) > 0
+    starts, ends = words.points(*runs(words.is_word() & ~covered))
+    # A run too long to have any match would go unreported, though nothing in it repeats.
+    fits = _has_room(series, starts, ends)
+    step = max(1, words.window // 2)
+    pieces = [
+        np.append(np.arange(start, end - words.window, step), end - words.window)
+        for start, end in zip(starts[~fits], ends[~fits], strict=True)
+    ]
+    return (
+        np.concatenate([starts[fits], *pieces]),
+        np.concatenate([ends[fits], *(piece + words.window for piece in pieces)]),
+    )
+
+
+def _has_room(series: Series, starts: Ints, ends: Ints) -> Flags:
+    """Whether any whole subsequence could be each interval's match."""
+    if series.reference is not None:
+        return ends - starts <= series.reference.longest_stretch
+    firsts, lasts = runs(~series.missing)
+    sizes = lasts - firsts
+    home = np.searchsorted(firsts, starts, side="right") - 1
+    second, longest = np.sort(np.append(sizes, 0))[-2:]
+    elsewhere = np.where(sizes[home] == longest, second, longest)
+    beside = np.maximum(starts - firsts[home], lasts[home] - ends)
+    return ends - starts <= np.maximum(elsewhere, beside)

@@ -1,0 +1,163 @@
+"""RRA, the rare rule anomaly: discords of any length (Senin et al. 2015, section 4.2)."""
+
+from contextvars import copy_context
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+import param
+
+from offbeat.arrays import Floats, Ints
+from offbeat.grammar.base import GrammarDetector, grammar_warnings
+from offbeat.grammar.candidates import NO_RULE, Candidates, candidate_intervals
+from offbeat.grammar.grammar import Grammar, joint_grammar, own_grammar
+from offbeat.grammar.sax import Sax
+from offbeat.grammar.search import NO_MATCH, Search
+from offbeat.jit import kernel
+from offbeat.progress import report, reporting_to
+from offbeat.results import Anomaly, Findings
+from offbeat.series import Series, stage
+from offbeat.windows import window_statistics
+
+# The power of its length by which each ranking divides a candidate's distance.
+_RANKINGS = {"sqrt-length": 0.5, "length": 1.0}
+
+
+@dataclass(frozen=True)
+class Discord:
+    start: int
+    end: int
+    distance: float
+    """To its nearest match, z-normalised and exact."""
+    match: int
+    """Where that match starts: in the reference if there is one, or else in the series."""
+    rule: int | None
+    """The rule of which it is an occurrence, or None if no rule covers it."""
+
+
+@dataclass(frozen=True, eq=False)
+class RRAEvidence:
+    grammar: Grammar
+    discords: list[Discord]
+    """One for each anomaly."""
+    candidates: Candidates
+    distance_calls: int
+
+
+class RRA(GrammarDetector[RRAEvidence]):
+    """Finds the grammar's intervals that are furthest from anything else in the series."""
+
+    title = "RRA discords"
+
+    ranking = param.Selector(
+        default="sqrt-length",
+        objects=list(_RANKINGS),
+        label="Divide distance by",
+        doc="How discords of different lengths are compared. Plain length favours short ones.",
+    )
+
+    def _detect(self, series: Series, top: int) -> Findings[RRAEvidence]:
+        grammar = own_grammar(series, self._sax())
+        candidates, seeded = _seeded_search(series, self._sax())
+        search = seeded.fork()
+        weights = search.lengths ** -_RANKINGS[self.ranking]
+        ranked = _top_discords(search, weights, min(top, len(weights)))
+
+        distances = np.sqrt(search.squared)
+        bounds = distances * weights
+        discords = [
+            Discord(
+                int(candidates.start[i]),
+                int(candidates.end[i]),
+                float(distances[i]),
+                int(search.matches[i]),
+                None if candidates.rule[i] == NO_RULE else int(candidates.rule[i]),
+            )
+            for i in ranked
+        ]
+        anomalies = [
+            Anomaly(discord.start, discord.end, float(bounds[i]))
+            for i, discord in zip(ranked, discords, strict=True)
+        ]
+        warnings = grammar_warnings(grammar)
+        if not anomalies:
+            warnings += (_why_no_discord(search),)
+        evidence = RRAEvidence(grammar, discords, candidates, search.calls)
+        scores = _point_scores(candidates, bounds, anomalies, len(series))
+        return Findings(anomalies, scores, evidence, warnings)
+
+
+@stage
+def _seeded_search(series: Series, sax: Sax) -> tuple[Candidates, Search]:
+    candidates = candidate_intervals(series, own_grammar(series, sax))
+    flat_below = window_statistics(series.joined, sax.window, sax.flatness).flat_below
+    search = Search(series, candidates, flat_below)
+    search.seed(_same_rule_starts(series, joint_grammar(series, sax), candidates))
+    return candidates, search
+
+
+def _same_rule_starts(series: Series, joint: Grammar, candidates: Candidates) -> Ints:
+    """For each candidate, the starts of two other occurrences of its rule: likely matches."""
+    rule, start, end = joint.occurrences
+    own = np.flatnonzero(start >= series.offset)
+    own = own[np.argsort(start[own] * (len(series.joined) + 1) + end[own])]
+    counts = np.bincount(rule)
+    heads = (np.cumsum(counts) - counts)[rule[own], None]
+    if series.reference is not None:
+        # A rule's occurrences in the reference come first, and only they may be matches.
+        counts = np.bincount(rule[start < series.offset], minlength=len(counts)).clip(1)
+    others = heads + (own[:, None] + [-1, 1] - heads) % counts[rule[own], None]
+    guesses = np.full((len(candidates.rule), 2), NO_MATCH)
+    guesses[candidates.rule != NO_RULE] = start[others]
+    return guesses
+
+
+def _top_discords(search: Search, weights: Floats, top: int) -> list[int]:
+    ranked: list[int] = []
+    # Each round of the search reports from 0 to 1; the listener hears of the whole instead.
+    outside = copy_context()
+    with reporting_to(lambda _: outside.run(report, "Finding discords", len(ranked) / top)):
+        for candidate in islice(search.discords(weights), top):
+            ranked.append(candidate)  # one at a time, for the reports
+    report("Finding discords", 1.0)
+    return ranked
+
+
+def _point_scores(
+    candidates: Candidates, bounds: Floats, anomalies: list[Anomaly], points: int
+) -> Floats:
+    """A discord's points get its score. Others get the mean bound of the candidates over them.
+
+    Those are held just under the last discord's score, so that the discords are the peaks.
+    """
+    known = np.isfinite(bounds)
+    starts, ends, bounds = candidates.start[known], candidates.end[known], bounds[known]
+    scores = _mean_cover(starts, ends, bounds, points)
+    if anomalies:
+        np.minimum(scores, 0.99 * anomalies[-1].score, out=scores)
+    for anomaly in anomalies:
+        scores[anomaly.start : anomaly.end] = anomaly.score
+    return scores
+
+
+@kernel
+def _mean_cover(starts: Ints, ends: Ints, heights: Floats, points: int) -> Floats:
+    """The mean height of the intervals over each point, or NaN. O(points + intervals)."""
+    means, changes = np.zeros(points + 1), np.zeros(points + 1, np.int32)
+    for i in range(len(starts)):
+        means[starts[i]] += heights[i]
+        means[ends[i]] -= heights[i]
+        changes[starts[i]] += 1
+        changes[ends[i]] -= 1
+    total, count = 0.0, 0
+    for point in range(points):
+        total += means[point]
+        count += changes[point]
+        means[point] = max(total, 0.0) / count if count else np.nan
+    return means[:points]
+
+
+def _why_no_discord(search: Search) -> str:
+    if (search.matches == NO_MATCH).all():
+        return "No candidate has room for a match that does not overlap it. Shorten the window."
+    return "Every candidate has an exact copy elsewhere, so there is no discord."
