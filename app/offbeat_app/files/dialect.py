@@ -11,8 +11,8 @@ from offbeat_app.files.spelling import Kind, counted, is_reading, kind_of, quote
 
 SPACES = " "
 """The separator that stands for any run of white space."""
-COMMENT = r"^\s*#(?:$|[^A-Z#]|[A-Z][a-z ]|#+ )|^\s*#[A-Z#]+[ :=]"
-"""A line that starts with #, unless that begins a spreadsheet's error such as #N/A or #DIV/0!."""
+COMMENT = r"^\s*#(?:$|[^A-Z#]|[A-Z][a-z ]|#+ )|^\s*#[A-Z#]+[ :=]|^```|^sep=.$"
+"""A # that begins no spreadsheet error such as #N/A; a code fence; Excel's separator hint."""
 
 _SAMPLE_LINES = 500
 _SAMPLE_COLUMNS = 50
@@ -85,9 +85,14 @@ def _separator(lines: list[str]) -> str | None:
         return next((mark for mark in ("," + SPACES) if _parts_numbers(mark, lines)), None)
     cells = [cell for line in body for cell in split(line, SPACES)[:_SAMPLE_COLUMNS]]
     # In `1,5 2,5` the commas are decimal marks.
-    if splits(SPACES) and all(kind_of(cell) is not Kind.WORD for cell in cells):
+    if splits(SPACES) and all(map(_stands_alone, cells)):
         return SPACES
     return next((separator for separator in ("," + SPACES) if splits(separator)), None)
+
+
+def _stands_alone(cell: str) -> bool:
+    kind = kind_of(cell)
+    return kind in (Kind.NUMBER, Kind.MISSING) or (kind is Kind.TIME and "," not in cell)
 
 
 def _parts_numbers(mark: str, lines: list[str]) -> bool:
@@ -128,16 +133,23 @@ def _first_data_line(rows: dict[int, Row]) -> int:
         if not _most([kind_of(row[column]) is Kind.WORD for row in body if column < len(row)])
     ] or [0]
     for number, row in rows.items():
-        if len(row) < min(width, 2) or _is_pandas_header(row, rows, number):
+        no_units = width > 1 and set(row) <= {"", "-"}
+        if len(row) < min(width, 2) or no_units or _is_pandas_header(row, rows, number):
             continue
         kinds = [kind_of(row[column]) for column in filled if column < len(row)]
         present = [kind for kind in kinds if kind is not Kind.MISSING]
         if kinds and (not present or present[0] is not Kind.WORD):
-            return number
+            return number - _spoils_first_row(rows.get(number - 2, []), rows.get(number - 1, []))
     if len(rows) == 1:
         raise InputError("The file has a header but no rows of numbers.")
     example = f" Line {max(rows) + 1} is {quoted(' '.join(rows[max(rows)]))}." if rows else ""
     raise InputError(f"No rows of numbers were found.{example} Put one plain number in each cell.")
+
+
+def _spoils_first_row(header: Row, row: Row) -> bool:
+    """Whether `row`, though it begins with a word, is data: it has numbers, under a full header."""
+    named = len(header) == len(row) and all(kind_of(cell) is Kind.WORD for cell in header)
+    return named and any(map(is_reading, row))
 
 
 def _is_pandas_header(row: Row, rows: dict[int, Row], number: int) -> bool:
@@ -154,8 +166,7 @@ def _header_line(above: dict[int, Row]) -> int | None:
     if len(numbers) > 1:
         names, last = above[numbers[-2]], above[numbers[-1]]
         fills_as_many = len(names) == len(last) and sum(map(bool, names)) >= sum(map(bool, last))
-        is_units = all(map(_UNIT.fullmatch, last)) or any(map(is_reading, last))
-        if fills_as_many and is_units and not any(map(is_reading, names)):
+        if fills_as_many and all(map(_UNIT.fullmatch, last)) and not any(map(is_reading, names)):
             return numbers[-2]
     return numbers[-1] if numbers else None
 
@@ -179,7 +190,7 @@ def _fitted(header: Row, data: list[Row], width: int, separator: str | None) -> 
 
 def _commented_header(above: list[str], width: int, separator: str | None) -> Row:
     """The names in `# time,value`, as NumPy writes them."""
-    comments = [line.strip().lstrip("#") for line in above if re.match(COMMENT, line)]
+    comments = [line.strip().lstrip("#") for line in above if line.lstrip().startswith("#")]
     names = split(comments[-1], separator) if comments and width > 1 else []
     return names if len(names) == width and not any(map(is_reading, names)) else []
 

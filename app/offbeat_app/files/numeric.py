@@ -12,7 +12,7 @@ from offbeat_app.files.cells import Column
 from offbeat_app.files.spelling import GROUPING_SPACES, MISSING, counted, number_pattern, quoted
 
 _EITHER_WAY = r"^[-+−]?(?:[1-9]\d{0,2}[.,]\d{3}|\d{1,3})$"
-_WITH_UNIT = r"^[^\pL\d]{0,3}\d[\d.,]* ?[^\d]{1,6}$|^[^\pL\d]{1,3}\d[\d.,]*$"
+_WITH_UNIT = r"^[^\pL\d]{0,3}\d[\d.,]* ?\D{1,6}$|^[^\pL\d]{1,3}\d[\d.,]*$"
 _TRUTH_VALUES = ["false", "true"]
 _SAMPLE = 200
 
@@ -33,10 +33,10 @@ def parse_numbers(column: Column, separator: str | None, warnings: list[str]) ->
     decimal = max(readable, key=lambda mark: readable[mark].sum())
     words = ~readable[decimal] & ~missing
     if words.sum() >= readable[decimal].sum():
-        if (with_unit := column.matches(_WITH_UNIT)).mean() > 0.5:
+        if carries_signs(column):
             warnings.append(
                 f"Column {quoted(column.name)} was left out, because its numbers carry other "
-                f"signs, as in {column.first(with_unit)}. Remove them to analyse it."
+                f"signs, as in {column.first(column.matches(_WITH_UNIT))}. Remove them to analyse it."
             )
         return None
     if words.any():
@@ -45,6 +45,11 @@ def parse_numbers(column: Column, separator: str | None, warnings: list[str]) ->
             f"read as missing. The first is {column.first(words)}."
         )
     return _finite(_as_floats(_plain(pc.if_else(readable[decimal], column.cells, None), decimal)))
+
+
+def carries_signs(column: Column) -> bool:
+    """Whether most cells are numbers with a unit, a currency or brackets."""
+    return bool(column.matches(_WITH_UNIT).mean() > 0.5)
 
 
 def _doubtful_decimal_mark(

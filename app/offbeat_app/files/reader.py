@@ -11,7 +11,7 @@ from offbeat.errors import InputError
 from offbeat_app.files import roles
 from offbeat_app.files.cells import Column, read_columns
 from offbeat_app.files.dialect import sniff
-from offbeat_app.files.numeric import parse_numbers
+from offbeat_app.files.numeric import carries_signs, parse_numbers
 from offbeat_app.files.spelling import quoted
 from offbeat_app.files.table import Table
 from offbeat_app.files.text import decode
@@ -40,7 +40,7 @@ def _read(content: bytes, name: str) -> Table:
         if (values := parse_numbers(column, dialect.separator, warnings)) is not None
     }
     if not numbers:
-        raise _no_numbers(columns)
+        raise _no_numbers(columns[-1])
 
     stamps = roles.find_dates(columns, warnings) or roles.take_numeric_times(numbers, warnings)
     order = np.arange(len(columns[0].cells))
@@ -50,10 +50,16 @@ def _read(content: bytes, name: str) -> Table:
         order = order[::-1]
         warnings.append(NEWEST_FIRST)
     labels = roles.find_labels(numbers)
+    series = roles.find_series(numbers)
+    if not roles.is_measurement(numbers[series]):
+        # Labels or an index must not stand in for the series that could not be read.
+        for column in filter(carries_signs, columns):
+            if column not in numbers:
+                raise _no_numbers(column)
     return Table(
         name,
         columns={column.name: values[order] for column, values in numbers.items()},
-        value_column=roles.find_series(numbers).name,
+        value_column=series.name,
         times=None if stamps is None else stamps.times[order],
         labels=None if labels is None else labels[order],
         warnings=tuple(warnings),
@@ -62,9 +68,8 @@ def _read(content: bytes, name: str) -> Table:
     )
 
 
-def _no_numbers(columns: list[Column]) -> InputError:
-    last = columns[-1]
+def _no_numbers(column: Column) -> InputError:
     return InputError(
-        f"No column holds numbers. Column {quoted(last.name)} begins with "
-        f"{quoted(last.cells[0].as_py())}. Put one plain number in each cell."
+        f"No column holds a series of numbers. Column {quoted(column.name)} begins with "
+        f"{quoted(column.cells[0].as_py())}. Put one plain number in each cell."
     )

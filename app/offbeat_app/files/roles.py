@@ -84,6 +84,10 @@ def find_series(numbers: Numbers) -> Column:
     return min(numbers, key=doubts)
 
 
+def is_measurement(values: Floats) -> bool:
+    return not (_is_binary(values) or _steps_evenly(values))
+
+
 def _is_binary(values: Floats) -> bool:
     return bool(((values == 0) | (values == 1) | np.isnan(values)).all())
 

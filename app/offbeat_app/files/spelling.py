@@ -23,7 +23,7 @@ _MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 YEAR_LAST = r"^(\d{1,2})[-/.](\d{1,2})[-/.](\d{4}|\d\d)\b,?"
 DATE = "|".join(
     [
-        r"^\d{4}[-/.]\d{1,2}[-/.]\d{1,2}(?:$|[T ,])",
+        r"^\d{4}[-/.]\d{1,2}[-/.]\d{1,2}(?:$|T|,? )",
         r"^\d{4}-\d\d$",
         r"^\d{8}T\d{4}",
         YEAR_LAST + "(?:$|[T ])",
@@ -34,6 +34,8 @@ CLOCK = r"^\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AaPp][Mm])?(?:Z|[-+]\d\d:?\d\d)
 
 _NUMBER = re.compile(f"{number_pattern('.')}|{number_pattern(',')}", re.ASCII)
 _TIME = re.compile(f"{DATE}|{CLOCK}", re.ASCII)
+# A spreadsheet's error, or a number with something stuck to it. Nobody names a column so.
+_SPOILED = re.compile(r"#[A-Z/0]+[!?]|#{3,}|(?:\W*|.* [-−]?(?=\d+\.\d))\d[\d.,．]*\W*")
 # No number or date is longer, so longer cells need not be matched.
 _LONGEST = 400
 
@@ -42,6 +44,7 @@ class Kind(Enum):
     NUMBER = auto()
     TIME = auto()
     MISSING = auto()
+    SPOILED = auto()
     WORD = auto()
 
 
@@ -52,7 +55,9 @@ def kind_of(cell: str) -> Kind:
         return Kind.WORD
     if _NUMBER.match(cell):
         return Kind.NUMBER
-    return Kind.TIME if _TIME.match(cell) else Kind.WORD
+    if _TIME.match(cell):
+        return Kind.TIME
+    return Kind.SPOILED if _SPOILED.fullmatch(cell) else Kind.WORD
 
 
 def is_reading(cell: str) -> bool:

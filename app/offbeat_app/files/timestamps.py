@@ -19,6 +19,8 @@ _ZONE = r":\d\d(?:\.\d+)? ?(?:Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)$|T\d+Z$"
 _UNIT = "datetime64[us]"
 # 1980 to 2100. Smaller numbers are more likely counts, or seconds since a recording began.
 _EPOCH_SECONDS = (3.2e8, 4.1e9)
+# 1970 to 2100, in the days since 1899 that spreadsheets count.
+_SERIAL_DAYS = (25569, 73051)
 _SAMPLE = 200
 
 
@@ -56,7 +58,7 @@ def parse_dates(column: Column, warnings: list[str]) -> Timestamps:
 
 
 def parse_numeric_times(column: Column, values: Floats, warnings: list[str]) -> Timestamps | None:
-    """The times, if the numbers are like 20240131 or count (milli…)seconds from 1970."""
+    """The times, if the numbers are like 20240131, day numbers, or (milli…)seconds since 1970."""
     low, high = np.nanmin(values), np.nanmax(values)
     for digits in (8, 12, 14):
         if _mostly(column, rf"^(?:19|20)\d{{{digits - 2}}}$"):
@@ -64,6 +66,10 @@ def parse_numeric_times(column: Column, values: Floats, warnings: list[str]) -> 
             times = pd.to_datetime(column.cells.to_pandas(), format=layout, errors="coerce")
             if times.count() == np.isfinite(values).sum():
                 return Timestamps(_filled(times.to_numpy(_UNIT), column, warnings), utc=False)
+    if "date" in column.name.lower() and _SERIAL_DAYS[0] <= low and high <= _SERIAL_DAYS[1]:
+        warnings.append(f"Column {quoted(column.name)} was read as a spreadsheet's day numbers.")
+        times = np.round((values - _SERIAL_DAYS[0]) * 86400).astype("datetime64[s]").astype(_UNIT)
+        return Timestamps(_filled(times, column, warnings), utc=False)
     for per_second in (1, 1e3, 1e6, 1e9):
         if _EPOCH_SECONDS[0] <= low / per_second and high / per_second <= _EPOCH_SECONDS[1]:
             times = np.round(values * (1e6 / per_second)).astype(_UNIT)
