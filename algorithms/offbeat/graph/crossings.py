@@ -42,7 +42,7 @@ def ray_crossings(points: Points, rays: int) -> Crossings:
         fill_sectors(angles, rays, sectors[part])
 
     in_parallel("Following the walk", locate, chunks(len(points), _CHUNK))
-    before = count_crossings(sectors, rays)
+    before = count_crossings(points, sectors, rays)
     crossings = Crossings(np.empty(before[-1], np.int32), before)
     directions = ray_directions(rays)
 
@@ -62,23 +62,27 @@ def fill_sectors(angles: Floats, rays: int, sectors: Codes) -> None:
 
 
 @inline_kernel
-def _turn(start: int, end: int, rays: int) -> int:
-    """The rays between two sectors by the shorter way, negative if clockwise; none at a gap."""
-    turn = end - start
-    if 2 * turn > rays:
-        turn -= rays
-    elif 2 * turn < -rays:
-        turn += rays
-    return 0 if start < 0 or end < 0 else turn
+def _turn(points: Points, sectors: Codes, i: int, rays: int) -> int:
+    """How many rays the step from point `i` crosses, negative if clockwise; none at a gap."""
+    if sectors[i] < 0 or sectors[i + 1] < 0:
+        return 0
+    turn = sectors[i + 1] - sectors[i]
+    turn += rays if turn < 0 else 0
+    if abs(2 * turn - rays) > 1:
+        return turn if 2 * turn < rays else turn - rays
+    # Opposite sectors do not tell on which side of the origin the step passes.
+    left = np.float64(points[i, 0]) * points[i + 1, 1]
+    right = np.float64(points[i, 1]) * points[i + 1, 0]
+    return turn if left > right else turn - rays
 
 
 @kernel
-def count_crossings(sectors: Codes, rays: int) -> Ints:
+def count_crossings(points: Points, sectors: Codes, rays: int) -> Ints:
     """`Crossings.before`, in O(points)."""
     before = np.empty(len(sectors), np.int64)
     before[0] = total = 0
     for i in range(1, len(sectors)):
-        total += abs(_turn(sectors[i - 1], sectors[i], rays))
+        total += abs(_turn(points, sectors, i - 1, rays))
         before[i] = total
     return before
 
@@ -91,7 +95,7 @@ def fill_crossings(
     rays = len(directions)
     cells, before = crossings
     for i in range(start, end):
-        turn = _turn(sectors[i], sectors[i + 1], rays)
+        turn = _turn(points, sectors, i, rays)
         x, y = np.float64(points[i, 0]), np.float64(points[i, 1])
         dx, dy = points[i + 1, 0] - x, points[i + 1, 1] - y
         for passed in range(abs(turn)):
@@ -101,3 +105,21 @@ def fill_crossings(
             # A step through the origin has no one crossing point, and gives NaN or less than 0.
             distance = int(min(radius * BINS, BINS - 1)) if radius > 0 else 0
             cells[before[i] + passed] = ray * BINS + distance
+
+
+@kernel
+def tally(codes: Codes, size: int) -> Ints:
+    """How often each of `range(size)` occurs; -1 is passed over. `np.bincount` would copy them."""
+    counts = np.zeros(size, np.int64)
+    for code in codes:
+        if code >= 0:
+            counts[code] += 1
+    return counts
+
+
+@kernel
+def relabel(codes: Codes, table: Codes) -> Codes:
+    """`table[codes]`, written over `codes` to save their memory. O(codes)."""
+    for i in range(len(codes)):
+        codes[i] = table[codes[i]]
+    return codes

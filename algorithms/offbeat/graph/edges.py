@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from offbeat.arrays import Ints
-from offbeat.graph.crossings import BINS, Codes
-from offbeat.graph.nodes import Nodes, tally
+from offbeat.graph.crossings import BINS, Codes, relabel, tally
+from offbeat.graph.nodes import Nodes
 from offbeat.jit import kernel
 
 
@@ -44,7 +44,8 @@ def find_edges(
     degrees = np.bincount(np.append(source[weight > 0], target[weight > 0]), minlength=count)
     numbers = np.full(count * width + 1, -1, np.int32)
     numbers[places] = np.arange(len(places))
-    return Edges(source, target, weight, weight * (degrees[source] - 1)), numbers[walked]
+    normality = weight * (degrees[source] - 1)
+    return Edges(source, target, weight, normality), relabel(walked, numbers)
 
 
 @kernel

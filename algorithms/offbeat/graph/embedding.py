@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from offbeat.arrays import Floats, Ints
+from offbeat.arrays import Flags, Floats, Ints
 from offbeat.jit import kernel, vector_kernel
 from offbeat.progress import chunks, in_parallel
 from offbeat.windows import rolling_statistics
@@ -44,7 +44,7 @@ def embed(values: Floats, learned: int, pattern: int, smoothing: int) -> Points:
     # Moving averages must be wide enough to leave no value out between taps.
     smoothing = max(smoothing, -(-pattern // _MOST_TAPS))
     count = min(pattern - smoothing + 1, _MOST_TAPS)
-    taps = np.arange(count) * (pattern - smoothing) // (count - 1)
+    taps = np.linspace(0, pattern - smoothing, count).round().astype(np.int64)
     smoothed, _ = rolling_statistics(values, smoothing)
     plane = _fit_plane(values[:learned], smoothed, taps, pattern)
     points = np.empty((len(values) - pattern + 1, 2), np.float32)
@@ -57,18 +57,18 @@ def embed(values: Floats, learned: int, pattern: int, smoothing: int) -> Points:
     return points
 
 
-def whole_starts(values: Floats, length: int) -> Ints:
-    """The starts of the subsequences that touch no gap."""
+def touches_gap(values: Floats, length: int) -> Flags:
+    """For each subsequence of this length, whether a value in it is missing."""
     missing = np.isnan(values)
     if not missing.any():
-        return np.arange(len(values) - length + 1)
+        return missing[length - 1 :]
     missed = np.concatenate([[0], np.cumsum(missing)])
-    return np.flatnonzero(missed[length:] == missed[:-length])
+    return missed[length:] > missed[:-length]
 
 
 def _fit_plane(values: Floats, smoothed: Floats, taps: Ints, pattern: int) -> Plane:
     """The two principal components of the subsequences, once each one's level is taken out."""
-    starts = whole_starts(values, pattern)
+    starts = np.flatnonzero(~touches_gap(values, pattern))
     wild_share = min(0.25, max(0.01, 3 * pattern / len(starts)))
     starts = _spread_sample(starts)
     shapes = smoothed[taps[:, None] + starts]
@@ -86,7 +86,7 @@ def _fit_plane(values: Floats, smoothed: Floats, taps: Ints, pattern: int) -> Pl
     products = covariance(shapes)
     # The level is given a negative variance, so that it is no axis even when nothing varies.
     _, components = np.linalg.eigh(products - max(np.trace(products), _NEGLIGIBLE**2))
-    heights = values[starts + pattern // 2] - levels
+    heights = (values[starts + pattern // 2] + values[starts + (pattern - 1) // 2]) / 2 - levels
     axes = _upright(components.T[[-1, -2]], products, np.einsum("ij,j->i", shapes, heights))
     return Plane(taps, axes, axes @ mean, reach)
 
@@ -100,13 +100,14 @@ def _spread_sample(starts: Ints) -> Ints:
 
 
 def _upright(axes: Floats, products: Floats, peak: Floats) -> Floats:
-    """The same plane, turned so that `peak` points up and time runs clockwise.
+    """The same plane, turned so that a peak in mid-subsequence is up and time runs clockwise.
 
     A cycle's two components have about the same variance, so their order and signs are chance.
-    `peak` is the shape that goes with a high value in the middle of a subsequence.
+    `peak` is each tap's covariance with the middle value, up to a factor.
     """
-    along, across = axes @ peak
-    angle = np.arctan2(across, along)
+    # Up is the direction that best predicts that value: covariance over variance, on each axis.
+    covariances, variances = axes @ peak, np.diag(axes @ products @ axes.T)
+    angle = np.arctan2(covariances[1] * variances[0], covariances[0] * variances[1])
     up = np.cos(angle) * axes[0] + np.sin(angle) * axes[1]
     right = np.cos(angle) * axes[1] - np.sin(angle) * axes[0]
     # A step in time moves a shape one tap along, which gives the area that the walk sweeps.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from offbeat.arrays import Floats, Ints
-from offbeat.graph.crossings import BINS, Codes, ray_directions
+from offbeat.graph.crossings import BINS, Codes, ray_directions, tally
 from offbeat.jit import kernel
 
 # The Gaussian is cut off at this many bandwidths.
@@ -42,7 +42,9 @@ def find_nodes(cells: Codes, learned: int, rays: int) -> Nodes:
         unseen = density == 0
         strays = np.flatnonzero(unseen.ravel() & (tally(cells[learned:], rays * BINS) > 0))
         parts = np.cumsum(np.diff(unseen, axis=1, prepend=False) & unseen)[strays]
-        _, first, part, sizes = np.unique(parts, True, True, True)
+        _, first, part, sizes = np.unique(
+            parts, return_index=True, return_inverse=True, return_counts=True
+        )
         middles = strays[first + sizes // 2]
         homes[strays] = middles[part]
         modes = np.union1d(modes, middles)
@@ -69,16 +71,6 @@ def _nearest_on_ray(modes: Ints, rays: int) -> Ints:
         inner // BINS == outer // BINS, (inner + outer) // 2 + 1, outer // BINS * BINS
     )
     return np.repeat(modes, np.diff(borders, prepend=0, append=rays * BINS))
-
-
-@kernel
-def tally(codes: Codes, size: int) -> Ints:
-    """How often each of `range(size)` occurs; -1 is passed over. `np.bincount` would copy them."""
-    counts = np.zeros(size, np.int64)
-    for code in codes:
-        if code >= 0:
-            counts[code] += 1
-    return counts
 
 
 @kernel

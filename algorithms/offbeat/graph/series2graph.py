@@ -6,7 +6,7 @@ import param
 
 from offbeat.detector import Detector
 from offbeat.errors import InputError
-from offbeat.graph.scores import window_scores
+from offbeat.graph.scores import peaks_only, window_scores
 from offbeat.graph.walk import Graph, build_graph
 from offbeat.ranking import centred, top_windows
 from offbeat.results import Findings
@@ -48,8 +48,10 @@ class Series2Graph(Detector[Graph]):
 
     def _detect(self, series: Series, top: int) -> Findings[Graph]:
         graph = build_graph(series, self.pattern, self.smoothing, self.rays)
-        scores = window_scores(graph, self.window)
-        return Findings(top_windows(scores, self.window, top), centred(scores, self.window), graph)
+        scores = window_scores(series, graph, self.window)
+        anomalies = top_windows(peaks_only(scores, self.window), self.window, top)
+        warnings = () if anomalies else ("All paths through the graph are about equally common.",)
+        return Findings(anomalies, centred(scores, self.window), graph, warnings)
 
     def _resolved(self, series: Series) -> tuple[Self, list[str]]:
         detector, warnings = super()._resolved(series)

@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from offbeat.arrays import Floats, Ints, runs
-from offbeat.graph.crossings import Codes, ray_crossings
+from offbeat.graph.crossings import Codes, ray_crossings, relabel
 from offbeat.graph.edges import Edges, find_edges
 from offbeat.graph.embedding import Points, embed
 from offbeat.graph.nodes import find_nodes
+from offbeat.graph.normality import Levels, walk_normality
 from offbeat.progress import report
 from offbeat.series import Series, stage
 
@@ -30,6 +31,8 @@ class Graph:
     """For each crossing, the edge that led to it; -1 at the start and after a gap."""
     before: Ints
     """For each subsequence, how many crossings the walk has made on reaching it."""
+    normality: Levels
+    """For each subsequence, how normal the walk is there: about 1 on average, 0 if never seen."""
 
     def path(self, starts: ArrayLike, ends: ArrayLike) -> Ints:
         """The edges, each once, that the subsequences within these stretches walk.
@@ -79,11 +82,13 @@ def build_graph(series: Series, pattern: int, smoothing: int, rays: int) -> Grap
     first = before[offset]
     learned = first if offset else len(cells)
     nodes = find_nodes(cells, learned, rays)
-    report("Building the graph", 0.5)
-    visited = nodes.of_cell[cells]
-    del cells
-    gaps, _ = runs(np.isnan(points[:, 0]))
-    edges, walked = find_edges(nodes, visited, before[gaps], learned)
+    report("Building the graph", 0.3)
+    visited = relabel(cells, nodes.of_cell)
+    missing = np.isnan(points[:, 0])
+    edges, walked = find_edges(nodes, visited, before[runs(missing)[0]], learned)
+    report("Building the graph", 0.7)
+    places = np.where(missing, -1, before)
+    normality = walk_normality(edges, walked, places, offset or len(points), pattern)
     report("Building the graph", 1.0)
     before -= first
     return Graph(
@@ -94,4 +99,5 @@ def build_graph(series: Series, pattern: int, smoothing: int, rays: int) -> Grap
         visited[first:],
         walked[first:],
         before[offset:],
+        normality[offset:],
     )
