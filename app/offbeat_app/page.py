@@ -1,0 +1,67 @@
+"""One browser tab: a workspace, its views, and the page that holds them."""
+
+from collections.abc import Callable
+from functools import partial
+
+import panel as pn
+from bokeh.document import Document
+from panel.viewable import Viewable
+from tornado.ioloop import IOLoop
+
+from offbeat_app.state.jobs import Post
+from offbeat_app.state.opening import Opening
+from offbeat_app.state.workspace import Workspace
+from offbeat_app.views import theme
+from offbeat_app.views.anomalies import Anomalies
+from offbeat_app.views.controls import Controls
+from offbeat_app.views.graph import GraphView
+from offbeat_app.views.inspector import Inspector
+from offbeat_app.views.rules import Rules
+from offbeat_app.views.source import Source
+from offbeat_app.views.status import Status
+from offbeat_app.views.timeline.view import Timeline
+
+
+def explorer(opening: Opening) -> pn.Template:
+    document = pn.state.curdoc
+    workspace = Workspace(_poster(document))
+    pn.state.on_session_destroyed(lambda _: workspace.close())
+    workspace.start(opening)
+
+    views = [view(workspace) for view in (Timeline, Anomalies, Rules, GraphView, Inspector)]
+    source, controls, status = Source(workspace), Controls(workspace), Status(workspace)
+    # Each part is a root of its own, so that a change in one lays out no other.
+    roots: dict[str, Viewable | None] = {
+        "chooser": source.chooser,
+        "story": source.story,
+        "column": source.column,
+        "controls": controls.main,
+        "methods": status.methods,
+        "warnings": status.warnings,
+        "alert": status.alert,
+        **{f"section_{title}": section for title, section in controls.sections.items()},
+    }
+    for view in views:
+        for part in ("caption", "tools", "body", "footer"):
+            roots[f"{view.name}_{part}"] = getattr(view, part)
+
+    page = pn.Template(theme.asset("page.html"))
+    for name, root in roots.items():
+        if root is not None:
+            page.add_panel(name, root)
+    page.add_variable("css", theme.asset("page.css"))
+    page.add_variable("sections", list(controls.sections))
+    page.add_variable("views", views)
+    return page
+
+
+def _poster(document: Document) -> Post:
+    """Actions run under the document's lock, and each one's changes travel as one message."""
+    loop = IOLoop.current()
+
+    def schedule(action: Callable[[], None]) -> None:
+        if document.session_context is not None:  # or else the tab has closed
+            document.add_next_tick_callback(pn.io.hold(document)(action))
+
+    # A document that is holding changes back may lose a callback added from another thread.
+    return partial(loop.add_callback, schedule)

@@ -1,0 +1,61 @@
+"""Where points lie along the timeline, and how places and lengths read to a user."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from offbeat.arrays import Floats, Ints
+from offbeat_app.files.table import Dataset
+
+_DAY = 86_400_000
+_UNITS = [("week", 7 * _DAY), ("day", _DAY), ("h", 3_600_000), ("min", 60_000), ("s", 1000)]
+
+
+class Axis:
+    """Coordinates are milliseconds since 1970 if the data has times, and rows otherwise."""
+
+    def __init__(self, dataset: Dataset) -> None:
+        self._times = dataset.times
+        self.timed = dataset.times is not None
+        if dataset.times is None:
+            self.x: Floats = np.arange(len(dataset.values), dtype=np.float64)
+        else:
+            self.x = (dataset.times - np.datetime64(0, "ms")) / np.timedelta64(1, "ms")
+        steps = np.diff(self.x[:200_000])
+        steps = steps[steps > 0] if (steps > 0).any() else np.ones(1)
+        self.step = float(np.median(steps))
+        self.hole = max(4 * self.step, 1.5 * float(np.percentile(steps, 99)))
+        """Neighbours further apart than this are not joined by a line."""
+        self.left = float(self.x[0] - self.step / 2)
+        self.right = float(self.x[-1] + self.step / 2)
+
+    def extent(self, starts: ArrayLike, ends: ArrayLike) -> tuple[Floats, Floats]:
+        """The left and right edges of stretches of points."""
+        first, last = np.asarray(starts, np.int64), np.asarray(ends, np.int64) - 1
+        return self.x[first] - self.step / 2, self.x[last] + self.step / 2
+
+    def points(self, x: ArrayLike) -> Ints:
+        """The first point at or after each coordinate."""
+        return np.asarray(np.searchsorted(self.x, x), np.int64)
+
+    def place(self, point: int) -> str:
+        """A point's time, no finer than the sampling needs, or else its row."""
+        if self._times is None:
+            return f"{int(self.x[point]):,}"
+        time = self._times[point]
+        if self.step >= _DAY and self.x[point] % _DAY == 0:
+            return str(time.astype("M8[D]"))
+        unit = "m" if self.step >= 60_000 else "s" if self.step >= 1000 else "ms"
+        return str(time.astype(f"M8[{unit}]")).replace("T", " ")
+
+    def stretch(self, start: int, end: int) -> str:
+        rows = "" if self.timed else "rows "
+        return f"{rows}{self.place(start)} to {self.place(end - 1)}"
+
+    def duration(self, points: float) -> str:
+        """Such as "1 day" or "2.5 h"; empty without times."""
+        if not self.timed:
+            return ""
+        span = points * self.step
+        unit, size = next(((u, size) for u, size in _UNITS if span >= size), ("ms", 1))
+        amount = f"{span / size:,.1f}".removesuffix(".0") if span >= 1 else f"{span:.2g}"
+        return f"{amount} {unit}{'s' if size >= _DAY and amount != '1' else ''}"

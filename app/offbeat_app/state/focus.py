@@ -1,0 +1,148 @@
+"""What the one selection means for each view, given the latest results."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from offbeat.arrays import Ints
+from offbeat.grammar.grammar import Grammar
+from offbeat.graph.walk import Graph
+from offbeat.matching import Match, best_matches
+from offbeat.results import Detection
+from offbeat.windows import Flatness
+from offbeat_app.state.selection import AnomalyPick, NodePick, RulePick, Selection, Stretch
+from offbeat_app.state.subject import Subject
+from offbeat_app.state.words import counted
+
+_MATCHES = 3
+
+
+def _none() -> Ints:
+    return np.empty(0, np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Focus:
+    description: str = ""
+    starts: Ints = field(default_factory=_none)
+    ends: Ints = field(default_factory=_none)
+    """The selected stretches."""
+    groups: Ints | None = None
+    """For several rules, which of them each stretch belongs to."""
+    matches: tuple[Match, ...] = ()
+    """What the single selected stretch resembles most, nearest first."""
+    anomaly: tuple[str, int] | None = None
+    """The method and the index in its list."""
+    rules: tuple[int, ...] = ()
+    rules_note: str = ""
+    within: Stretch | None = None
+    """Only the rules that occur here are listed."""
+    node: int | None = None
+    edges: Ints = field(default_factory=_none)
+    graph: Graph | None = None
+    """The graph that `node` and `edges` count in."""
+
+
+@dataclass(frozen=True)
+class Scene:
+    """The results that a selection is read against."""
+
+    subject: Subject
+    flatness: Flatness
+    detections: Mapping[str, Detection[Any]]
+
+    @property
+    def grammar(self) -> Grammar | None:
+        found = self.detections.get("density")
+        return found.evidence.grammar if found else None
+
+    @property
+    def graph(self) -> Graph | None:
+        found = self.detections.get("series2graph")
+        return found.evidence if found else None
+
+
+def focus_on(selection: Selection, scene: Scene) -> Focus:
+    match selection:
+        case AnomalyPick():
+            focus = _on_anomaly(selection, scene)
+        case RulePick():
+            focus = _on_rules(selection, scene)
+        case NodePick():
+            return _on_node(selection, scene)
+        case Stretch():
+            focus = replace(_on_stretch(selection, scene, "Selection"), within=selection)
+    if scene.graph is None:
+        return focus
+    # The path of the subsequences centred in the selection, which is where their scores are drawn.
+    half = scene.graph.pattern // 2
+    edges = scene.graph.path(focus.starts - half, focus.ends + scene.graph.pattern - half - 1)
+    return replace(focus, edges=edges, graph=scene.graph)
+
+
+def _on_stretch(
+    stretch: Stretch, scene: Scene, name: str, matches: list[Match] | None = None
+) -> Focus:
+    start, end = stretch.start, stretch.end
+    series = scene.subject.series
+    description = f"{name}, {scene.subject.axis.stretch(start, end)}"
+    if series.missing[start:end].any():
+        matches, description = [], f"{description}, holds a gap and so has no match"
+    elif matches is None:
+        matches = best_matches(series, start, end, _MATCHES, scene.flatness)
+    if matches:
+        what = "nearest match" if len(matches) == 1 else f"{len(matches)} best matches"
+        description += f", over its {what} (distance {matches[0].distance:.2f})"
+    return Focus(description, np.array([start]), np.array([end]), matches=tuple(matches))
+
+
+def _on_anomaly(pick: AnomalyPick, scene: Scene) -> Focus:
+    found = scene.detections.get(pick.method)
+    index = pick.index_in(found.anomalies) if found else None
+    if found is None or index is None:
+        return _on_stretch(pick.stretch, scene, "No longer listed")
+    stretch = Stretch(found.anomalies[index].start, found.anomalies[index].end)
+    if pick.method != "rra":
+        focus = _on_stretch(stretch, scene, f"Anomaly {index + 1}")
+        return replace(focus, anomaly=(pick.method, index), within=stretch)
+    discord = found.evidence.discords[index]
+    focus = _on_stretch(
+        stretch, scene, f"Discord {index + 1}", [Match(discord.match, discord.distance)]
+    )
+    focus = replace(focus, anomaly=(pick.method, index))
+    if found.evidence.grammar is not scene.grammar:  # the rules on show are already newer
+        return focus
+    if discord.rule is None:
+        return replace(focus, rules_note="No rule covers this discord")
+    return replace(
+        focus, rules=(discord.rule,), rules_note=f"This discord is an occurrence of R{discord.rule}"
+    )
+
+
+def _on_rules(pick: RulePick, scene: Scene) -> Focus:
+    rules = pick.rules_in(scene.grammar) if scene.grammar else ()
+    if scene.grammar is None or not rules:
+        return Focus("No rule covers the place of the selected one any more", within=pick.within)
+    occurrences = scene.grammar.occurrences
+    chosen = np.isin(occurrences.rule, rules)
+    names = ", ".join(f"R{rule}" for rule in rules) if len(rules) <= 6 else f"{len(rules):,} rules"
+    order = np.argsort(rules)
+    return Focus(
+        f"{counted(int(chosen.sum()), 'occurrence')} of {names}",
+        occurrences.start[chosen],
+        occurrences.end[chosen],
+        groups=order[np.searchsorted(rules, occurrences.rule[chosen], sorter=order)],
+        rules=rules,
+        within=pick.within,
+    )
+
+
+def _on_node(pick: NodePick, scene: Scene) -> Focus:
+    node = pick.node_in(scene.graph) if scene.graph else None
+    if scene.graph is None or node is None:
+        return Focus("The selected node has no counterpart in this graph")
+    starts = scene.graph.visits(node)
+    description = f"{counted(len(starts), 'subsequence')} through node {node}"
+    return Focus(description, starts, starts + scene.graph.pattern, node=node, graph=scene.graph)

@@ -1,0 +1,15 @@
+"""What a new browser tab starts with."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from offbeat_app.files.table import Table
+
+
+@dataclass(frozen=True)
+class Opening:
+    table: Table | None = None
+    """None for the first sample."""
+    column: str | None = None
+    parameters: dict[str, Any] = field(default_factory=dict)
+    top: int | None = None

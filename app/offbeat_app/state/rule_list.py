@@ -1,0 +1,42 @@
+"""A grammar's rules as the rows of a table."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from offbeat.arrays import Ints
+from offbeat.grammar.grammar import Grammar, Summary
+from offbeat_app.state.selection import Stretch
+
+_EXPANSION_WORDS = 24
+
+
+@dataclass(frozen=True, eq=False)
+class RuleList:
+    grammar: Grammar
+    summary: Summary
+    right_hand_sides: list[str]
+    expansions: list[str]
+
+    @classmethod
+    def of(cls, grammar: Grammar) -> Self:
+        texts = grammar.right_hand_sides(), grammar.expansions(_EXPANSION_WORDS)
+        return cls(grammar, grammar.summary(), *texts)
+
+    def rows(self, search: str = "", within: Stretch | None = None) -> Ints:
+        """The rows of the rules that occur in the stretch and whose name or words hold `search`."""
+        rows = np.arange(len(self.summary.rule))
+        if within is not None:
+            found = self.grammar.occurrences
+            here = found.rule[within.likeness(found.start, found.end) > 0]
+            rows = rows[np.isin(self.summary.rule, here)]
+        if wanted := " ".join(search.lower().split()):
+            # A rule's name is matched whole, so that R1 does not find R10.
+            wanted = f" {wanted} " if wanted[0] == "r" and wanted[1:].isdigit() else wanted
+            rows = rows[[wanted in self._text(row) for row in rows]] if len(rows) else rows
+        return rows
+
+    def _text(self, row: int) -> str:
+        name = f"R{self.summary.rule[row]}"
+        return f" {name} | {self.right_hand_sides[row]} | {self.expansions[row]} ".lower()

@@ -1,0 +1,73 @@
+"""What the user picked.
+
+Rule and node numbers mean nothing once a slider has moved, so each pick is also anchored to a
+place in the series, and finds its counterpart in a newer result from there.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from offbeat.arrays import Floats, Ints
+from offbeat.grammar.grammar import Grammar
+from offbeat.graph.walk import Graph
+from offbeat.results import Anomaly
+
+
+@dataclass(frozen=True)
+class Stretch:
+    start: int
+    end: int
+
+    def likeness(self, starts: Ints, ends: Ints) -> Floats:
+        """Overlap over union with each of the other stretches; 0 or less for none."""
+        shared = np.minimum(ends, self.end) - np.maximum(starts, self.start)
+        return shared / (np.maximum(ends, self.end) - np.minimum(starts, self.start))
+
+    def most_alike(self, starts: Ints, ends: Ints) -> int | None:
+        likeness = self.likeness(starts, ends)
+        return int(likeness.argmax()) if (likeness > 0).any() else None
+
+
+@dataclass(frozen=True)
+class AnomalyPick:
+    method: str
+    stretch: Stretch
+
+    def index_in(self, anomalies: list[Anomaly]) -> int | None:
+        starts = np.array([anomaly.start for anomaly in anomalies])
+        return self.stretch.most_alike(starts, np.array([anomaly.end for anomaly in anomalies]))
+
+
+@dataclass(frozen=True, eq=False)
+class RulePick:
+    rules: tuple[int, ...]
+    grammar: Grammar
+    within: Stretch | None = None
+    """The stretch that the table was narrowed to, which it stays narrowed to."""
+
+    def rules_in(self, grammar: Grammar) -> tuple[int, ...]:
+        """The picked rules, or in another grammar those that best cover their first occurrences."""
+        if grammar is self.grammar:
+            return self.rules
+        old, new = self.grammar.occurrences, grammar.occurrences
+        firsts = [np.argmax(old.rule == rule) for rule in self.rules]
+        anchors = [Stretch(old.start[i], old.end[i]) for i in firsts]
+        alike = (anchor.most_alike(new.start, new.end) for anchor in anchors)
+        return tuple(dict.fromkeys(int(new.rule[i]) for i in alike if i is not None))
+
+
+@dataclass(frozen=True, eq=False)
+class NodePick:
+    node: int
+    graph: Graph
+
+    def node_in(self, graph: Graph) -> int | None:
+        """The picked node, or in another graph the one that its middle visit passes through."""
+        if graph is self.graph:
+            return self.node
+        visits = self.graph.visits(self.node)
+        return graph.node_near(int(visits[len(visits) // 2])) if len(visits) else None
+
+
+Selection = Stretch | AnomalyPick | RulePick | NodePick

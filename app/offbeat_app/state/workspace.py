@@ -1,0 +1,154 @@
+"""One browser tab's state: what is open, set, selected and computed."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import param
+
+from offbeat.catalogue import DETECTORS
+from offbeat.results import Detection
+from offbeat.windows import Flatness
+from offbeat_app.files.reader import read_table
+from offbeat_app.samples import catalogue
+from offbeat_app.state.focus import Focus, Scene, focus_on
+from offbeat_app.state.jobs import Job, Post
+from offbeat_app.state.opening import Opening
+from offbeat_app.state.rule_list import RuleList
+from offbeat_app.state.selection import AnomalyPick, Stretch
+from offbeat_app.state.settings import Settings
+from offbeat_app.state.subject import Subject
+
+# How many of its own lengths are shown on each side of a stretch that is zoomed to.
+_CONTEXT = 4
+
+
+class Workspace(param.Parameterized):
+    """Views set these parameters and watch them; results follow by themselves."""
+
+    subject = param.Parameter(doc="The open `Subject`.")
+    settings = param.Parameter(default=Settings())
+    selection = param.Parameter(doc="A `Selection`, or None.")
+    zoom = param.Parameter(doc="The `Stretch` that the timeline was last sent to; None for all.")
+    listed = param.String(default="rra", doc="The method whose anomalies are listed.")
+
+    def __init__(self, post: Post) -> None:
+        super().__init__()
+        self.loading = Job(post)
+        self.detections = {method: Job(post) for method in DETECTORS}
+        self.rules = Job(post)
+        self.focusing = Job(post)
+
+        self.loading.param.watch(lambda event: self._show(*event.new), "result")
+        self.detections["density"].param.watch(self._list_rules, "result")
+        for job in self.detections.values():
+            job.param.watch(self._refocus, "result")
+        self.param.watch(self._detect, "settings")
+        self.param.watch(self._refocus, "selection")
+
+    @property
+    def focus(self) -> Focus:
+        return self.focusing.result or Focus()
+
+    @property
+    def jobs(self) -> list[Job]:
+        return [self.loading, self.rules, self.focusing, *self.detections.values()]
+
+    def detection(self, method: str) -> Detection[Any] | None:
+        return self.detections[method].result
+
+    def start(self, opening: Opening) -> None:
+        """Open the first series at once, so that the page arrives with it."""
+        if opening.table is None:
+            subject, settings = self._sample(next(iter(catalogue())))
+        else:
+            subject, settings = Subject.of(opening.table, opening.column), Settings()
+        settings = settings.with_parameters(**opening.parameters)
+        self._show(subject, replace(settings, top=opening.top or settings.top))
+
+    def open_sample(self, key: str) -> None:
+        self._load(partial(self._sample, key))
+
+    def open_upload(self, name: str, content: bytes) -> None:
+        fresh = Settings(methods=self.settings.methods)
+        self._load(lambda: (Subject.of(read_table(content, name)), fresh))
+
+    def choose_column(self, column: str) -> None:
+        subject, settings = self.subject, self.settings
+        self._load(lambda: (Subject.of(subject.table, column, subject.sample), settings))
+
+    def set(self, **parameters: Any) -> None:
+        self.settings = self.settings.with_parameters(**parameters)
+
+    def select_anomaly(self, index: int) -> None:
+        """Select an entry of the list on show, and zoom to it."""
+        found = self.detection(self.listed)
+        if found is not None and index < len(found.anomalies):
+            stretch = Stretch(found.anomalies[index].start, found.anomalies[index].end)
+            self.selection = AnomalyPick(self.listed, stretch)
+            self.zoom_around(stretch)
+
+    def zoom_around(self, stretch: Stretch) -> None:
+        context = _CONTEXT * (stretch.end - stretch.start)
+        start, end = max(0, stretch.start - context), min(len(self.subject), stretch.end + context)
+        self.zoom_to(Stretch(start, end))
+
+    def zoom_to(self, stretch: Stretch | None) -> None:
+        # The user may have scrolled away since, so asking for the same range again must count.
+        with param.discard_events(self):
+            self.zoom = stretch
+        self.param.trigger("zoom")
+
+    def close(self) -> None:
+        """Stop all work, and let go of the data even if something still holds the workspace."""
+        for job in self.jobs:
+            with param.discard_events(job):
+                job.clear()
+        with param.discard_events(self):
+            self.param.update(subject=None, selection=None)
+
+    def _sample(self, key: str) -> tuple[Subject, Settings]:
+        sample = catalogue()[key]
+        settings = Settings(dict(sample.parameters), sample.top, self.settings.methods)
+        return Subject.of(sample.load(), sample=sample), settings
+
+    def _load(self, read: Callable[[], tuple[Subject, Settings]]) -> None:
+        """What is open stays open until `read` succeeds."""
+        self.loading.error = ""
+        self.loading.submit(object(), read)
+
+    def _show(self, subject: Subject, settings: Settings) -> None:
+        self.selection = None
+        for job in (self.rules, *self.detections.values()):
+            job.clear()
+        self.param.update(subject=subject, settings=settings, zoom=None)
+        self._detect()
+
+    def _detect(self, *_: object) -> None:
+        series, settings = self.subject.series, self.settings
+        for method, job in self.detections.items():
+            if method in settings.methods:
+                inputs = series, settings.parameters_of(method), settings.top
+                job.submit(inputs, partial(_run, method, self.subject, settings))
+            else:
+                job.clear()
+
+    def _list_rules(self, *_: object) -> None:
+        if found := self.detection("density"):
+            self.rules.submit(found.evidence.grammar, partial(RuleList.of, found.evidence.grammar))
+        else:
+            self.rules.clear()
+
+    def _refocus(self, *_: object) -> None:
+        if self.selection is None:
+            self.focusing.clear()
+            return
+        flatness = Flatness(*map(self.settings.value, ("flat_fraction", "flat_threshold")))
+        found = {method: job.result for method, job in self.detections.items() if job.result}
+        scene = Scene(self.subject, flatness, found)
+        self.focusing.submit((self.selection, scene), partial(focus_on, self.selection, scene))
+
+
+def _run(method: str, subject: Subject, settings: Settings) -> Detection[Any]:
+    return settings.detector(method).detect(subject.series, top=settings.top)

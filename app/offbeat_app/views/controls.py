@@ -1,0 +1,117 @@
+"""The sidebar's controls, made from the detectors' parameters."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import panel as pn
+import param
+from panel.viewable import Viewable
+
+from offbeat.catalogue import DETECTORS, all_parameters
+from offbeat_app.state.workspace import Workspace
+from offbeat_app.views import theme
+from offbeat_app.views.widgets.basics import column, follow, on_user_change
+from offbeat_app.views.widgets.slider import Slider
+
+_ALWAYS_SHOWN = ("window", "paa", "alphabet", "density_threshold")
+# A slider for a length ends here; a longer one can be typed.
+_LONGEST_TRAVEL = 5000
+
+
+class Controls:
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        self._parameters = all_parameters()
+        self._controls = {name: self._control(name) for name in self._parameters}
+        self._top = Slider(
+            self._set_top,
+            label="Discords",
+            hint="How many anomalies each method lists.",
+            travel=[1, 30],
+            limits=[1, 500],
+        )
+        shown = [self._controls[name] for name in _ALWAYS_SHOWN]
+        self.main = column(*shown[:3], self._top, *shown[3:])
+        self.sections = {
+            title: column(*(self._controls[name] for name in names))
+            for title, names in _sections().items()
+        }
+        workspace.param.watch(self._follow, ["subject", "settings"])
+        for job in workspace.detections.values():
+            job.param.watch(self._follow, "result")
+        self._follow()
+
+    def _control(self, name: str) -> Viewable:
+        parameter, change = self._parameters[name], partial(self._set, name)
+        if isinstance(parameter, param.Number):
+            low, high = parameter.get_soft_bounds()
+            return Slider(
+                change,
+                label=parameter.label,
+                hint=parameter.doc,
+                optional=parameter.allow_None,
+                travel=None if high is None else [low, high],
+                limits=list(parameter.bounds),
+                step=1 if isinstance(parameter, param.Integer) else parameter.step or 0.01,
+                logarithmic=_is_length(parameter),
+            )
+        options = (
+            {"yes": True, "no": False}
+            if isinstance(parameter, param.Boolean)
+            else dict(parameter.get_range())
+        )
+        choice = pn.widgets.Select(
+            label=parameter.label,
+            description=parameter.doc,
+            options=options,
+            **theme.widget(sizing_mode="stretch_width"),
+        )
+        on_user_change(choice, change)
+        return choice
+
+    def _set(self, name: str, value: Any) -> None:
+        self._workspace.set(**{name: value})
+
+    def _set_top(self, top: int) -> None:
+        self._workspace.settings = replace(self._workspace.settings, top=top)
+
+    def _follow(self, *_: object) -> None:
+        workspace = self._workspace
+        self._top.value = workspace.settings.top
+        used: dict[str, Any] = {}
+        for job in workspace.detections.values():
+            used = (job.result.parameters if job.result else {}) | used
+        for name, control in self._controls.items():
+            value = workspace.settings.value(name)
+            if not isinstance(control, Slider):
+                follow(control, value=value)
+                continue
+            control.value = value
+            if value is None:
+                control.automatic = used.get(name)
+            if control.logarithmic:
+                low = self._parameters[name].bounds[0]
+                high = min(len(workspace.subject) // 2, max(_LONGEST_TRAVEL, used.get(name) or 0))
+                points = value or used.get(name)
+                duration = workspace.subject.axis.duration(points) if points else ""
+                control.param.update(
+                    travel=[low, max(low + 1, high)], note=duration and f"= {duration}"
+                )
+
+
+def _is_length(parameter: param.Parameter) -> bool:
+    """Lengths in points are the whole numbers that the data can decide."""
+    return isinstance(parameter, param.Integer) and parameter.allow_None
+
+
+def _sections() -> dict[str, list[str]]:
+    """The other parameters, under the name of the first package whose detectors have them."""
+    sections: dict[str, list[str]] = {}
+    placed = set(_ALWAYS_SHOWN)
+    for detector in DETECTORS.values():
+        for name in detector.parameter_names():
+            if name not in placed:
+                placed.add(name)
+                sections.setdefault(detector.__module__.split(".")[1].title(), []).append(name)
+    return sections

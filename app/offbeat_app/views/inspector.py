@@ -1,0 +1,92 @@
+"""The selection drawn over what it resembles."""
+
+import numpy as np
+import panel as pn
+from bokeh.models import Plot
+
+from offbeat.arrays import Floats
+from offbeat_app.state.focus import Focus
+from offbeat_app.state.pictures import evenly, joined, padded, trace
+from offbeat_app.state.workspace import Workspace
+from offbeat_app.views import theme
+from offbeat_app.views.layers import Layers, Line, line_layer, paths
+from offbeat_app.views.view import View
+
+_MOST_STRETCHES = 48
+_POINTS_IN_ALL = 9000
+_MOST_POINTS = 1500
+
+
+class Inspector(View):
+    name = "inspector"
+    title = "Inspector"
+    hint = "The selection in amber over its matches in green, aligned at their starts."
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._layers = Layers({"lines": line_layer()}, prepare=_prepare)
+        self.body = self._layers.pane
+        self.tools = self._scale = pn.widgets.RadioButtonGroup(
+            options=["Shape", "Values"],
+            description="Compare shapes, as the methods do, or the values as they are.",
+            **theme.widget(),
+        )
+        self._scale.param.watch(self._draw, "value")
+        workspace.focusing.param.watch(self._draw, "result")
+        workspace.focusing.param.watch(self._describe, ["result", "busy", "error"])
+        self._describe()
+
+    def _describe(self, *_: object) -> None:
+        focus = self.workspace.focus
+        note = focus.description
+        if len(focus.starts) > _MOST_STRETCHES:
+            note += f", {_MOST_STRETCHES} of them shown"
+        empty = focus.description or "Click a discord, a rule or a node, or drag across the series."
+        self.say(note, self.workspace.focusing, empty="" if len(focus.starts) else empty)
+
+    def _draw(self, *_: object) -> None:
+        lines = self._lines(self.workspace.focus)
+        if not lines:
+            self._layers.show()
+            return
+        points = joined(line.points for line in lines)
+        low, high = np.fmin.reduce(points), np.fmax.reduce(points)
+        self._layers.show((*padded(0, high[0], 0), *padded(low[1], high[1])), lines=paths(lines))
+
+    def _lines(self, focus: Focus) -> list[Line]:
+        """From the back to the front."""
+        shown = evenly(len(focus.starts), _MOST_STRETCHES)
+        if len(shown) == 0:
+            return []
+        values = self.workspace.subject.dataset.values
+        most = min(_MOST_POINTS, _POINTS_IN_ALL // len(shown))
+
+        def cut(start: int, end: int) -> Floats:
+            return trace(values[start:end], most, normalise=self._scale.value == "Shape")
+
+        if len(focus.starts) == 1:
+            start, end = focus.starts[0], focus.ends[0]
+            matches = [cut(match.start, match.start + end - start) for match in focus.matches]
+            return [
+                *([Line(joined(matches[1:]), theme.MATCH, 1.0, 0.35)] if matches[1:] else []),
+                *(Line(match, theme.MATCH, 1.6, 0.9) for match in matches[:1]),
+                Line(cut(start, end), theme.SELECTED_LINE, 2.2),
+            ]
+        groups = np.zeros(len(shown), int) if focus.groups is None else focus.groups[shown]
+        colours = [theme.SELECTED_LINE, *theme.GROUPS[1:]]
+        groups = groups % len(colours)
+        alpha = float(np.clip(2.5 / np.sqrt(len(shown)), 0.45, 0.9))
+        return [
+            Line(
+                joined(cut(focus.starts[i], focus.ends[i]) for i in shown[groups == group]),
+                colours[group],
+                1.0,
+                alpha,
+            )
+            for group in np.unique(groups)
+        ]
+
+
+def _prepare(figure: Plot) -> None:
+    figure.update(name="inspector", min_border_left=44, min_border_right=12, min_border_top=2)
+    figure.yaxis[0].ticker.desired_num_ticks = 3

@@ -1,0 +1,192 @@
+"""The series over its density shading, with anomalies and the selection marked."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from bokeh.models import (
+    BoxSelectTool,
+    ColumnDataSource,
+    CustomJSHover,
+    HoverTool,
+    LinearColorMapper,
+    Range1d,
+    WheelZoomTool,
+)
+from bokeh.plotting import figure
+
+from offbeat.arrays import Floats, Ints
+from offbeat.results import Anomaly
+from offbeat_app.state.focus import Focus
+from offbeat_app.views import theme
+from offbeat_app.views.timeline.cells import Cells
+
+LEFT_BORDER = 92
+# The relative density that gets the deepest shade.
+_DEEPEST = 1.6
+_BADGE = 0.945
+
+_PLACE = """
+if (!format.startsWith("t")) return `row ${Math.round(value).toLocaleString("en")}`;
+return new Date(value).toISOString().replace("T", " ").replace(/(:00)?\\.000Z$|Z$/, "");
+"""
+
+
+class SeriesPlot:
+    def __init__(self, x_range: Range1d) -> None:
+        self.figure = plot = figure(
+            x_range=x_range,
+            y_range=Range1d(0, 1),
+            x_axis_location=None,
+            tools="",
+            sizing_mode="stretch_both",
+            min_height=90,
+            min_border_left=LEFT_BORDER,
+            min_border_right=12,
+            min_border_top=2,
+            min_border_bottom=2,
+        )
+        # Marks are placed by their share of the height, whatever the values' range.
+        plot.extra_y_ranges = {"height": Range1d(0, 1)}
+        marks = {"y_range_name": "height"}
+        theme.style(plot)
+        plot.yaxis.ticker.desired_num_ticks = 4
+
+        self._shading = _source("shading", "image", "x", "dw")
+        self._bands = _source("bands", "left", "right", "bottom", "top", "colour", "alpha")
+        self._marked = _source("marked", "left", "right", "colour", "label")
+        self._line = _source("line", "x", "y")
+        self._odd = _source("odd", "x", "y")
+        self._badges = _source("badges", "x", "left", "right", "rank")
+        self._layers: dict[str, dict[str, list[object]]] = {}
+
+        shades = LinearColorMapper(theme.DENSITY, low=0, high=_DEEPEST, nan_color="#f1f3f6")
+        plot.image("image", "x", 0, "dw", 1, source=self._shading, color_mapper=shades, **marks)
+        plot.quad(
+            source=self._bands, fill_color="colour", fill_alpha="alpha", line_color=None, **marks
+        )
+        plot.quad(
+            "left",
+            "right",
+            0.995,
+            0.005,
+            source=self._marked,
+            color="colour",
+            fill_alpha=0.2,
+            line_width=1.5,
+            **marks,
+        )
+        line = plot.line(source=self._line, color=theme.INK, line_join="bevel")
+        self._odd_line = plot.line(source=self._odd, color=theme.ANOMALY, line_width=1.6).glyph
+        text = {"text_font": {"value": theme.FONT}, "text_font_style": "bold", **marks}
+        plot.text(
+            "left",
+            0.04,
+            "label",
+            source=self._marked,
+            x_offset=4,
+            text_color=theme.INK,
+            text_font_size="11px",
+            **text,
+        )
+        self._badge_glyphs = [
+            plot.segment(
+                "left", _BADGE, "right", _BADGE, source=self._badges, line_width=3, **marks
+            ).glyph,
+            plot.scatter("x", _BADGE, source=self._badges, size=19, **marks).glyph,
+        ]
+        plot.text(
+            "x",
+            _BADGE,
+            "rank",
+            source=self._badges,
+            anchor="center",
+            text_color="white",
+            text_font_size="12px",
+            **text,
+        )
+
+        self._hover = HoverTool(
+            renderers=[line], mode="vline", formatters={"@x": CustomJSHover(code=_PLACE)}
+        )
+        brush = BoxSelectTool(dimensions="width", renderers=[], continuous=False)
+        brush.overlay.update(fill_color=theme.SELECTED, fill_alpha=0.25, line_color=None)
+        wheel = WheelZoomTool(dimensions="width", maintain_focus=False, zoom_on_axis=False)
+        plot.add_tools(self._hover, brush, wheel)
+        plot.toolbar.update(active_drag=brush, active_scroll=wheel)
+
+    def draw_series(self, cells: Cells, values: Floats) -> None:
+        x, y = cells.line(values)
+        self._line.data = {"x": x, "y": y}
+        self._hover.tooltips = f"@x{{{'time' if cells.axis.timed else 'row'}}}: <b>@y</b>"
+
+    def fit_height(self, left: float, right: float) -> None:
+        """Scale the y axis to the values between `left` and `right`, with room for the badges."""
+        x, y = self._line.data["x"], self._line.data["y"]
+        y = y[(x >= left) & (x <= right) & np.isfinite(y)]
+        if len(y):
+            low, high = float(y.min()), float(y.max())
+            span = high - low or abs(high) or 1.0
+            self.figure.y_range.update(start=low - 0.09 * span, end=high + 0.16 * span)
+
+    def draw_shading(self, cells: Cells, density: Floats | None) -> None:
+        if density is None:
+            self._shading.data = {"image": [], "x": [], "dw": []}
+            return
+        image = cells.lowest(density)[np.newaxis]
+        self._shading.data = {"image": [image], "x": [cells.left], "dw": [cells.right - cells.left]}
+
+    def draw_band(self, name: str, cells: Cells, starts: Ints, ends: Ints) -> None:
+        """Replace one kind of band: `rare`, `gaps` or `labels`."""
+        left, right = cells.spans(starts, ends)
+        layer = {"left": left.tolist(), "right": right.tolist()}
+        for key, value in zip(("bottom", "top", "colour", "alpha"), _BANDS[name], strict=True):
+            layer[key] = [value] * len(left)
+        if layer != self._layers.get(name):
+            self._layers[name] = layer
+            self._bands.data = {
+                key: [item for other in self._layers.values() for item in other[key]]
+                for key in layer
+            }
+
+    def draw_anomalies(self, cells: Cells, anomalies: Sequence[Anomaly], colour: str) -> None:
+        left, right = cells.axis.extent([a.start for a in anomalies], [a.end for a in anomalies])
+        ranks = [str(rank + 1) for rank in range(len(anomalies))]
+        self._badges.data = {"x": (left + right) / 2, "left": left, "right": right, "rank": ranks}
+
+        x, y = self._line.data["x"], self._line.data["y"]
+        inside = np.zeros(len(x), bool)
+        for first, last in np.searchsorted(x, np.column_stack([left, right])):
+            inside[first : max(last, first + 2)] = True
+        kept = inside | np.roll(inside, 1)  # the point after each stretch becomes its break
+        self._odd.data = {"x": x[kept], "y": np.where(inside, y, np.nan)[kept]}
+        self._odd_line.line_color = self._badge_glyphs[0].line_color = colour
+        self._badge_glyphs[1].update(fill_color=colour, line_color="white")
+
+    def draw_focus(self, cells: Cells, focus: Focus, matches: Ints) -> None:
+        """Mark the selected stretches, and the matches that start at `matches`."""
+        groups = np.zeros(len(focus.starts), np.int64) if focus.groups is None else focus.groups
+        parts = []
+        for group, colour in enumerate(theme.GROUPS):
+            chosen = groups % len(theme.GROUPS) == group
+            parts.append((cells.spans(focus.starts[chosen], focus.ends[chosen]), colour, ""))
+        for rank, start in enumerate(matches[:, np.newaxis]):
+            spans = cells.spans(start, start + focus.ends[0] - focus.starts[0])
+            parts.append((spans, theme.MATCH, "" if rank else "nearest match"))
+        self._marked.data = {
+            "left": np.concatenate([left for (left, _), _, _ in parts]),
+            "right": np.concatenate([right for (_, right), _, _ in parts]),
+            "colour": [colour for (left, _), colour, _ in parts for _ in left],
+            "label": [label for (left, _), _, label in parts for _ in left],
+        }
+
+
+# The bottom, top, colour and opacity of each kind of band.
+_BANDS = {
+    "rare": (0.0, 0.022, theme.METHODS["density"], 1.0),
+    "gaps": (0.0, 1.0, theme.GAP, 0.3),
+    "labels": (0.985, 1.0, theme.LABEL, 1.0),
+}
+
+
+def _source(name: str, *columns: str) -> ColumnDataSource:
+    return ColumnDataSource({column: [] for column in columns}, name=name)

@@ -1,0 +1,35 @@
+"""A slider with a number to type over, a logarithmic scale and an "auto" switch."""
+
+from collections.abc import Callable
+from typing import Any
+
+import param
+from panel.custom import JSComponent
+
+from offbeat_app.views.theme import asset
+
+
+class Slider(JSComponent):
+    """The user's moves go to `on_change` at once; `value` only ever follows the state."""
+
+    label = param.String()
+    hint = param.String()
+    value = param.Number(default=None, allow_None=True, doc="None is automatic.")
+    automatic = param.Number(default=None, allow_None=True, doc="What automatic came to.")
+    optional = param.Boolean(default=False, doc="Whether the value may be automatic.")
+    travel = param.List(default=None, allow_None=True, doc="The ends; None for a number alone.")
+    limits = param.List(default=[None, None], doc="What a typed number is held within.")
+    step = param.Number(default=1)
+    logarithmic = param.Boolean(default=False)
+    note = param.String(doc="A remark on the value, such as its duration.")
+
+    _esm = asset("slider.js")
+    _stylesheets = [asset("slider.css")]  # noqa: RUF012
+
+    def __init__(self, on_change: Callable[[Any], None], **params: Any) -> None:
+        super().__init__(**{"margin": 0, "sizing_mode": "stretch_width", **params})
+        self._on_change = on_change
+
+    def _handle_msg(self, message: dict[str, Any]) -> None:
+        value = message["value"]
+        self._on_change(round(value) if value is not None and self.step == 1 else value)
