@@ -11,7 +11,7 @@ from offbeat_app.files.spelling import Kind, counted, is_reading, kind_of, quote
 
 SPACES = " "
 """The separator that stands for any run of white space."""
-COMMENT = r"^\s*#(?:$|[^A-Z#]|[A-Z][a-z ]|#+ )|^\s*#[A-Z#]+[ :=]|^```|^sep=.$"
+COMMENT = r"^\s*#(?:$|[^A-Z#n]|n[^/]|[A-Z][a-z ]|#+ )|^\s*#[A-Z#]+[ :=]|^```|^sep=.$"
 """A # that begins no spreadsheet error such as #N/A; a code fence; Excel's separator hint."""
 
 _SAMPLE_LINES = 500
@@ -101,6 +101,8 @@ def _parts_numbers(mark: str, lines: list[str]) -> bool:
     rows = [split(line, mark) for line in numbers]
     if not rows or not _most([len(row) > 1 for row in rows]):
         return False
+    if len(lines) == 1:
+        return True
     above = lines[: lines.index(numbers[0])]
     if any(len(row) == 1 for row in rows):
         return mark == "," and any(len(split(line, mark)) > 1 for line in above[-1:])

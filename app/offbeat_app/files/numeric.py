@@ -34,9 +34,10 @@ def parse_numbers(column: Column, separator: str | None, warnings: list[str]) ->
     words = ~readable[decimal] & ~missing
     if words.sum() >= readable[decimal].sum():
         if carries_signs(column):
+            example = column.first(column.matches(_WITH_UNIT))
             warnings.append(
                 f"Column {quoted(column.name)} was left out, because its numbers carry other "
-                f"signs, as in {column.first(column.matches(_WITH_UNIT))}. Remove them to analyse it."
+                f"signs, as in {example}. Remove them to analyse it."
             )
         return None
     if words.any():

@@ -16,6 +16,7 @@ from offbeat_app.files.spelling import quoted
 from offbeat_app.files.table import Table
 from offbeat_app.files.text import decode
 from offbeat_app.files.times import NEWEST_FIRST, time_order
+from offbeat_app.files.timestamps import holds_dates
 
 
 def read_table(source: Path | bytes, name: str | None = None) -> Table:
@@ -37,7 +38,8 @@ def _read(content: bytes, name: str) -> Table:
     numbers = {
         column: values
         for column in columns
-        if (values := parse_numbers(column, dialect.separator, warnings)) is not None
+        if not holds_dates(column)
+        and (values := parse_numbers(column, dialect.separator, warnings)) is not None
     }
     if not numbers:
         raise _no_numbers(columns[-1])

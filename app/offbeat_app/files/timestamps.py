@@ -15,7 +15,7 @@ from offbeat_app.files.cells import Column
 from offbeat_app.files.spelling import CLOCK, DATE, YEAR_LAST, counted, quoted
 from offbeat_app.files.table import Times
 
-_ZONE = r":\d\d(?:\.\d+)? ?(?:Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)$|T\d+Z$"
+_ZONE = r":\d\d(?:\.\d+)? ?(?:[AP]M )?(?:Z|UTC|GMT|(?:UTC|GMT)?[-+]\d\d?(?::?\d\d)?)$|T\d+Z$"
 _UNIT = "datetime64[us]"
 # 1980 to 2100. Smaller numbers are more likely counts, or seconds since a recording began.
 _EPOCH_SECONDS = (3.2e8, 4.1e9)
@@ -78,7 +78,8 @@ def parse_numeric_times(column: Column, values: Floats, warnings: list[str]) -> 
 
 
 def _mostly(column: Column, pattern: str) -> bool:
-    head = column.cells.filter(pc.not_equal(column.cells, ""))[:_SAMPLE]
+    filled = pc.indices_nonzero(pc.not_equal(column.cells, ""))
+    head = column.cells.take(filled[:_SAMPLE])
     return len(head) > 0 and replace(column, cells=head).matches(pattern).mean() > 0.5
 
 
@@ -90,8 +91,10 @@ def _parse(cells: pa.Array) -> Times:
     if (left := np.isnat(parsed) & text.notna().to_numpy()).any():
         # This parser would swap the fields of 2024-13-01 to make a date of it.
         left &= ~text.str.match(r"\d{4}\D(?:1[3-9]|[2-9]\d)", na=False).to_numpy(bool)
+        # It would also take GMT+2 the POSIX way, as two hours behind.
+        spelled = text[left].str.replace(r"(?:GMT|UTC)([-+])", r"\1", regex=True)
         with catch_warnings(action="ignore"):
-            times = pd.to_datetime(text[left], format="mixed", utc=True, errors="coerce")
+            times = pd.to_datetime(spelled, format="mixed", utc=True, errors="coerce")
         parsed[left] = times.dt.tz_localize(None).to_numpy(_UNIT)
     return parsed
 
