@@ -1,0 +1,76 @@
+import subprocess
+import sys
+
+import pytest
+
+import offbeat
+from offbeat.arrays import runs
+from offbeat.catalogue import all_parameters
+from offbeat_app.samples import catalogue
+from tests.signals import overlaps
+
+SAMPLES = catalogue()
+LABELLED = ["early-beat", "power-demand", "sticking-valve", "internal-bleeding"]
+
+
+def detect(sample, method):
+    kind = offbeat.DETECTORS[method]
+    own = {name: sample.parameters[name] for name in sample.parameters.keys() & kind.param}
+    return kind(**own).detect(sample.load().dataset().values, top=sample.top)
+
+
+def stretches(flags):
+    return list(zip(*runs(flags), strict=True))
+
+
+def finds_each(found, known):
+    return all(any(overlaps(anomaly, *span) for anomaly in found.anomalies) for span in known)
+
+
+def test_the_early_beat_opens_the_app():
+    assert next(iter(SAMPLES)) == "early-beat"
+
+
+@pytest.mark.parametrize("sample", SAMPLES.values(), ids=SAMPLES)
+def test_a_sample_says_where_it_comes_from(sample):
+    assert sample.synthetic == ("synthetic" in sample.title)
+    if not sample.synthetic:
+        notice = sample.path.parent / sample.licence.split()[-1]
+        assert "Copyright" in notice.read_text()
+
+
+@pytest.mark.parametrize("sample", SAMPLES.values(), ids=SAMPLES)
+def test_starting_parameters_give_the_promised_number_of_discords(sample):
+    assert sample.parameters.keys() <= all_parameters().keys()
+    assert len(detect(sample, "rra").anomalies) == sample.top
+
+
+@pytest.mark.parametrize("method", ["rra", "density", "series2graph"])
+@pytest.mark.parametrize("key", LABELLED)
+def test_the_first_anomaly_is_a_labelled_one(key, method):
+    first = detect(SAMPLES[key], method).anomalies[0]
+    assert SAMPLES[key].load().labels[first.start : first.end].any()
+
+
+def test_discords_cover_every_holiday():
+    sample = SAMPLES["power-demand"]
+    assert finds_each(detect(sample, "rra"), stretches(sample.load().labels))
+
+
+def test_the_graph_finds_every_repeat_of_the_valve_fault():
+    sample = SAMPLES["sticking-valve"]
+    assert finds_each(detect(sample, "series2graph"), stretches(sample.load().labels))
+
+
+@pytest.mark.parametrize("method", ["rra", "series2graph"])
+def test_the_three_drops_in_water_flow_are_found(method):
+    sample = SAMPLES["water-flow"]
+    drops = stretches(sample.load().dataset().values < 50)
+    assert len(drops) == 3
+    assert finds_each(detect(sample, method), drops)
+
+
+def test_listing_the_samples_imports_nothing_heavy():
+    code = "import sys, offbeat_app.samples as s; s.catalogue(); print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"numba", "pandas", "pyarrow"} & set(modules)
