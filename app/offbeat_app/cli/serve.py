@@ -46,6 +46,6 @@ def serve(
         raise InputError("--column needs a file: offbeat FILE --column NAME.")
 
     # Panel takes seconds to import, which a mistake in the command should not wait for.
-    from offbeat_app import server
+    from offbeat_app.server import serve as run_server
 
-    server.serve(Opening(table, column, parameters, top), port=port, show=not no_browser)
+    run_server(Opening(table, column, parameters, top), port=port, show=not no_browser)
