@@ -112,10 +112,9 @@ def _lower_bounds(
     query_rest = energy * (1 + _IDENTICAL)
     # Four segments a pass, which saves most of the loads and stores.
     for offset in range(0, length - 4 * width + 1, 4 * width):
-        qa = qb = qc = qd = 0.0
-        for i in range(offset, offset + width):
-            qa, qb = qa + query[i], qb + query[i + width]
-            qc, qd = qc + query[i + 2 * width], qd + query[i + 3 * width]
+        part = query[offset:]
+        qa, qb = _sum(part, width), _sum(part[width:], width)
+        qc, qd = _sum(part[2 * width :], width), _sum(part[3 * width :], width)
         query_rest -= (qa * qa + qb * qb + qc * qc + qd * qd) / width
         first, second = segments[offset:], segments[offset + width :]
         third, fourth = segments[offset + 2 * width :], segments[offset + 3 * width :]
@@ -136,6 +135,14 @@ def _lower_bounds(
             bound = energy if variance + error < flat_variance else 0.0
         bounds[i] = bound if bound > 0 else 0.0
     return bounds
+
+
+@vector_kernel
+def _sum(values: Floats, count: int) -> float:
+    total = 0.0
+    for i in range(count):
+        total += values[i]
+    return total
 
 
 @vector_kernel

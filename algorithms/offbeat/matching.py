@@ -47,8 +47,9 @@ def best_matches(
         return distance_profile(query, energy, values[chunk[0] : chunk[1] + length - 1], flat_below)
 
     pieces = chunks(len(values) - length + 1, _transform_size(length) - length + 1)
+    squared = np.concatenate(in_parallel("Matching", profile, pieces))
     # Rounding lets equal matches tie, and ties go to the first.
-    closeness = -np.round(np.concatenate(in_parallel("Matching", profile, pieces)) / length, 11)
+    closeness = (squared / -length).round(11)
     if series.reference is None:
         closeness[max(0, start - length + 1) : end] = np.nan
     return [

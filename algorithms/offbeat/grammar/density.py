@@ -7,8 +7,8 @@ import param
 
 from offbeat.arrays import Floats, Ints, runs
 from offbeat.grammar.base import GrammarDetector, grammar_warnings
-from offbeat.grammar.grammar import Grammar, Occurrences, joint_grammar, own_grammar
-from offbeat.grammar.sax import Sax
+from offbeat.grammar.grammar import Grammar, joint_grammar, own_grammar
+from offbeat.grammar.sax import Sax, Words
 from offbeat.grammar.troughs import deepest_troughs
 from offbeat.jit import kernel
 from offbeat.results import Findings
@@ -32,7 +32,7 @@ class RuleDensity(GrammarDetector[DensityEvidence]):
     title = "Rule density"
 
     density_threshold = param.Number(
-        default=0.5,
+        default=0.6,
         bounds=(0, 1),
         step=0.01,
         label="Rare below",
@@ -57,9 +57,9 @@ class RuleDensity(GrammarDetector[DensityEvidence]):
 @stage
 def density_curve(series: Series, sax: Sax) -> tuple[Ints, Floats]:
     """The raw and the relative density at each point of the series."""
-    occurrences = joint_grammar(series, sax).occurrences
-    counts = rule_counts(occurrences.start, occurrences.end, len(series.joined))
-    relative = relative_density(series.joined, counts, occurrences, sax.window)
+    grammar = joint_grammar(series, sax)
+    counts = rule_counts(grammar.occurrences.start, grammar.occurrences.end, len(series.joined))
+    relative = relative_density(series.joined, grammar, counts)
     return counts[series.offset :], relative[series.offset :]
 
 
@@ -77,40 +77,70 @@ def rule_counts(starts: Ints, ends: Ints, points: int) -> Ints:
     return counts[:points]
 
 
-def relative_density(series: Series, counts: Ints, occurrences: Occurrences, window: int) -> Floats:
-    """The counts as a share of what each point could expect, given its distance from an edge."""
-    lengths = occurrences.end - occurrences.start
+def relative_density(series: Series, grammar: Grammar, counts: Ints) -> Floats:
+    """The counts as a share of what each point could expect, given the ends and gaps near it."""
+    lengths = grammar.occurrences.end - grammar.occurrences.start
     if len(lengths) == 0:
         return np.where(series.missing, np.nan, 1.0)
-    # At the d-th point from an edge, an occurrence of length L has min(d, L) places, not L.
-    longer = len(lengths) - np.cumsum(np.bincount(lengths))
-    reach = np.cumsum(longer[:-1]) / lengths.sum()
-    return _corrected(counts, *runs(~series.missing), reach, window)
+    words = grammar.words
+    windows = np.diff(words.starts)[words.is_word()].sum()
+    shares = counts * (windows / lengths.sum())
+    relative = np.maximum(shares, 1)
+    _correct_edges(shares, *_telling_stretches(words), _reach(lengths), words.window, relative)
+    relative[series.missing] = np.nan
+    return relative
+
+
+def _telling_stretches(words: Words) -> tuple[Ints, Ints]:
+    """The points between gaps, less a familiar word at either edge.
+
+    Such a word, a long rest perhaps, may be in no rule only because its neighbour is cut off.
+    """
+    firsts, lasts = runs(words.is_word())
+    starts, ends = words.points(firsts, lasts)
+    familiar = np.bincount(words.tokens) > 1
+    starts = np.where(familiar[words.tokens[firsts]], words.starts[firsts + 1] - 1, starts)
+    ends = np.where(familiar[words.tokens[lasts - 1]], words.starts[lasts - 1] + words.window, ends)
+    return starts, ends
+
+
+def _reach(lengths: Ints) -> Floats:
+    """The share of the full density to expect at the first, second, … point from an edge.
+
+    An occurrence of length L has min(d, L) places over the d-th point, not L. It is discounted
+    by that share once more, since whether a long rule fits beside an edge is mostly luck.
+    """
+    tally = np.bincount(lengths)[1:]
+    sizes = np.arange(1.0, len(tally) + 1)
+    inverse = tally / sizes
+    longer = np.cumsum(inverse[::-1])[::-1] - inverse
+    return (np.cumsum(tally * sizes) + sizes**2 * longer) / lengths.sum()
 
 
 @kernel
-def _corrected(counts: Ints, starts: Ints, ends: Ints, reach: Floats, window: int) -> Floats:
-    """The relative density in each stretch `starts` to `ends`, and NaN between. O(points).
+def _correct_edges(
+    shares: Floats, starts: Ints, ends: Ints, reach: Floats, window: int, relative: Floats
+) -> None:
+    """Write the corrected `shares` of each stretch `starts` to `ends` to `relative`. O(points).
 
-    `reach[d]` is the share of the full density to expect d points from an edge. Close to an edge
-    few windows hold a point, so its count says little: the absent windows count as typical.
+    Allowing for `reach` lifts a point to typical at most. Close to an edge few windows hold a
+    point, so its count says little, and the absent windows count as typical.
     """
-    farthest = len(reach) - 1
-    found = expected = 0.0
-    for start, end in zip(starts, ends):  # noqa: B905 (numba has no `strict`)
-        if end - start >= window:
-            for point in range(start, end):
-                found += counts[point]
-                expected += reach[min(point - start, end - 1 - point, farthest)]
-    typical = found / expected
-
-    relative = np.full(len(counts), np.nan)
     for stretch in range(len(starts)):
-        start, end = starts[stretch], ends[stretch]
-        most = max(0, min(window, end - start - window + 1))
-        for point in range(start, end):
-            edge = min(point - start, end - 1 - point)
-            seen = min(edge + 1, most) / window
-            share = counts[point] / (typical * reach[min(edge, farthest)])
-            relative[point] = seen * share + (1 - seen)
-    return relative
+        cover = shares[starts[stretch] : ends[stretch]]
+        curve, size = relative[starts[stretch] : ends[stretch]], len(cover)
+        for point in range(size):
+            curve[point] = cover[point]
+        most = max(0, min(window, size - window + 1))
+        for side in range(2):
+            # Inward from the edge, to the middle or to where no occurrence is cut off any more.
+            depth = min(len(reach), (size + 1 - side) // 2)
+            bare = 0
+            while bare < depth and cover[size - 1 - bare if side else bare] == 0:
+                bare += 1
+            for edge in range(depth):
+                point = size - 1 - edge if side else edge
+                share = max(cover[point], min(1.0, cover[point] / reach[edge]))
+                # A bare run at the edge is one finding, as sure as its innermost point.
+                seen = min(max(edge + 1, bare), most) / window
+                curve[point] = seen * share + (1 - seen)

@@ -117,7 +117,7 @@ class Grammar:
         return Grammar(
             Words(tokens[skipped:], starts[skipped:] - offset, vocabulary, window),
             self.rules.only(kept),
-            Spans(np.cumsum(kept)[rule], first - skipped, last - skipped),
+            Spans(np.cumsum(kept, dtype=np.int64)[rule], first - skipped, last - skipped),
             np.concatenate([self.levels[:1], self.levels[kept]]),
         )
 

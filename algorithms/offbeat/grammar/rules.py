@@ -20,7 +20,7 @@ class Rules(NamedTuple):
         sizes = np.diff(self.bounds)
         symbols = self.symbols[np.repeat(kept, sizes)]
         uses = symbols < 0
-        symbols[uses] = -np.cumsum(kept)[-symbols[uses]]
+        symbols[uses] = -np.cumsum(kept, dtype=np.int64)[-symbols[uses]]
         return Rules(symbols, np.concatenate([[0, 0], np.cumsum(sizes[kept])]))
 
 

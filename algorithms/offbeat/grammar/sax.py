@@ -211,7 +211,7 @@ def _number_words(letters: Letters, starts: Ints) -> tuple[Ints, Ints]:
             continue
         slot = 0
         for part in range(len(letters)):
-            slot = (slot * 1_000_003 + np.int64(letters[part, start]) * 40_503) & (size - 1)
+            slot = (slot * 1_000_003 + int(letters[part, start]) * 40_503) & (size - 1)
         while table[slot]:
             example, same = examples[table[slot] - 1], True
             for part in range(len(letters)):

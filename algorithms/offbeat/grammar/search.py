@@ -27,6 +27,8 @@ NO_MATCH = -1
 
 # How many starts a scan covers on either side, at first and at most.
 _FIRST_STEP, _LONGEST_STEP = 1024, 2**20
+# A round lets one candidate borrow matches for every so many starts that it may scan.
+_STARTS_A_CONTENDER = 256
 # The neighbours, in order of start, whose matches a candidate borrows.
 _NEIGHBOURS = np.array([-1, 1, -2, 2, -3, 3, -5, 5, -8, 8, -13, 13, -21, 21])
 # Steps that a guess may slide towards a better match.
@@ -53,6 +55,7 @@ class Search:
         limit = len(series if series.reference is None else series.reference)
         self._field = _Field(series.joined.values, flat_below, limit, starts, ends)
         self.lengths = ends - starts
+        self._places = starts // self.lengths.min(initial=len(series))
         self.squared = np.full(len(starts), np.inf)
         self.matches = np.full(len(starts), NO_MATCH)
         self.calls = 0
@@ -65,9 +68,8 @@ class Search:
     def seed(self, guesses: Ints) -> None:
         """Give all candidates a first match, from a row of `guesses` each and their neighbours."""
         everyone = np.arange(len(self.lengths))
-        self._spread(everyone, 8 * self.lengths, lambda i: self._try(everyone[i], guesses[i]))
-        borrowed = self._borrowed(everyone, _NEIGHBOURS[:2])
-        self._spread(everyone, 8 * self.lengths, lambda i: self._try(everyone[i], borrowed[i]))
+        self._try(everyone, guesses)
+        self._try(everyone, self._borrowed(everyone, _NEIGHBOURS[:2]))
 
     def fork(self) -> "Search":
         """A copy whose progress leaves this one as it is."""
@@ -91,56 +93,49 @@ class Search:
                 bounds[(starts < ends[leader]) & (ends > starts[leader])] = 0
                 continue
             # Rounds grow with the work done, so that hard data does not take many of them.
-            budget = max(2**17, self._field.limit, scanned // 8)
-            batch, cutoff = self._contenders(bounds, exact, leader, budget)
-            self._refine(batch, (cutoff / weights[batch]) ** 2)
-            scanned += budget
+            budget = max(2**16, self._field.limit // 2, scanned // 8)
+            batch, cutoff = _highest(bounds, exact, budget // _STARTS_A_CONTENDER)
+            self._try(batch, self._borrowed(batch, _NEIGHBOURS))
+            bounds[batch] = np.sqrt(self.squared[batch]) * weights[batch]
+
+            batch = self._worth_scanning(batch[bounds[batch] >= cutoff], bounds, budget)
+            scanned += self._scan(batch)
             exact[batch] = (self._low[batch] == 0) & (self._high[batch] == self._stop[batch])
             bounds[batch] = np.sqrt(self.squared[batch]) * weights[batch]
             bounds[batch[exact[batch] & (self.matches[batch] == NO_MATCH)]] = 0
 
-    def _contenders(
-        self, bounds: Floats, exact: Flags, leader: int, budget: int
-    ) -> tuple[Ints, float]:
-        """The highest bounds whose next scans fit the budget, and the bound next in line."""
-        most = min(len(bounds), budget // _FIRST_STEP + 1)
-        cutoff = max(np.partition(bounds, -most)[-most], bounds.max(where=exact, initial=0))
-        batch = np.flatnonzero(bounds > cutoff)
-        if len(batch) == 0:
-            batch = np.flatnonzero((bounds == bounds[leader]) & ~exact)[:most]
+    def _worth_scanning(self, batch: Ints, bounds: Floats, budget: int) -> Ints:
+        """The highest of the batch, as many as `budget` starts allow, and one in each place.
+
+        Candidates in one place fall together: the others will borrow the match that is found.
+        """
         batch = batch[np.argsort(-bounds[batch], kind="stable")]
-        low, high = self._next_reach(batch)
-        costs = high - low - (self._high[batch] - self._low[batch])
-        fitting = 1 + np.searchsorted(np.cumsum(costs), budget)
-        return batch[:fitting], bounds[batch[fitting]] if fitting < len(batch) else cutoff
+        batch = batch[np.sort(np.unique(self._places[batch], return_index=True)[1])]
+        sizes = np.diff(self._next_ranges(batch)).sum(axis=(1, 2))
+        return batch[: 1 + np.searchsorted(np.cumsum(sizes), budget)]
 
-    def _next_reach(self, batch: Ints) -> tuple[Ints, Ints]:
+    def _next_ranges(self, batch: Ints) -> Ints:
+        """The starts to scan next, shaped (candidate, left or right, first or last)."""
         low, high = self._low[batch], self._high[batch]
-        step = np.maximum(
-            np.clip(2 * (high - low), _FIRST_STEP, _LONGEST_STEP), self.lengths[batch]
-        )
-        return np.maximum(low - step, 0), np.minimum(high + step, self._stop[batch])
+        step = np.minimum(_FIRST_STEP + 2 * (high - low), _LONGEST_STEP) + self.lengths[batch]
+        edges = np.maximum(low - step, 0), low, high, np.minimum(high + step, self._stop[batch])
+        return np.stack(edges, axis=1).reshape(-1, 2, 2)
 
-    def _refine(self, batch: Ints, enough: Floats) -> None:
-        """Tighten each bound, by a scan unless a borrowed match brings it under `enough`."""
-        borrowed = self._borrowed(batch, _NEIGHBOURS)
-        before = self.squared[batch]
-        low, high = self._next_reach(batch)
-        # For each candidate, the new starts to its left and to its right.
-        ranges = np.stack([low, self._low[batch], self._high[batch], high], 1).reshape(-1, 2, 2)
+    def _scan(self, batch: Ints) -> int:
+        """Scan each candidate's next ranges, and return how many starts they held."""
+        ranges = self._next_ranges(batch)
+        sizes = np.diff(ranges).sum(axis=(1, 2))
+        self._low[batch], self._high[batch] = ranges[:, 0, 0], ranges[:, 1, 1]
 
-        def refine(part: slice) -> int:
-            calls = self._try(batch[part], borrowed[part])
-            squared = self.squared[batch[part]]
-            wanted = (squared >= enough[part]) | (squared == before[part])
-            chosen, sides = batch[part][wanted], ranges[part][wanted]
-            self._low[chosen], self._high[chosen] = sides[:, 0, 0], sides[:, 1, 1]
-            calls += _scan_ranges(self._field, chosen, sides, self.squared, self.matches)
+        def scan_part(part: slice) -> int:
+            chosen, sides = batch[part], ranges[part]
+            calls = _scan_ranges(self._field, chosen, sides, self.squared, self.matches)
             for row, side in np.argwhere(sides[:, :, 0] < sides[:, :, 1]).tolist():
                 calls += self._transform(chosen[row], *sides[row, side].tolist())
             return calls
 
-        self._spread(batch, 64 * np.diff(ranges).sum(axis=(1, 2)), refine)
+        self._spread(32 * sizes, scan_part)
+        return int(sizes.sum())
 
     def _transform(self, candidate: int, first: int, last: int) -> int:
         values, flat_below, _, starts, ends = self._field
@@ -152,8 +147,11 @@ class Search:
             self.squared[candidate], self.matches[candidate] = squared, first + start
         return last - first
 
-    def _try(self, batch: Ints, guesses: Ints) -> int:
-        return _try_guesses(self._field, batch, guesses, self.squared, self.matches)
+    def _try(self, batch: Ints, guesses: Ints) -> None:
+        def try_part(part: slice) -> int:
+            return _try_guesses(self._field, batch[part], guesses[part], self.squared, self.matches)
+
+        self._spread((guesses.shape[1] + 4) * self.lengths[batch], try_part)
 
     def _borrowed(self, batch: Ints, offsets: Ints) -> Ints:
         """For each candidate, its neighbours' matches, shifted by as much as it is from them."""
@@ -162,13 +160,23 @@ class Search:
         shifted = matches + starts[batch, None] - starts[neighbours]
         return np.where(matches == NO_MATCH, NO_MATCH, shifted)
 
-    def _spread(self, batch: Ints, costs: Ints, work: Callable[[slice], int]) -> None:
-        """Do `work` on slices of the batch of about equal cost, counted in points compared."""
+    def _spread(self, costs: Ints, work: Callable[[slice], int]) -> None:
+        """Do `work` on slices of a batch of about equal cost, counted in points compared."""
         total = np.cumsum(costs)
-        size = np.clip(costs.sum() // 8, 2**22, 2**26)
-        cuts = [0, *(np.flatnonzero(np.diff(total // size)) + 1).tolist(), len(batch)]
+        size = np.clip(costs.sum() // 8, 2**23, 2**27)
+        cuts = [0, *(np.flatnonzero(np.diff(total // size)) + 1).tolist(), len(costs)]
         parts = [slice(first, last) for first, last in pairwise(cuts)]
-        self.calls += sum(in_parallel("Guessing matches", work, parts))
+        self.calls += sum(in_parallel("Matching candidates", work, parts))
+
+
+def _highest(bounds: Floats, exact: Flags, most: int) -> tuple[Ints, float]:
+    """Up to `most` candidates that may yet beat all exact ones, and the bound next in line."""
+    most = min(most, len(bounds))
+    cutoff = max(np.partition(bounds, -most)[-most], bounds[exact].max(initial=0))
+    batch = np.flatnonzero(bounds > cutoff)
+    if len(batch) == 0:
+        batch = np.flatnonzero((bounds == cutoff) & ~exact)[:most]
+    return batch, cutoff
 
 
 @kernel

@@ -1,0 +1,86 @@
+import numpy as np
+import pytest
+
+from offbeat import InputError
+from offbeat.distance import _lower_bounds, normalise, scan, squared_distance
+from offbeat.matching import best_matches, distance_profile, nearest_by_transform
+from offbeat.progress import reporting_to
+from offbeat.series import Series
+from offbeat.windows import Flatness
+from tests.methods.grammar_inputs import AWKWARD
+from tests.twins import matching as twin
+from tests.twins.sax import flat_limit
+
+USUAL = Flatness(0.05)
+
+
+def prepared(values, start, length, flat_below):
+    query = np.empty(length)
+    return query, normalise(values[start : start + length], flat_below, query)
+
+
+@pytest.mark.parametrize("name", AWKWARD)
+@pytest.mark.parametrize("length", [3, 20, 37, 150])
+def test_distances_equal_the_twins_and_bounds_stay_below_them(name, length):
+    values = AWKWARD[name]
+    flat_below = flat_limit(values, length)
+    query = prepared(values, 310, length, flat_below)
+    expected = twin.distances(values[310 : 310 + length], values, flat_below) ** 2
+    direct = [squared_distance(*query, values[i:], flat_below) for i in range(len(expected))]
+    np.testing.assert_allclose(direct, expected, atol=1e-6)
+    np.testing.assert_allclose(distance_profile(*query, values, flat_below), expected, atol=1e-6)
+    bounds = _lower_bounds(*query, values, flat_below, np.empty((7, len(values) + 1)))
+    assert not (bounds[: len(expected)] > expected + 1e-6).any()
+
+
+@pytest.mark.parametrize("length", [10, 100, 700])
+def test_a_scan_and_a_transform_find_the_nearest_across_blocks(length):
+    values = np.random.default_rng(length).normal(size=21_000).cumsum()
+    values[5000] = np.nan
+    query, others = prepared(values, 0, length, 0.01), values[length:]
+    expected = twin.distances(values[:length], others, 0.01) ** 2
+    nearest = pytest.approx((np.nanmin(expected), np.nanargmin(expected)))
+    squared, start, done, calls = scan(*query, others, 0.01, np.inf)
+    assert (squared, start) == nearest
+    assert calls < done / 10
+    assert done == len(expected)
+    assert nearest_by_transform(*query, others, 0.01) == nearest
+
+
+def test_a_scan_stops_where_bounds_do_not_prune():
+    values = np.random.default_rng(0).normal(size=6000)
+    squared, start, done, _ = scan(*prepared(values, 0, 500, 0.01), values[500:], 0.01, np.inf)
+    expected = twin.distances(values[:500], values[500:], 0.01) ** 2
+    assert done < len(expected)
+    assert (squared, start) == pytest.approx((expected[:done].min(), expected[:done].argmin()))
+
+
+@pytest.mark.parametrize("name", AWKWARD)
+@pytest.mark.parametrize("stretch", [(140, 145), (310, 345), (140, 300)])
+@pytest.mark.parametrize("reference", [None, AWKWARD["gaps"][::-1]], ids=["alone", "reference"])
+def test_best_matches_equal_the_twins(name, stretch, reference):
+    values = AWKWARD[name]
+    joined = values if reference is None else np.concatenate([reference, [np.nan], values])
+    flat_below = flat_limit(joined, stretch[1] - stretch[0])
+    expected = twin.best_matches(values, *stretch, 6, flat_below, reference)
+    found = best_matches(Series.of(values, reference), *stretch, 6, USUAL)
+    np.testing.assert_allclose(found, expected, atol=1e-5)
+
+
+@pytest.mark.parametrize("stretch", [(80, 100), (135, 470), (0, 700)])
+def test_a_stretch_with_a_gap_or_no_room_has_no_match(stretch):
+    assert best_matches(Series.of(AWKWARD["gaps"]), *stretch, 3, USUAL) == []
+
+
+@pytest.mark.parametrize("stretch", [(-1, 5), (5, 5), (690, 701)])
+def test_a_stretch_outside_the_series_is_refused(stretch):
+    with pytest.raises(InputError, match="from 0 to 700"):
+        best_matches(Series.of(AWKWARD["fault"]), *stretch, 3, USUAL)
+
+
+def test_a_long_search_reports_as_it_goes_and_finds_a_distant_copy():
+    values, heard = np.random.default_rng(0).normal(size=100_000), []
+    values[90_000:90_050] = 3 * values[10:60] + 7
+    with reporting_to(heard.append):
+        assert best_matches(Series.of(values), 10, 60, 1, USUAL) == [(90_000, 0)]
+    assert sum(progress.task == "Matching" for progress in heard) > 3
