@@ -11,9 +11,9 @@ def sine(points=2000, period=PERIOD, noise=0.02, seed=0):
     return wave + np.random.default_rng(seed).normal(0, noise, points)
 
 
-def faulty(*starts, points=2000, period=PERIOD, seed=0):
+def faulty(*starts, points=2000, period=PERIOD, noise=0.02, seed=0):
     """The sine with the cycle at each of `starts` replaced by a sawtooth."""
-    values = sine(points, period, seed=seed)
+    values = sine(points, period, noise, seed)
     for start in starts or [FAULT]:
         values[start : start + period] = np.linspace(-1, 1, period)
     return values

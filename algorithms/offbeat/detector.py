@@ -145,7 +145,7 @@ class ShapeDetector(Detector[Evidence]):
         default=None,
         allow_None=True,
         bounds=(0, None),
-        label="Flat below (absolute)",
+        label="Flat, absolute",
         doc="A standard deviation in the data's units, used in place of the share.",
     )
 

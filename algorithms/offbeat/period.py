@@ -39,10 +39,9 @@ def _period_of(values: Floats) -> int | None:
     # A slow wander hides a short cycle, so ever shorter trends are taken out until one shows.
     span = len(filled)
     while span >= 16:
-        detrended = _detrended(filled, span)
-        if period := _first_clear_peak(_autocorrelation(detrended)[: span // 2], len(detrended)):
-            return period
-        span //= 4
+        if lag := _first_clear_peak(_detrended(filled, span), span // 2):
+            return _top_of_peak(_detrended(filled, lag), lag)
+        span //= 2
     return None
 
 
@@ -56,16 +55,17 @@ def _detrended(values: Floats, span: int) -> Floats:
     return values[span // 2 : span // 2 + len(trend)] - trend
 
 
-def _autocorrelation(values: Floats) -> Floats:
-    size = 1 << (len(values) * 3 // 2).bit_length()
+def _autocorrelation(values: Floats, lags: int) -> Floats:
+    size = 1 << (len(values) + lags).bit_length()
     spectrum = np.fft.rfft(values - values.mean(), size)
-    products = np.fft.irfft(spectrum.real**2 + spectrum.imag**2, size)[: len(values) // 2]
+    products = np.fft.irfft(spectrum.real**2 + spectrum.imag**2, size)[:lags]
     # What is left of a straight line is rounding error, and has no period.
     return products / products[0] if products[0] > 1e-18 * len(values) else products * 0
 
 
-def _first_clear_peak(correlation: Floats, points: int) -> int | None:
-    """The first lag whose peak is nearly the best, in the autocorrelation of so many points."""
+def _first_clear_peak(values: Floats, longest: int) -> int | None:
+    """The first lag whose autocorrelation peak is nearly the best."""
+    points, correlation = len(values), _autocorrelation(values, min(longest, len(values) // 2))
     negative = np.flatnonzero(correlation < 0)
     if len(negative) == 0:
         return None
@@ -78,11 +78,20 @@ def _first_clear_peak(correlation: Floats, points: int) -> int | None:
     clear = peaks & (rises > _LEAST_RISE) & (heights > max(_LEAST_HEIGHT, min(4.5 * chance, 0.6)))
     if not clear.any():
         return None
-    first = lags[clear & (heights >= _NEARLY_BEST * heights[clear].max())][0]
-    # Noise ripples the flank of a broad peak, so climb to its top. Longer lags sum fewer
-    # products, which would pull the top forward.
-    near = np.arange(first, min(first + first // 3 + 1, len(correlation)))
-    return int(near[np.argmax(correlation[near] / (points - near))])
+    return int(lags[clear & (heights >= _NEARLY_BEST * heights[clear].max())][0])
+
+
+def _top_of_peak(values: Floats, lag: int) -> int:
+    """The best lag near `lag`, which noise or a trend may have left on the flank of its peak."""
+    correlation = _autocorrelation(values, min(lag + lag // 3 + 1, len(values) - 1))
+    near = np.arange(min(lag - lag // 8, len(correlation) - 1), len(correlation))
+    # Each lag is scaled by the points that it compares, or the ends would pull the top aside.
+    energy = np.cumsum((values - values.mean()) ** 2)
+    compared = energy[len(values) - near - 1] + energy[-1] - energy[near - 1]
+    heights = correlation[near] / np.maximum(compared, 1e-300)
+    # The top of a long cycle's peak is so level that the middle of it is the better estimate.
+    level = np.flatnonzero(heights >= heights.max() - 0.02 * abs(heights.max()))
+    return int(near[level[len(level) // 2] if len(level) > 4 else heights.argmax()])
 
 
 @stage

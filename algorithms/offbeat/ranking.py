@@ -34,7 +34,7 @@ def highest_apart(scores: Floats, distance: int, top: int) -> Ints:
         chosen = best.argmax()
         if best[chosen] == -np.inf:
             return picks[:rank]
-        pick = chosen * block + left[chosen * block : (chosen + 1) * block].argmax()
+        pick = int(chosen * block + left[chosen * block : (chosen + 1) * block].argmax())
         picks[rank] = pick
         start, end = max(0, pick - distance + 1), min(len(left), pick + distance)
         left[start:end] = -np.inf

@@ -163,7 +163,7 @@ def _rankings(data: Path) -> Report:
     report = Report(
         "RRA's two rankings",
         "On how many of Table 1's 12 shorter series the first discord overlaps the exact discord "
-        f"of the window's length, from STUMPY. Flat below {FLAT}.",
+        f"of the window's length, from STUMPY. Flat below {FLAT} in both.",
         ["Distance divided by", "Series", "Not on", "Target", "Met"],
     )
     exact = {name: _exact_discord(data, name) for name in SETTINGS if name != LONG}
@@ -181,10 +181,12 @@ def _rankings(data: Path) -> Report:
 
 def _exact_discord(data: Path, name: str) -> tuple[int, int]:
     window = SETTINGS[name][0]
+    values = _values(data, name)
+    flat = np.lib.stride_tricks.sliding_window_view(values, window).std(axis=1) < FLAT
     usual = stumpy.config.STUMPY_EXCL_ZONE_DENOM
     stumpy.config.STUMPY_EXCL_ZONE_DENOM = 1  # matches must not overlap
     try:
-        start = int(np.argmax(stumpy.stump(_values(data, name), window).P_))
+        start = int(np.argmax(stumpy.stump(values, window, T_A_subseq_isconstant=flat).P_))
     finally:
         stumpy.config.STUMPY_EXCL_ZONE_DENOM = usual
     return start, start + window
