@@ -5,11 +5,11 @@ const ECHO_MS = 400; // for which the server may still be reporting earlier move
 export function render({ model, el }) {
   el.innerHTML = `
     <div class="slider">
-      <label></label><span class="note"></span>
+      <label></label>
       <button type="button" title="Let the data decide">auto</button>
-      <input type="number"><input type="range">
+      <input type="number"><input type="range"><span class="note"></span>
     </div>`;
-  const [label, note, auto, number, range] = el.firstElementChild.children;
+  const [label, auto, number, range, note] = el.firstElementChild.children;
 
   const ratio = () => Math.log(model.travel[1] / model.travel[0]) || 1;
   const toTrack = (value) =>
@@ -24,6 +24,7 @@ export function render({ model, el }) {
     if (!number.matches(":focus") || number.value === number.defaultValue) {
       number.value = number.defaultValue = shown ?? "";
     }
+    note.textContent = model.note && `${model.value ?? model.automatic} points = ${model.note}`;
     auto.ariaPressed = value === null;
     if (model.travel) {
       range.value = toTrack(shown ?? model.travel[0]);
@@ -51,7 +52,6 @@ export function render({ model, el }) {
     label.textContent = range.ariaLabel = model.label;
     number.ariaLabel = `${model.label}, as a number`;
     el.title = model.hint;
-    note.textContent = model.note;
     auto.hidden = !model.optional;
     range.hidden = !model.travel;
     number.step = model.step;

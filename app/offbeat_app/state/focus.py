@@ -12,9 +12,9 @@ from offbeat.graph.walk import Graph
 from offbeat.matching import Match, best_matches
 from offbeat.results import Detection
 from offbeat.windows import Flatness
+from offbeat_app.files.spelling import counted
 from offbeat_app.state.selection import AnomalyPick, NodePick, RulePick, Selection, Stretch
 from offbeat_app.state.subject import Subject
-from offbeat_app.state.words import counted
 
 _MATCHES = 3
 

@@ -1,10 +1,15 @@
 """Lines for the inspector and the embedding, thinned to what is worth sending to a browser."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from offbeat.arrays import Floats, Ints
+
+Points = NDArray[np.floating[Any]]
+"""Rows of (x, y). A row of NaN is a break in the line."""
 
 
 def evenly(count: int, most: int) -> Ints:
@@ -12,25 +17,33 @@ def evenly(count: int, most: int) -> Ints:
     return np.linspace(0, count - 1, min(count, most)).astype(np.int64)
 
 
-def trace(values: Floats, most: int, normalise: bool, flat_below: float = 0.0) -> Floats:
+def trace(values: Floats, most: int, normalise: bool) -> Floats:
     """Rows of (x, y): `values` from x = 0, cut to their extremes if there are more than `most`."""
     if normalise and not np.isnan(values).all():
         deviation = np.nanstd(values)
-        values = (values - np.nanmean(values)) / (deviation if deviation > flat_below else np.inf)
-    if len(values) <= most:
-        return np.column_stack([np.arange(len(values)), values])
-    starts = evenly(len(values), most // 2)
-    low, high = np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)
-    return np.column_stack([starts.repeat(2), np.column_stack([low, high]).ravel()])
+        values = (values - np.nanmean(values)) / (deviation or np.inf)
+    x = np.arange(len(values), dtype=np.float64)
+    if len(values) > most:
+        x, values = extremes(x, values, evenly(len(values), most // 2))
+    return np.column_stack([x, values])
 
 
-def joined(lines: Iterable[Floats]) -> Floats:
+def extremes(x: Floats, y: Floats, starts: Ints) -> tuple[Floats, Floats]:
+    """A line cut down to the lowest and highest value of each piece, in the order of its slope."""
+    lasts = np.append(starts[1:], len(y)) - 1
+    low, high = np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)
+    rising = y[starts] <= y[lasts]
+    ordered = np.column_stack([np.where(rising, low, high), np.where(rising, high, low)])
+    return np.column_stack([x[starts], x[lasts]]).ravel(), ordered.ravel()
+
+
+def joined(lines: Iterable[Points]) -> Points:
     """Many lines of (x, y) rows as one, with a row of NaN after each."""
     gap = np.full((1, 2), np.nan)
     return np.concatenate([gap[:0], *(part for line in lines for part in (line, gap))])
 
 
-def thinned_walk(points: Floats, most: int) -> Floats:
+def thinned_walk(points: Points, most: int) -> Points:
     """About `most` of a walk's (x, y) rows, in unbroken pieces.
 
     Half are the pieces that go where the walk rarely does, which even sampling would miss.

@@ -34,7 +34,7 @@ class RuleList:
         if wanted := " ".join(search.lower().split()):
             # A rule's name is matched whole, so that R1 does not find R10.
             wanted = f" {wanted} " if wanted[0] == "r" and wanted[1:].isdigit() else wanted
-            rows = rows[[wanted in self._text(row) for row in rows]] if len(rows) else rows
+            rows = rows[[wanted in self._text(row) for row in rows.tolist()]] if len(rows) else rows
         return rows
 
     def _text(self, row: int) -> str:

@@ -39,13 +39,15 @@ class Workspace(param.Parameterized):
         self.detections = {method: Job(post) for method in DETECTORS}
         self.rules = Job(post)
         self.focusing = Job(post)
+        self.previewing = Job(post)
+        """The focus on the first anomaly, for the inspector to show while nothing is selected."""
 
         self.loading.param.watch(lambda event: self._show(*event.new), "result")
         self.detections["density"].param.watch(self._list_rules, "result")
         for job in self.detections.values():
             job.param.watch(self._refocus, "result")
         self.param.watch(self._detect, "settings")
-        self.param.watch(self._refocus, "selection")
+        self.param.watch(self._refocus, ["selection", "listed"])
 
     @property
     def focus(self) -> Focus:
@@ -53,7 +55,7 @@ class Workspace(param.Parameterized):
 
     @property
     def jobs(self) -> list[Job]:
-        return [self.loading, self.rules, self.focusing, *self.detections.values()]
+        return [self.loading, self.rules, self.focusing, self.previewing, *self.detections.values()]
 
     def detection(self, method: str) -> Detection[Any] | None:
         return self.detections[method].result
@@ -120,7 +122,7 @@ class Workspace(param.Parameterized):
 
     def _show(self, subject: Subject, settings: Settings) -> None:
         self.selection = None
-        for job in (self.rules, *self.detections.values()):
+        for job in (self.rules, *self.detections.values(), self.previewing):
             job.clear()
         self.param.update(subject=subject, settings=settings, zoom=None)
         self._detect()
@@ -141,13 +143,19 @@ class Workspace(param.Parameterized):
             self.rules.clear()
 
     def _refocus(self, *_: object) -> None:
-        if self.selection is None:
-            self.focusing.clear()
-            return
         flatness = Flatness(*map(self.settings.value, ("flat_fraction", "flat_threshold")))
         found = {method: job.result for method, job in self.detections.items() if job.result}
-        scene = Scene(self.subject, flatness, found)
-        self.focusing.submit((self.selection, scene), partial(focus_on, self.selection, scene))
+        if self.selection is not None:
+            scene = Scene(self.subject, flatness, found)
+            self.focusing.submit((self.selection, scene), partial(focus_on, self.selection, scene))
+            return
+        self.focusing.clear()
+        if self.listed in found and (anomalies := found[self.listed].anomalies):
+            first = AnomalyPick(self.listed, Stretch(anomalies[0].start, anomalies[0].end))
+            scene = Scene(self.subject, flatness, {self.listed: found[self.listed]})
+            self.previewing.submit(scene, partial(focus_on, first, scene))
+        else:
+            self.previewing.clear()
 
 
 def _run(method: str, subject: Subject, settings: Settings) -> Detection[Any]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from offbeat.results import Detection
-from offbeat_app.state.words import counted
+from offbeat_app.files.spelling import counted
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views.view import View
 from offbeat_app.views.widgets.grid import Column, Grid

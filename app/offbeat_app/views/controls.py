@@ -95,9 +95,7 @@ class Controls:
                 high = min(len(workspace.subject) // 2, max(_LONGEST_TRAVEL, used.get(name) or 0))
                 points = value or used.get(name)
                 duration = workspace.subject.axis.duration(points) if points else ""
-                control.param.update(
-                    travel=[low, max(low + 1, high)], note=duration and f"= {duration}"
-                )
+                control.param.update(travel=[low, max(low + 1, high)], note=duration)
 
 
 def _is_length(parameter: param.Parameter) -> bool:

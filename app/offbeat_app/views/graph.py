@@ -9,10 +9,10 @@ from bokeh.models import PanTool, Plot, WheelZoomTool
 
 from offbeat.arrays import Floats
 from offbeat.graph.walk import Graph
+from offbeat_app.files.spelling import counted
 from offbeat_app.state.focus import Focus
 from offbeat_app.state.pictures import evenly, joined, padded, thinned_walk
 from offbeat_app.state.selection import NodePick
-from offbeat_app.state.words import counted
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
 from offbeat_app.views.layers import Box, Layers, Line, line_layer, paths
@@ -93,6 +93,7 @@ class GraphView(View):
             return
         highest = int(graph.edges.normality.max(initial=2))
         self._theta.param.update(travel=[1, max(2, highest)], automatic=_automatic_theta(graph))
+        layers: dict[str, Any]
         if self._mode.value == "Graph":
             layers = {"edges": _edges(graph, focus, self._theta.value or self._theta.automatic)}
         else:
@@ -181,7 +182,8 @@ def _walk(graph: Graph, focus: Focus) -> list[dict[str, Any]]:
     lines = [Line(thinned_walk(graph.embedding, _MOST_POINTS), theme.NORMAL, 0.7, 0.45)]
     if focus.node is None and len(focus.starts):
         # The subsequences centred in each stretch.
-        shown = evenly(len(focus.starts), 40)
+        mean = int(np.mean(focus.ends - focus.starts))
+        shown = evenly(len(focus.starts), max(1, _MOST_POINTS // 2 // mean))
         edges = np.column_stack([focus.starts[shown], focus.ends[shown]]) - graph.pattern // 2
         path = joined(graph.embedding[start:end] for start, end in edges.clip(0))
         lines.append(Line(thinned_walk(path, _MOST_POINTS // 2), theme.SELECTED, 2.0))

@@ -32,20 +32,29 @@ class Inspector(View):
             **theme.widget(),
         )
         self._scale.param.watch(self._draw, "value")
-        workspace.focusing.param.watch(self._draw, "result")
-        workspace.focusing.param.watch(self._describe, ["result", "busy", "error"])
-        self._describe()
+        self._drawn: tuple[object, ...] = ()
+        for job in (workspace.focusing, workspace.previewing):
+            job.param.watch(self._draw, ["result", "busy", "error"])
+        self._draw()
 
-    def _describe(self, *_: object) -> None:
-        focus = self.workspace.focus
+    def _draw(self, *_: object) -> None:
+        workspace = self.workspace
+        job = workspace.previewing if workspace.selection is None else workspace.focusing
+        if job.busy and job.result is None:
+            self.say("", job)
+            return
+        focus = job.result or Focus()
+        if self._drawn != (job.result, self._scale.value):
+            self._drawn = job.result, self._scale.value
+            self._paint(focus)
         note = focus.description
         if len(focus.starts) > _MOST_STRETCHES:
             note += f", {_MOST_STRETCHES} of them shown"
         empty = focus.description or "Click a discord, a rule or a node, or drag across the series."
-        self.say(note, self.workspace.focusing, empty="" if len(focus.starts) else empty)
+        self.say(note, job, empty="" if len(focus.starts) else empty)
 
-    def _draw(self, *_: object) -> None:
-        lines = self._lines(self.workspace.focus)
+    def _paint(self, focus: Focus) -> None:
+        lines = self._lines(focus)
         if not lines:
             self._layers.show()
             return

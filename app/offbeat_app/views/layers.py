@@ -11,7 +11,7 @@ import panel as pn
 from bokeh import events
 from bokeh.models import Plot
 
-from offbeat.arrays import Floats
+from offbeat_app.state.pictures import Points
 from offbeat_app.views import theme
 
 Box = tuple[float, float, float, float]
@@ -19,8 +19,7 @@ Box = tuple[float, float, float, float]
 
 
 class Line(NamedTuple):
-    points: Floats
-    """Rows of (x, y). A row of NaN is a break."""
+    points: Points
     colour: str
     width: float
     alpha: float = 1.0

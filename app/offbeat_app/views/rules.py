@@ -4,9 +4,9 @@ import numpy as np
 import panel as pn
 
 from offbeat.arrays import Floats, Ints
+from offbeat_app.files.spelling import counted
 from offbeat_app.state.rule_list import RuleList
 from offbeat_app.state.selection import RulePick
-from offbeat_app.state.words import counted
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
 from offbeat_app.views.view import View

@@ -16,7 +16,7 @@ class Source:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
         self._sample = pn.widgets.Select(**theme.widget(width=270, css_classes=["dark"]))
-        on_user_change(self._sample, lambda key: key and workspace.open_sample(key))
+        on_user_change(self._sample, self._choose)
         uploader = Uploader(
             workspace.open_upload,
             lambda message: workspace.loading.param.update(error=message),
@@ -35,6 +35,10 @@ class Source:
         workspace.param.watch(self._follow, "subject")
         workspace.loading.param.watch(self._follow, "error")
         self._follow()
+
+    def _choose(self, key: str) -> None:
+        if key != _OWN_FILE:
+            self._workspace.open_sample(key)
 
     def _follow(self, *_: object) -> None:
         subject = self._workspace.subject

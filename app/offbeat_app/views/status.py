@@ -4,7 +4,6 @@ from markupsafe import Markup
 
 from offbeat.catalogue import DETECTORS
 from offbeat_app.state.jobs import Job
-from offbeat_app.state.words import elapsed
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
 from offbeat_app.views.widgets.basics import Text, button, row
@@ -55,4 +54,10 @@ def _state(job: Job) -> str:
         return f"{job.progress.fraction:.0%}"
     if job.error:
         return "failed"
-    return elapsed(job.seconds) if job.result else "working…"
+    return _elapsed(job.seconds) if job.result else "working…"
+
+
+def _elapsed(seconds: float) -> str:
+    if seconds < 1:
+        return f"{max(1, round(seconds * 1000))} ms"
+    return f"{seconds:.1f} s" if seconds < 90 else f"{seconds / 60:.0f} min"

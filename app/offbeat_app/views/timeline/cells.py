@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from offbeat.arrays import Floats, Ints
 from offbeat_app.state.axis import Axis
+from offbeat_app.state.pictures import extremes
 
 
 class Cells:
@@ -38,12 +39,7 @@ class Cells:
         """Every point if they are few, or else each cell's extremes. NaN breaks the line."""
         x, y = self._x, values[self._shown]
         if not self._exact:
-            starts = np.unique(self._starts)
-            lasts = np.append(starts[1:], len(y)) - 1
-            low, high = np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)
-            rising = y[starts] <= y[lasts]
-            x = np.column_stack([x[starts], x[lasts]]).ravel()
-            y = np.column_stack([np.where(rising, low, high), np.where(rising, high, low)]).ravel()
+            x, y = extremes(x, y, np.unique(self._starts))
         holes = np.flatnonzero(np.diff(x) > max(self.axis.hole, 2 * self.width)) + 1
         return np.insert(x, holes, x[holes]), np.insert(y, holes, np.nan)
 

@@ -1,6 +1,7 @@
 """The series over its density shading, with anomalies and the selection marked."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 from bokeh.models import (
@@ -53,7 +54,7 @@ class SeriesPlot:
 
         self._shading = _source("shading", "image", "x", "dw")
         self._bands = _source("bands", "left", "right", "bottom", "top", "colour", "alpha")
-        self._marked = _source("marked", "left", "right", "colour", "label")
+        self._marked = _source("marked", "left", "right", "bottom", "top", "colour", "label")
         self._line = _source("line", "x", "y")
         self._odd = _source("odd", "x", "y")
         self._badges = _source("badges", "x", "left", "right", "rank")
@@ -65,10 +66,6 @@ class SeriesPlot:
             source=self._bands, fill_color="colour", fill_alpha="alpha", line_color=None, **marks
         )
         plot.quad(
-            "left",
-            "right",
-            0.995,
-            0.005,
             source=self._marked,
             color="colour",
             fill_alpha=0.2,
@@ -165,18 +162,22 @@ class SeriesPlot:
     def draw_focus(self, cells: Cells, focus: Focus, matches: Ints) -> None:
         """Mark the selected stretches, and the matches that start at `matches`."""
         groups = np.zeros(len(focus.starts), np.int64) if focus.groups is None else focus.groups
-        parts = []
-        for group, colour in enumerate(theme.GROUPS):
-            chosen = groups % len(theme.GROUPS) == group
-            parts.append((cells.spans(focus.starts[chosen], focus.ends[chosen]), colour, ""))
+        groups = groups % len(theme.GROUPS)
+        # Rules overlap, so each gets a storey of its own.
+        storeys = np.linspace(0.995, 0.005, groups.max(initial=0) + 2)
+        marks = []
+        for group, (top, bottom) in enumerate(pairwise(storeys)):
+            spans = cells.spans(focus.starts[groups == group], focus.ends[groups == group])
+            marks += [
+                (*span, bottom, top, theme.GROUPS[group], "") for span in zip(*spans, strict=True)
+            ]
         for rank, start in enumerate(matches[:, np.newaxis]):
             spans = cells.spans(start, start + focus.ends[0] - focus.starts[0])
-            parts.append((spans, theme.MATCH, "" if rank else "nearest match"))
+            look = storeys[-1], storeys[0], theme.MATCH, "" if rank else "nearest match"
+            marks += [(*span, *look) for span in zip(*spans, strict=True)]
         self._marked.data = {
-            "left": np.concatenate([left for (left, _), _, _ in parts]),
-            "right": np.concatenate([right for (_, right), _, _ in parts]),
-            "colour": [colour for (left, _), colour, _ in parts for _ in left],
-            "label": [label for (left, _), _, label in parts for _ in left],
+            column: [mark[index] for mark in marks]
+            for index, column in enumerate(self._marked.data)
         }
 
 

@@ -1,18 +1,20 @@
 """The timeline card: it keeps its three plots in step with the state and the visible range."""
 
+import itertools
+import json
 from functools import partial
 
 import numpy as np
 import panel as pn
 from bokeh import events
 from bokeh.layouts import column
-from bokeh.models import Range1d
+from bokeh.models import CustomJS, Range1d
 from markupsafe import Markup
 
 from offbeat.arrays import Ints, runs
 from offbeat.results import Anomaly
+from offbeat_app.files.spelling import counted
 from offbeat_app.state.selection import Stretch
-from offbeat_app.state.words import counted
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
 from offbeat_app.views.timeline.cells import Cells
@@ -27,6 +29,13 @@ _DEFAULT_PIXELS = 1100
 _MARGIN = 0.25
 _SHORTEST_SELECTION = 3
 _REDRAW_MS = 20
+
+# Sent one by one, a start, an end and new limits would be clamped against each other.
+_MOVE_RANGE = """
+const { start, end, ...limits } = JSON.parse(cb_obj.tags[0]);
+cb_obj.setv(limits, { silent: true });
+cb_obj.setv({ start, end });
+"""
 
 _SHADES = Markup(
     '<span class="key">rare<i class="shades" style="background:linear-gradient(90deg, {})"></i>'
@@ -47,12 +56,13 @@ class Timeline(View):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._range = Range1d(0, 1, name="visible")
+        self._range.js_on_change("tags", CustomJS(code=_MOVE_RANGE))
         self._plot, self._lanes = SeriesPlot(self._range), Lanes(self._range)
         self._overview = Overview(self._range)
         figures = [part.figure for part in (self._plot, self._lanes, self._overview)]
         self._plot.figure.name = "series"
         self.body = pn.pane.Bokeh(column(figures, sizing_mode="stretch_both"), margin=0)
-        self._legend = Text()
+        self._legend = Text(align="center")
         self.tools = row(
             self._legend,
             button("Zoom to selection", "Show the selection with its context.", self._zoom_in),
@@ -60,11 +70,12 @@ class Timeline(View):
             button("Clear selection", "Select nothing.", self._deselect),
         )
         self._pixels = _DEFAULT_PIXELS
+        self._zooms = itertools.count()
         self._drawn: tuple[float, float, int] | None = None
         self._redraw_due = False
 
         for edge in ("start", "end"):
-            self._range.on_change(edge, lambda attr, old, new: self._redraw_soon())
+            self._range.on_change(edge, lambda attr, old, new: self._scrolled())
         self._plot.figure.on_change("inner_width", lambda attr, old, new: self._resized(new))
         self._plot.figure.on_event(events.SelectionGeometry, self._brushed)
         self._plot.figure.on_event(events.Tap, self._tapped)
@@ -97,11 +108,9 @@ class Timeline(View):
             *(_KEY.format(*_KEYS[name]) for name, band in self._bands.items() if len(band[0])),
         )
         self._methods: tuple[str, ...] | None = None
-        self._range.update(bounds=(axis.left, axis.right), min_interval=None)
         self._drawn = None
         self._zoom()
         self._arrange()
-        self._range.min_interval = min(8 * axis.step, axis.right - axis.left)
         self._describe()
 
     def _arrange(self, *_: object) -> None:
@@ -114,9 +123,24 @@ class Timeline(View):
     def _zoom(self, *_: object) -> None:
         subject = self.workspace.subject
         stretch = self.workspace.zoom or Stretch(0, len(subject))
-        left, right = map(float, subject.axis.extent(stretch.start, stretch.end))
-        self._range.update(start=left, end=right)
+        axis = subject.axis
+        left, right = map(float, axis.extent(stretch.start, stretch.end))
+        wanted = {
+            "start": left,
+            "end": right,
+            "bounds": (axis.left, axis.right),
+            "min_interval": min(8 * axis.step, right - left),
+        }
+        if self._range.document is None:
+            self._range.update(**wanted)
+        else:
+            self._range.tags = [json.dumps(wanted), next(self._zooms)]  # a repeat must be a change
+        self._visible = left, right
         self._redraw()
+
+    def _scrolled(self) -> None:
+        self._visible = self._range.start, self._range.end
+        self._redraw_soon()
 
     def _resized(self, pixels: int) -> None:
         if pixels > 1.2 * self._pixels:
@@ -131,7 +155,7 @@ class Timeline(View):
 
     def _redraw(self) -> None:
         self._redraw_due = False
-        subject, start, end = self.workspace.subject, self._range.start, self._range.end
+        subject, (start, end) = self.workspace.subject, self._visible
         if subject is None or end <= start or self._drawn == (start, end, self._pixels):
             return
         self._drawn = start, end, self._pixels
@@ -195,6 +219,7 @@ class Timeline(View):
     def _describe(self, *_: object) -> None:
         subject, job = self.workspace.subject, self.workspace.detections["density"]
         note = f"{subject.dataset.column}, {counted(len(subject), 'point')}"
+        note += ", times in UTC" if subject.dataset.utc else ""
         # The series itself is always worth seeing, so an error goes beside it and not over it.
         self.caption.status = {
             "note": job.error or f"{note} · drag to select, scroll to zoom",

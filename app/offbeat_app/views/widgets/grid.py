@@ -67,7 +67,7 @@ class Grid(JSComponent):
         )
         fresh = [row for row in selected if row not in self._selected]
         self._selected = list(selected)
-        places = np.flatnonzero(self._order == fresh[0]) if fresh else []
+        places = np.flatnonzero(np.isin(self._order, fresh[:1]))
         self._send(reveal=int(places[0]) if len(places) else None)
 
     def _handle_msg(self, message: dict[str, Any]) -> None:

@@ -21,7 +21,7 @@ class Slider(JSComponent):
     limits = param.List(default=[None, None], doc="What a typed number is held within.")
     step = param.Number(default=1)
     logarithmic = param.Boolean(default=False)
-    note = param.String(doc="A remark on the value, such as its duration.")
+    note = param.String(doc="How long that many points last.")
 
     _esm = asset("slider.js")
     _stylesheets = [asset("slider.css")]  # noqa: RUF012

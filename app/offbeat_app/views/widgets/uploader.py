@@ -40,8 +40,8 @@ class Uploader(JSComponent):
         self._received += base64.b64decode(piece["data"])
         if max(size, len(self._received)) > UPLOAD_BYTES:
             self._on_error(
-                f"{name} is {size / 1e6:,.0f} MB, and an upload may be {UPLOAD_BYTES / 1e6:,.0f} MB "
-                "at most. Compress it with gzip, or give its path on the command line."
+                f"{name} is {size / 1e6:,.0f} MB, over the {UPLOAD_BYTES / 1e6:,.0f} MB limit for "
+                "uploads. Compress it with gzip, or give its path on the command line."
             )
         elif len(self._received) < size:
             self._send_msg({"next": len(self._received)})

@@ -1,0 +1,45 @@
+"""Finding and starting Chromium. Run as a module, it installs one if there is none."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+NAMES = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable"]
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+IS_ROOT = hasattr(os, "geteuid") and os.geteuid() == 0
+
+
+def find(playwright):
+    """`OFFBEAT_CHROMIUM`, a browser on the PATH, or Playwright's own; None if there is none."""
+    candidates = [os.environ.get("OFFBEAT_CHROMIUM"), *NAMES, playwright.chromium.executable_path]
+    return next((path for name in candidates if name and (path := shutil.which(name))), None)
+
+
+def launch(playwright):
+    path = find(playwright)
+    if path is None:
+        raise RuntimeError("No Chromium was found. Run `make test`, or set OFFBEAT_CHROMIUM.")
+    # Chromium's sandbox refuses to start as root.
+    return playwright.chromium.launch(
+        executable_path=path, args=QUIET, chromium_sandbox=not IS_ROOT
+    )
+
+
+def install():
+    if Path("/etc/debian_version").exists() and IS_ROOT:
+        subprocess.run(["apt-get", "update"], check=True)
+        quietly = os.environ | {"DEBIAN_FRONTEND": "noninteractive"}
+        packages = ["--no-install-recommends", "chromium", "fonts-liberation"]
+        subprocess.run(["apt-get", "install", "--yes", *packages], check=True, env=quietly)
+    else:
+        subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=True)
+
+
+if __name__ == "__main__":
+    with sync_playwright() as started:
+        if find(started) is None:
+            install()

@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.browser import chromium
+from tests.browser.driver import Tab, running
+from tests.signals import faulty
+
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="session")
+def browser():
+    with sync_playwright() as playwright:
+        started = chromium.launch(playwright)
+        yield started
+        started.close()
+
+
+@pytest.fixture(scope="session")
+def sine_file(tmp_path_factory):
+    path = tmp_path_factory.mktemp("data") / "sine.txt"
+    np.savetxt(path, faulty())
+    return path
+
+
+@pytest.fixture(scope="session")
+def server(sine_file):
+    with running(sine_file) as started:
+        yield started
+
+
+@pytest.fixture
+def open_tab(browser):
+    """Opens tabs. The test fails on a console error, a request elsewhere or a server traceback."""
+    opened = []
+
+    def open_one(server, path="", **options):
+        opened.append((Tab(browser, server.url + path, **options), server, len(server.output())))
+        return opened[-1][0].settle()
+
+    yield open_one
+    for tab, _, _ in opened:
+        tab.close()
+    for tab, server, seen in opened:
+        assert tab.faults == []
+        assert "Traceback" not in server.output()[seen:]
+
+
+@pytest.fixture
+def tab(open_tab, server):
+    """A tab on the faulty sine."""
+    return open_tab(server)
