@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from offbeat.arrays import Flags, Floats
+from offbeat.arrays import Flags, Floats, Ints
 from offbeat.errors import InputError
 
 Times = NDArray[np.datetime64]
@@ -28,6 +28,10 @@ class Dataset:
     warnings: tuple[str, ...] = ()
     utc: bool = False
     """Whether the file fixes a time zone. The times are then in UTC."""
+    rows: Ints | None = None
+    """Point i stands for the file's rows `rows[i]` to `rows[i + 1]`; None if it is row i."""
+    beside: dict[str, Floats] = field(default_factory=dict)
+    """Other columns to show, on the same points."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,7 @@
 """What a new browser tab starts with."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from offbeat_app.files.table import Table
@@ -13,3 +14,9 @@ class Opening:
     column: str | None = None
     parameters: dict[str, Any] = field(default_factory=dict)
     top: int | None = None
+    path: Path | None = None
+    """Where the table came from, so that it can be read again with other options."""
+    reading: dict[str, Any] = field(default_factory=dict)
+    preparation: dict[str, Any] = field(default_factory=dict)
+    beside: tuple[str, ...] = ()
+    """Other columns to show."""
