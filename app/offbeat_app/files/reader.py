@@ -12,6 +12,7 @@ from offbeat_app.files import roles
 from offbeat_app.files.cells import Column, read_columns
 from offbeat_app.files.dialect import sniff
 from offbeat_app.files.numeric import carries_signs, parse_numbers
+from offbeat_app.files.options import checked
 from offbeat_app.files.spelling import quoted
 from offbeat_app.files.table import Table
 from offbeat_app.files.text import decode
@@ -19,8 +20,9 @@ from offbeat_app.files.times import NEWEST_FIRST, time_order
 from offbeat_app.files.timestamps import holds_dates
 
 
-def read_table(source: Path | bytes, name: str | None = None) -> Table:
+def read_table(source: Path | bytes, name: str | None = None, **options: object) -> Table:
     """Read a text or CSV file, gzipped or not. Raises `InputError` if it cannot be understood."""
+    checked(options)
     name = name or (source.name if isinstance(source, Path) else "The data")
     try:
         return _read(source.read_bytes() if isinstance(source, Path) else source, name)

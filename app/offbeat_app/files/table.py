@@ -1,6 +1,7 @@
 """A file as it was understood, and one column of it ready for analysis."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,6 +50,16 @@ class Table:
     """Whether the file fixes a time zone. The times are then in UTC."""
     header: tuple[str, ...] = field(default=(), repr=False)
     """The names of all the file's columns, numeric or not."""
+    texts: dict[str, Any] = field(default_factory=dict, repr=False)
+    """The columns that hold neither numbers nor the times, as Arrow strings in the same order."""
+    understood: dict[str, Any] = field(default_factory=dict, repr=False)
+    """Each `Reading` option that applies to this file, with the value that was used."""
+    choices: dict[str, list[str]] = field(default_factory=dict, repr=False)
+    """What the options whose values depend on the file can be set to."""
+    facts: tuple[tuple[str, str], ...] = field(default=(), repr=False)
+    """A summary for the user, as (label, text)."""
+    preview: tuple[tuple[str, ...], ...] = field(default=(), repr=False)
+    """The file's first data rows as text, with a cell for each name in `header`."""
 
     def dataset(self, column: str | None = None) -> Dataset:
         """The column with this name or, failing that, at this place in the file, from 0."""

@@ -1,0 +1,68 @@
+"""The reader's guesses that a user can overrule. Flags and the app's form derive from these."""
+
+from typing import Any
+
+import param
+
+from offbeat.errors import InputError
+
+NONE = "none"
+"""As a time or label column: the file has none. As a separator: a line is one cell."""
+SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "spaces": " ", NONE: None}
+DECIMAL_MARKS = {"point": ".", "comma": ","}
+
+
+def _choice(words: list[str], label: str, doc: str) -> param.Selector:
+    return param.Selector(default=None, objects=[None, *words], label=label, doc=doc)
+
+
+class Reading(param.Parameterized):
+    """How to read a file. An option left at None is guessed."""
+
+    encoding = param.String(
+        None, label="Encoding", doc="The text's encoding, such as utf-8 or windows-1252."
+    )
+    separator = _choice(list(SEPARATORS), "Separator", "What stands between a line's cells.")
+    decimal = _choice(list(DECIMAL_MARKS), "Decimal mark", "The mark in 1.5 or 1,5.")
+    skip_rows = param.Integer(
+        None, bounds=(0, None), label="Skip rows", doc="How many lines to skip above the header."
+    )
+    header = _choice(["yes", "no"], "Header", "Whether the first row names the columns.")
+    sheet = param.String(None, label="Sheet", doc="A workbook's sheet, by name or place from 0.")
+    time_column = param.String(
+        None, label="Time column", doc="The column of times, by name or place from 0, or none."
+    )
+    date_order = _choice(
+        ["day-first", "month-first"], "Date order", "Whether 01/02/2024 begins with day or month."
+    )
+    time_unit = _choice(
+        ["s", "ms", "us", "ns", "days"],
+        "Time unit",
+        "For times given as numbers: the unit since 1970, or a spreadsheet's days.",
+    )
+    time_format = param.String(
+        None, label="Time format", doc="How times are written, such as %d.%m.%Y %Hh%M."
+    )
+    label_column = param.String(
+        None,
+        label="Label column",
+        doc="The 0/1 column that marks known anomalies, by name or place from 0, or none.",
+    )
+
+
+def checked(options: dict[str, Any]) -> Reading:
+    """The options as a `Reading`, or an `InputError` that says what is allowed."""
+    reading = Reading()
+    known = [name for name in Reading.param if name != "name"]
+    for name, value in options.items():
+        if name not in known:
+            raise InputError(f"There is no reading option {name!r}. Use: {', '.join(known)}.")
+        try:
+            setattr(reading, name, None if value == "" else value)
+        except ValueError:
+            option = Reading.param[name]
+            allowed = ", ".join(filter(None, getattr(option, "objects", []))) or (
+                "a whole number from 0" if isinstance(option, param.Integer) else "text"
+            )
+            raise InputError(f"{option.label} cannot be {value!r}. Use {allowed}.") from None
+    return reading
