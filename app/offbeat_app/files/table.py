@@ -3,36 +3,12 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from offbeat.arrays import Flags, Floats, Ints
+from offbeat.arrays import Flags, Floats
 from offbeat.errors import InputError
-
-Times = NDArray[np.datetime64]
+from offbeat_app.files.dataset import Dataset as Dataset
+from offbeat_app.files.dataset import Times as Times
 
 _MOST_LISTED = 12
-
-
-@dataclass(frozen=True, eq=False)
-class Dataset:
-    """One series, with what is known about its points."""
-
-    name: str
-    column: str
-    values: Floats
-    """In the file's units; NaN where missing."""
-    times: Times | None = None
-    """One a point, never decreasing."""
-    labels: Flags | None = None
-    """True at the points that the file marks as anomalous."""
-    warnings: tuple[str, ...] = ()
-    utc: bool = False
-    """Whether the file fixes a time zone. The times are then in UTC."""
-    rows: Ints | None = None
-    """Point i stands for the file's rows `rows[i]` to `rows[i + 1]`; None if it is row i."""
-    beside: dict[str, Floats] = field(default_factory=dict)
-    """Other columns to show, on the same points."""
 
 
 @dataclass(frozen=True, eq=False)
