@@ -1,28 +1,42 @@
-"""Writing a file whole or not at all."""
+"""Writing a file whole or not at all, and text that a spreadsheet will not run."""
 
+import io
 import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TextIO
+from typing import BinaryIO, TextIO
 
 from offbeat.errors import InputError
 
 
+def inert(text: str) -> str:
+    """The text for a CSV cell, after an apostrophe if a spreadsheet might take it for a formula."""
+    active = text.startswith(("\t", "\r", "\n")) or text.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{text}" if active else text
+
+
 @contextmanager
 def atomic_text(path: Path) -> Iterator[TextIO]:
-    """A stream whose text replaces `path` when the block ends, and only if it ends well."""
+    """As `atomic_bytes`, for text in UTF-8."""
+    with atomic_bytes(path) as raw, io.TextIOWrapper(raw, encoding="utf-8", newline="") as stream:
+        yield stream
+
+
+@contextmanager
+def atomic_bytes(path: Path) -> Iterator[BinaryIO]:
+    """A stream whose content replaces `path` when the block ends, and only if it ends well."""
     try:
         if path.exists() and not path.is_file():
             # A pipe or a device must be written to, not replaced.
-            with path.open("w", encoding="utf-8", newline="") as stream:
+            with path.open("wb") as stream:
                 yield stream
             return
         target = path.resolve()
         draft = target.with_name(f".offbeat-{secrets.token_hex(8)}.part")
         try:
-            with draft.open("x", encoding="utf-8", newline="") as stream:
+            with draft.open("xb") as stream:
                 if target.exists():
                     shutil.copymode(target, draft)
                 yield stream

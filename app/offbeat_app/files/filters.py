@@ -1,0 +1,80 @@
+"""Operations on a series with gaps. Each takes linear time and leaves its input as it was.
+
+None keeps a running total, so a huge value spoils only the points that it belongs to.
+"""
+
+import numpy as np
+
+from offbeat.arrays import Floats, Ints
+
+
+def bin_means(values: Floats, edges: Ints) -> Floats:
+    """The mean of the known values from `edges[i]` to `edges[i + 1]`, or NaN if there is none."""
+    known = np.isfinite(values)
+    sizes = np.diff(edges)
+    bins = np.repeat(np.arange(len(sizes)), sizes)[known]
+    counts = np.bincount(bins, minlength=len(sizes))
+    level = _level(values)
+    means = np.bincount(bins, (values[known] - level) / counts[bins], minlength=len(sizes))
+    return np.where(counts > 0, means + level, np.nan)
+
+
+def fill_gaps(values: Floats, longest: int) -> Floats:
+    """Gaps of up to `longest` points bridged by straight lines. One at either end stays."""
+    known = np.isfinite(values)
+    anchors, missing = np.flatnonzero(known), np.flatnonzero(~known)
+    filled = values.copy()
+    if len(anchors):
+        widths = np.concatenate([[np.inf], np.diff(anchors) - 1, [np.inf]])
+        short = missing[widths[np.searchsorted(anchors, missing)] <= longest]
+        filled[short] = np.interp(short, anchors, values[anchors])
+    return filled
+
+
+def moving_mean(values: Floats, width: int) -> Floats:
+    """The mean of the known values around each known point."""
+    known = np.isfinite(values)
+    level = _level(values)
+    sums = _centred_sums(np.where(known, values - level, 0) / (2 * width), width)
+    weights = _centred_sums(known / (2 * width), width)
+    return sums / np.where(known, weights, np.nan) + level
+
+
+def without_trend(values: Floats, width: int) -> Floats:
+    """The values less the line through the medians of stretches of about `width` known points."""
+    places = np.flatnonzero(np.isfinite(values))
+    if len(places) < 2:
+        return values - _level(values)
+    width = min(width, len(places) // 2)
+    # The last stretch is moved back to be whole: the median of part of a cycle is off centre.
+    firsts = np.append(np.arange(0, len(places) - width, width), len(places) - width)
+    stretches = places[firsts[:, None] + np.arange(width)]
+    centred = values - _level(values)
+    x, y = np.median(stretches, axis=1), np.median(centred[stretches], axis=1)
+
+    # Beyond the outer medians the line keeps its slope, or both ends would stand out.
+    inner = max(len(x) - 3, 0)
+    before = y[0] - (x[0] + 1) * (y[1] - y[0]) / (x[1] - x[0])
+    after = y[-1] + (len(values) - x[-1]) * (y[-1] - y[inner]) / (x[-1] - x[inner])
+    knots = np.concatenate([[-1], x, [len(values)]]), np.concatenate([[before], y, [after]])
+    return centred - np.interp(np.arange(len(values)), *knots)
+
+
+def _level(values: Floats) -> float:
+    """A typical value. Taking it away first keeps a large offset from costing digits."""
+    known = values[np.isfinite(values)]
+    return float(np.quantile(known, 0.5, method="lower")) if len(known) else 0.0
+
+
+def _centred_sums(values: Floats, width: int) -> Floats:
+    """Twice the sum around each point. An even width has no middle, so its two placings add up."""
+    sums = _window_sums(np.pad(values, width // 2), width)
+    return sums[: len(values)] + sums[-len(values) :]
+
+
+def _window_sums(values: Floats, width: int) -> Floats:
+    """Each window is the tail of one block of `width` points and the head of the next."""
+    blocks = np.pad(values, (0, width - len(values) % width)).reshape(-1, width)
+    sums = np.cumsum(blocks[:-1, ::-1], axis=1)[:, ::-1]
+    sums[:, 1:] += np.cumsum(blocks[1:, :-1], axis=1)
+    return sums.ravel()[: len(values) - width + 1]

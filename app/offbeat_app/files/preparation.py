@@ -1,0 +1,177 @@
+"""What can be done to a column before it is analysed."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import UTC, datetime
+from typing import Any
+
+import numpy as np
+import param
+
+from offbeat.errors import InputError
+from offbeat_app.files import filters
+from offbeat_app.files.dataset import Dataset
+from offbeat_app.files.resampling import MOST_POINTS, check_step, resample
+from offbeat_app.files.table import Table
+from offbeat_app.files.times import iso_time
+
+
+class Preparation(param.Parameterized):
+    """The steps, in the order in which they are applied. The defaults do nothing."""
+
+    start = param.String(
+        "", label="From", doc="Begin at this row, or at this time, such as 2024-03-01 12:00."
+    )
+    end = param.String("", label="Until", doc="Stop before this row or time.")
+    resample = param.String(
+        "",
+        label="Resample to",
+        doc="Average to a regular step: 15min, 1h, a number of rows, or auto (the usual one).",
+    )
+    interpolate = param.Integer(
+        0,
+        bounds=(0, MOST_POINTS),
+        softbounds=(0, 50),
+        label="Fill gaps up to",
+        doc="Bridge gaps of up to this many points with a straight line.",
+    )
+    smooth = param.Integer(
+        0,
+        bounds=(0, MOST_POINTS),
+        softbounds=(0, 100),
+        label="Smooth over",
+        doc="Replace each point by the mean of this many around it.",
+    )
+    detrend = param.Integer(
+        0,
+        bounds=(0, MOST_POINTS),
+        softbounds=(0, 5000),
+        label="Detrend over",
+        doc="Remove drift that is slower than this many points. Choose several whole cycles.",
+    )
+    difference = param.Boolean(
+        False, label="Difference", doc="Analyse the change from each point to the next."
+    )
+
+    @classmethod
+    def parameter_names(cls) -> list[str]:
+        return [name for name in cls.param if name != "name"]
+
+    @classmethod
+    def checked(cls, **steps: Any) -> "Preparation":
+        """The steps, with an `InputError` for any that no file could take. None is the default."""
+        plan = cls()
+        for name, value in steps.items():
+            if name not in cls.parameter_names():
+                known = ", ".join(cls.parameter_names())
+                raise InputError(f"There is no preparation step {name!r}. There are: {known}.")
+            if value is None:
+                continue
+            step = cls.param[name]
+            try:
+                setattr(plan, name, str(value).strip() if isinstance(step, param.String) else value)
+            except ValueError:
+                whole = f"a whole number from 0 to {MOST_POINTS:,}"
+                wanted = "true or false" if isinstance(step, param.Boolean) else whole
+                raise InputError(f"{name} must be {wanted}, not {value!r}.") from None
+        for limit in filter(None, (plan.start, plan.end)):
+            _row_or_time(limit)
+        if plan.resample:
+            check_step(plan.resample.lower())
+        if plan.detrend in (1, 2):
+            raise InputError(f"Detrending over {plan.detrend} leaves no shape. Choose 3 or more.")
+        return plan
+
+    def changed(self) -> dict[str, Any]:
+        """The steps that are not at their defaults."""
+        return {name: value for name in self.parameter_names() if (value := getattr(self, name))}
+
+
+def prepare(
+    table: Table, column: str | None = None, beside: Iterable[str] = (), **steps: Any
+) -> Dataset:
+    """A column after the `Preparation` steps. Those `beside` it get the range and resampling."""
+    plan = Preparation.checked(**steps)
+    others = {other.column: other.values for other in map(table.dataset, beside)}
+    original = replace(table.dataset(column), beside=others)
+    if not plan.changed():
+        return original
+
+    dataset = replace(original, source=original)
+    if plan.start or plan.end:
+        dataset = _in_range(dataset, plan.start, plan.end)
+    if plan.resample:
+        dataset = resample(dataset, plan.resample.lower())
+    values = dataset.values
+    if plan.interpolate:
+        values = filters.fill_gaps(values, plan.interpolate)
+    if plan.smooth > len(values):
+        raise InputError(
+            f"There are only {len(values):,} points, too few to smooth over {plan.smooth:,}."
+        )
+    if plan.smooth > 1:
+        values = filters.moving_mean(values, plan.smooth)
+    if plan.detrend:
+        values = filters.without_trend(values, plan.detrend)
+    dataset = replace(dataset, values=values)
+    return _differences(dataset) if plan.difference else dataset
+
+
+def _in_range(dataset: Dataset, start: str, end: str) -> Dataset:
+    rows = len(dataset.values)
+    first = _row(dataset, start) if start else 0
+    stop = min(_row(dataset, end), rows) if end else rows
+    if first >= stop:
+        extent = f"{dataset.name} has {rows:,} rows"
+        if dataset.times is not None:
+            earliest, latest = (iso_time(time, utc=dataset.utc) for time in dataset.times[[0, -1]])
+            extent += f", from {earliest} to {latest}"
+        raise InputError(
+            f"No row lies from {start or 'the start'} until {end or 'the end'}. {extent}."
+        )
+    return _part(dataset, first, stop)
+
+
+def _row(dataset: Dataset, limit: str) -> int:
+    """The first row at or after the limit."""
+    place = _row_or_time(limit)
+    if isinstance(place, int):
+        return place
+    if dataset.times is None:
+        raise InputError(f"{dataset.name} has no times. Give a row number in place of {limit!r}.")
+    if place.tzinfo is not None:
+        if not dataset.utc:
+            raise InputError(f"The times in {dataset.name} have no zone. Leave it off {limit!r}.")
+        place = place.astimezone(UTC).replace(tzinfo=None)
+    return int(np.searchsorted(dataset.times, np.datetime64(place)))
+
+
+def _row_or_time(limit: str) -> int | datetime:
+    if re.fullmatch(r"\d{1,18}|\d{1,3}(,\d{3}){1,5}", limit):
+        return int(limit.replace(",", ""))
+    try:
+        return datetime.fromisoformat(limit + "-01" * bool(re.fullmatch(r"\d{4}-\d\d", limit)))
+    except ValueError:
+        raise InputError(
+            f"{limit!r} is neither a row number nor a time such as 2024-03-01 12:00."
+        ) from None
+
+
+def _differences(dataset: Dataset) -> Dataset:
+    """Each change belongs to the point that it leads to, so the first point is dropped."""
+    if len(dataset.values) < 2:
+        raise InputError("Differencing needs two points, and only one is left.")
+    return replace(_part(dataset, 1, len(dataset.values)), values=np.diff(dataset.values))
+
+
+def _part(dataset: Dataset, first: int, stop: int) -> Dataset:
+    kept = slice(first, stop)
+    return replace(
+        dataset,
+        values=dataset.values[kept],
+        times=None if dataset.times is None else dataset.times[kept],
+        labels=None if dataset.labels is None else dataset.labels[kept],
+        rows=np.arange(first, stop + 1) if dataset.rows is None else dataset.rows[first : stop + 1],
+        beside={name: values[kept] for name, values in dataset.beside.items()},
+    )
