@@ -1,40 +1,49 @@
 """Serving the app."""
 
-import socket
+import logging
+import os
+import secrets
 import sys
 
-from panel.io.server import get_server
+from panel.io.server import Server, get_server
 
-from offbeat.errors import InputError
+from offbeat_app.access import Access
 from offbeat_app.page import explorer
 from offbeat_app.state.opening import Opening
 
-LOOPBACK = "127.0.0.1"
-DEFAULT_PORT = 5006
+# A tab that has been gone this long is closed: its jobs stop and its memory is freed.
+_GONE_MS = 5000
 
 
-def serve(opening: Opening, *, port: int | None = None, show: bool = True) -> None:
-    """Serve until interrupted. With no `port`, take the first free one from the default on."""
-    port = _free_port(port)
+def serve(opening: Opening, access: Access, *, show: bool = True) -> None:
+    """Serve until Ctrl-C, and then end the process."""
+    logging.basicConfig(level=logging.WARNING, format="%(levelname)s: %(message)s")
+    server = start(opening, access, show=show)
+    print(f"Offbeat is running at {access.url(server.port)} (Ctrl-C stops it)", file=sys.stderr)
+    server.io_loop.start()
+    # An orderly exit would wait for every kernel in flight, and nothing is left to write.
+    sys.stderr.flush()
+    os._exit(0)
+
+
+def start(opening: Opening, access: Access, *, show: bool = False) -> Server:
+    """A listening server on this thread's event loop."""
+    login, port = access.login(), access.free_port()
     server = get_server(
         {"/": lambda: explorer(opening)},
         port=port,
-        address=LOOPBACK,
-        websocket_origin=[f"localhost:{port}", f"{LOOPBACK}:{port}"],
+        address=access.address,
+        prefix=access.path,
+        websocket_origin=access.allowed_origins(port),
         title="Offbeat",
         show=show,
         location=False,
+        # Only ids that this server gave out are taken, so no tab can join another's.
+        sign_sessions=True,
+        secret_key=secrets.token_hex(32),
+        check_unused_sessions_milliseconds=1000,
+        unused_session_lifetime_milliseconds=_GONE_MS,
+        **login,
     )
     server.start()
-    print(f"Offbeat is running at http://localhost:{port}/ (Ctrl-C stops it)", file=sys.stderr)
-    server.io_loop.start()
-
-
-def _free_port(wanted: int | None) -> int:
-    for port in range(DEFAULT_PORT, DEFAULT_PORT + 100) if wanted is None else [wanted]:
-        try:
-            with socket.create_server((LOOPBACK, port)) as probe:
-                return probe.getsockname()[1]
-        except OSError as error:
-            reason = error.strerror.partition(" (")[0] if error.strerror else error
-    raise InputError(f"Port {port} cannot be used: {reason}. Choose another with --port.")
+    return server
