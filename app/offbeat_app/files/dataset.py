@@ -1,6 +1,7 @@
 """One series ready for analysis, and the way back from its points to the file's rows."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -31,6 +32,8 @@ class Dataset:
     """Other columns to show, on the same points."""
     source: "Dataset | None" = field(default=None, repr=False)
     """The column that this was prepared from; None if nothing was done to it."""
+    steps: dict[str, Any] = field(default_factory=dict)
+    """The preparation steps that were applied."""
 
     @property
     def original(self) -> "Dataset":

@@ -14,9 +14,11 @@ def bin_means(values: Floats, edges: Ints) -> Floats:
     sizes = np.diff(edges)
     bins = np.repeat(np.arange(len(sizes)), sizes)[known]
     counts = np.bincount(bins, minlength=len(sizes))
-    level = _level(values)
-    means = np.bincount(bins, (values[known] - level) / counts[bins], minlength=len(sizes))
-    return np.where(counts > 0, means + level, np.nan)
+    # Measured from one of the bin's own values, so that a lone or repeated value stays exact.
+    bases = np.full(len(sizes), np.nan)
+    bases[bins] = values[known]
+    sums = np.bincount(bins, values[known] - bases[bins], minlength=len(sizes))
+    return bases + sums / np.maximum(counts, 1)
 
 
 def fill_gaps(values: Floats, longest: int) -> Floats:
@@ -29,6 +31,12 @@ def fill_gaps(values: Floats, longest: int) -> Floats:
         short = missing[widths[np.searchsorted(anchors, missing)] <= longest]
         filled[short] = np.interp(short, anchors, values[anchors])
     return filled
+
+
+def usual_gap(values: Floats) -> int:
+    """The median length of the gaps that could be bridged, or 0 if there is none."""
+    widths = np.diff(np.flatnonzero(np.isfinite(values))) - 1
+    return int(np.quantile(widths[widths > 0], 0.5, method="higher")) if widths.any() else 0
 
 
 def moving_mean(values: Floats, width: int) -> Floats:

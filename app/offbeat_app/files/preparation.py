@@ -3,16 +3,17 @@
 import re
 from collections.abc import Iterable
 from dataclasses import replace
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any
 
 import numpy as np
 import param
 
 from offbeat.errors import InputError
-from offbeat_app.files import filters
+from offbeat_app.files import filters, limits
 from offbeat_app.files.dataset import Dataset
-from offbeat_app.files.resampling import MOST_POINTS, check_step, resample
+from offbeat_app.files.durations import usual_step
+from offbeat_app.files.resampling import check_step, resample
 from offbeat_app.files.table import Table
 from offbeat_app.files.times import iso_time
 
@@ -31,21 +32,21 @@ class Preparation(param.Parameterized):
     )
     interpolate = param.Integer(
         0,
-        bounds=(0, MOST_POINTS),
+        bounds=(0, limits.POINTS),
         softbounds=(0, 50),
         label="Fill gaps up to",
         doc="Bridge gaps of up to this many points with a straight line.",
     )
     smooth = param.Integer(
         0,
-        bounds=(0, MOST_POINTS),
+        bounds=(0, limits.POINTS),
         softbounds=(0, 100),
         label="Smooth over",
         doc="Replace each point by the mean of this many around it.",
     )
     detrend = param.Integer(
         0,
-        bounds=(0, MOST_POINTS),
+        bounds=(0, limits.POINTS),
         softbounds=(0, 5000),
         label="Detrend over",
         doc="Remove drift that is slower than this many points. Choose several whole cycles.",
@@ -72,7 +73,7 @@ class Preparation(param.Parameterized):
             try:
                 setattr(plan, name, str(value).strip() if isinstance(step, param.String) else value)
             except ValueError:
-                whole = f"a whole number from 0 to {MOST_POINTS:,}"
+                whole = f"a whole number from 0 to {limits.POINTS:,}"
                 wanted = "true or false" if isinstance(step, param.Boolean) else whole
                 raise InputError(f"{name} must be {wanted}, not {value!r}.") from None
         for limit in filter(None, (plan.start, plan.end)):
@@ -98,7 +99,7 @@ def prepare(
     if not plan.changed():
         return original
 
-    dataset = replace(original, source=original)
+    dataset = replace(original, source=original, steps=plan.changed())
     if plan.start or plan.end:
         dataset = _in_range(dataset, plan.start, plan.end)
     if plan.resample:
@@ -116,6 +117,15 @@ def prepare(
         values = filters.without_trend(values, plan.detrend)
     dataset = replace(dataset, values=values)
     return _differences(dataset) if plan.difference else dataset
+
+
+def prepare_reference(table: Table, column: str | None, like: Dataset) -> Dataset:
+    """Normal data, prepared as `like` was and to the same step, but without its range."""
+    steps = {name: value for name, value in like.steps.items() if name not in ("start", "end")}
+    step = usual_step(like.times)
+    if steps.get("resample", "").lower() == "auto" and step and step != usual_step(table.times):
+        steps["resample"] = f"{step:.3f}ms"
+    return prepare(table, column, **steps)
 
 
 def _in_range(dataset: Dataset, start: str, end: str) -> Dataset:
@@ -140,11 +150,12 @@ def _row(dataset: Dataset, limit: str) -> int:
         return place
     if dataset.times is None:
         raise InputError(f"{dataset.name} has no times. Give a row number in place of {limit!r}.")
-    if place.tzinfo is not None:
+    time = np.datetime64(place.replace(tzinfo=None))
+    if (offset := place.utcoffset()) is not None:
         if not dataset.utc:
             raise InputError(f"The times in {dataset.name} have no zone. Leave it off {limit!r}.")
-        place = place.astimezone(UTC).replace(tzinfo=None)
-    return int(np.searchsorted(dataset.times, np.datetime64(place)))
+        time -= np.timedelta64(offset)
+    return int(np.searchsorted(dataset.times, time))
 
 
 def _row_or_time(limit: str) -> int | datetime:

@@ -7,12 +7,12 @@ import numpy as np
 
 from offbeat.arrays import Ints
 from offbeat.errors import InputError
+from offbeat_app.files import limits
 from offbeat_app.files.dataset import Dataset, Times
 from offbeat_app.files.durations import DAY, duration, usual_step
 from offbeat_app.files.filters import bin_means
 
-MOST_POINTS = 20_000_000
-
+_UNEVEN = " Rows are analysed as if evenly spaced."
 _STEP = re.compile(r"(\d{1,12}(?:\.\d+)?)?\s*([a-z]+)")
 _MILLISECONDS = {
     name: size
@@ -53,11 +53,13 @@ def resample(dataset: Dataset, step: str) -> Dataset:
         times, edges = _grid(dataset.times, first - (first - midnight) % length, length)
 
     labels = dataset.labels
+    even = tuple(text.replace(_UNEVEN, "") for text in dataset.warnings)
     return replace(
         dataset,
         values=bin_means(dataset.values, edges),
         times=times,
         labels=None if labels is None else np.diff(np.append(0, labels.cumsum())[edges]) > 0,
+        warnings=dataset.warnings if count else even,
         rows=edges if dataset.rows is None else dataset.rows[edges],
         beside={name: bin_means(values, edges) for name, values in dataset.beside.items()},
     )
@@ -96,10 +98,10 @@ def _usual_grid(times: Times) -> tuple[Times, Ints]:
 def _grid(times: Times, first: np.datetime64, step: np.timedelta64) -> tuple[Times, Ints]:
     """The start of each step, and the rows at which the steps begin and end."""
     points = int((times[-1] - first) // step) + 1
-    if points > MOST_POINTS:
+    if points > limits.POINTS:
         raise InputError(
             f"A step of {duration(float(step / np.timedelta64(1, 'ms')))} would make {points:,} "
-            f"points, and the limit is {MOST_POINTS:,}. Choose a longer step or a shorter range."
+            f"points, and the limit is {limits.POINTS:,}. Choose a longer step or a shorter range."
         )
     grid = first + np.arange(points) * step
     return grid, np.append(np.searchsorted(times, grid), len(times))
