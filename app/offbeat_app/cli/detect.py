@@ -2,28 +2,32 @@
 
 from contextlib import nullcontext
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any
 
 import click
-import numpy as np
-import pandas as pd
 
-from offbeat.arrays import Floats
 from offbeat.catalogue import DETECTORS
 from offbeat.errors import InputError
-from offbeat.results import Anomaly
+from offbeat.results import Detection
 from offbeat_app.cli import formats, options
-from offbeat_app.cli.inputs import open_dataset, open_reference
+from offbeat_app.cli.describe import describe_file
+from offbeat_app.cli.inputs import (
+    DataFlags,
+    advice_on_gaps,
+    data_options,
+    open_dataset,
+    open_reference,
+)
 from offbeat_app.cli.progress import progress_bar
+from offbeat_app.cli.sections import SectionedCommand
 from offbeat_app.cli.terminal import warn
+from offbeat_app.files import results
+from offbeat_app.files.durations import usual_step
 from offbeat_app.files.output import atomic_text
 from offbeat_app.files.table import Dataset
-from offbeat_app.files.times import iso_times
-
-_FIELDS = ["rank", "start", "end", "score", "start_time", "end_time"]
 
 
-@click.command()
+@click.command(cls=SectionedCommand)
 @click.argument("file", type=options.FILE)
 @click.option(
     "--method",
@@ -33,7 +37,6 @@ _FIELDS = ["rank", "start", "end", "score", "start_time", "end_time"]
     help="How to look for anomalies.",
 )
 @options.top_option(default=3)
-@options.column_option
 @click.option(
     "--train-end",
     type=int,
@@ -47,66 +50,76 @@ _FIELDS = ["rank", "start", "end", "score", "start_time", "end_time"]
 @click.option(
     "--scores", type=options.FILE, metavar="OUT.csv", help="Also write every row's score here."
 )
+@click.option(
+    "--describe",
+    is_flag=True,
+    help="Print what was understood of the file, with a preview, and stop.",
+)
+@data_options
 @options.parameter_options()
 def detect(
     file: Path,
     method: str,
     top: int,
-    column: str | None,
     train_end: int | None,
     reference: Path | None,
     output_format: str,
     scores: Path | None,
+    describe: bool,
+    data: DataFlags,
     **flags: Any,
 ) -> None:
     """Print the anomalies in FILE, strangest first.
 
-    Rows are counted from 0 in time order, and an anomaly's end is excluded.
+    The file's rows are counted from 0 in time order, and an anomaly's end is excluded.
     """
     detector = options.make_detector(method, flags)
+    if describe:
+        describe_file(file, data, output_format)
+        return
     if train_end is not None and reference is not None:
         raise InputError("Use either --train-end or --reference, not both.")
-    dataset = open_dataset(file, column)
-    normal, warnings = _training_rows(dataset, train_end), []
+    dataset = known = open_dataset(file, data)
+    offset = 0 if train_end is None else _training_points(dataset, train_end)
+    normal, warnings = dataset.values[:offset] if offset else None, []
     if reference is not None:
-        known = open_reference(reference, dataset, column)
+        known = open_reference(reference, dataset, data)
         normal, warnings = known.values, [f"{known.name}: {text}" for text in known.warnings]
     if scores is not None:
         _check_not_an_input(scores, file, reference)
 
-    first_row = train_end or 0
     # Opened first, so that a path that cannot be written fails before the work and not after.
     with atomic_text(scores) if scores else nullcontext() as score_file:
-        with progress_bar(detector.title) as listener:
-            values = dataset.values[first_row:]
+        with progress_bar(detector.title) as listener, advice_on_gaps(dataset, known):
+            values = dataset.values[offset:]
             found = detector.detect(values, top=top, reference=normal, progress=listener)
         if score_file is not None:
-            _write_scores(score_file, dataset, found.scores)
-    warnings += found.warnings
-    warn(warnings)
+            table = results.scores_table(dataset, found.scores, offset)
+            table.to_csv(score_file, lineterminator="\n")
+    warn([*warnings, *found.warnings])
 
-    anomalies = _records(found.anomalies, dataset, first_row)
+    result = results.detection_record(method, dataset, found, offset, warnings)
     if output_format == "json":
-        result = formats.summary(dataset, found.parameters, warnings)
-        formats.print_json({"method": method, **result, "anomalies": anomalies})
+        formats.print_json(result)
     elif output_format == "csv":
-        formats.print_csv(_FIELDS, anomalies)
+        formats.print_csv(results.ANOMALY_FIELDS, result["anomalies"])
     else:
         formats.print_heading(detector.title, dataset, found.parameters)
-        fields = _FIELDS if dataset.times is not None else _FIELDS[:-2]
-        formats.print_table(fields, anomalies, if_empty="No anomalies were found.")
+        _print_anomalies(result["anomalies"], dataset, found)
 
 
-def _training_rows(dataset: Dataset, train_end: int | None) -> Floats | None:
-    if train_end is None:
-        return None
-    rows = len(dataset.values)
-    if not 0 < train_end < rows:
+def _training_points(dataset: Dataset, train_end: int) -> int:
+    rows = len(dataset.original.values)
+    points = int(dataset.to_points([0], [min(max(train_end, 0), rows)])[1][0])
+    if not 0 < points < len(dataset.values):
+        extent = f"{dataset.name} has {rows:,} rows"
+        if dataset.rows is not None:
+            extent += f", of which {dataset.rows[0]:,} to {dataset.rows[-1] - 1:,} are analysed"
         raise InputError(
-            f"--train-end is {train_end:,}, but {dataset.name} has {rows:,} rows. "
+            f"--train-end is {train_end:,}, but {extent}. "
             "Choose a row that leaves some on either side."
         )
-    return dataset.values[:train_end]
+    return points
 
 
 def _check_not_an_input(scores: Path, *inputs: Path | None) -> None:
@@ -114,21 +127,14 @@ def _check_not_an_input(scores: Path, *inputs: Path | None) -> None:
         raise InputError(f"--scores would overwrite the data in {scores}. Name another file.")
 
 
-def _records(anomalies: list[Anomaly], dataset: Dataset, first_row: int) -> list[formats.Record]:
-    starts = np.array([anomaly.start for anomaly in anomalies], np.int64) + first_row
-    ends = np.array([anomaly.end for anomaly in anomalies], np.int64) + first_row
-    spans = formats.spans(dataset, starts, ends)
-    records = (
-        {"rank": rank, "score": anomaly.score, **span}
-        for rank, (anomaly, span) in enumerate(zip(anomalies, spans, strict=True), start=1)
-    )
-    return [{field: record[field] for field in _FIELDS} for record in records]
-
-
-def _write_scores(stream: TextIO, dataset: Dataset, scores: Floats) -> None:
-    """One line for each of the file's rows. Training rows, which come first, have no score."""
-    unscored = np.full(len(dataset.values) - len(scores), np.nan)
-    table = pd.DataFrame({"value": dataset.values, "score": np.concatenate([unscored, scores])})
+def _print_anomalies(
+    records: list[results.Record], dataset: Dataset, found: Detection[Any]
+) -> None:
+    fields = [field for field in results.ANOMALY_FIELDS if not field.endswith("_time")]
     if dataset.times is not None:
-        table.insert(0, "time", iso_times(dataset.times, utc=dataset.utc))
-    table.to_csv(stream, index_label="row", lineterminator="\n")
+        fields, step = [*results.ANOMALY_FIELDS, "length"], usual_step(dataset.times)
+        records = [
+            record | {"length": formats.length(anomaly.end - anomaly.start, step)}
+            for record, anomaly in zip(records, found.anomalies, strict=True)
+        ]
+    formats.print_table(fields, records, if_empty="No anomalies were found.")

@@ -1,83 +1,69 @@
 """Results on standard output, as a table for people or as JSON or CSV for programs."""
 
-import csv
-import io
-import json
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import click
-import numpy as np
 from rich import box
 from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
-from offbeat.arrays import Ints
 from offbeat_app.cli.terminal import printable
+from offbeat_app.files.durations import duration, usual_step
+from offbeat_app.files.results import Record, csv_text, json_text
 from offbeat_app.files.table import Dataset
-from offbeat_app.files.times import iso_times
 
-Record = dict[str, Any]
-
-SPAN_FIELDS = ["start", "end", "start_time", "end_time"]
 # Into a file or a pipe, a row stays on one line.
 _UNBOUNDED_WIDTH = 10_000
 
 
-def spans(dataset: Dataset, starts: Ints, ends: Ints) -> list[Record]:
-    """Stretches of rows with the times of their first and last points, or None without times."""
-    times: Sequence[str | None] = [None] * (2 * len(starts))
-    if dataset.times is not None:
-        times = iso_times(dataset.times[np.concatenate([starts, ends - 1])], utc=dataset.utc)
-    fields = (starts.tolist(), ends.tolist(), times[: len(starts)], times[len(starts) :])
-    return [dict(zip(SPAN_FIELDS, span, strict=True)) for span in zip(*fields, strict=True)]
-
-
-def summary(dataset: Dataset, parameters: Mapping[str, Any], warnings: Sequence[str]) -> Record:
-    """What every JSON result says about its input."""
-    return {
-        "parameters": parameters,
-        "column": dataset.column,
-        "points": len(dataset.values),
-        "warnings": [*dataset.warnings, *warnings],
-    }
-
-
 def print_json(result: Record) -> None:
-    click.echo(json.dumps(result, indent=2, allow_nan=False))
+    click.echo(json_text(result), nl=False)
 
 
 def print_csv(fields: Sequence[str], records: Iterable[Record]) -> None:
-    text = io.StringIO()
-    writer = csv.DictWriter(text, fields, extrasaction="ignore", lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(records)
-    click.echo(text.getvalue(), nl=False)
+    click.echo(csv_text(fields, records), nl=False)
+
+
+def settings(values: Mapping[str, Any]) -> str:
+    """Such as "window 48, flat-fraction 0.1", with names spelled as their flags."""
+    named = {name.replace("_", "-"): value for name, value in values.items() if value is not None}
+    return ", ".join(name if value is True else f"{name} {value}" for name, value in named.items())
+
+
+def length(points: int, step: float | None) -> str:
+    """Such as "48 points = 1 day", or the bare number if the step is not known."""
+    return f"{points} points = {duration(points * step)}" if step else str(points)
 
 
 def print_heading(title: str, dataset: Dataset, parameters: Mapping[str, Any]) -> None:
     subject = f"{title} on {dataset.name}: {dataset.column}, {len(dataset.values):,} points"
     click.secho(printable(subject), bold=True)
-    settings = (f"{name} {value}" for name, value in parameters.items() if value is not None)
-    click.secho(", ".join(settings).replace("_", "-") + "\n", dim=True)
+    if dataset.steps:
+        origin = f"prepared from {len(dataset.original.values):,} rows: {settings(dataset.steps)}"
+        click.secho(printable(origin), dim=True)
+    if window := parameters.get("window"):
+        parameters = {**parameters, "window": length(window, usual_step(dataset.times))}
+    click.secho(settings(parameters) + "\n", dim=True)
 
 
 def print_table(fields: Sequence[str], records: Sequence[Record], *, if_empty: str) -> None:
     if not records:
         click.echo(if_empty)
         return
+    titles = [field.replace("_", " ").capitalize() for field in fields]
+    print_rows(titles, [[record[field] for field in fields] for record in records])
+
+
+def print_rows(titles: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
     columns = (
-        Column(
-            field.replace("_", " ").capitalize(),
-            justify="left" if isinstance(records[0][field], str) else "right",
-            overflow="fold",
-        )
-        for field in fields
+        Column(_cell(title), justify="left" if isinstance(cell, str) else "right", overflow="fold")
+        for title, cell in zip(titles, rows[0] if rows else titles, strict=True)
     )
     table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False)
-    for record in records:
-        table.add_row(*(_cell(record[field]) for field in fields))
+    for row in rows:
+        table.add_row(*map(_cell, row))
     console = Console()
     if not console.is_terminal:
         console.width = _UNBOUNDED_WIDTH

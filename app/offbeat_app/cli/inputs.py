@@ -1,33 +1,89 @@
-"""Opening the files that a command names."""
+"""From a command's flags to the data that they describe."""
 
+import functools
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
+import click
+
+from offbeat.errors import InputError
+from offbeat_app.cli.options import Command, class_options, declared, given
 from offbeat_app.cli.progress import progress_bar
 from offbeat_app.cli.terminal import printable, say, warn
+from offbeat_app.files.filters import usual_gap
+from offbeat_app.files.options import Reading
+from offbeat_app.files.preparation import Preparation, prepare, prepare_reference
 from offbeat_app.files.reader import read_table
 from offbeat_app.files.table import Dataset, Table
 
+_column_option = click.option(
+    "--column",
+    metavar="NAME_OR_INDEX",
+    help="The column to analyse, by name or by its place in the file, from 0.",
+)
+_INTERPOLATE = "Interpolate short gaps"
 
-def open_table(path: Path) -> Table:
+
+@dataclass(frozen=True)
+class DataFlags:
+    """What the user said about the data. Flags that were not given are left out."""
+
+    column: str | None
+    reading: dict[str, Any]
+    preparation: dict[str, Any]
+
+
+def data_options(command: Command) -> Command:
+    """Adds --column and the reading and preparation flags, which arrive as `data: DataFlags`."""
+
+    @_column_option
+    @class_options(Reading, "Reading the file (guessed unless given)")
+    @class_options(Preparation, "Preparation (applied in this order)")
+    @functools.wraps(command)
+    def gather(column: str | None, **flags: Any) -> None:
+        reading = given({name: flags.pop(name) for name in declared(Reading)})
+        steps = Preparation.checked(**{name: flags.pop(name) for name in declared(Preparation)})
+        command(data=DataFlags(column, reading, steps.changed()), **flags)
+
+    return gather
+
+
+def open_table(path: Path, data: DataFlags) -> Table:
     with progress_bar(printable(f"Reading {path.name}")):
-        return read_table(path)
+        return read_table(path, **data.reading)
 
 
-def open_dataset(path: Path, column: str | None) -> Dataset:
-    """The column to analyse. The reader's warnings are printed."""
-    table = open_table(path)
-    dataset = table.dataset(column)
-    warn(table.warnings)
-    if column is None and len(table.columns) - (table.labels is not None) > 1:
+def open_dataset(path: Path, data: DataFlags) -> Dataset:
+    """The column to analyse, read and prepared. Its warnings are printed."""
+    table = open_table(path, data)
+    dataset = prepare(table, data.column, **data.preparation)
+    warn(dataset.warnings)
+    if data.column is None and len(table.columns) - (table.labels is not None) > 1:
         say("Note", f"Analysing {dataset.column!r}. Choose another column with --column.")
     return dataset
 
 
-def open_reference(path: Path, dataset: Dataset, column: str | None) -> Dataset:
-    """The column of a file of normal data that goes with `dataset`."""
-    table = open_table(path)
-    if dataset.column in table.columns:
-        return table.dataset(dataset.column)
-    reference = table.dataset(column if len(table.columns) > 1 else None)
-    say("Note", f"{table.name} has no {dataset.column!r}, so {reference.column!r} is used.")
-    return reference
+def open_reference(path: Path, dataset: Dataset, data: DataFlags) -> Dataset:
+    """The column of a file of normal data that goes with `dataset`, prepared like it."""
+    table = open_table(path, data)
+    column = dataset.column
+    if column not in table.columns:
+        column = table.dataset(data.column if len(table.columns) > 1 else None).column
+        say("Note", f"{table.name} has no {dataset.column!r}, so {column!r} is used.")
+    return prepare_reference(table, column, like=dataset)
+
+
+@contextmanager
+def advice_on_gaps(*datasets: Dataset) -> Iterator[None]:
+    """Detectors know no flags, so their advice to interpolate gets its flag here."""
+    try:
+        yield
+    except InputError as error:
+        if _INTERPOLATE not in str(error):
+            raise
+        gap = max(usual_gap(dataset.values) for dataset in datasets)
+        advice = f"{_INTERPOLATE} with --interpolate {gap or 'N'}"
+        raise InputError(str(error).replace(_INTERPOLATE, advice)) from None

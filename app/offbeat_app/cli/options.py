@@ -1,6 +1,7 @@
-"""The options that commands share. Detectors' flags are derived from their parameters."""
+"""The options that commands share. Most are derived from declared parameters."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,19 +11,26 @@ import param
 from offbeat.catalogue import DETECTORS, all_parameters
 from offbeat.detector import Detector
 from offbeat.errors import InputError
+from offbeat_app.cli.sections import SectionOption
 
 Command = Callable[..., None]
+Decorator = Callable[[Command], Command]
 
 FILE = click.Path(path_type=Path, readable=False)
 """Unchecked: the reader says what is wrong with a path."""
 
 _SHORT_FLAGS = {"window": ["-w"], "paa": ["-p"], "alphabet": ["-a"]}
+_METAVARS = {
+    "start": "ROW_OR_TIME",
+    "end": "ROW_OR_TIME",
+    "resample": "STEP",
+    "encoding": "NAME",
+    "sheet": "NAME_OR_INDEX",
+    "time_column": "NAME_OR_INDEX",
+    "label_column": "NAME_OR_INDEX",
+    "time_format": "FORMAT",
+}
 
-column_option = click.option(
-    "--column",
-    metavar="NAME_OR_INDEX",
-    help="The column to analyse, by name or by its place in the file, from 0.",
-)
 format_option = click.option(
     "--format",
     "output_format",
@@ -33,7 +41,7 @@ format_option = click.option(
 )
 
 
-def top_option(default: int | None) -> Callable[[Command], Command]:
+def top_option(default: int | None) -> Decorator:
     return click.option(
         "-n",
         "--top",
@@ -45,16 +53,29 @@ def top_option(default: int | None) -> Callable[[Command], Command]:
     )
 
 
-def parameter_options(names: Iterable[str] | None = None) -> Callable[[Command], Command]:
+def parameter_options(names: Iterable[str] | None = None) -> Decorator:
     """A flag for each named parameter, or for all. Those that are not given arrive as None."""
     parameters = all_parameters()
+    flags = []
+    for name in names or parameters:
+        methods = methods_with(name)
+        only = methods if names is None and len(methods) < len(DETECTORS) else []
+        flags.append(_option(name, parameters[name], "Method parameters", only))
+    return _stacked(flags)
 
-    def decorate(command: Command) -> Command:
-        for name in reversed(list(names or parameters)):
-            command = _option(name, parameters[name], name_methods=names is None)(command)
-        return command
 
-    return decorate
+def class_options(kind: type[param.Parameterized], heading: str) -> Decorator:
+    """A flag for each parameter of the class. Those that are not given arrive as None."""
+    return _stacked([_option(name, kind.param[name], heading) for name in declared(kind)])
+
+
+def section(heading: str) -> Callable[..., Decorator]:
+    """`click.option`, for options that a `SectionedCommand` lists under this heading."""
+    return partial(click.option, cls=SectionOption, section=heading)
+
+
+def declared(kind: type[param.Parameterized]) -> list[str]:
+    return [name for name in kind.param if name != "name"]
 
 
 def given(flags: dict[str, Any]) -> dict[str, Any]:
@@ -70,32 +91,44 @@ def make_detector(method: str, flags: dict[str, Any]) -> Detector[Any]:
     for name in parameters:
         if method not in methods_with(name):
             raise InputError(
-                f"{_flag(name)} does not apply to {method}. "
+                f"{flag(name)} does not apply to {method}. "
                 f"Leave it out, or use --method {' or '.join(methods_with(name))}."
             )
     return DETECTORS[method](**parameters)
 
 
-def _flag(name: str) -> str:
+def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
+def _stacked(decorators: list[Decorator]) -> Decorator:
+    def decorate(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
 def _option(
-    name: str, parameter: param.Parameter, *, name_methods: bool
-) -> Callable[[Command], Command]:
-    notes = [] if parameter.default is None else [f"default: {parameter.default}"]
-    if name_methods and len(methods := methods_with(name)) < len(DETECTORS):
+    name: str, parameter: param.Parameter, heading: str, methods: Sequence[str] = ()
+) -> Decorator:
+    notes = [f"default: {parameter.default}"] if parameter.default else []
+    if methods:
         notes.append(f"for {', '.join(methods)}")
     text = f"{parameter.doc}  [{'; '.join(notes)}]" if notes else parameter.doc
 
-    # Bounds are left to the detector, so that its message is the same here as in Python.
-    flag, settings = _flag(name), dict[str, Any]()
+    # Bounds are left to the parameter's owner, so that its message is the same as in Python.
+    spelling, settings = flag(name), dict[str, Any]()
     if isinstance(parameter, param.Boolean):
-        flag += f"/--no-{flag[2:]}"
+        spelling += f"/--no-{spelling[2:]}"
     elif isinstance(parameter, param.Selector):
-        settings = {"type": click.Choice(list(parameter.objects))}
+        settings = {"type": click.Choice([word for word in parameter.objects if word is not None])}
+    elif isinstance(parameter, param.String):
+        settings = {"metavar": _METAVARS.get(name, "TEXT")}
     elif isinstance(parameter, param.Integer):
         settings = {"type": int, "metavar": "N"}
     else:
         settings = {"type": float, "metavar": "X"}
-    return click.option(*_SHORT_FLAGS.get(name, []), flag, default=None, help=text, **settings)
+    spellings = [*_SHORT_FLAGS.get(name, []), spelling]
+    return section(heading)(*spellings, default=None, help=text, **settings)

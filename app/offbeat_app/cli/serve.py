@@ -1,51 +1,99 @@
 """`offbeat serve`: the app."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import click
 
 from offbeat.errors import InputError
+from offbeat_app.access import Access
 from offbeat_app.cli import options
-from offbeat_app.cli.inputs import open_table
+from offbeat_app.cli.inputs import DataFlags, data_options, open_table
+from offbeat_app.cli.sections import SectionedCommand
 from offbeat_app.cli.terminal import warn
+from offbeat_app.files.preparation import prepare
 from offbeat_app.state.opening import Opening
 
+_server_option = options.section("Server")
 
-@click.command()
+
+@click.command(cls=SectionedCommand)
 @click.argument("file", type=options.FILE, required=False)
+@click.option("--no-browser", is_flag=True, help="Print the address without opening it.")
+@options.top_option(default=None)
 @click.option(
+    "--beside", multiple=True, metavar="COLUMN", help="Also show this column. May be repeated."
+)
+@_server_option(
     "--port",
     type=click.IntRange(0, 65535),
     metavar="N",
     help="Listen on this port. By default, the usual one or the next that is free.",
 )
-@click.option("--no-browser", is_flag=True, help="Print the address without opening it.")
-@options.top_option(default=None)
-@options.column_option
+@_server_option(
+    "--host",
+    metavar="ADDRESS",
+    help="Listen on this address. Beyond loopback, visitors must sign in.",
+)
+@_server_option(
+    "--allow-origin",
+    "origins",
+    multiple=True,
+    metavar="HOST[:PORT]",
+    help="The public name that browsers use, as behind a reverse proxy. May be repeated.",
+)
+@_server_option("--prefix", metavar="PATH", help="Serve the app under this path.")
+@_server_option(
+    "--no-password", is_flag=True, help="Let in anyone who can reach the server, without sign-in."
+)
+@data_options
 @options.parameter_options()
 def serve(
     file: Path | None,
-    port: int | None,
     no_browser: bool,
     top: int | None,
-    column: str | None,
+    beside: tuple[str, ...],
+    port: int | None,
+    host: str | None,
+    origins: tuple[str, ...],
+    prefix: str | None,
+    no_password: bool,
+    data: DataFlags,
     **flags: Any,
 ) -> None:
     """Open the app on FILE, or on a sample. The methods' options set where the sliders start."""
+    access = Access(host=host, port=port, origins=origins, prefix=prefix, no_password=no_password)
     parameters = options.given(flags)
     for name, value in parameters.items():
         # A value out of bounds is refused here, and not later in the browser.
         options.make_detector(options.methods_with(name)[0], {name: value})
-    table = None
+    opening = Opening(parameters=parameters, top=top)
     if file is not None:
-        table = open_table(file)
-        column = column and table.dataset(column).column
-        warn(table.warnings)
-    elif column is not None:
-        raise InputError("--column needs a file: offbeat FILE --column NAME.")
+        opening = _with_file(opening, file, data, beside)
+    else:
+        about_a_file = {"column": data.column, "beside": beside or None}
+        if names := list(options.given(about_a_file) | data.reading | data.preparation):
+            flag = options.flag(names[0])
+            raise InputError(f"{flag} needs a file: offbeat FILE {flag} …")
 
     # Panel takes seconds to import, which a mistake in the command should not wait for.
     from offbeat_app.server import serve as run_server
 
-    run_server(Opening(table, column, parameters, top), port=port, show=not no_browser)
+    run_server(opening, access, show=not no_browser)
+
+
+def _with_file(opening: Opening, file: Path, data: DataFlags, beside: tuple[str, ...]) -> Opening:
+    table = open_table(file, data)
+    # Prepared once here, so that a mistake shows in the terminal.
+    dataset = prepare(table, data.column, beside, **data.preparation)
+    warn(dataset.warnings)
+    return replace(
+        opening,
+        table=table,
+        column=data.column and dataset.column,
+        path=file,
+        reading=data.reading,
+        preparation=data.preparation,
+        beside=tuple(dataset.beside),
+    )

@@ -1,0 +1,48 @@
+"""`--describe`: what was understood of a file."""
+
+from pathlib import Path
+
+import click
+
+from offbeat_app.cli import formats
+from offbeat_app.cli.inputs import DataFlags, open_table
+from offbeat_app.cli.terminal import printable, warn
+from offbeat_app.files.preparation import prepare
+from offbeat_app.files.results import json_text
+
+_PREVIEW_ROWS = 8
+_PREVIEW_COLUMNS = 12
+
+
+def describe_file(path: Path, data: DataFlags, output_format: str) -> None:
+    table = open_table(path, data)
+    dataset = prepare(table, data.column, **data.preparation)
+    warn(dataset.warnings)
+    facts = [*table.facts, ("To analyse", f"{dataset.column}, {len(dataset.values):,} points")]
+    if dataset.steps:
+        facts.append(("Preparation", formats.settings(dataset.steps)))
+
+    if output_format == "json":
+        description = {
+            "column": dataset.column,
+            "points": len(dataset.values),
+            "reading": table.understood,
+            "facts": dict(facts),
+            "warnings": dataset.warnings,
+            "header": table.header,
+            "preview": table.preview,
+        }
+        click.echo(json_text(description), nl=False)
+    elif output_format == "csv":
+        formats.print_csv(["fact", "value"], ({"fact": k, "value": v} for k, v in facts))
+    else:
+        click.secho(printable(table.name), bold=True)
+        facts.append(("Read with", formats.settings(table.understood)))
+        width = max(len(label) for label, _ in facts)
+        for label, text in facts:
+            click.echo(printable(f"{label:{width}}  {text}"))
+        click.echo()
+        rows = [row[:_PREVIEW_COLUMNS] for row in table.preview[:_PREVIEW_ROWS]]
+        formats.print_rows(table.header[:_PREVIEW_COLUMNS], rows)
+        if more := len(table.header[_PREVIEW_COLUMNS:]):
+            click.echo(f"Columns not shown: {more:,}")
