@@ -2,103 +2,99 @@
 
 import csv
 import re
-from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyarrow.csv
 
 from offbeat.arrays import Flags, Ints
 from offbeat.errors import InputError
-from offbeat_app.files.dialect import COMMENT, SPACES, Dialect, split
-from offbeat_app.files.spelling import Kind, counted, is_reading, kind_of, quoted
+from offbeat.progress import chunks, report
+from offbeat_app.files import limits
+from offbeat_app.files.column import Column, matches, named_columns
+from offbeat_app.files.dialect import Dialect
+from offbeat_app.files.lines import data_lines, joined
+from offbeat_app.files.separator import SPACES
+from offbeat_app.files.source import TASK
+from offbeat_app.files.spelling import counted
 
-_TOTALS = re.compile(r"(grand )?(totals?|sum|summe|gesamt|average|mean|count|min|max)\b", re.I)
-_LONGEST_FOOTER = 5
-
-
-@dataclass(frozen=True, eq=False)
-class Column:
-    """One column as text."""
-
-    name: str
-    """Unique in the file."""
-    named: bool
-    """False if the name is made up, because the file gives none."""
-    cells: pa.Array
-    """Trimmed strings, empty where a row has none."""
-    lines: Ints
-    """Each cell's line in the file, counted from 1 as editors do."""
-
-    def matches(self, pattern: str) -> Flags:
-        return _matches(self.cells, pattern)
-
-    def first(self, chosen: Flags) -> str:
-        """The first chosen cell and its place, for a message."""
-        row = int(chosen.argmax())
-        return f"{quoted(self.cells[row].as_py())} in row {row:,} (line {self.lines[row]:,})"
+_BLOCK = 2**24
+# A headerless table this wide holds a trace in each row, and traces may differ in length.
+_TRACE_WIDTH = 16
 
 
-def read_columns(text: str, dialect: Dialect, warnings: list[str]) -> list[Column]:
-    lines = pa.array(text.split("\n")[dialect.first_line :], pa.large_string())
-    numbers = np.arange(len(lines)) + dialect.first_line + 1
-    kept = _data_lines(lines, dialect, warnings)
-    rows, numbers = _split_rows(lines.filter(kept), numbers[kept], dialect.separator)
+def read_columns(text: bytes, dialect: Dialect, warnings: list[str]) -> list[Column]:
+    lines, numbers = data_lines(text, dialect, warnings)
+    names, separator = dialect.names, dialect.separator
+    one_line = len(lines) == 1 and not any(names)
+    most_cells = _most_cells(joined(lines), separator) + len(lines)
+    if one_line:
+        limits.check_shape(most_cells - 1, 1)
+    else:
+        limits.check_shape(len(lines), max(len(names), most_cells // len(lines) - 1))
+    report(TASK, 0.2)
+    if not one_line and (regular := _regular_columns(lines, len(names), separator, b'"' in text)):
+        return named_columns(names, regular, numbers)
 
-    cells = pc.utf8_trim_whitespace(rows.flatten())
-    if len(rows) == 1 and not any(dialect.names):
-        # All the values on one line; a separator after the last adds none.
-        cells = cells if cells[-1].as_py() else cells[:-1]
-        return [Column("value", False, cells, numbers.repeat(len(cells)))]
-    columns = _transposed(cells, rows.offsets.to_numpy(), numbers, dialect, warnings)
-    return [
-        Column(name, bool(given), column, numbers)
-        for name, given, column in zip(_unique(dialect.names), dialect.names, columns, strict=True)
-    ]
+    rows, numbers = _split_rows(lines, numbers, separator)
+    report(TASK, 0.4)
+    cells, offsets = pc.utf8_trim_whitespace(rows.flatten()), rows.offsets.to_numpy()
+    if one_line:
+        # A separator after the last value adds none.
+        cells = cells if cells[-1].as_py() or len(cells) == 1 else cells[:-1]
+        return named_columns([""], [cells], numbers.repeat(len(cells)))
+    ragged = not any(names) and len(names) >= _TRACE_WIDTH
+    if ragged:
+        names = ("",) * int(np.diff(offsets).max())
+        limits.check_shape(len(rows), len(names))
+    # Between spaces an empty cell leaves no trace, so nothing tells which one is absent.
+    may_be_short = ragged or separator != SPACES
+    _check_widths(cells, offsets, numbers, len(names), may_be_short, warnings)
+    return named_columns(names, _transposed(cells, offsets, len(names)), numbers)
 
 
-def _matches(cells: pa.Array, pattern: str) -> Flags:
-    return pc.match_substring_regex(cells, pattern).to_numpy(zero_copy_only=False)
+def _most_cells(text: pa.Buffer, separator: str | None) -> int:
+    """How many separators the text has, counting a run of spaces once."""
+    if separator is None:
+        return 0
+    codes, count = np.frombuffer(text, np.uint8), 0
+    for start, end in chunks(len(codes), _BLOCK):
+        if separator == SPACES:
+            blank: Flags = codes[start : end + 1] <= ord(" ")
+            count += int(np.count_nonzero(blank[1:] > blank[:-1]))
+        else:
+            count += int(np.count_nonzero(codes[start:end] == ord(separator)))
+    return count
 
 
-def _data_lines(lines: pa.Array, dialect: Dialect, warnings: list[str]) -> Flags:
-    """Which lines are rows: not comments, blank lines or a footer."""
-    blank = _matches(lines, r'^[\s,;|"]*$' if len(dialect.names) > 1 else r"^\s*$")
-    kept = ~blank & ~_matches(lines, COMMENT)
-    filled = np.flatnonzero(kept)
-    for last in filled[:0:-1][:_LONGEST_FOOTER]:
-        line = lines[last].as_py()
-        if not _is_footer(split(line, dialect.separator), len(dialect.names)):
-            break
-        kept[last] = False
-        warnings.append(
-            f"Skipped line {last + dialect.first_line + 1:,} below the data: {quoted(line)}."
+def _regular_columns(
+    lines: pa.Array, width: int, separator: str | None, has_quotes: bool
+) -> list[pa.Array] | None:
+    """The quick way, for lines that each have `width` cells and quote whole cells only."""
+    if separator is None or separator == SPACES:
+        return None
+    cell = f'(?:"(?:[^"]|"")*"|[^"{separator}]*)'
+    if has_quotes and not matches(lines, rf"^{cell}(?:[{separator}]{cell})*\n?$").all():
+        return None
+    names = [str(place) for place in range(width)]
+    try:
+        table = pyarrow.csv.read_csv(
+            joined(lines),
+            pyarrow.csv.ReadOptions(column_names=names, block_size=_BLOCK),
+            pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.large_string()), check_utf8=False
+            ),
         )
-
-    filled = np.flatnonzero(kept)
-    blank[filled[-1] :] = False
-    double_spaced = len(filled) > 2 and bool((np.diff(filled) > 1).all())
-    if blank.any() and not double_spaced:
-        where = f"from line {blank.argmax() + dialect.first_line + 1:,}"
-        blanks = counted(int(blank.sum()), "blank line")
-        if len(dialect.names) == 1:
-            # This is how a spreadsheet writes an empty cell, and later rows must not shift.
-            warnings.append(f"Read {blanks} as missing values, {where}.")
-            return kept | blank
-        warnings.append(f"Skipped {blanks}, {where}.")
-    return kept
-
-
-def _is_footer(row: list[str], width: int) -> bool:
-    words = [cell for cell in row if kind_of(cell) is Kind.WORD]
-    if words and not any(map(is_reading, row)):
-        return width > 1 or " " in words[0]
-    return any(map(_TOTALS.match, words)) and next(filter(None, row)) in words and _is_bare(words)
-
-
-def _is_bare(words: list[str]) -> bool:
-    """Whether a row's only word is its caption, and that is no sensor's name like `max_1`."""
-    return len(words) == 1 and not re.search(r"\d", words[0])
+    except pa.ArrowInvalid:
+        return None
+    columns, pieces = [], table.columns[::-1]
+    del table  # so that each column's pieces are freed as soon as they are joined
+    while pieces:
+        report(TASK, 0.4)
+        columns.append(pc.utf8_trim_whitespace(pieces.pop()).combine_chunks())
+    return columns
 
 
 def _split_rows(lines: pa.Array, numbers: Ints, separator: str | None) -> tuple[pa.Array, Ints]:
@@ -108,7 +104,7 @@ def _split_rows(lines: pa.Array, numbers: Ints, separator: str | None) -> tuple[
         return pa.ListArray.from_arrays(np.arange(len(lines) + 1), cells), numbers
     if separator == SPACES:
         lines = pc.utf8_trim_whitespace(lines)
-    if _matches(lines, '"').any():
+    if matches(lines, '"').any():
         return _split_quoted(lines, numbers, separator)
     if separator == SPACES:
         return pc.ascii_split_whitespace(lines), numbers
@@ -116,13 +112,19 @@ def _split_rows(lines: pa.Array, numbers: Ints, separator: str | None) -> tuple[
 
 
 def _split_quoted(lines: pa.Array, numbers: Ints, separator: str) -> tuple[pa.Array, Ints]:
+    padding = re.compile(rf'(?<=") +(?=[{separator}])' if separator != SPACES else r"\t")
+    gap = " " if separator == SPACES else ""
+    source = (
+        padding.sub(gap, line.rstrip(" \n")) + "\n"
+        for start, end in chunks(len(lines), 50_000)
+        for line in _reported(lines[start:end])
+    )
     # Strict, because a stray quote would otherwise swallow the rows after it.
-    source = (line.rstrip(" ") for line in lines.to_pylist())
     reader = csv.reader(source, delimiter=separator, skipinitialspace=True, strict=True)
     rows, starts = [], [0]
     try:
         for row in reader:
-            rows.append(row)
+            rows.append(row or [""])
             starts.append(reader.line_num)
     except csv.Error:
         raise InputError(
@@ -132,34 +134,43 @@ def _split_quoted(lines: pa.Array, numbers: Ints, separator: str) -> tuple[pa.Ar
     return pa.array(rows, pa.list_(pa.large_string())), numbers[starts[:-1]]
 
 
-def _transposed(
-    cells: pa.Array, offsets: Ints, numbers: Ints, dialect: Dialect, warnings: list[str]
-) -> list[pa.Array]:
-    """The columns of `cells`, in which row r runs from `offsets[r]` to `offsets[r + 1]`."""
-    width, widths = len(dialect.names), np.diff(offsets)
+def _reported(lines: pa.Array) -> list[str]:
+    report(TASK, 0.3)
+    return lines.to_pylist()
+
+
+def _check_widths(
+    cells: pa.Array,
+    offsets: Ints,
+    numbers: Ints,
+    width: int,
+    may_be_short: bool,
+    warnings: list[str],
+) -> None:
+    widths = np.diff(offsets)
     short = widths < width
-    for row in np.flatnonzero(widths != width):
-        surplus = cells[offsets[row] + width : offsets[row + 1]].to_pylist()
-        # Between spaces an empty cell leaves no trace, so nothing tells which one is absent.
-        if any(surplus) or (short[row] and dialect.separator == SPACES):
-            raise InputError(
-                f"Line {numbers[row]:,} has {counted(widths[row], 'cell')}, but the table has "
-                f"{counted(width, 'column')}. Give every line one cell for each column."
-            )
+    wrong = short & (not may_be_short)
+    for row in np.flatnonzero(widths > width):
+        if any(cells[offsets[row] + width : offsets[row + 1]].to_pylist()):
+            wrong[row] = True
+            break
+    if wrong.any():
+        row = wrong.argmax()
+        raise InputError(
+            f"Line {numbers[row]:,} has {counted(widths[row], 'cell')}, but the table has "
+            f"{counted(width, 'column')}. Give every line one cell for each column."
+        )
     if short.any() and not short.all():
         warnings.append(
             f"Found too few cells on {counted(int(short.sum()), 'line')}, from line "
             f"{numbers[short.argmax()]:,}. The last columns count as missing there."
         )
+
+
+def _transposed(cells: pa.Array, offsets: Ints, width: int) -> list[pa.Array]:
+    """The columns of `cells`, in which row r runs from `offsets[r]` to `offsets[r + 1]`."""
+    widths, empty = np.diff(offsets), pa.scalar("", cells.type)
+    if width == 1 and (widths == 1).all():
+        return [cells]
     places = (pa.array(offsets[:-1] + column, mask=widths <= column) for column in range(width))
-    return [cells.take(place).fill_null("") for place in places]
-
-
-def _unique(names: tuple[str, ...]) -> list[str]:
-    unique: dict[str, None] = {}
-    for index, name in enumerate(names):
-        name = name or ("value" if len(names) == 1 else f"column {index}")
-        while name in unique:
-            name += f" ({index})"
-        unique[name] = None
-    return list(unique)
+    return [cells.take(place).fill_null(empty) for place in places]

@@ -1,33 +1,51 @@
 """From a column's cells to numbers."""
 
 import re
-from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from offbeat.arrays import Flags, Floats
-from offbeat_app.files.cells import Column
+from offbeat_app.files.column import Column, as_flags, cast_whole
 from offbeat_app.files.spelling import GROUPING_SPACES, MISSING, counted, number_pattern, quoted
 
 _EITHER_WAY = r"^[-+−]?(?:[1-9]\d{0,2}[.,]\d{3}|\d{1,3})$"
 _WITH_UNIT = r"^[^\pL\d]{0,3}\d[\d.,]* ?\D{1,6}$|^[^\pL\d]{1,3}\d[\d.,]*$"
 _TRUTH_VALUES = ["false", "true"]
-_SAMPLE = 200
+_SAMPLE = 20
 
 
-def parse_numbers(column: Column, separator: str | None, warnings: list[str]) -> Floats | None:
-    """The column's values, NaN where missing, or None if it holds mostly words or nothing."""
-    decimal = _doubtful_decimal_mark(column, separator, warnings)
-    if decimal != ",":
-        with suppress(pa.ArrowInvalid):
-            return _finite(_as_floats(column.cells))
+class Parsed(NamedTuple):
+    values: Floats
+    """NaN where missing."""
+    decimal: str | None
+    """The decimal mark that the column depends on, if any."""
+
+
+def parse_numbers(
+    column: Column, separator: str | None, decimal: str | None, warnings: list[str]
+) -> Parsed | None:
+    """The column's numbers, or None if it holds mostly words or nothing."""
+    if not column.is_text:
+        return None if column.floats is None else _finite(column.floats, None)
+    if not _has_marks(column):
+        if column.floats is not None:
+            return _finite(column.floats, None)
+    elif column.floats is None or separator != ",":
+        decimal = decimal or _doubtful_decimal_mark(column, separator, warnings)
+    if decimal != "," and column.floats is not None:
+        return _finite(column.floats, ".")
 
     lowered = pc.utf8_lower(column.cells)
     missing = _among(lowered, MISSING)
     if (_among(lowered, _TRUTH_VALUES) | missing).all():
-        return _finite(_as_floats(pc.index_in(lowered, pa.array(_TRUTH_VALUES))))
+        return _finite(_as_floats(pc.index_in(lowered, pa.array(_TRUTH_VALUES))), None)
+    if decimal != ",":
+        present = cast_whole(pc.if_else(missing, None, column.cells), pa.float64())
+        if present is not None:
+            return _finite(_as_floats(present), "." if _has_marks(column) else None)
 
     readable = {mark: column.matches(number_pattern(mark)) for mark in decimal or ".,"}
     decimal = max(readable, key=lambda mark: readable[mark].sum())
@@ -45,12 +63,22 @@ def parse_numbers(column: Column, separator: str | None, warnings: list[str]) ->
             f"Column {quoted(column.name)} has {counted(int(words.sum()), 'cell')} with no number, "
             f"read as missing. The first is {column.first(words)}."
         )
-    return _finite(_as_floats(_plain(pc.if_else(readable[decimal], column.cells, None), decimal)))
+    values = _as_floats(_plain(pc.if_else(readable[decimal], column.cells, None), decimal))
+    return _finite(values, decimal if _has_marks(column) else None)
+
+
+def is_empty(column: Column) -> bool:
+    return bool(_among(pc.utf8_lower(column.cells), MISSING).all())
 
 
 def carries_signs(column: Column) -> bool:
     """Whether most cells are numbers with a unit, a currency or brackets."""
     return bool(column.matches(_WITH_UNIT).mean() > 0.5)
+
+
+def _has_marks(column: Column) -> bool:
+    head = "".join(column.cells[:_SAMPLE].to_pylist())
+    return "." in head or "," in head or bool(column.matches("[.,]").any())
 
 
 def _doubtful_decimal_mark(
@@ -66,11 +94,13 @@ def _doubtful_decimal_mark(
     mark, other = ".," if "." in column.cells[int(marked.argmax())].as_py() else ",."
     # Beside a bare 950, 1.250 is a thousand and more.
     groups = column.matches(r"^[-+−]?\d{3}$").any() or mark == separator
+    if mark == "." and separator == ",":
+        return mark
     if groups or mark == "," or separator == ";":
         warnings.append(
             f"In column {quoted(column.name)}, the {mark!r} of {column.first(marked)} was read as "
             f"{'a thousands separator' if groups else 'a decimal mark'}. "
-            "If that is wrong, export the numbers without thousands separators."
+            "If that is wrong, set the decimal mark."
         )
     return other if groups else mark
 
@@ -82,13 +112,13 @@ def _plain(cells: pa.Array, decimal: str) -> pa.Array:
 
 
 def _among(cells: pa.Array, words: list[str]) -> Flags:
-    return pc.is_in(cells, pa.array(words)).to_numpy(zero_copy_only=False)
+    return as_flags(pc.is_in(cells, pa.array(words)))
 
 
 def _as_floats(cells: pa.Array) -> Floats:
     return cells.cast(pa.float64()).to_numpy(zero_copy_only=False)
 
 
-def _finite(values: Floats) -> Floats | None:
+def _finite(values: Floats, decimal: str | None) -> Parsed | None:
     finite = np.isfinite(values)
-    return np.where(finite, values, np.nan) if finite.any() else None
+    return Parsed(np.where(finite, values, np.nan), decimal) if finite.any() else None

@@ -33,7 +33,7 @@ class Reading(param.Parameterized):
         None, label="Time column", doc="The column of times, by name or place from 0, or none."
     )
     date_order = _choice(
-        ["day-first", "month-first"], "Date order", "Whether 01/02/2024 begins with day or month."
+        ["day-first", "month-first", "year-first"], "Date order", "How a date like 01/02/03 begins."
     )
     time_unit = _choice(
         ["s", "ms", "us", "ns", "days"],

@@ -4,14 +4,17 @@ import re
 
 import numpy as np
 
-from offbeat.arrays import Flags, Floats
-from offbeat_app.files.cells import Column
+from offbeat.arrays import Floats
+from offbeat.errors import InputError
+from offbeat_app.files.column import Column, place_of
+from offbeat_app.files.epochs import parse_numeric_times
+from offbeat_app.files.options import NONE, Reading
+from offbeat_app.files.spelling import quoted
 from offbeat_app.files.timestamps import (
     Timestamps,
     holds_clock_times,
     holds_dates,
     parse_dates,
-    parse_numeric_times,
     with_clock,
 )
 
@@ -24,45 +27,48 @@ _LABEL_NAME = re.compile(r"label|anomal|outlier|class|target|fault|attack", re.I
 _VALUE_NAME = re.compile(r"(values?|data|y)$", re.I)
 
 
-def find_dates(columns: list[Column], warnings: list[str]) -> Timestamps | None:
-    """The first column of dates, joined with a column of times of day if it has none itself."""
-    dates = next(filter(holds_dates, columns), None)
-    if dates is None:
+def find_times(
+    columns: list[Column], numbers: Numbers, reading: Reading, warnings: list[str]
+) -> tuple[Column | None, Timestamps | None]:
+    """The column that orders the rows, and its times unless it only counts elapsed time."""
+    if reading.time_column == NONE:
+        return None, None
+    others = [column for column in columns if column not in numbers]
+    if reading.time_column:
+        column: Column | None = _chosen(reading.time_column, columns)
+    else:
+        column = next(filter(holds_dates, others), None)
+    if column is None and (reading.time_format or reading.time_unit):
+        likely = [column for column in columns if _TIME_NAME.match(column.name)]
+        column = (likely or (others if reading.time_format else []) or columns)[0]
+    if column is None:
+        return _find_numeric_times(numbers, warnings)
+    if column in numbers and not reading.time_format:
+        return column, parse_numeric_times(column, numbers[column], reading.time_unit, warnings)
+    clock = next(filter(holds_clock_times, others), None)
+    dates = column if clock is None or clock is column else with_clock(column, clock)
+    if reading.time_format and not re.search("%[HIT]", reading.time_format):
+        dates = column
+    return column, parse_dates(dates, reading, warnings)
+
+
+def find_labels(columns: list[Column], numbers: Numbers, choice: str | None) -> Column | None:
+    """The chosen 0/1 column; or one that is named like a label, or is last and has no name."""
+    if choice == NONE:
         return None
-    clock = next(filter(holds_clock_times, columns), None)
-    if clock is not None and not dates.matches(":").any():
-        dates = with_clock(dates, clock)
-    return parse_dates(dates, warnings)
-
-
-def take_numeric_times(numbers: Numbers, warnings: list[str]) -> Timestamps | None:
-    """The times of a column of epoch seconds or the like, which then leaves `numbers`."""
-    for place, (column, values) in enumerate(numbers.items()):
-        likely = _TIME_NAME.match(column.name) or (place == 0 and _steps_evenly(values))
-        if likely and len(numbers) > 1 and (found := parse_numeric_times(column, values, warnings)):
-            del numbers[column]
-            return found
-    return None
-
-
-def counts_down(numbers: Numbers) -> bool:
-    """Whether a column of elapsed time shows that the newest row comes first."""
-    return len(numbers) > 1 and any(
-        _TIME_NAME.match(column.name) and _steps_evenly(values) and values[0] > values[-1]
-        for column, values in numbers.items()
-    )
-
-
-def find_labels(numbers: Numbers) -> Flags | None:
-    """A 0/1 column that is named like a label, or is the last and has no name."""
-    columns = list(numbers)
-    for column in columns:
-        if column.named:
-            likely = len(columns) > 1 and bool(_LABEL_NAME.search(column.name))
-        else:
-            likely = len(columns) > 1 and column is columns[-1]
-        if likely and _is_binary(numbers[column]):
-            return numbers[column] == 1
+    if choice:
+        column = _chosen(choice, columns)
+        if column not in numbers or not is_binary(numbers[column]):
+            raise InputError(
+                f"Column {quoted(column.name)} cannot be the label column: it must hold only "
+                "0 and 1, or true and false."
+            )
+        return column
+    last = next(reversed(numbers))
+    for column, values in numbers.items():
+        likely = _LABEL_NAME.search(column.name) if column.named else column is last
+        if likely and len(numbers) > 1 and is_binary(values):
+            return column
     return None
 
 
@@ -73,11 +79,11 @@ def find_series(numbers: Numbers) -> Column:
         values = numbers[column]
         return (
             not _VALUE_NAME.match(column.name) or not column.named,
-            bool(_LABEL_NAME.search(column.name)) and _is_binary(values),
+            bool(_LABEL_NAME.search(column.name)) and is_binary(values),
             bool(_INDEX_NAME.match(column.name)) or _steps_evenly(values),
             bool(_TIME_NAME.match(column.name)) and _never_falls(values),
             bool(np.nanmin(values) == np.nanmax(values)),
-            _is_binary(values),
+            is_binary(values),
             _never_falls(values),
         )
 
@@ -85,10 +91,30 @@ def find_series(numbers: Numbers) -> Column:
 
 
 def is_measurement(values: Floats) -> bool:
-    return not (_is_binary(values) or _steps_evenly(values))
+    return not (is_binary(values) or _steps_evenly(values))
 
 
-def _is_binary(values: Floats) -> bool:
+def _chosen(choice: str, columns: list[Column]) -> Column:
+    return columns[place_of(choice, [column.name for column in columns], "column")]
+
+
+def _find_numeric_times(
+    numbers: Numbers, warnings: list[str]
+) -> tuple[Column | None, Timestamps | None]:
+    """Epoch seconds or the like; failing that, elapsed time that shows the newest row first."""
+    if len(numbers) < 2:
+        return None, None
+    for place, (column, values) in enumerate(numbers.items()):
+        likely = _TIME_NAME.match(column.name) or (place == 0 and _steps_evenly(values))
+        if likely and (found := parse_numeric_times(column, values, None, warnings)):
+            return column, found
+    for column, values in numbers.items():
+        if _TIME_NAME.match(column.name) and values[0] > values[-1] and _steps_evenly(values):
+            return column, None
+    return None, None
+
+
+def is_binary(values: Floats) -> bool:
     return bool(((values == 0) | (values == 1) | np.isnan(values)).all())
 
 

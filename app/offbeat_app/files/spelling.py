@@ -4,10 +4,13 @@ The patterns are valid both for Python's `re` and for Arrow's RE2.
 """
 
 import re
+from collections.abc import Sequence
 from enum import Enum, auto
 
 MISSING = ["", "-", "--", "–", "—", "?", ".", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "nat"]
 MISSING += ["null", "none", "\\n"]
+COMMENT = r"^\s*#(?:$|[^A-Z#n]|n[^/]|[A-Z][a-z ]|#+ )|^\s*#[A-Z#]+[ :=]|^```|^sep=.$"
+"""A # that begins no spreadsheet error such as #N/A; a code fence; Excel's separator hint."""
 GROUPING_SPACES = " \u00a0\u202f\u2009'’"
 
 
@@ -68,6 +71,10 @@ def is_reading(cell: str) -> bool:
 def quoted(cell: str) -> str:
     """A file's text, fit to stand in a message."""
     return repr(cell if len(cell) <= 40 else cell[:39] + "…")
+
+
+def listed(names: Sequence[str], most: int = 12) -> str:
+    return ", ".join(names[:most]) + (", …" if names[most:] else "")
 
 
 def counted(count: int, noun: str) -> str:

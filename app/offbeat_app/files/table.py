@@ -7,8 +7,7 @@ from offbeat.arrays import Flags, Floats
 from offbeat.errors import InputError
 from offbeat_app.files.dataset import Dataset as Dataset
 from offbeat_app.files.dataset import Times as Times
-
-_MOST_LISTED = 12
+from offbeat_app.files.spelling import listed
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +43,7 @@ class Table:
             places = {str(place): name for place, name in enumerate(self.header or self.columns)}
             column = places.get(column, column)
         if column not in self.columns:
-            names = list(self.columns)
-            listed = ", ".join(names[:_MOST_LISTED]) + (", …" if names[_MOST_LISTED:] else "")
-            raise InputError(f"{self.name} has no numeric column {column!r}. It has: {listed}.")
+            names = listed(list(self.columns))
+            raise InputError(f"{self.name} has no numeric column {column!r}. It has: {names}.")
         values = self.columns[column]
         return Dataset(self.name, column, values, self.times, self.labels, self.warnings, self.utc)

@@ -1,16 +1,13 @@
-"""From a file's bytes to its text: unpacking, then decoding."""
+"""From a file's bytes to its text, in UTF-8."""
 
 import codecs
-import gzip
-import io
 import re
-import zlib
 
 import charset_normalizer
 
 from offbeat.errors import InputError
+from offbeat_app.files.source import not_a_table
 
-_MOST_UNPACKED_BYTES = 2 * 10**9
 _HEAD = 2**16
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
@@ -21,59 +18,42 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
-_SIGNATURES = {
-    (b"\x89PNG", b"\xff\xd8\xff", b"GIF8"): "a picture",
-    (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"): "a workbook or a zip archive",
-    (b"PAR1\x15",): "a Parquet file",
-    (b"\x93NUMPY",): "a NumPy array",
-    (b"%PDF",): "a PDF document",
-}
-_CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19]")
-_JSON = re.compile(r'\s*(\{\s*"|\[\s*[-\d{\["])')
+_CONTROL_CHARACTER = re.compile(rb"[\x00-\x08\x0e-\x19]")
+_JSON = re.compile(rb'\s*(\{\s*"|\[\s*[-\d{\["])')
+_MARKUP = re.compile(rb"\s*<(\?xml|!doctype|html|table)", re.I)
 
 
-def decode(content: bytes, warnings: list[str]) -> str:
-    """The text, with `\\n` for every kind of line end."""
-    if content.startswith(b"\x1f\x8b"):
-        content = _unpack(content)
-    for signatures, kind in _SIGNATURES.items():
-        if content.startswith(signatures):
-            raise _not_a_table(kind)
-    encoding = _marked_encoding(content) or _guessed_encoding(content, warnings)
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError as error:
-        raise InputError(
-            f"Byte {error.start:,} is not valid {encoding.upper()}. Save the file as UTF-8."
-        ) from None
+def decode(content: bytes, encoding: str | None, warnings: list[str]) -> tuple[bytes, str]:
+    """The text as UTF-8 with `\\n` for every kind of line end, and the encoding that it had."""
+    encoding = encoding or _marked_encoding(content) or _guessed_encoding(content, warnings)
+    text = content if encoding == "utf-8" and content.isascii() else _recoded(content, encoding)
     if _CONTROL_CHARACTER.search(text, endpos=_HEAD):
-        raise _not_a_table("binary data")
+        raise not_a_table("binary data")
     if _JSON.match(text):
-        raise _not_a_table("JSON")
+        raise not_a_table("JSON")
+    if _MARKUP.match(text):
+        raise not_a_table("a web page or XML")
     # DOS programs end a file with \x1a, and text-mode writers double the \r.
-    text = text.lstrip("\ufeff").rstrip("\x1a")
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.rstrip(b"\x1a")
+    if b"\r" in text:
+        text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if not text or text.isspace():
         raise InputError("The file is empty.")
-    return text
+    return text, encoding
 
 
-def _not_a_table(kind: str) -> InputError:
-    return InputError(f"This is {kind}, not a text table. Export the series as CSV.")
-
-
-def _unpack(packed: bytes) -> bytes:
-    content = io.BytesIO()
+def _recoded(content: bytes, encoding: str) -> bytes:
     try:
-        with gzip.open(io.BytesIO(packed)) as stream:
-            while block := stream.read(2**24):
-                content.write(block)
-                if content.tell() > _MOST_UNPACKED_BYTES:
-                    raise InputError("The file unpacks to more than 2 GB. Open a part of it.")
-    except (OSError, EOFError, zlib.error):
-        raise InputError("The gzip file is damaged or cut short. Copy it again.") from None
-    return content.getvalue()
+        return content.decode(encoding).lstrip("\ufeff").encode()
+    except UnicodeDecodeError as error:
+        raise InputError(
+            f"Byte {error.start:,} is not valid {encoding.upper()}. "
+            "Set the encoding, or save the file as UTF-8."
+        ) from None
+    except (LookupError, ValueError):
+        raise InputError(
+            f"The encoding cannot be {encoding!r}. Use one like utf-8, utf-16 or windows-1252."
+        ) from None
 
 
 def _marked_encoding(content: bytes) -> str | None:
@@ -90,10 +70,13 @@ def _marked_encoding(content: bytes) -> str | None:
 
 def _guessed_encoding(content: bytes, warnings: list[str]) -> str:
     try:
-        content.decode("utf-8")
+        if not content.isascii():
+            content.decode("utf-8")
     except UnicodeDecodeError:
         encoding = _code_page(content)
-        warnings.append(f"The file is not UTF-8. Its names were read as {encoding}.")
+        warnings.append(
+            f"The file was read as {encoding}, not UTF-8. If that is wrong, set the encoding."
+        )
         return encoding
     return "utf-8"
 
