@@ -66,6 +66,7 @@ def test_a_bare_series_is_read_whole(text):
         '"flow"\n' + ROWS,
         CLEAN + "Total,1206.875\n",
         CLEAN + "End of report\n",
+        CLEAN.replace("flow", "flow\0\0"),
         'n,flow,note\n0,1.5,"a, b"\n1,-2.25,"two\nlines"\n2,1200.5,\n3,0.125,\n4,7,\n',
     ],
 )
@@ -173,3 +174,24 @@ def test_mangled_files_give_a_table_or_an_input_error():
             outcomes.add("read")
             assert len({len(values) for values in table.columns.values()}) == 1
     assert outcomes == {"read", "refused"}
+
+
+@pytest.mark.parametrize("name", ["<b>x</b>", "=1+1"])
+def test_names_come_through_as_typed(name):
+    table = read_table(CLEAN.replace("flow", name).encode(), name)
+    assert (table.name, table.value_column, table.header) == (name, name, ("n", name))
+
+
+@pytest.mark.parametrize("gap", ['""', ""])
+def test_an_empty_line_is_a_missing_value_only_below_the_header(gap):
+    assert_array_equal(read(f"Report\n{gap}\nflow\n3\n1\n4\n").values, [3, 1, 4])
+    assert_array_equal(read(f"flow\n{gap}\n3\n1\n4\n").values, [np.nan, 3, 1, 4])
+
+
+@pytest.mark.parametrize("separator", ", \t")
+def test_traces_of_different_lengths_are_padded_with_missing_values(separator):
+    rows = [[f"run{n}", *map(str, np.arange(n) / 2)] for n in (20, 25, 20, 18)]
+    table = read_table("\n".join(map(separator.join, rows)).encode())
+    assert table.texts["column 0"].to_pylist() == ["run20", "run25", "run20", "run18"]
+    assert_array_equal(np.isfinite(list(table.columns.values())).sum(axis=0), [20, 25, 20, 18])
+    assert "too few cells" in table.warnings[0]

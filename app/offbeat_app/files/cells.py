@@ -8,13 +8,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from offbeat.arrays import Flags, Ints
+from offbeat.arrays import Ints
 from offbeat.errors import InputError
 from offbeat.progress import chunks, report
 from offbeat_app.files import limits
 from offbeat_app.files.column import Column, matches, named_columns
 from offbeat_app.files.dialect import Dialect
-from offbeat_app.files.lines import data_lines, joined
+from offbeat_app.files.lines import data_lines, joined, occurrences
 from offbeat_app.files.separator import SPACES
 from offbeat_app.files.source import TASK
 from offbeat_app.files.spelling import counted
@@ -28,7 +28,7 @@ def read_columns(text: bytes, dialect: Dialect, warnings: list[str]) -> list[Col
     lines, numbers = data_lines(text, dialect, warnings)
     names, separator = dialect.names, dialect.separator
     one_line = len(lines) == 1 and not any(names)
-    most_cells = _most_cells(joined(lines), separator) + len(lines)
+    most_cells = len(lines) + (occurrences(joined(lines), separator) if separator else 0)
     if one_line:
         limits.check_shape(most_cells - 1, 1)
     else:
@@ -52,20 +52,6 @@ def read_columns(text: bytes, dialect: Dialect, warnings: list[str]) -> list[Col
     may_be_short = ragged or separator != SPACES
     _check_widths(cells, offsets, numbers, len(names), may_be_short, warnings)
     return named_columns(names, _transposed(cells, offsets, len(names)), numbers)
-
-
-def _most_cells(text: pa.Buffer, separator: str | None) -> int:
-    """How many separators the text has, counting a run of spaces once."""
-    if separator is None:
-        return 0
-    codes, count = np.frombuffer(text, np.uint8), 0
-    for start, end in chunks(len(codes), _BLOCK):
-        if separator == SPACES:
-            blank: Flags = codes[start : end + 1] <= ord(" ")
-            count += int(np.count_nonzero(blank[1:] > blank[:-1]))
-        else:
-            count += int(np.count_nonzero(codes[start:end] == ord(separator)))
-    return count
 
 
 def _regular_columns(

@@ -24,9 +24,11 @@ class Column:
     named: bool
     """False if the name is made up, because the file gives none."""
     stored: pa.Array
-    """Trimmed strings, empty where a row has none; or a typed format's numbers or times."""
-    lines: Ints | None = None
+    """Trimmed strings, empty where a row has none; or numbers or times that need no guess."""
+    lines: Ints | range | None = None
     """Each cell's line in a text file or sheet, counted from 1 as editors do."""
+    written: pa.Array | None = None
+    """The first cells as a text file has them, if `stored` no longer shows that."""
 
     @property
     def is_text(self) -> bool:

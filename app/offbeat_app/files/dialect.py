@@ -89,6 +89,8 @@ def sniff(text: bytes, reading: Reading, warnings: list[str]) -> Dialect:
     if width == 1 and header_line is not None and max(skipped, default=-1) < header_line:
         # Under the name of a lone column, a blank line is an empty cell.
         first_line = header_line + 1
+        if data[0] == ["-"]:
+            warnings.append("Read the '-' under the header as a missing value, not as a unit.")
     names += [""] * (width - len(names))
     return Dialect(separator, tuple(names), first_line, header_line)
 
@@ -123,8 +125,8 @@ def _first_data_line(rows: dict[int, Row]) -> int:
         no_units = width > 1 and set(row) <= {"", "-"}
         if len(row) < min(width, 2) or no_units or _is_pandas_header(row, rows, number):
             continue
-        if not any(row) and kind_of(rows.get(number + 1, [""])[0]) is Kind.WORD:
-            continue  # the gap between a title and the header
+        if _awaits_header(rows, number, filled):
+            continue
         kinds = [kind_of(row[column]) for column in filled if column < len(row)]
         present = [kind for kind in kinds if kind is not Kind.MISSING]
         if kinds and (not present or present[0] is not Kind.WORD):
@@ -133,6 +135,14 @@ def _first_data_line(rows: dict[int, Row]) -> int:
         raise InputError("The file has a header but no rows of numbers.")
     example = f" Line {max(rows) + 1} is {quoted(' '.join(rows[max(rows)]))}." if rows else ""
     raise InputError(f"No rows of numbers were found.{example} Put one plain number in each cell.")
+
+
+def _awaits_header(rows: dict[int, Row], number: int, filled: list[int]) -> bool:
+    """Whether the columns of readings are empty from this row down to one that names them."""
+    for line, row in rows.items():
+        if line >= number and (cells := [row[c] for c in filled if c < len(row) and row[c]]):
+            return line > number and all(kind_of(cell) is Kind.WORD for cell in cells)
+    return False
 
 
 def _spoils_first_row(header: Row, row: Row) -> bool:

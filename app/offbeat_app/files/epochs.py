@@ -3,12 +3,13 @@
 import re
 
 import numpy as np
+import pyarrow as pa
 
 from offbeat.arrays import Floats
-from offbeat_app.files.column import Column
+from offbeat_app.files.column import Column, as_text
 from offbeat_app.files.spelling import quoted
 from offbeat_app.files.table import Times
-from offbeat_app.files.timestamps import UNIT, Timestamps, filled, mostly, to_times
+from offbeat_app.files.timestamps import UNIT, Timestamps, filled, to_times
 
 # 1980 to 2100. Smaller numbers are more likely counts, or seconds since a recording began.
 _EPOCH_SECONDS = (3.2e8, 4.1e9)
@@ -25,7 +26,7 @@ def parse_numeric_times(
     column: Column, values: Floats, unit: str | None, warnings: list[str]
 ) -> Timestamps | None:
     """The times, if the numbers are like 20240131, day numbers, or (milli…)seconds since 1970."""
-    if unit is None and (times := _parse_digits(column, values)) is not None:
+    if unit is None and (times := _parse_digits(values)) is not None:
         return Timestamps(filled(times, column, warnings), utc=False)
     unit = unit or _guessed_unit(column, values, warnings)
     if unit is None:
@@ -59,19 +60,21 @@ def _guessed_unit(column: Column, values: Floats, warnings: list[str]) -> str | 
     if _DAY_NAME.search(column.name) or np.isclose(step, _LOGGING_STEPS, rtol=0.005).any():
         warnings.append(f"Column {quoted(column.name)} was read as a spreadsheet's day numbers.")
         return "days"
-    warnings.append(
-        f"Column {quoted(column.name)} gives no dates. If it holds a spreadsheet's day numbers, "
-        "set the time unit to days."
-    )
+    if column.named:
+        warnings.append(
+            f"Column {quoted(column.name)} gives no dates. If it holds a spreadsheet's day "
+            "numbers, set the time unit to days."
+        )
     return None
 
 
-def _parse_digits(column: Column, values: Floats) -> Times | None:
+def _parse_digits(values: Floats) -> Times | None:
     """Times like 20240131 or 202401311345."""
+    low, high = np.nanmin(values), np.nanmax(values)
     for digits in (8, 12, 14):
-        if mostly(column, rf"^(?:19|20)\d{{{digits - 2}}}$"):
-            layout = "%Y%m%d%H%M%S"[: digits - 2]
-            times = to_times(column.cells.to_pandas(), layout)
+        if 19 * 10 ** (digits - 2) <= low and high < 21 * 10 ** (digits - 2):
+            whole = pa.array(np.nan_to_num(values).astype(np.int64), mask=values % 1 != 0)
+            times = to_times(as_text(whole).to_pandas(), "%Y%m%d%H%M%S"[: digits - 2])
             if (np.isnat(times) == np.isnan(values)).all():
                 return times
     return None

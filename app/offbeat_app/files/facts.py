@@ -3,23 +3,16 @@
 import numpy as np
 
 from offbeat_app.files.column import Column, as_text
-from offbeat_app.files.spelling import counted
+from offbeat_app.files.durations import duration
 from offbeat_app.files.table import Table
-from offbeat_app.files.times import iso_times, steps_and_holes
+from offbeat_app.files.times import iso_times, step_and_holes
 
 _PREVIEW_ROWS = 30
-_MICROSECONDS = {
-    "day": 86_400 * 10**6,
-    "hour": 3600 * 10**6,
-    "minute": 60 * 10**6,
-    "second": 10**6,
-    "millisecond": 1000,
-    "microsecond": 1,
-}
 
 
 def preview_of(columns: list[Column]) -> tuple[tuple[str, ...], ...]:
-    heads = (as_text(column.stored[:_PREVIEW_ROWS]).to_pylist() for column in columns)
+    cells = (column.stored if column.written is None else column.written for column in columns)
+    heads = (as_text(column[:_PREVIEW_ROWS]).to_pylist() for column in cells)
     return tuple(zip(*heads, strict=True))
 
 
@@ -30,16 +23,11 @@ def facts_of(table: Table, kind: str) -> tuple[tuple[str, str], ...]:
         "Columns": f"{len(table.header):,} ({len(table.columns):,} numeric)",
     }
     if table.times is not None:
-        step, holes = steps_and_holes(table.times)
+        step, holes = step_and_holes(table.times)
         if step is not None:
-            facts["Sampling step"] = _step_in_words(int(step / np.timedelta64(1, "us")))
+            facts["Sampling step"] = duration(float(step / np.timedelta64(1, "ms")))
         facts["Time range"] = " to ".join(iso_times(table.times[[0, -1]], utc=table.utc))
-        facts["Gaps"] = f"{holes.sum():,}" if holes.any() else "none"
-    missing = sum(int(np.isnan(values).sum()) for values in table.columns.values())
+        facts["Gaps"] = f"{len(holes):,}" if len(holes) else "none"
+    missing = sum(np.count_nonzero(np.isnan(values)) for values in table.columns.values())
     facts["Missing values"] = f"{missing:,}" if missing else "none"
     return tuple(facts.items())
-
-
-def _step_in_words(microseconds: int) -> str:
-    unit = next(unit for unit, length in _MICROSECONDS.items() if microseconds % length == 0)
-    return counted(microseconds // _MICROSECONDS[unit], unit)

@@ -12,19 +12,19 @@ from offbeat.progress import chunks
 from offbeat_app.files import limits
 from offbeat_app.files.column import matches
 from offbeat_app.files.dialect import Dialect
-from offbeat_app.files.separator import split
+from offbeat_app.files.separator import SPACES, split
 from offbeat_app.files.spelling import COMMENT, Kind, counted, is_reading, kind_of, quoted
 
 _TOTALS = re.compile(r"(grand )?(totals?|sum|summe|gesamt|average|mean|count|min|max)\b", re.I)
 _LONGEST_FOOTER = 5
 _LONGEST_FOOTER_LINE = 2**16
-_BLOCK = 2**24
+_BLOCK = 2**18
 _BEGINS_NUMBER = np.isin(np.arange(256), list(b"0123456789+-."))
 
 
 def data_lines(text: bytes, dialect: Dialect, warnings: list[str]) -> tuple[pa.Array, Ints]:
     """The rows, each with its line end, and their line numbers. Clean text is not copied."""
-    limits.check_shape(text.count(b"\n") - dialect.first_line, 1)
+    limits.check_shape(occurrences(text, "\n") - dialect.first_line, 1)
     codes = np.frombuffer(text, np.uint8)
     ends = [
         np.flatnonzero(codes[start:end] == ord("\n")) + (start + 1)
@@ -41,6 +41,18 @@ def data_lines(text: bytes, dialect: Dialect, warnings: list[str]) -> tuple[pa.A
     if kept[:count].all():
         return lines[:count], numbers[:count]
     return lines.filter(kept), numbers[kept]
+
+
+def occurrences(text: bytes | pa.Buffer, character: str) -> int:
+    """As `bytes.count`, but several times quicker. A run of white space is one `SPACES`."""
+    codes, count = np.frombuffer(text, np.uint8), 0
+    for start, end in chunks(len(codes), _BLOCK):
+        if character == SPACES:
+            blank = codes[start : end + 1] <= ord(" ")
+            count += int(np.count_nonzero(blank[1:] > blank[:-1]))
+        else:
+            count += int(np.count_nonzero(codes[start:end] == ord(character)))
+    return count
 
 
 def joined(lines: pa.Array) -> pa.Buffer:

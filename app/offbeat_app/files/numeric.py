@@ -29,7 +29,7 @@ def parse_numbers(
 ) -> Parsed | None:
     """The column's numbers, or None if it holds mostly words or nothing."""
     if not column.is_text:
-        return None if column.floats is None else _finite(column.floats, None)
+        return None if column.floats is None else _finite(column.floats, ".")
     if not _has_marks(column):
         if column.floats is not None:
             return _finite(column.floats, None)
@@ -76,6 +76,12 @@ def carries_signs(column: Column) -> bool:
     return bool(column.matches(_WITH_UNIT).mean() > 0.5)
 
 
+def shows_its_mark(column: Column) -> bool:
+    """Whether one of the first cells has a mark that cannot be read both ways."""
+    head = column.cells[:_SAMPLE].to_pylist()
+    return any(re.search(r"[.,]\d", cell) and not re.match(_EITHER_WAY, cell) for cell in head)
+
+
 def _has_marks(column: Column) -> bool:
     head = "".join(column.cells[:_SAMPLE].to_pylist())
     return "." in head or "," in head or bool(column.matches("[.,]").any())
@@ -85,8 +91,7 @@ def _doubtful_decimal_mark(
     column: Column, separator: str | None, warnings: list[str]
 ) -> str | None:
     """The likelier decimal mark, if every number reads both ways as 1,250 and 1.250 do."""
-    head = column.cells[:_SAMPLE].to_pylist()
-    if any(re.search(r"[.,]\d", cell) and not re.match(_EITHER_WAY, cell) for cell in head):
+    if shows_its_mark(column):
         return None
     marked = column.matches(r"\d[.,]\d")
     if not marked.any() or (marked & ~column.matches(_EITHER_WAY)).any():
@@ -121,4 +126,6 @@ def _as_floats(cells: pa.Array) -> Floats:
 
 def _finite(values: Floats, decimal: str | None) -> Parsed | None:
     finite = np.isfinite(values)
+    if finite.all():
+        return Parsed(values.copy(), decimal)
     return Parsed(np.where(finite, values, np.nan), decimal) if finite.any() else None

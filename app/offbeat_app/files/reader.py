@@ -12,6 +12,7 @@ from offbeat.errors import InputError
 from offbeat.progress import report
 from offbeat_app.files import roles
 from offbeat_app.files.cells import read_columns
+from offbeat_app.files.clean import read_clean
 from offbeat_app.files.column import Column
 from offbeat_app.files.dialect import sniff
 from offbeat_app.files.facts import facts_of, preview_of
@@ -78,7 +79,7 @@ def _columns(source: Path | bytes, reading: Reading, notes: _Notes) -> list[Colu
         notes.understood["separator"] = _word_for(dialect.separator, SEPARATORS)
     top = dialect.first_line if dialect.header_line is None else dialect.header_line
     notes.understood |= {"skip_rows": top, "header": "no" if dialect.header_line is None else "yes"}
-    return read_columns(content, dialect, notes.warnings)
+    return read_clean(content, dialect, reading) or read_columns(content, dialect, notes.warnings)
 
 
 def _table(name: str, columns: list[Column], reading: Reading, notes: _Notes) -> Table:
@@ -113,8 +114,6 @@ def _table(name: str, columns: list[Column], reading: Reading, notes: _Notes) ->
     flags = [column.name for column, values in numbers.items() if roles.is_binary(values)]
     notes.choices["time_column"] = [NONE, *(column.name for column in columns)]
     notes.choices["label_column"] = [NONE, *flags]
-    if order is not None and (order[1:] > order[:-1]).all():
-        order = None
     report(TASK, 0.9)
     table = Table(
         name,
@@ -148,7 +147,7 @@ def _numbers(columns: list[Column], reading: Reading, notes: _Notes) -> roles.Nu
     notes.warnings += warnings[:_MOST_COLUMN_WARNINGS]
     if more := len(warnings[_MOST_COLUMN_WARNINGS:]):
         notes.warnings.append(f"Other columns gave {counted(more, 'more such warning')}.")
-    if any(column.is_text for column in columns):
+    if any(column.is_text or column.lines is not None for column in columns):
         # Where columns differ in their mark, only a guess for each reads them all.
         used = _word_for(next(iter(marks), decimal or "."), DECIMAL_MARKS)
         notes.understood["decimal"] = used if len(marks) < 2 else None

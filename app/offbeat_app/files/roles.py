@@ -21,6 +21,8 @@ from offbeat_app.files.timestamps import (
 Numbers = dict[Column, Floats]
 """A file's numeric columns, in its order."""
 
+# Most columns show at a glance that they are no flags or counters.
+_GLANCE = 1000
 _TIME_NAME = re.compile(r"(t|ts|ds|(date|time|epoch|unix)(time|stamp)?|zeit|datum)($|[\W_])", re.I)
 _INDEX_NAME = re.compile(r"(index|idx|id|row|no|nr|sample|step|year|unnamed: 0)$|.*[ _]id$", re.I)
 _LABEL_NAME = re.compile(r"label|anomal|outlier|class|target|fault|attack", re.I)
@@ -87,7 +89,7 @@ def find_series(numbers: Numbers) -> Column:
             _never_falls(values),
         )
 
-    return min(numbers, key=doubts)
+    return min(numbers, key=doubts) if len(numbers) > 1 else next(iter(numbers))
 
 
 def is_measurement(values: Floats) -> bool:
@@ -115,7 +117,8 @@ def _find_numeric_times(
 
 
 def is_binary(values: Floats) -> bool:
-    return bool(((values == 0) | (values == 1) | np.isnan(values)).all())
+    parts = (values[:_GLANCE], values)
+    return all(((part == 0) | (part == 1) | np.isnan(part)).all() for part in parts)
 
 
 def _never_falls(values: Floats) -> bool:
@@ -124,6 +127,9 @@ def _never_falls(values: Floats) -> bool:
 
 def _steps_evenly(values: Floats) -> bool:
     """Whether the values move one way like a counter or a clock, give or take rounding."""
+    head = values[:_GLANCE]
+    if (head[1:] >= head[:-1]).any() and (head[1:] <= head[:-1]).any():
+        return False
     steps = np.diff(values[~np.isnan(values)] / 2)  # halves, whose differences cannot overflow
     if len(steps) < 2 or not ((steps > 0).all() or (steps < 0).all()):
         return False

@@ -44,7 +44,10 @@ def guess_separator(lines: list[str], decimal: str | None) -> str | None:
     # In `1,5 2,5` the commas are decimal marks.
     if splits(SPACES) and all(map(_stands_alone, cells)):
         return SPACES
-    return next((separator for separator in ("," + SPACES) if splits(separator)), None)
+    # In `"1,5" "2,5"` quoted cells stand between spaces, not between commas.
+    spaced = most([bool(re.search(r'[^\s,"]" +[^\s,]|[^\s,] +"[^\s,"]', line)) for line in body])
+    marks = [SPACES, ","] if spaced else [",", SPACES]
+    return next((separator for separator in marks if splits(separator)), None)
 
 
 def _stands_alone(cell: str) -> bool:

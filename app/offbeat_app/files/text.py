@@ -19,14 +19,22 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _CONTROL_CHARACTER = re.compile(rb"[\x00-\x08\x0e-\x19]")
+_PADDING = re.compile(rb'(?<=[^\0])\0+(?=[,;|\t"\r\n])')
 _JSON = re.compile(rb'\s*(\{\s*"|\[\s*[-\d{\["])')
 _MARKUP = re.compile(rb"\s*<(\?xml|!doctype|html|table)", re.I)
 
 
 def decode(content: bytes, encoding: str | None, warnings: list[str]) -> tuple[bytes, str]:
     """The text as UTF-8 with `\\n` for every kind of line end, and the encoding that it had."""
-    encoding = encoding or _marked_encoding(content) or _guessed_encoding(content, warnings)
-    text = content if encoding == "utf-8" and content.isascii() else _recoded(content, encoding)
+    encoding = encoding or _marked_encoding(content)
+    if encoding in (None, "utf-8") and content.isascii():
+        text, encoding = content, "utf-8"
+    else:
+        encoding = encoding or _guessed_encoding(content, warnings)
+        text = _recoded(content, encoding)
+    # Fixed-width exports pad their words with zero bytes.
+    if b"\0" in text[:_HEAD]:
+        text = _PADDING.sub(b"", text)
     if _CONTROL_CHARACTER.search(text, endpos=_HEAD):
         raise not_a_table("binary data")
     if _JSON.match(text):
@@ -70,8 +78,7 @@ def _marked_encoding(content: bytes) -> str | None:
 
 def _guessed_encoding(content: bytes, warnings: list[str]) -> str:
     try:
-        if not content.isascii():
-            content.decode("utf-8")
+        content.decode("utf-8")
     except UnicodeDecodeError:
         encoding = _code_page(content)
         warnings.append(

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from offbeat.arrays import Flags, Floats, Ints
+from offbeat.arrays import Floats, Ints
+from offbeat.progress import chunks
 from offbeat_app.files.spelling import counted
 from offbeat_app.files.table import Times
 
@@ -10,6 +11,7 @@ _NEWEST_FIRST = "The file runs from newest to oldest. Rows are counted from the 
 
 # Months differ in length and clocks jitter; a step this much longer than usual skips a reading.
 _HOLE = 1.5
+_CHUNK = 2**15
 
 
 def iso_times(times: Times, *, utc: bool = False) -> list[str]:
@@ -23,41 +25,55 @@ def iso_time(time: np.datetime64, *, utc: bool = False) -> str:
     return iso_times(np.array([time]), utc=utc)[0]
 
 
-def steps_and_holes(times: Times) -> tuple[np.timedelta64 | None, Flags]:
-    """The usual step of ordered times, and which steps are so much longer that they skip one."""
-    steps = np.diff(times)
-    moving = steps[steps > np.timedelta64(0, "us")]
-    if not len(moving):
-        return None, np.zeros(len(steps), bool)
-    middle = (len(moving) - 1) // 2
-    usual = np.partition(moving.view(np.int64), middle).view(moving.dtype)[middle]
-    return usual, steps > usual * _HOLE
+def step_and_holes(times: Times) -> tuple[np.timedelta64 | None, Ints]:
+    """The usual step of ordered times, and the rows after which a reading is skipped."""
+    no_holes = np.empty(0, np.int64)
+    if (step := _only_step(times)) is not None:
+        return step, no_holes
+    steps = np.diff(times.view(np.int64))
+    if not len(moving := steps[steps > 0]):
+        return None, no_holes
+    moving.partition(middle := (len(moving) - 1) // 2)
+    return np.timedelta64(moving[middle], "us"), np.flatnonzero(steps > moving[middle] * _HOLE)
 
 
-def elapsed_order(elapsed: Floats, warnings: list[str]) -> Ints:
+def _only_step(times: Times) -> np.timedelta64 | None:
+    """The step of times that rise perfectly evenly, found without a copy of their length."""
+    ticks = times.view(np.int64)
+    if len(ticks) < 2 or (step := ticks[1] - ticks[0]) <= 0:
+        return None
+    parts = (ticks[start : end + 1] for start, end in chunks(len(ticks), _CHUNK))
+    even = all((np.diff(part) == step).all() for part in parts)
+    return np.timedelta64(step, "us") if even else None
+
+
+def elapsed_order(elapsed: Floats, warnings: list[str]) -> Ints | None:
     """The rows by a column of numbers. One with no number stays after the row before it."""
     known = np.where(np.isnan(elapsed), np.isnan(elapsed).argmin(), np.arange(len(elapsed)))
     return _sorted_rows(elapsed[np.maximum.accumulate(known)], warnings)
 
 
-def time_order(times: Times, warnings: list[str]) -> Ints:
+def time_order(times: Times, warnings: list[str]) -> Ints | None:
     """The rows from earliest to latest, with a warning for each kind of irregularity."""
     rows = _sorted_rows(times.view(np.int64), warnings)
-    ordered = times[rows]
-    if (repeats := ordered[1:] == ordered[:-1]).any():
+    ordered = times if rows is None else times[rows]
+    if (repeats := ordered[1:].view(np.int64) == ordered[:-1].view(np.int64)).any():
         warnings.append(
             f"The time repeats in {counted(int(repeats.sum()), 'row')}, first at "
             f"{iso_time(ordered[repeats.argmax()])}. All rows are kept."
         )
-    if (holes := steps_and_holes(ordered)[1]).any():
+    if len(holes := step_and_holes(ordered)[1]):
         warnings.append(
-            f"The times have {counted(int(holes.sum()), 'hole')}, the first after "
-            f"{iso_time(ordered[holes.argmax()])}. Rows are analysed as if evenly spaced."
+            f"The times have {counted(len(holes), 'hole')}, the first after "
+            f"{iso_time(ordered[holes[0]])}. Rows are analysed as if evenly spaced."
         )
     return rows
 
 
-def _sorted_rows(ticks: Ints | Floats, warnings: list[str]) -> Ints:
+def _sorted_rows(ticks: Ints | Floats, warnings: list[str]) -> Ints | None:
+    """The rows in order, or None if they are in order already."""
+    if not (ticks[1:] < ticks[:-1]).any():
+        return None
     rows = np.arange(len(ticks))
     if (ticks[1:] < ticks[:-1]).sum() > (ticks[1:] > ticks[:-1]).sum():
         warnings.append(_NEWEST_FIRST)

@@ -39,11 +39,11 @@ class Timestamps(NamedTuple):
 def holds_dates(column: Column) -> bool:
     if not column.is_text:
         return pa.types.is_timestamp(column.stored.type)
-    return column.floats is None and mostly(column, DATE)
+    return column.floats is None and _mostly(column, DATE)
 
 
 def holds_clock_times(column: Column) -> bool:
-    return column.floats is None and mostly(column, CLOCK)
+    return column.floats is None and _mostly(column, CLOCK)
 
 
 def with_clock(dates: Column, clock: Column) -> Column:
@@ -58,8 +58,8 @@ def with_clock(dates: Column, clock: Column) -> Column:
 def parse_dates(column: Column, reading: Reading, warnings: list[str]) -> Timestamps:
     if reading.time_format and not pa.types.is_timestamp(column.stored.type):
         return _parse_formatted(column, reading.time_format, warnings)
-    if (clean := _clean_times(column)) is not None:
-        times = clean.to_numpy(zero_copy_only=False)
+    if (clean := clean_times(column)) is not None:
+        times = clean.to_numpy(zero_copy_only=False, writable=True)
         return Timestamps(filled(times, column, warnings), utc=clean.type.tz is not None)
     dated = column.matches(DATE)
     cells, order = pc.if_else(dated, column.cells, None), None
@@ -73,7 +73,7 @@ def parse_dates(column: Column, reading: Reading, warnings: list[str]) -> Timest
     return Timestamps(filled(times, column, warnings), bool(zoned.any()), order)
 
 
-def mostly(column: Column, pattern: str) -> bool:
+def _mostly(column: Column, pattern: str) -> bool:
     head = as_text(column.stored[:_SAMPLE])
     if not pc.max(pc.binary_length(head)).as_py():
         head = column.cells
@@ -81,7 +81,7 @@ def mostly(column: Column, pattern: str) -> bool:
     return 2 * sum(bool(re.search(pattern, cell, re.ASCII)) for cell in head) > len(head)
 
 
-def _clean_times(column: Column) -> pa.Array | None:
+def clean_times(column: Column) -> pa.Array | None:
     """The quick way, for typed times and for ISO 8601 that always or never has a zone."""
     if pa.types.is_timestamp(column.stored.type):
         return column.stored
