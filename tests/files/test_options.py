@@ -120,3 +120,9 @@ def test_a_wrong_option_is_refused_with_what_would_work(options, cause):
 def test_the_options_load_without_the_table_libraries():
     code = "import sys, offbeat_app.files.options; print({'pandas', 'pyarrow'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize("layout", ["%Y_%j", "%Y_%j %H:%M"])
+def test_a_time_format_keeps_the_time_of_day_from_its_own_column(layout):
+    table = read("date,time,flow\n2024_071,06:30,5\n2024_071,07:30,3\n", time_format=layout)
+    assert iso_time(table.times[1]) == "2024-03-11T07:30:00"

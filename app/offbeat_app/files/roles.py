@@ -1,8 +1,10 @@
 """Which column holds the times, which the labels, and which the series."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
 
 from offbeat.arrays import Floats
 from offbeat.errors import InputError
@@ -48,9 +50,13 @@ def find_times(
     if column in numbers and not reading.time_format:
         return column, parse_numeric_times(column, numbers[column], reading.time_unit, warnings)
     clock = next(filter(holds_clock_times, others), None)
-    dates = column if clock is None or clock is column else with_clock(column, clock)
-    if reading.time_format and not re.search("%[HIT]", reading.time_format):
-        dates = column
+    dates = column
+    if clock is not None and clock is not column:
+        if reading.time_format and not re.search("%[HIT]", reading.time_format):
+            # The format is that of the date alone.
+            dates = replace(column, stored=pa.array(parse_dates(column, reading, warnings).times))
+            reading = Reading()
+        dates = with_clock(dates, clock)
     return column, parse_dates(dates, reading, warnings)
 
 

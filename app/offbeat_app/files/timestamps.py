@@ -132,6 +132,8 @@ def _parse_chunk(text: pd.Series) -> Times:
 
 def _layout_of(cell: str) -> str | None:
     """A layout that reads cells like this one, far quicker than the lenient parser does."""
+    if twelve_hour := re.fullmatch(r"\d{4}-\d+-\d+ \d+:\d+(:\d+)? [AP]M", cell):
+        return f"%Y-%m-%d %I:%M{':%S' if twelve_hour[1] else ''} %p"
     with catch_warnings(action="ignore"), suppress(ValueError, OverflowError):
         layout = guess_datetime_format(cell) or ""
         return None if re.search("%d.*%m|%Z|%H.*[AaPp][Mm]|%H.*%p", layout) else layout
