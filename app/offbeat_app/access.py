@@ -63,7 +63,9 @@ class Access:
             names |= {each.address for each in addresses if each.family == socket.AF_INET}
             names |= {socket.gethostname(), f"{socket.gethostname()}.local"}
         own = [f"{name.lower()}:{port}" for name in sorted(names) if ":" not in name]
-        return own + [urlsplit(each if "//" in each else f"//{each}").netloc for each in self.origins]
+        return own + [
+            urlsplit(each if "//" in each else f"//{each}").netloc for each in self.origins
+        ]
 
     def login(self) -> dict[str, Any]:
         """Panel's options for logging in. Raises if others could reach the app unasked."""
@@ -72,7 +74,10 @@ class Access:
             _check_oauth(provider)
             return cookie | {"oauth_provider": provider}
         if password := os.environ.get("OFFBEAT_PASSWORD"):
-            return cookie | {"basic_auth": {"offbeat": password}, "login_template": str(_LOGIN_PAGE)}
+            return cookie | {
+                "basic_auth": {"offbeat": password},
+                "login_template": str(_LOGIN_PAGE),
+            }
         if (self.origins or not self._loopback()) and not self.no_password:
             raise InputError(
                 "Other machines could reach the app, so it needs a login. Set OFFBEAT_PASSWORD, or "

@@ -34,6 +34,7 @@ def start(opening: Opening, access: Access, *, show: bool = False) -> Server:
         port=port,
         address=access.address,
         prefix=access.path,
+        root_path=f"{access.path}/",
         websocket_origin=access.allowed_origins(port),
         title="Offbeat",
         show=show,

@@ -12,7 +12,7 @@ from urllib.parse import urlparse
 from playwright.sync_api import expect
 
 # The first page waits for the kernels to compile.
-PATIENCE = 180
+PATIENCE = 120
 
 
 @contextmanager
@@ -48,7 +48,7 @@ class Tab:
 
     def __init__(self, browser, url, width=1440, height=900, **options):
         self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
-        self.context.set_default_timeout(60_000)
+        self.context.set_default_timeout(20_000)
         self.page = page = self.context.new_page()
         self.faults = []
         self.context.route(lambda address: not _is_local(address), self._refuse)

@@ -83,7 +83,7 @@ def test_searching_matches_a_rule_name_whole(workspace):
 def test_another_column_keeps_the_settings_and_drops_the_selection(workspace):
     workspace.set(window=24)
     workspace.select_anomaly(0)
-    workspace.choose_column("b")
+    workspace.revise(column="b")
     workspace.settle()
     assert (workspace.selection, workspace.zoom) == (None, None)
     assert workspace.detection("rra").parameters["window"] == 24

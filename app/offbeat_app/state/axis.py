@@ -4,20 +4,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from offbeat.arrays import Floats, Ints
+from offbeat_app.files.durations import DAY, duration
 from offbeat_app.files.table import Dataset
-
-_DAY = 86_400_000
-_UNITS = [("week", 7 * _DAY), ("day", _DAY), ("h", 3_600_000), ("min", 60_000), ("s", 1000)]
 
 
 class Axis:
-    """Coordinates are milliseconds since 1970 if the data has times, and rows otherwise."""
+    """Coordinates are milliseconds since 1970 if the data has times, and its rows otherwise."""
 
     def __init__(self, dataset: Dataset) -> None:
         self._times = dataset.times
         self.timed = dataset.times is not None
         if dataset.times is None:
-            self.x: Floats = np.arange(len(dataset.values), dtype=np.float64)
+            rows = np.arange(len(dataset.values)) if dataset.rows is None else dataset.rows[:-1]
+            self.x: Floats = rows.astype(np.float64)
         else:
             self.x = (dataset.times - np.datetime64(0, "ms")) / np.timedelta64(1, "ms")
         steps = np.diff(self.x[:200_000])
@@ -42,7 +41,7 @@ class Axis:
         if self._times is None:
             return f"{int(self.x[point]):,}"
         time = self._times[point]
-        if self.step >= _DAY and self.x[point] % _DAY == 0:
+        if self.step >= DAY and self.x[point] % DAY == 0:
             return str(time.astype("M8[D]"))
         unit = "m" if self.step >= 60_000 else "s" if self.step >= 1000 else "ms"
         return str(time.astype(f"M8[{unit}]")).replace("T", " ")
@@ -53,9 +52,4 @@ class Axis:
 
     def duration(self, points: float) -> str:
         """Such as "1 day" or "2.5 h"; empty without times."""
-        if not self.timed:
-            return ""
-        span = points * self.step
-        unit, size = next(((u, size) for u, size in _UNITS if span >= size), ("ms", 1))
-        amount = f"{span / size:,.1f}".removesuffix(".0") if span >= 1 else f"{span:.2g}"
-        return f"{amount} {unit}{'s' if size >= _DAY and amount != '1' else ''}"
+        return duration(points * self.step) if self.timed else ""

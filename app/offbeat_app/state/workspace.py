@@ -1,6 +1,5 @@
 """One browser tab's state: what is open, set, selected and computed."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,7 +9,6 @@ import param
 from offbeat.catalogue import DETECTORS
 from offbeat.results import Detection
 from offbeat.windows import Flatness
-from offbeat_app.files.reader import read_table
 from offbeat_app.samples import catalogue
 from offbeat_app.state.focus import Focus, Scene, focus_on
 from offbeat_app.state.jobs import Job, Post
@@ -18,7 +16,7 @@ from offbeat_app.state.opening import Opening
 from offbeat_app.state.rule_list import RuleList
 from offbeat_app.state.selection import AnomalyPick, Stretch
 from offbeat_app.state.settings import Settings
-from offbeat_app.state.subject import Subject
+from offbeat_app.state.subject import Recipe, Subject
 
 # How many of its own lengths are shown on each side of a stretch that is zoomed to.
 _CONTEXT = 4
@@ -28,6 +26,7 @@ class Workspace(param.Parameterized):
     """Views set these parameters and watch them; results follow by themselves."""
 
     subject = param.Parameter(doc="The open `Subject`.")
+    recipe = param.Parameter(doc="The `Recipe` last asked for. It may be pending, or have failed.")
     settings = param.Parameter(default=Settings())
     selection = param.Parameter(doc="A `Selection`, or None.")
     zoom = param.Parameter(doc="The `Stretch` that the timeline was last sent to; None for all.")
@@ -60,25 +59,39 @@ class Workspace(param.Parameterized):
     def detection(self, method: str) -> Detection[Any] | None:
         return self.detections[method].result
 
+    @property
+    def open_recipe(self) -> Recipe:
+        """The latest recipe for the file that is open."""
+        same_file = self.recipe.source is self.subject.recipe.source
+        return self.recipe if same_file else self.subject.recipe
+
     def start(self, opening: Opening) -> None:
         """Open the first series at once, so that the page arrives with it."""
         if opening.table is None:
-            subject, settings = self._sample(next(iter(catalogue())))
+            recipe, settings = self._sample(next(iter(catalogue())))
         else:
-            subject, settings = Subject.of(opening.table, opening.column), Settings()
+            source = opening.path or opening.table
+            recipe = Recipe(source, opening.table.name, opening.reading, opening.column)
+            settings = Settings()
+        self.recipe = replace(recipe, preparation=opening.preparation, beside=opening.beside)
         settings = settings.with_parameters(**opening.parameters)
-        self._show(subject, replace(settings, top=opening.top or settings.top))
+        settings = replace(settings, top=opening.top or settings.top)
+        self._show(Subject.of(self.recipe, opening.table), settings)
 
     def open_sample(self, key: str) -> None:
-        self._load(partial(self._sample, key))
+        self._load(*self._sample(key))
 
     def open_upload(self, name: str, content: bytes) -> None:
-        fresh = Settings(methods=self.settings.methods)
-        self._load(lambda: (Subject.of(read_table(content, name)), fresh))
+        self._load(Recipe(content, name))
 
-    def choose_column(self, column: str) -> None:
-        subject, settings = self.subject, self.settings
-        self._load(lambda: (Subject.of(subject.table, column, subject.sample), settings))
+    def revise(self, **changes: Any) -> None:
+        """Change the recipe. Reading options go to the file last tried, others to the open one."""
+        self._load(replace(self.recipe if "reading" in changes else self.open_recipe, **changes))
+
+    def dismiss_error(self) -> None:
+        """Give up the recipe that failed."""
+        self.recipe = self.subject.recipe
+        self.loading.error = ""
 
     def set(self, **parameters: Any) -> None:
         self.settings = self.settings.with_parameters(**parameters)
@@ -108,23 +121,30 @@ class Workspace(param.Parameterized):
             with param.discard_events(job):
                 job.clear()
         with param.discard_events(self):
-            self.param.update(subject=None, selection=None)
+            self.param.update(subject=None, recipe=None, selection=None)
 
-    def _sample(self, key: str) -> tuple[Subject, Settings]:
+    def _sample(self, key: str) -> tuple[Recipe, Settings]:
         sample = catalogue()[key]
         settings = Settings(dict(sample.parameters), sample.top, self.settings.methods)
-        return Subject.of(sample.load(), sample=sample), settings
+        return Recipe(sample.path, sample.title, sample=sample), settings
 
-    def _load(self, read: Callable[[], tuple[Subject, Settings]]) -> None:
-        """What is open stays open until `read` succeeds."""
+    def _load(self, recipe: Recipe, settings: Settings | None = None) -> None:
+        """What is open stays open until the recipe succeeds."""
+        table = self.subject.table if recipe.reads_like(self.subject.recipe) else None
+        self.recipe = recipe
         self.loading.error = ""
-        self.loading.submit(object(), read)
+        self.loading.submit(recipe, lambda: (Subject.of(recipe, table), settings))
 
-    def _show(self, subject: Subject, settings: Settings) -> None:
+    def _show(self, subject: Subject, settings: Settings | None) -> None:
+        if settings is None:
+            same_file = subject.recipe.source is self.subject.recipe.source
+            settings = self.settings if same_file else Settings(methods=self.settings.methods)
         self.selection = None
         for job in (self.rules, *self.detections.values(), self.previewing):
             job.clear()
-        self.param.update(subject=subject, settings=settings, zoom=None)
+        with param.discard_events(self):
+            self.zoom = None
+        self.param.update(subject=subject, settings=settings)
         self._detect()
 
     def _detect(self, *_: object) -> None:

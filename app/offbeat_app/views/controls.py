@@ -4,14 +4,12 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import panel as pn
 import param
-from panel.viewable import Viewable
 
 from offbeat.catalogue import DETECTORS, all_parameters
 from offbeat_app.state.workspace import Workspace
-from offbeat_app.views import theme
-from offbeat_app.views.widgets.basics import column, follow, on_user_change
+from offbeat_app.views.widgets import fields
+from offbeat_app.views.widgets.basics import column
 from offbeat_app.views.widgets.slider import Slider
 
 _ALWAYS_SHOWN = ("window", "paa", "alphabet", "density_threshold")
@@ -23,7 +21,13 @@ class Controls:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
         self._parameters = all_parameters()
-        self._controls = {name: self._control(name) for name in self._parameters}
+        self._controls = {
+            name: fields.field(parameter, partial(self._set, name))
+            for name, parameter in self._parameters.items()
+        }
+        for name, control in self._controls.items():
+            if _is_length(self._parameters[name]):
+                control.logarithmic = True
         self._top = Slider(
             self._set_top,
             label="Discords",
@@ -42,34 +46,6 @@ class Controls:
             job.param.watch(self._follow, "result")
         self._follow()
 
-    def _control(self, name: str) -> Viewable:
-        parameter, change = self._parameters[name], partial(self._set, name)
-        if isinstance(parameter, param.Number):
-            low, high = parameter.get_soft_bounds()
-            return Slider(
-                change,
-                label=parameter.label,
-                hint=parameter.doc,
-                optional=parameter.allow_None,
-                travel=None if high is None else [low, high],
-                limits=list(parameter.bounds),
-                step=1 if isinstance(parameter, param.Integer) else parameter.step or 0.01,
-                logarithmic=_is_length(parameter),
-            )
-        options = (
-            {"yes": True, "no": False}
-            if isinstance(parameter, param.Boolean)
-            else dict(parameter.get_range())
-        )
-        choice = pn.widgets.Select(
-            label=parameter.label,
-            description=parameter.doc,
-            options=options,
-            **theme.widget(sizing_mode="stretch_width"),
-        )
-        on_user_change(choice, change)
-        return choice
-
     def _set(self, name: str, value: Any) -> None:
         self._workspace.set(**{name: value})
 
@@ -84,13 +60,8 @@ class Controls:
             used = (job.result.parameters if job.result else {}) | used
         for name, control in self._controls.items():
             value = workspace.settings.value(name)
-            if not isinstance(control, Slider):
-                follow(control, value=value)
-                continue
-            control.value = value
-            if value is None:
-                control.automatic = used.get(name)
-            if control.logarithmic:
+            fields.show(control, self._parameters[name], value, used.get(name))
+            if _is_length(self._parameters[name]):
                 low = self._parameters[name].bounds[0]
                 high = min(len(workspace.subject) // 2, max(_LONGEST_TRAVEL, used.get(name) or 0))
                 points = value or used.get(name)

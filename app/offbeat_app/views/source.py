@@ -31,7 +31,7 @@ class Source:
             description="The column to look for anomalies in.",
             **theme.widget(sizing_mode="stretch_width"),
         )
-        on_user_change(self.column, workspace.choose_column)
+        on_user_change(self.column, lambda name: workspace.revise(column=name))
         workspace.param.watch(self._follow, "subject")
         workspace.loading.param.watch(self._follow, "error")
         self._follow()
@@ -42,7 +42,7 @@ class Source:
 
     def _follow(self, *_: object) -> None:
         subject = self._workspace.subject
-        sample = subject.sample
+        sample = subject.recipe.sample
         options = {entry.title: key for key, entry in catalogue().items()}
         if sample is None:
             options = {subject.table.name: _OWN_FILE} | options

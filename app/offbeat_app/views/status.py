@@ -1,25 +1,39 @@
 """How each method is getting on, and what the user should know about the results."""
 
+from collections.abc import Callable
+
 from markupsafe import Markup
 
 from offbeat.catalogue import DETECTORS
 from offbeat_app.state.jobs import Job
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
-from offbeat_app.views.widgets.basics import Text, button, row
+from offbeat_app.views.widgets.basics import Text, button, column, row
+
+_SHORT_GAP = 5
 
 _METHOD = Markup('<div class="method"><i style="background:{}"></i><b>{}</b><span>{}</span></div>')
 _WARNING = Markup('<div class="warning">{}</div>')
 
 
 class Status:
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, show_reading: Callable[[], None]) -> None:
         self._workspace = workspace
         self.methods = Text(sizing_mode="stretch_width")
-        self.warnings = Text(sizing_mode="stretch_width")
+        self._warnings = Text(sizing_mode="stretch_width")
         self._alert = Text(sizing_mode="stretch_width")
         dismiss = button("Dismiss", "Hide this message.", self._dismiss)
-        self.alert = row(self._alert, dismiss, sizing_mode="stretch_width", visible=False)
+        self._options = button("Reading options", "Say how the file is written.", show_reading)
+        self._interpolate = button(
+            "Interpolate short gaps",
+            f"Fill gaps of up to {_SHORT_GAP} points with a straight line.",
+            self._fill_gaps,
+            visible=False,
+        )
+        self.warnings = column(self._warnings, self._interpolate)
+        self.alert = row(
+            self._alert, self._options, dismiss, sizing_mode="stretch_width", visible=False
+        )
         self.alert.css_classes = ["spaced", "alert"]
 
         workspace.param.watch(self._draw, "subject")
@@ -29,7 +43,11 @@ class Status:
         self._draw()
 
     def _dismiss(self) -> None:
-        self._workspace.loading.error = ""
+        self._workspace.dismiss_error()
+
+    def _fill_gaps(self) -> None:
+        steps = self._workspace.open_recipe.preparation | {"interpolate": _SHORT_GAP}
+        self._workspace.revise(preparation=steps)
 
     def _draw(self, *_: object) -> None:
         workspace = self._workspace
@@ -44,8 +62,11 @@ class Status:
 
         found = (warning for job in jobs.values() if job.result for warning in job.result.warnings)
         warnings = dict.fromkeys([*workspace.subject.dataset.warnings, *found])
-        self.warnings.show(*map(_WARNING.format, warnings))
+        self._warnings.show(*map(_WARNING.format, warnings))
         self._alert.show(Markup('<div role="alert">{}</div>').format(workspace.loading.error))
+        self._options.visible = not workspace.recipe.reads_like(workspace.subject.recipe)
+        filled = workspace.subject.recipe.preparation.get("interpolate")
+        self._interpolate.visible = workspace.subject.has_gaps and not filled
         self.alert.visible = bool(workspace.loading.error)
 
 

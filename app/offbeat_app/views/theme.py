@@ -8,7 +8,7 @@ from itertools import cycle
 from pathlib import Path
 from typing import Any
 
-from bokeh.models import Plot
+from bokeh.models import Axis, Plot
 from bokeh.palettes import interp_palette
 
 from offbeat.catalogue import DETECTORS
@@ -50,13 +50,17 @@ def style(plot: Plot) -> None:
     plot.update(outline_line_color=None, toolbar_location=None, border_fill_color=None)
     plot.grid.visible = False
     for axis in plot.axis:
-        axis.update(
-            axis_line_color=RULE,
-            major_tick_line_color=FAINT,
-            major_tick_in=0,
-            major_tick_out=4,
-            minor_tick_line_color=None,
-            major_label_text_color=MUTED,
-            major_label_text_font=FONT,
-            major_label_text_font_size="11px",
-        )
+        style_axis(axis)
+
+
+def style_axis(axis: Axis) -> None:
+    axis.update(
+        axis_line_color=RULE,
+        major_tick_line_color=FAINT,
+        major_tick_in=0,
+        major_tick_out=4,
+        minor_tick_line_color=None,
+        major_label_text_color=MUTED,
+        major_label_text_font=FONT,
+        major_label_text_font_size="11px",
+    )

@@ -7,19 +7,15 @@ from bokeh.models import (
     ColumnDataSource,
     DatetimeAxis,
     DatetimeTickFormatter,
-    FixedTicker,
     NumeralTickFormatter,
-    PanTool,
     Range1d,
-    WheelZoomTool,
 )
-from bokeh.plotting import figure
 
 from offbeat.arrays import Floats
 from offbeat.catalogue import DETECTORS
 from offbeat_app.views import theme
 from offbeat_app.views.timeline.cells import Cells
-from offbeat_app.views.timeline.series_plot import LEFT_BORDER
+from offbeat_app.views.timeline.strip import name_bands, strip
 
 _AXIS_HEIGHT = 24
 _LANES_HEIGHT = 84
@@ -27,24 +23,14 @@ _LANES_HEIGHT = 84
 
 class Lanes:
     def __init__(self, x_range: Range1d) -> None:
-        self.figure = plot = figure(
-            x_range=x_range,
-            y_range=Range1d(0, 1),
-            tools="",
-            sizing_mode="stretch_width",
-            min_border_left=LEFT_BORDER,
-            min_border_right=12,
-            min_border_top=2,
-            min_border_bottom=_AXIS_HEIGHT,
-        )
+        self.figure = plot = strip(x_range, min_border_bottom=_AXIS_HEIGHT)
         self._rows = plot.xaxis[0]
         self._rows.formatter = NumeralTickFormatter(format="0,0")
         self._rows.ticker.update(min_interval=1, desired_num_ticks=8)
         self._times = DatetimeAxis(formatter=_time_formatter(), visible=False)
         self._times.ticker.desired_num_ticks = 9
         plot.add_layout(self._times, "below")
-        theme.style(plot)
-        plot.yaxis.update(axis_line_color=None, major_tick_line_color=None, ticker=FixedTicker())
+        theme.style_axis(self._times)
 
         self._areas = {
             method: plot.varea(
@@ -60,11 +46,6 @@ class Lanes:
         self._floors: dict[str, int] = {}
         self._scales: dict[str, tuple[float, float]] = {}
 
-        pan = PanTool(dimensions="width")
-        wheel = WheelZoomTool(dimensions="width", maintain_focus=False)
-        plot.add_tools(pan, wheel)
-        plot.toolbar.update(active_drag=pan, active_scroll=wheel)
-
     def arrange(self, methods: Sequence[str], timed: bool) -> None:
         """Give these methods a lane each, from the top down."""
         self._rows.visible, self._times.visible = not timed, timed
@@ -72,10 +53,7 @@ class Lanes:
         for method, area in self._areas.items():
             area.visible = method in methods
             area.glyph.y1 = self._floors.get(method, 0)
-        labels = {floor + 0.4: DETECTORS[m].title for m, floor in self._floors.items()}
-        self.figure.yaxis[0].ticker.ticks = list(labels)
-        self.figure.yaxis[0].major_label_overrides = labels
-        self.figure.y_range.end = max(1, len(methods))
+        name_bands(self.figure, [DETECTORS[method].title for method in methods])
         self.figure.height = _AXIS_HEIGHT + max(_LANES_HEIGHT, 17 * len(methods))
 
     def measure(self, method: str, scores: Floats) -> None:

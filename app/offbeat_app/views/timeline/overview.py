@@ -10,7 +10,7 @@ from offbeat.arrays import Floats, Ints
 from offbeat.results import Anomaly
 from offbeat_app.views import theme
 from offbeat_app.views.timeline.cells import Cells
-from offbeat_app.views.timeline.series_plot import LEFT_BORDER
+from offbeat_app.views.timeline.strip import BORDERS
 
 
 class Overview:
@@ -23,9 +23,7 @@ class Overview:
             tools="",
             height=36,
             sizing_mode="stretch_width",
-            min_border_left=LEFT_BORDER,
-            min_border_right=12,
-            min_border_top=1,
+            **BORDERS,
             min_border_bottom=5,
             background_fill_color="#f4f6f9",
         )

@@ -20,8 +20,8 @@ from offbeat.results import Anomaly
 from offbeat_app.state.focus import Focus
 from offbeat_app.views import theme
 from offbeat_app.views.timeline.cells import Cells
+from offbeat_app.views.timeline.strip import BORDERS
 
-LEFT_BORDER = 92
 # The relative density that gets the deepest shade.
 _DEEPEST = 1.6
 _BADGE = 0.945
@@ -41,9 +41,7 @@ class SeriesPlot:
             tools="",
             sizing_mode="stretch_both",
             min_height=90,
-            min_border_left=LEFT_BORDER,
-            min_border_right=12,
-            min_border_top=2,
+            **BORDERS,
             min_border_bottom=2,
         )
         # Marks are placed by their share of the height, whatever the values' range.

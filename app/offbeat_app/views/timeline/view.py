@@ -17,6 +17,7 @@ from offbeat_app.files.spelling import counted
 from offbeat_app.state.selection import Stretch
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
+from offbeat_app.views.timeline.beside import Beside
 from offbeat_app.views.timeline.cells import Cells
 from offbeat_app.views.timeline.lanes import Lanes
 from offbeat_app.views.timeline.overview import Overview
@@ -58,8 +59,8 @@ class Timeline(View):
         self._range = Range1d(0, 1, name="visible")
         self._range.js_on_change("tags", CustomJS(code=_MOVE_RANGE))
         self._plot, self._lanes = SeriesPlot(self._range), Lanes(self._range)
-        self._overview = Overview(self._range)
-        figures = [part.figure for part in (self._plot, self._lanes, self._overview)]
+        self._beside, self._overview = Beside(self._range), Overview(self._range)
+        figures = [part.figure for part in (self._plot, self._beside, self._lanes, self._overview)]
         self._plot.figure.name = "series"
         self.body = pn.pane.Bokeh(column(figures, sizing_mode="stretch_both"), margin=0)
         self._legend = Text(align="center")
@@ -73,6 +74,7 @@ class Timeline(View):
         self._zooms = itertools.count()
         self._drawn: tuple[float, float, int] | None = None
         self._redraw_due = False
+        self._extent: tuple[float, ...] = ()
 
         for edge in ("start", "end"):
             self._range.on_change(edge, lambda attr, old, new: self._scrolled())
@@ -108,8 +110,14 @@ class Timeline(View):
             *(_KEY.format(*_KEYS[name]) for name, band in self._bands.items() if len(band[0])),
         )
         self._methods: tuple[str, ...] | None = None
+        self._beside.arrange(subject.dataset.beside)
         self._drawn = None
-        self._zoom()
+        # Another column or preparation of the same rows is worth seeing at the same zoom.
+        extent, self._extent = self._extent, (id(subject.recipe.source), axis.left, axis.right)
+        if extent == self._extent:
+            self._redraw()
+        else:
+            self._zoom()
         self._arrange()
         self._describe()
 
@@ -167,6 +175,7 @@ class Timeline(View):
         self._cells = Cells(subject.axis, left, right, count)
         self._plot.draw_series(self._cells, subject.dataset.values)
         self._plot.fit_height(start, end)
+        self._beside.draw(self._cells, subject.dataset.beside)
         for name, band in self._bands.items():
             self._plot.draw_band(name, self._cells, *band)
         self._draw_shading()

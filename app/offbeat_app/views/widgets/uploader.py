@@ -7,9 +7,8 @@ from typing import Any
 import param
 from panel.custom import JSComponent
 
+from offbeat_app.files.limits import UPLOAD_BYTES
 from offbeat_app.views.theme import asset
-
-UPLOAD_BYTES = 200_000_000
 
 
 class Uploader(JSComponent):

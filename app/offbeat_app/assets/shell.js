@@ -1,0 +1,25 @@
+// A pane is an element with data-pane: a <details>, a <dialog>, or a card that shares its slot.
+export function render({ model }) {
+  const panes = [...document.querySelectorAll("[data-pane]")];
+  const report = () =>
+    model.send_msg({ shown: panes.filter((p) => p.open ?? !p.hidden).map((p) => p.dataset.pane) });
+
+  function reveal(name) {
+    const pane = panes.find((each) => each.dataset.pane === name);
+    if (pane.showModal) pane.open || pane.showModal();
+    else if (pane.matches("details")) pane.open = true;
+    else for (const card of panes) if (card.dataset.slot === pane.dataset.slot) card.hidden = card !== pane;
+    report();
+  }
+
+  for (const pane of panes) {
+    pane.ontoggle = pane.onclose = report;
+    // The backdrop counts as the dialog itself; its content lies in children.
+    if (pane.showModal) pane.onpointerdown = (event) => event.target === pane && pane.close();
+  }
+  for (const opener of document.querySelectorAll("[data-reveals]")) {
+    opener.onclick = () => reveal(opener.dataset.reveals);
+  }
+  model.on("msg:custom", (message) => reveal(message.reveal));
+  report();
+}

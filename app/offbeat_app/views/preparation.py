@@ -1,0 +1,45 @@
+"""The sidebar's section for preparing the series, and for the columns shown beside it."""
+
+from functools import partial
+
+import panel as pn
+
+from offbeat_app.files.preparation import Preparation
+from offbeat_app.state.workspace import Workspace
+from offbeat_app.views import theme
+from offbeat_app.views.widgets import fields
+from offbeat_app.views.widgets.basics import column, follow, on_user_change
+
+_MOST_BESIDE = 4
+
+
+class PreparationControls:
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        self._fields = {
+            name: fields.field(parameter, partial(self._set, name))
+            for name, parameter in Preparation.param.objects().items()
+            if name != "name"
+        }
+        self._beside = pn.widgets.MultiChoice(
+            label="Show beside",
+            description="Other columns to draw under the series. They are not analysed.",
+            max_items=_MOST_BESIDE,
+            **theme.widget(sizing_mode="stretch_width"),
+        )
+        on_user_change(self._beside, lambda names: workspace.revise(beside=tuple(names)))
+        self.body = column(self._beside, *self._fields.values())
+        workspace.param.watch(self._follow, ["subject", "recipe"])
+        self._follow()
+
+    def _set(self, name: str, value: object) -> None:
+        self._workspace.revise(preparation=self._workspace.open_recipe.preparation | {name: value})
+
+    def _follow(self, *_: object) -> None:
+        recipe, subject = self._workspace.open_recipe, self._workspace.subject
+        for name, control in self._fields.items():
+            parameter = Preparation.param[name]
+            fields.show(control, parameter, recipe.preparation.get(name, parameter.default))
+        others = [name for name in subject.table.columns if name != subject.dataset.column]
+        follow(self._beside, options=others, value=[n for n in recipe.beside if n in others])
+        self._beside.visible = bool(others)

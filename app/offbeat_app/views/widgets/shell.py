@@ -1,0 +1,42 @@
+"""The page's tabs, folded sections and dialogs, which live in its template."""
+
+from collections.abc import Callable
+from typing import Any
+
+import panel as pn
+import param
+from panel.custom import JSComponent
+from panel.viewable import Viewable
+
+from offbeat_app.views.theme import asset, widget
+
+
+class Shell(JSComponent):
+    """Knows which of the template's panes are in sight, so that the others need not be built."""
+
+    _esm = asset("shell.js")
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.panes = Panes()
+
+    def lazy(self, pane: str, build: Callable[[], Viewable], **options: Any) -> pn.Column:
+        """A place that is filled by `build` when the pane is first shown."""
+        place = pn.Column(**widget(**{"sizing_mode": "stretch_width", **options}))
+
+        def fill(_: object) -> None:
+            if pane in self.panes.shown and not place.objects:
+                place.objects = [build()]
+
+        self.panes.param.watch(fill, "shown")
+        return place
+
+    def reveal(self, pane: str) -> None:
+        self._send_msg({"reveal": pane})
+
+    def _handle_msg(self, message: dict[str, Any]) -> None:
+        self.panes.shown = list(map(str, message["shown"]))
+
+
+class Panes(param.Parameterized):
+    shown = param.List(doc="The names of the panes in sight.")
