@@ -1,15 +1,13 @@
 """One browser tab: a workspace, its views, and the page that holds them."""
 
-from collections.abc import Callable
 from functools import partial
 
 import panel as pn
-from bokeh.document import Document
 from panel.viewable import Viewable
 from tornado.ioloop import IOLoop
 
 from offbeat_app import memory
-from offbeat_app.state.jobs import Post
+from offbeat_app.mailbox import Mailbox
 from offbeat_app.state.opening import Opening
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
@@ -27,8 +25,7 @@ from offbeat_app.views.widgets.shell import Shell
 
 
 def explorer(opening: Opening) -> pn.Template:
-    document = pn.state.curdoc
-    workspace = Workspace(_poster(document))
+    workspace = Workspace(Mailbox().post)
     pn.state.on_session_destroyed(partial(_close, workspace))
     workspace.start(opening)
 
@@ -70,15 +67,3 @@ def _close(workspace: Workspace, _session: object) -> None:
     workspace.close()
     # By then Bokeh has collected the document, and cancelled jobs have unwound.
     IOLoop.current().call_later(1, memory.release)
-
-
-def _poster(document: Document) -> Post:
-    """Actions run under the document's lock, and each one's changes travel as one message."""
-    loop = IOLoop.current()
-
-    def schedule(action: Callable[[], None]) -> None:
-        if document.session_context is not None:  # or else the tab has closed
-            document.add_next_tick_callback(pn.io.hold(document)(action))
-
-    # A document that is holding changes back may lose a callback added from another thread.
-    return partial(loop.add_callback, schedule)

@@ -1,5 +1,6 @@
 """Starting the real server, and using its page as a person would."""
 
+import os
 import re
 import subprocess
 import sys
@@ -12,7 +13,7 @@ from urllib.parse import urlparse
 from playwright.sync_api import expect
 
 # The first page waits for the kernels to compile.
-PATIENCE = 120
+PATIENCE = int(os.environ.get("OFFBEAT_TEST_PATIENCE", 180))
 
 
 @contextmanager

@@ -1,0 +1,42 @@
+"""The way from worker threads to a browser tab."""
+
+from collections import deque
+from collections.abc import Callable
+
+import panel as pn
+from tornado.ioloop import IOLoop
+
+
+class Mailbox:
+    """Runs posted actions under the current document's lock. Those that wait travel together."""
+
+    def __init__(self) -> None:
+        self._document = pn.state.curdoc
+        self._loop = IOLoop.current()
+        self._actions: deque[Callable[[], None]] = deque()
+        self._loaded = False
+        pn.state.onload(self._on_load)
+
+    def post(self, action: Callable[[], None]) -> None:
+        self._actions.append(action)
+        # A document that is holding changes back may lose a callback added from another thread.
+        self._loop.add_callback(self._schedule)
+
+    def _on_load(self) -> None:
+        self._loaded = True
+        self._loop.add_callback(self._schedule)
+
+    def _schedule(self) -> None:
+        if self._document.session_context is None:  # the tab has closed
+            self._actions.clear()
+        elif self._actions:
+            self._document.add_next_tick_callback(self._deliver)
+
+    def _deliver(self) -> None:
+        # Panel drops changes made after the browser has fetched the document and before it has
+        # drawn it. Earlier ones arrive with the document.
+        if not self._loaded and self._document.session_context.session.connection_count:
+            return
+        with pn.io.hold(self._document):
+            for _ in range(len(self._actions)):
+                self._actions.popleft()()
