@@ -1,5 +1,6 @@
 """A HoloViews plot whose layers are fixed, so that an update only swaps their data."""
 
+import weakref
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any, NamedTuple
@@ -61,7 +62,7 @@ class Layers:
         plot = hv.Overlay(layers).collate() if len(layers) > 1 else layers[0]
         plot = plot.opts(
             backend="bokeh",
-            hooks=[self._adopt],
+            hooks=[_weakly(self._adopt)],
             apply_ranges=False,
             show_legend=False,
             shared_axes=False,
@@ -102,3 +103,9 @@ class Layers:
     def _tapped(self, event: events.Tap) -> None:
         if self._on_tap is not None and event.x is not None and event.y is not None:
             self._on_tap(event.x, event.y)
+
+
+def _weakly(method: Callable[..., None]) -> Callable[..., None]:
+    """HoloViews keeps options in a global store, where a bound method would keep the tab alive."""
+    reference = weakref.WeakMethod(method)
+    return lambda *arguments: alive(*arguments) if (alive := reference()) else None
