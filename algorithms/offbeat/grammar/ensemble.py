@@ -1,0 +1,151 @@
+"""Ensemble grammar induction: the median of many rule density curves (Gao et al. 2020)."""
+
+from dataclasses import dataclass, field
+from itertools import product
+from threading import Semaphore
+
+import numpy as np
+import param
+from numpy.typing import NDArray
+
+from offbeat.arrays import Floats, Ints
+from offbeat.detector import ShapeDetector
+from offbeat.errors import InputError
+from offbeat.grammar.curves import Curves, Levels, fill_levels
+from offbeat.grammar.density import relative_density, rule_counts
+from offbeat.grammar.grammar import Grammar
+from offbeat.grammar.resolutions import SIZES, shared_words
+from offbeat.grammar.sax import Sax
+from offbeat.grammar.sequitur import sequitur
+from offbeat.grammar.troughs import deepest_troughs
+from offbeat.progress import in_parallel
+from offbeat.results import Findings
+from offbeat.series import Series, stage
+from offbeat.windows import Flatness
+
+# The points of all grammars in the making at one time, which bounds memory on many cores.
+_POINTS_AT_ONCE = 20_000_000
+
+
+@dataclass(frozen=True)
+class Member:
+    paa: int
+    alphabet: int
+    spread: float
+    """The standard deviation of its density curve, in rule occurrences."""
+    kept: bool
+
+
+@dataclass(frozen=True, eq=False)
+class EnsembleEvidence:
+    relative: Floats
+    """The median of the kept curves, with 1 for typical and NaN for missing."""
+    members: list[Member]
+    """By falling spread."""
+    _curves: Curves = field(repr=False)
+    _rows: Ints = field(repr=False)
+    """Each member's row in `_curves`."""
+
+    def curves(self, start: int, end: int, cells: int) -> NDArray[np.float32]:
+        """Every member's curve over the points `start` to `end`, shaped (members, cells).
+
+        A cell holds its lowest value as a share of the curve's maximum, or NaN if all its points
+        are missing. With more cells than points, points repeat.
+        """
+        if not 0 <= start < end <= len(self.relative) or cells < 1:
+            raise InputError(
+                f"Rows {start:,} to {end:,} cannot be shown in {cells:,} cells. Ask for a stretch "
+                f"between 0 and {len(self.relative):,}, and at least one cell."
+            )
+        offset = self._curves.levels.shape[1] - len(self.relative)  # a reference comes first
+        return self._curves.lowest(offset + start, offset + end, cells)[self._rows]
+
+
+class Ensemble(ShapeDetector[EnsembleEvidence]):
+    """Finds the stretches that few rules cover in most grammars, with no PAA or alphabet to set."""
+
+    title = "Ensemble"
+
+    members = param.Integer(
+        default=50,
+        bounds=(1, len(SIZES) ** 2),
+        label="Members",
+        doc="How many grammars to induce, each with its own PAA and alphabet size.",
+    )
+    keep = param.Number(
+        default=0.4,
+        bounds=(0, 1),
+        step=0.01,
+        label="Keep",
+        doc="The share of members that have a say: those whose density varies most.",
+    )
+    seed = param.Integer(
+        default=0,
+        bounds=(0, None),
+        softbounds=(0, 100),
+        label="Seed",
+        doc="Decides which PAA and alphabet sizes the members draw.",
+    )
+
+    def _detect(self, series: Series, top: int) -> Findings[EnsembleEvidence]:
+        drawn = draw_members(self.members, self.window, self.seed)
+        curves, spreads = _member_curves(series.joined, self.window, drawn, self._flatness())
+        ranked = np.argsort(-spreads, kind="stable")
+        kept = max(1, round(self.keep * len(drawn)))
+        relative = _over_typical(curves.median(ranked[:kept]))[series.offset :]
+        anomalies = deepest_troughs(relative, 1.0, self.window, top)
+
+        members = [
+            Member(*drawn[row], float(spreads[row]), rank < kept) for rank, row in enumerate(ranked)
+        ]
+        evidence = EnsembleEvidence(relative, members, curves, ranked)
+        warnings = () if anomalies else (_NO_TROUGH,)
+        return Findings(anomalies, 1 - relative, evidence, warnings)
+
+
+_NO_TROUGH = (
+    "The ensemble's density has no trough, as happens when few members find any rule. "
+    "Shorten the window, or keep fewer members."
+)
+
+
+def draw_members(count: int, window: int, seed: int) -> tuple[tuple[int, int], ...]:
+    """Up to `count` distinct (PAA, alphabet) pairs that fit the window, finest first."""
+    pairs = [pair for pair in product(SIZES, SIZES) if pair[0] <= window]
+    chosen = np.random.default_rng(seed).permutation(len(pairs))[:count]
+    return tuple(sorted((pairs[i] for i in chosen), reverse=True))
+
+
+@stage
+def _member_curves(
+    series: Series, window: int, drawn: tuple[tuple[int, int], ...], flatness: Flatness
+) -> tuple[Curves, Floats]:
+    """Each member's normalised curve, and its spread (section 6.1)."""
+    levels = np.empty((len(drawn), len(series)), np.uint8)
+    room = Semaphore(max(1, _POINTS_AT_ONCE // len(series)))
+
+    def induce(row: int) -> float:
+        with room:
+            return _fill_curve(series, Sax(window, *drawn[row], "exact", flatness), levels[row])
+
+    spreads = in_parallel("Inducing grammars", induce, range(len(drawn)))
+    return Curves(levels), np.array(spreads)
+
+
+def _fill_curve(series: Series, sax: Sax, levels: Levels) -> float:
+    words = shared_words(series, sax)
+    grammar = Grammar.of(words, sequitur(words.tokens))
+    _, starts, ends = grammar.occurrences
+    relative = relative_density(series, grammar, rule_counts(starts, ends, len(series)))
+    typical = (ends - starts).sum() / np.diff(words.starts)[words.is_word()].sum()
+    return float(typical * fill_levels(relative, np.fmax.reduce(relative), levels))
+
+
+def _over_typical(median: Floats) -> Floats:
+    """The curve divided, in place, by its mean. If rules cover next to nothing, all is typical."""
+    known = ~np.isnan(median)
+    mean = median.mean(where=known)
+    if mean == 0 or np.ptp(median[known]) == 0:
+        median[known] = mean = 1
+    median /= mean
+    return median
