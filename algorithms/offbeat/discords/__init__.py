@@ -1,0 +1,1 @@
+"""Exact discords, from the full matrix profile."""

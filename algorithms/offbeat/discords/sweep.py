@@ -1,0 +1,144 @@
+"""The sweep of one tile of the distance matrix, along its diagonals.
+
+The covariance of two windows follows in O(1) from that of the two before them (Zimmerman et al.
+2019). A block of diagonals advances a row at a time, so the inner loop has no chain of dependent
+steps and vectorises. It only asks whether any pair is as near as the nearest known; few rows hold
+one, and only those are gone through for indices.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from offbeat.arrays import Floats, Ints
+from offbeat.jit import inline_kernel, vector_kernel
+
+# Diagonals that advance together; their arrays fit the first-level cache.
+BLOCK = 512
+
+
+class Terms(NamedTuple):
+    """What the sweep needs of each window of one series."""
+
+    values: Floats
+    means: Floats
+    changes: Floats
+    """Half of the point that came in, less half of the one that went out."""
+    residuals: Floats
+    """The sum of those two points, each less its window's mean."""
+    weights: Floats
+    """Normalised, 1 over the centred window's norm; raw, its squared norm. NaN to pass it over."""
+    restarts: Ints
+    """The windows whose covariances must be computed afresh, in order, then the window count."""
+
+
+class Nearest(NamedTuple):
+    """The best match so far of each of a run of windows."""
+
+    closeness: Floats
+    """Rounded to a whole number, less a half: the least that would tie with it."""
+    matches: Ints
+
+
+class Tile(NamedTuple):
+    """Query windows (rows) by diagonals, ends excluded. A row plus a diagonal is a column."""
+
+    first_row: int
+    end_row: int
+    first_diagonal: int
+    end_diagonal: int
+
+
+@vector_kernel
+def sweep(
+    query: Terms, target: Terms, normalize: bool, tile: Tile, rows: Nearest, columns: Nearest
+) -> None:
+    """Improve `rows` and `columns`, which start at the tile's first row and first column.
+
+    O(1) a pair, and O(window) for a pair that begins a diagonal or has a window that restarts.
+    """
+    window = len(query.values) - len(query.means) + 1
+    first_column = max(0, tile.first_row + tile.first_diagonal)
+    covariances, closeness = np.zeros(BLOCK), np.empty(BLOCK)
+    for diagonal in range(tile.first_diagonal, tile.end_diagonal, BLOCK):
+        width = min(BLOCK, tile.end_diagonal - diagonal)
+        first_row = max(tile.first_row, 1 - diagonal - width)
+        next_row = _first_from(query.restarts, first_row)
+        next_column = _first_from(target.restarts, first_row + diagonal)
+        for row in range(first_row, min(tile.end_row, len(target.means) - diagonal)):
+            corner = row + diagonal
+            start, end = max(0, corner), min(len(target.means), corner + width)
+
+            # A restart replaces the covariance; its window's terms are 0, so it then stays put.
+            restarting = query.restarts[next_row] == row
+            next_row += restarting
+            change, residual = query.changes[row], query.residuals[row]
+            if restarting or row == first_row:
+                change = residual = 0.0
+                for column in range(start, end):
+                    covariances[column - corner] = _covariance(query, row, target, column, window)
+            else:
+                while target.restarts[next_column] < start:
+                    next_column += 1
+                restart = next_column
+                while (column := target.restarts[restart]) < end:
+                    covariances[column - corner] = _covariance(query, row, target, column, window)
+                    restart += 1
+
+            # Unsigned indices need no check for negatives, which would stop vectorisation.
+            lane, place = np.uint64(start - corner), np.uint64(start)
+            slot, count = np.uint64(start - first_column), np.uint64(end - start)
+            weight, mean = query.weights[row], query.means[row]
+            best, promising = rows.closeness[row - tile.first_row], False
+            for i in range(count):
+                covariance = covariances[lane + i] + change * target.residuals[place + i]
+                covariance += residual * target.changes[place + i]
+                covariances[lane + i] = covariance
+                if normalize:
+                    close = covariance * weight * target.weights[place + i]
+                else:
+                    shift = mean - target.means[place + i]
+                    close = 2 * covariance - weight - target.weights[place + i]
+                    close -= window * shift * shift
+                closeness[i] = close
+                promising |= (close >= best) | (close >= columns.closeness[slot + i])
+
+            if promising:
+                for i in range(count):
+                    if closeness[i] >= best:
+                        best = _offer(rows, row - tile.first_row, closeness[i], start + int(i))
+                    if closeness[i] >= columns.closeness[slot + i]:
+                        _offer(columns, start - first_column + int(i), closeness[i], row)
+
+
+@inline_kernel
+def _offer(nearest: Nearest, slot: int, closeness: float, match: int) -> float:
+    """Take a match that at least ties, unless the tie is with an earlier one."""
+    rounded = np.floor(closeness + 0.5) - 0.5
+    if rounded > nearest.closeness[slot] or match < nearest.matches[slot]:
+        nearest.closeness[slot], nearest.matches[slot] = rounded, match
+    return rounded
+
+
+@inline_kernel
+def _first_from(ordered: Ints, least: int) -> int:
+    """The first position that holds at least `least`, or else the last."""
+    low, high = 0, len(ordered) - 1
+    while low < high:
+        middle = (low + high) // 2
+        if ordered[middle] < least:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@inline_kernel
+def _covariance(query: Terms, row: int, target: Terms, column: int, window: int) -> float:
+    """The sum of products of two centred windows. O(window)."""
+    query_mean, target_mean = query.means[row], target.means[column]
+    total = 0.0
+    for i in range(np.uint64(window)):
+        centred = query.values[np.uint64(row) + i] - query_mean
+        total += centred * (target.values[np.uint64(column) + i] - target_mean)
+    return total
