@@ -105,10 +105,11 @@ def sweep(
 
             if promising:
                 for i in range(count):
-                    if closeness[i] >= best:
-                        best = _offer(rows, row - tile.first_row, closeness[i], start + int(i))
-                    if closeness[i] >= columns.closeness[slot + i]:
-                        _offer(columns, start - first_column + int(i), closeness[i], row)
+                    close, column = closeness[i], start + np.int64(i)
+                    if close >= best:
+                        best = _offer(rows, row - tile.first_row, close, column)
+                    if close >= columns.closeness[slot + i]:
+                        _offer(columns, column - first_column, close, row)
 
 
 @inline_kernel

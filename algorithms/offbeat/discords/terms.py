@@ -59,5 +59,7 @@ def _mark_restarts(deviations: Floats, weights: Floats, restarts: Flags) -> None
         restarts[i] = not np.isnan(weights[i]) and peak > _DYNAMIC_RANGE * deviation
         if restarts[i]:
             peak = deviation
+        elif np.isnan(deviation):
+            peak = np.inf
         else:
-            peak = np.inf if np.isnan(deviation) else max(peak, deviation)
+            peak = max(peak, deviation)

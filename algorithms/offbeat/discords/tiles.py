@@ -74,7 +74,7 @@ def _part(nearest: Nearest, start: int, end: int) -> Nearest:
 
 
 def _tiles(whole: Tile, columns: int, window: int) -> Iterator[Tile]:
-    """The tiles that hold any pair. Within one series, near diagonals and their good matches lead."""
+    """The tiles that hold any pair. Within one series, the near diagonals come first."""
     height = min(max(_FEWEST_ROWS, _WINDOWS_TALL * window), _MOST_ROWS)
     width = BLOCK * max(1, _TILE_PAIRS // (height * BLOCK))
     for diagonal in range(whole.first_diagonal, whole.end_diagonal, width):
