@@ -1,0 +1,1 @@
+"""Exemplars of statistical and smoothed trajectory (SST) features (Jones et al. 2016)."""

@@ -1,0 +1,36 @@
+"""The exemplar detector (Jones et al. 2016)."""
+
+from numpy.typing import ArrayLike
+
+from offbeat.detector import Detector
+from offbeat.exemplars.evidence import Comparison
+from offbeat.exemplars.model import ExemplarModel, compare, learn_model
+from offbeat.progress import Listener, reporting_to
+from offbeat.results import Findings
+from offbeat.series import Series
+
+
+class Exemplars(Detector[Comparison]):
+    """Sums up normal data in a few typical windows, and finds the windows that fit none.
+
+    Windows are not normalised, so a change of level, spread or noise counts as one of shape does.
+    """
+
+    title = "Exemplars"
+
+    def learn(
+        self, values: ArrayLike | Series, *, progress: Listener | None = None
+    ) -> ExemplarModel:
+        """A model of `values`, all taken as normal, that can be stored, updated and applied."""
+        series = values if isinstance(values, Series) else Series.of(values)
+        with reporting_to(progress):
+            detector, _ = self._resolved(series)
+            detector._check(series)
+            return learn_model(series, detector.window, all_normal=True)
+
+    def _detect(self, series: Series, top: int) -> Findings[Comparison]:
+        if series.reference is None:
+            model = learn_model(series, self.window, all_normal=False)
+        else:
+            model = learn_model(series.reference, self.window, all_normal=True)
+        return compare(series, model, top)

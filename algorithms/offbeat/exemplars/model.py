@@ -1,0 +1,146 @@
+"""What was learned from normal data, to keep and to apply to other series."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Integral
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from offbeat.arrays import Floats, Ints
+from offbeat.detector import _completed, _missing_values
+from offbeat.errors import InputError
+from offbeat.exemplars import learning, storage
+from offbeat.exemplars.evidence import Comparison
+from offbeat.exemplars.features import MEAN, TRAJECTORY, Layout, Scaling, Signal, Singles
+from offbeat.exemplars.merging import Clusters, rows
+from offbeat.exemplars.scoring import Scorer, floored
+from offbeat.progress import Listener, reporting_to
+from offbeat.ranking import centred, top_windows
+from offbeat.results import Detection, Findings
+from offbeat.series import Series, stage
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ExemplarModel:
+    """Exemplars with their window and scaling. Made by `Exemplars.learn` or `from_bytes`."""
+
+    _contents: storage.Contents
+
+    def __post_init__(self) -> None:
+        for array in (self._contents.members, self._contents.means, self._contents.variances):
+            array.flags.writeable = False
+
+    def __repr__(self) -> str:
+        return f"<ExemplarModel: {len(self.members):,} exemplars, window {self.window:,}>"
+
+    @property
+    def window(self) -> int:
+        return self._contents.layout.window
+
+    @property
+    def members(self) -> Ints:
+        """How many windows each exemplar stands for. The exemplars with most come first."""
+        return self._contents.members
+
+    def trajectories(self) -> tuple[Floats, Floats, Floats]:
+        """Positions in the window, and exemplars × positions of means and of deviations.
+
+        They are in the data's units, level included. Within three deviations is normal.
+        """
+        deviations = self._deviations[:, TRAJECTORY:].astype(np.float64)
+        means = self._trajectory(self._contents.means)
+        return self._contents.layout.positions, means, deviations * self._contents.scaling.scale
+
+    def updated(
+        self, values: ArrayLike | Series, *, progress: Listener | None = None
+    ) -> "ExemplarModel":
+        """A new model that also knows `values` as normal. Window, scaling and threshold stay."""
+        series = self._fitting(values, "reference")
+        layout, scaling, threshold, members, means, variances = self._contents
+        known = Clusters(means, variances, members, np.ones_like(members))
+        with reporting_to(progress):
+            clusters = learning.learn_clusters(_signal(series, scaling), layout, threshold, known)
+        return _model(layout, scaling, threshold, clusters)
+
+    def detect(
+        self, values: ArrayLike | Series, top: int = 3, progress: Listener | None = None
+    ) -> Detection[Comparison]:
+        """As `Detector.detect`, with this model in the place of a reference."""
+        if not isinstance(top, Integral) or top < 1:
+            raise InputError(f"top is {top!r}, but must be a whole number of at least 1.")
+        series = self._fitting(values, "series")
+        with reporting_to(progress):
+            anomalies, scores, evidence, warnings = compare(series, self, int(top))
+        notes = [*_missing_values(series), *warnings]
+        return Detection(
+            anomalies, _completed(scores, series), {"window": self.window}, notes, evidence
+        )
+
+    def to_bytes(self) -> bytes:
+        """The model in a format that holds no code, and that every later release will open."""
+        return storage.encode(self._contents)
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "ExemplarModel":
+        """Raises `InputError` unless `data` is a sound model of a format that is known here."""
+        return cls(storage.decode(data))
+
+    @cached_property
+    def _deviations(self) -> Singles:
+        return floored(self._contents.variances, self.members, self.window)
+
+    @cached_property
+    def _scorer(self) -> Scorer:
+        return Scorer(self._contents.layout, self._contents.means, self._deviations)
+
+    def _trajectory(self, features: Singles) -> Floats:
+        centre, scale = self._contents.scaling
+        return (features[:, TRAJECTORY:].astype(np.float64) + features[:, [MEAN]]) * scale + centre
+
+    def _fitting(self, values: ArrayLike | Series, what: str) -> Series:
+        series = values if isinstance(values, Series) else Series.of(values)
+        if series.longest_stretch < self.window:
+            advice = "Interpolate short gaps" if len(series) >= self.window else "Use more data"
+            raise InputError(
+                f"The {what} has at most {series.longest_stretch:,} points in a row, too few for "
+                f"the model's window of {self.window:,}. {advice}, or learn a model with a "
+                "shorter window."
+            )
+        return series
+
+
+@stage
+def learn_model(series: Series, window: int, *, all_normal: bool) -> ExemplarModel:
+    """Unless the series is `all_normal`, what is rare in it is left out."""
+    layout, usual = Layout.of(window), learning.usual_range(series)
+    scaling = learning.scaling_of(series, usual)
+    signal = _signal(series, scaling)
+    threshold = learning.merging_threshold(signal, layout, usual)
+    clusters = learning.learn_clusters(signal, layout, threshold)
+    if not all_normal:
+        clusters = learning.without_rare(clusters)
+    return _model(layout, scaling, threshold, clusters)
+
+
+def compare(series: Series, model: ExemplarModel, top: int) -> Findings[Comparison]:
+    """Score the series against the model. A window inside an exemplar's bands is not reported."""
+    scores = _window_scores(series, model)
+    anomalies = [found for found in top_windows(scores, model.window, top) if found.score > 0]
+    evidence = Comparison(model, _signal(series, model._contents.scaling), scores)
+    warnings = () if anomalies else ("Every window is within the bands of an exemplar.",)
+    return Findings(anomalies, centred(scores, model.window), evidence, warnings)
+
+
+@stage
+def _window_scores(series: Series, model: ExemplarModel) -> Floats:
+    return model._scorer.scores(_signal(series, model._contents.scaling))
+
+
+def _signal(series: Series, wanted: Scaling) -> Signal:
+    return Signal(series.values, Scaling(series.centre, series.scale), wanted)
+
+
+def _model(layout: Layout, scaling: Scaling, threshold: float, clusters: Clusters) -> ExemplarModel:
+    means, variances, members, _ = rows(clusters, np.argsort(-clusters.members, kind="stable"))
+    return ExemplarModel(storage.Contents(layout, scaling, threshold, members, means, variances))
