@@ -81,7 +81,8 @@ def sweep(
                 while target.restarts[next_column] < start:
                     next_column += 1
                 restart = next_column
-                while (column := target.restarts[restart]) < end:
+                while target.restarts[restart] < end:
+                    column = target.restarts[restart]
                     covariances[column - corner] = _covariance(query, row, target, column, window)
                     restart += 1
 
