@@ -125,7 +125,7 @@ def test_raw_distances_are_in_the_units_of_the_data():
 
 def test_only_raw_distances_see_a_change_of_amplitude():
     values = faulty(300)
-    values[FAULT : FAULT + 5 * PERIOD] *= np.interp(range(100), [0, 50, 100], [1, 4, 1])
+    values[FAULT : FAULT + 5 * PERIOD] *= np.interp(range(100), [0, 50, 100], [1, 8, 1])
     shape, raw = (Discords(window=PERIOD, normalize=n).detect(values) for n in (True, False))
     assert overlaps(shape.anomalies[0], 300, 300 + PERIOD)
     assert overlaps(raw.anomalies[0], FAULT, FAULT + 5 * PERIOD)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from offbeat.arrays import Flags, Floats, Ints
+from offbeat.discords.copies import prefer_first_copies
 from offbeat.discords.sweep import Nearest
 from offbeat.discords.terms import PERFECT, normalised_terms, raw_terms, raw_unit
 from offbeat.discords.tiles import keep_nearer, nearest_matches
@@ -47,6 +48,7 @@ def matrix_profile(
     level = np.nanmedian(query)
     query, others = (np.subtract(values, level, dtype=np.float64) for values in (query, others))
     matches = _matches(query, others, window, flat_below, exclusion)
+    prefer_first_copies(matches, others, window, exclusion)
     distances = np.empty(count)
 
     def measure(chunk: tuple[int, int]) -> None:

@@ -91,22 +91,31 @@ def sweep(
             slot, count = np.uint64(start - first_column), np.uint64(end - start)
             weight, mean = query.weights[row], query.means[row]
             best, promising = rows.closeness[row - tile.first_row], False
-            for i in range(count):
-                covariance = covariances[lane + i] + change * target.residuals[place + i]
-                covariance += residual * target.changes[place + i]
-                covariances[lane + i] = covariance
-                if normalize:
-                    close = covariance * weight * target.weights[place + i]
-                else:
+            # One loop each: a choice inside the loop would stay there.
+            if normalize:
+                for i in range(count):
+                    step = (
+                        change * target.residuals[place + i] + residual * target.changes[place + i]
+                    )
+                    covariances[lane + i] = covariance = covariances[lane + i] + step
+                    closeness[i] = close = covariance * weight * target.weights[place + i]
+                    promising |= close >= min(best, columns.closeness[slot + i])
+            else:
+                for i in range(count):
+                    step = (
+                        change * target.residuals[place + i] + residual * target.changes[place + i]
+                    )
+                    covariances[lane + i] = covariance = covariances[lane + i] + step
                     shift = mean - target.means[place + i]
-                    close = 2 * covariance - weight - target.weights[place + i]
-                    close -= window * shift * shift
-                closeness[i] = close
-                promising |= (close >= best) | (close >= columns.closeness[slot + i])
+                    squares = weight + target.weights[place + i] + window * shift * shift
+                    closeness[i] = close = 2 * covariance - squares
+                    promising |= close >= min(best, columns.closeness[slot + i])
 
             if promising:
                 for i in range(count):
-                    close, column = closeness[i], start + np.int64(i)
+                    close, column = closeness[i], start + int(np.int64(i))
+                    if not close >= min(best, columns.closeness[slot + i]):
+                        continue
                     if close >= best:
                         best = _offer(rows, row - tile.first_row, close, column)
                     if close >= columns.closeness[slot + i]:
