@@ -27,17 +27,18 @@ def run(data: Path) -> Iterator[Report]:
         "The ensemble's test of Gao et al. 2020",
         f"One trace of another class among {NORMAL_TRACES} normal ones; the window is a trace. "
         "The score is 1 − min(1, |found start − true start| / window) for the best of three "
-        f"anomalies, averaged over {SERIES} seeded series. The baselines are one grammar with "
-        "random sizes, and with PAA 4 and alphabet 4.",
+        f"anomalies, averaged over {SERIES} seeded series, ± its standard error. The baselines "
+        "are one grammar with random sizes, and with PAA 4 and alphabet 4.",
         ["Data set", "Ensemble", "Paper", "Met", "Random", "Paper", "Fixed", "Paper"],
     )
     for name, paper in PAPER.items():
         files = sorted((data / "ucr_classification").glob(f"{name}_*.tsv"))
         table = np.vstack([np.loadtxt(file) for file in files])
-        ours = np.mean([_scores(table, seed) for seed in range(SERIES)], axis=0)
+        scores = np.array([_scores(table, seed) for seed in range(SERIES)])
+        ours, error = scores.mean(axis=0), scores[:, 0].std(ddof=1) / np.sqrt(SERIES)
         met = report.check(f"{name} at least {paper[0]}", ours[0] >= paper[0])
         cells = [f"{score:.3f}" for pair in zip(ours, paper, strict=True) for score in pair]
-        report.add(name, *cells[:2], met, *cells[2:])
+        report.add(name, f"{cells[0]} ± {error:.3f}", cells[1], met, *cells[2:])
     yield report
 
 

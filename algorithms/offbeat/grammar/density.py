@@ -83,8 +83,7 @@ def relative_density(series: Series, grammar: Grammar, counts: Ints) -> Floats:
     if len(lengths) == 0:
         return np.where(series.missing, np.nan, 1.0)
     words = grammar.words
-    windows = np.diff(words.starts)[words.is_word()].sum()
-    shares = counts * (windows / lengths.sum())
+    shares = counts * (words.whole_windows() / lengths.sum())
     relative = np.maximum(shares, 1)
     _correct_edges(shares, *_telling_stretches(words), _reach(lengths), words.window, relative)
     relative[series.missing] = np.nan

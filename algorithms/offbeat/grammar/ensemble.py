@@ -96,7 +96,8 @@ class Ensemble(ShapeDetector[EnsembleEvidence]):
         anomalies = deepest_troughs(relative, 1.0, self.window, top)
 
         members = [
-            Member(*drawn[row], float(spreads[row]), rank < kept) for rank, row in enumerate(ranked)
+            Member(drawn[row][0], drawn[row][1], float(spreads[row]), rank < kept)
+            for rank, row in enumerate(ranked.tolist())
         ]
         evidence = EnsembleEvidence(relative, members, curves, ranked)
         warnings = () if anomalies else (_NO_TROUGH,)
@@ -137,7 +138,7 @@ def _fill_curve(series: Series, sax: Sax, levels: Levels) -> float:
     grammar = Grammar.of(words, sequitur(words.tokens))
     _, starts, ends = grammar.occurrences
     relative = relative_density(series, grammar, rule_counts(starts, ends, len(series)))
-    typical = (ends - starts).sum() / np.diff(words.starts)[words.is_word()].sum()
+    typical = (ends - starts).sum() / words.whole_windows()
     return float(typical * fill_levels(relative, np.fmax.reduce(relative), levels))
 
 

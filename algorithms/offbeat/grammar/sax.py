@@ -22,6 +22,11 @@ MISSING = 255
 
 # The relative error of an input that was scaled and then shifted.
 _ROUNDING = 2 * float(np.finfo(np.float64).eps)
+# So many letters fit 64 bits, as digits in a base above the largest alphabet.
+_KEY_BASE, _KEY_LETTERS = 27, 13
+# With more cuts than this, a letter is looked up on a grid, which has so many cells to a
+# standard deviation and covers ±4.
+_FEW_CUTS, _GRID = 8, 256
 
 
 class Sax(NamedTuple):
@@ -51,6 +56,11 @@ class Words(NamedTuple):
 
     def is_word(self) -> NDArray[np.bool_]:
         return self.tokens < len(self.vocabulary)
+
+    def whole_windows(self) -> int:
+        """How many windows touch no gap."""
+        gaps = np.flatnonzero(~self.is_word())
+        return int(self.starts[-1] - (self.starts[gaps + 1] - self.starts[gaps]).sum())
 
     def spellings(self) -> list[str]:
         """The vocabulary as text."""
@@ -109,7 +119,7 @@ def _fill_letters(
     start: int,
     end: int,
 ) -> None:
-    """Fill `letters[:, start:end]`, in O(paa × cuts) a window (section 3.1).
+    """Fill `letters[:, start:end]`, in O(paa) a window (section 3.1).
 
     `level` is the offset that standardising took from the values. The rounding error that it
     left in them is forgiven, so that a segment on a cut takes the upper letter at any offset.
@@ -117,6 +127,7 @@ def _fill_letters(
     window, paa = len(values) - len(means) + 1, len(letters)
     sums, segments = np.empty(2 * window), np.empty(window)
     shifts, gains = np.empty(window), np.empty(window)
+    grid = _letter_grid(cuts)
     for first in range(start, end, window):
         count = min(window, end - first)
         anchor = _sum_outward(values[first : first + window + count - 1], window, sums)
@@ -137,11 +148,39 @@ def _fill_letters(
                 before = left_low[i] + left_share * (left_high[i] - left_low[i])
                 through = right_low[i] + right_share * (right_high[i] - right_low[i])
                 segments[i] = (through - before - shifts[i]) * gains[i]
+            if len(cuts) > _FEW_CUTS:
+                _look_up(segments, cuts, grid, row)
+                continue
             for i in range(count):
                 row[i] = MISSING if np.isnan(segments[i]) else 0
             for cut in cuts:
                 for i in range(count):
                     row[i] += segments[i] >= cut
+
+
+@kernel
+def _letter_grid(cuts: Floats) -> Letters:
+    """For each cell, the letter half a cell below it: no rounding makes that one too high."""
+    grid, letter = np.zeros(8 * _GRID, np.uint8), 0
+    for cell in range(1, len(grid)):
+        while letter < len(cuts) and cuts[letter] <= (cell - 0.5) / _GRID - 4:
+            letter += 1
+        grid[cell] = letter
+    return grid
+
+
+@kernel
+def _look_up(segments: Floats, cuts: Floats, grid: Letters, row: Letters) -> None:
+    """Fill `row` with how many `cuts` are at or below each segment, in O(1) each."""
+    for i in range(len(row)):
+        segment = segments[i]
+        if np.isnan(segment):
+            row[i] = MISSING
+            continue
+        letter = grid[np.uint32(min(max((segment + 4) * _GRID, 0.0), 8.0 * _GRID - 1))]
+        while letter < len(cuts) and segment >= cuts[letter]:
+            letter = np.uint8(letter + 1)
+        row[i] = letter
 
 
 @kernel
@@ -197,8 +236,14 @@ def _kept_windows(letters: Letters, tolerance: int) -> Ints:
 def _number_words(letters: Letters, starts: Ints) -> tuple[Ints, Ints]:
     """The number of the word at each of `starts` (-1 for a gap), and a window for each number.
 
-    Words are hashed and compared letter by letter, so no size of word overflows. O(paa) a word.
+    A word's key is its letters as digits. Longer words' keys wrap around, so those are compared
+    letter by letter too. O(paa) a word.
     """
+    keys = np.zeros(len(starts), np.int64)
+    for part in range(len(letters)):
+        row = letters[part]
+        for i in range(len(starts)):
+            keys[i] = keys[i] * _KEY_BASE + row[np.uint64(starts[i])]
     size = 2
     while size < 2 * len(starts):
         size *= 2
@@ -209,18 +254,20 @@ def _number_words(letters: Letters, starts: Ints) -> tuple[Ints, Ints]:
         if letters[0, start] == MISSING:
             tokens[i] = -1
             continue
-        slot = 0
-        for part in range(len(letters)):
-            slot = (slot * 1_000_003 + int(letters[part, start]) * 40_503) & (size - 1)
+        key = keys[i]
+        slot = (key * 0x61C8864680B583EB >> 32) & (size - 1)
         while table[slot]:
-            example, same = examples[table[slot] - 1], True
-            for part in range(len(letters)):
-                same &= letters[part, start] == letters[part, example]
+            word = table[slot] - 1
+            same = keys[word] == key
+            if same and len(letters) > _KEY_LETTERS:
+                for part in range(len(letters)):
+                    same &= letters[part, start] == letters[part, examples[word]]
             if same:
                 break
             slot = (slot + 1) & (size - 1)
         if not table[slot]:
-            examples[distinct] = start
+            # The keys already read are spent, so the distinct words' take their place.
+            examples[distinct], keys[distinct] = start, key
             distinct += 1
             table[slot] = distinct
         tokens[i] = table[slot] - 1
