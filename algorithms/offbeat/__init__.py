@@ -12,8 +12,13 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from offbeat.catalogue import DETECTORS as DETECTORS
     from offbeat.detector import Detector as Detector
+    from offbeat.discords.detector import Discords as Discords
     from offbeat.errors import InputError as InputError
+    from offbeat.estimator import as_estimator as as_estimator
+    from offbeat.exemplars.detector import Exemplars as Exemplars
+    from offbeat.exemplars.model import ExemplarModel as ExemplarModel
     from offbeat.grammar.density import RuleDensity as RuleDensity
+    from offbeat.grammar.ensemble import Ensemble as Ensemble
     from offbeat.grammar.rra import RRA as RRA
     from offbeat.graph.series2graph import Series2Graph as Series2Graph
     from offbeat.progress import Progress as Progress
@@ -25,11 +30,16 @@ _MODULES = {
     "Anomaly": "results",
     "Detection": "results",
     "Detector": "detector",
+    "Discords": "discords.detector",
+    "Ensemble": "grammar.ensemble",
+    "Exemplars": "exemplars.detector",
+    "ExemplarModel": "exemplars.model",
     "InputError": "errors",
     "Progress": "progress",
     "RRA": "grammar.rra",
     "RuleDensity": "grammar.density",
     "Series2Graph": "graph.series2graph",
+    "as_estimator": "estimator",
 }
 
 __all__ = list(_MODULES)

@@ -6,7 +6,10 @@ from typing import Any
 import param
 
 from offbeat.detector import Detector
+from offbeat.discords.detector import Discords
+from offbeat.exemplars.detector import Exemplars
 from offbeat.grammar.density import RuleDensity
+from offbeat.grammar.ensemble import Ensemble
 from offbeat.grammar.rra import RRA
 from offbeat.graph.series2graph import Series2Graph
 
@@ -14,6 +17,9 @@ DETECTORS: Mapping[str, type[Detector[Any]]] = {
     "density": RuleDensity,
     "rra": RRA,
     "series2graph": Series2Graph,
+    "ensemble": Ensemble,
+    "exemplars": Exemplars,
+    "discords": Discords,
 }
 
 

@@ -55,6 +55,11 @@ class Detector(param.Parameterized, Generic[Evidence]):
                 raise InputError(f"{name} is {value!r}, but must be {wanted}.") from None
 
     @classmethod
+    def summary(cls) -> str:
+        """What the method finds: the first paragraph of its docstring."""
+        return " ".join(str(cls.__doc__).partition("\n\n")[0].split())
+
+    @classmethod
     def parameter_names(cls) -> list[str]:
         return [name for name in cls.param if name != "name"]
 
@@ -186,8 +191,11 @@ def _check_room(what: str, series: Series, window: int, windows: int) -> None:
 def _missing_values(series: Series) -> list[str]:
     if series.longest_stretch == len(series):
         return []
-    starts, ends = runs(series.missing)
-    missing = (ends - starts).sum()
+    gapped = series.missing.copy()
+    gapped[series.withheld] = False
+    starts, ends = runs(gapped)
+    if not (missing := (ends - starts).sum()):
+        return []
     values = "1 value is" if missing == 1 else f"{missing:,} values are"
     gaps = "1 gap" if len(starts) == 1 else f"{len(starts):,} gaps"
     return [f"{values} missing, in {gaps}. Windows that touch a gap are not scored."]

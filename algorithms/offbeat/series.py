@@ -36,6 +36,8 @@ class Series:
         """The user's value is `values * scale + centre`."""
         self.reference = reference
         """Data known to be normal, standardised in the same way."""
+        self.withheld = slice(0, 0)
+        """The points that were blanked here because they are the reference."""
         self._stages: dict[Hashable, OrderedDict[Hashable, _Slot]] = {}
         self._lock = threading.Lock()
 
@@ -49,6 +51,18 @@ class Series:
             known = _standardise(_as_numbers(reference, "reference"), centre, scale)
             normal = cls(known, centre, scale, None)
         return cls(_standardise(numbers, centre, scale), centre, scale, normal)
+
+    @classmethod
+    def with_normal_stretch(cls, values: ArrayLike, start: int, end: int) -> "Series":
+        """The points `start` to `end` become the reference, and the others keep their places."""
+        numbers = _as_numbers(values, "series")
+        reference = numbers[start:end].copy()
+        numbers[start:end] = np.nan
+        if np.isnan(numbers).all():
+            raise InputError("The normal stretch leaves nothing to analyse. Mark a shorter one.")
+        series = cls.of(numbers, reference)
+        series.withheld = slice(start, end)
+        return series
 
     def __len__(self) -> int:
         return len(self.values)

@@ -12,10 +12,18 @@ from benchmarks.timing import WINDOW, best_seconds, ecg, stump_seconds
 def run(data: Path) -> Iterator[Report]:
     values = ecg(data)[:100_000]
     words = {"window": WINDOW, "paa": 4, "alphabet": 4}
+    exemplars, normal = offbeat.Exemplars(window=WINDOW).detect, values[:20_000]
     methods = [
         ("SAX, Sequitur and density", partial(offbeat.RuleDensity(**words).detect, values), 1000),
         ("RRA, top three", partial(offbeat.RRA(**words).detect, values), 50),
         ("Series2Graph", partial(offbeat.Series2Graph(window=WINDOW).detect, values), 200),
+        ("Ensemble of 50", partial(offbeat.Ensemble(window=WINDOW).detect, values), 40),
+        (
+            "Exemplars, 20,000 points as reference",
+            partial(exemplars, values, reference=normal),
+            100,
+        ),
+        ("Exact discords", partial(offbeat.Discords(window=WINDOW).detect, values), 6),
     ]
     peer = stump_seconds(data)
     report = Report(

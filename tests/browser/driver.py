@@ -97,6 +97,16 @@ class Tab:
     def click(self, label):
         self.page.get_by_role("button", name=label, exact=True).locator("visible=true").click()
 
+    def show(self, title):
+        self.page.get_by_role("tab", name=title, exact=True).click()
+        return self.settle()
+
+    def download(self, button):
+        """Click the button, and give the path of what it downloads."""
+        with self.page.expect_download() as download:
+            self.click(button)
+        return download.value.path()
+
     def number(self, label):
         return self.page.get_by_label(f"{label}, as a number", exact=True)
 

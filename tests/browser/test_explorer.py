@@ -140,7 +140,7 @@ def test_brushing_a_stretch_narrows_the_rules_and_finds_matches(tab):
     assert (marked["left"][0], marked["right"][0]) == pytest.approx((300, 360), abs=3)
     assert "nearest match" in marked["label"]
     assert selected_edges(tab) > 0
-    tab.click("Clear selection")
+    tab.click("Deselect")
     expect(tab.note("inspector")).to_contain_text("Discord 1")
     assert tab.data("marked")["left"] == []
 

@@ -93,7 +93,7 @@ def test_another_column_keeps_the_settings_and_drops_the_selection(workspace):
 def test_a_bad_file_leaves_what_was_open(workspace):
     workspace.open_upload("empty.csv", b"")
     workspace.settle()
-    assert "empty" in workspace.loading.error
+    assert "empty" in workspace.problem
     assert overlaps(workspace.detection("rra").anomalies[0], FAULT, FAULT + PERIOD)
 
 

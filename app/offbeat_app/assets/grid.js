@@ -5,6 +5,12 @@ function element(role, className, text = "") {
   return Object.assign(document.createElement("div"), { role, className, textContent: text });
 }
 
+function dot(colour) {
+  const made = document.createElement("i");
+  made.style.background = colour;
+  return made;
+}
+
 export function render({ model, el }) {
   const grid = element("grid", "grid");
   const head = element("row", "head");
@@ -29,6 +35,10 @@ export function render({ model, el }) {
     for (const column of columns) {
       const cell = row.appendChild(element("gridcell", column.kind, column.cells[index]));
       cell.title = cell.textContent;
+      if (column.dots) {
+        cell.ariaLabel = cell.title;
+        cell.replaceChildren(...column.dots[index].map(dot));
+      }
       if (column.bars) cell.style.setProperty("--share", column.bars[index]);
     }
     row.onpointerdown = (event) => {

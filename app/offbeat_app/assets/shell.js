@@ -1,3 +1,9 @@
+function download(name, blob) {
+  const link = Object.assign(document.createElement("a"), { download: name, href: URL.createObjectURL(blob) });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}
+
 // A pane is an element with data-pane: a <details>, a <dialog>, or a card that shares its slot.
 export function render({ model }) {
   const panes = [...document.querySelectorAll("[data-pane]")];
@@ -20,6 +26,9 @@ export function render({ model }) {
   for (const opener of document.querySelectorAll("[data-reveals]")) {
     opener.onclick = () => reveal(opener.dataset.reveals);
   }
-  model.on("msg:custom", (message) => reveal(message.reveal));
+  model.on("msg:custom", (message) => {
+    if (message.reveal) reveal(message.reveal);
+    if (message.download) download(message.download, new Blob([message.content]));
+  });
   report();
 }

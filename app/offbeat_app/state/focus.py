@@ -89,7 +89,7 @@ def _on_stretch(
     series = scene.subject.series
     description = f"{name}, {scene.subject.axis.stretch(start, end)}"
     if series.missing[start:end].any():
-        matches, description = [], f"{description}, holds a gap and so has no match"
+        matches, description = [], f"{description}, holds a gap or normal data, so has no match"
     elif matches is None:
         matches = best_matches(series, start, end, _MATCHES, scene.flatness)
     if matches:
@@ -105,7 +105,11 @@ def _on_anomaly(pick: AnomalyPick, scene: Scene) -> Focus:
         return _on_stretch(pick.stretch, scene, "No longer listed")
     stretch = Stretch(found.anomalies[index].start, found.anomalies[index].end)
     if pick.method != "rra":
-        focus = _on_stretch(stretch, scene, f"Anomaly {index + 1}")
+        matches = None
+        if pick.method == "discords":  # which may have compared raw values
+            nearest = found.evidence.matches[stretch.start], found.anomalies[index].score
+            matches = [Match(int(nearest[0]), nearest[1])]
+        focus = _on_stretch(stretch, scene, f"Anomaly {index + 1}", matches)
         return replace(focus, anomaly=(pick.method, index), within=stretch)
     discord = found.evidence.discords[index]
     focus = _on_stretch(

@@ -35,6 +35,8 @@ class _Request:
     era: int
     started: float = field(default=0.0, init=False)
     reported: float = field(default=0.0, init=False)
+    tasks: dict[str, float] = field(default_factory=dict, init=False)
+    """When each task was first heard of."""
 
 
 class Job(param.Parameterized):
@@ -47,6 +49,7 @@ class Job(param.Parameterized):
     error = param.String(default="", doc="Why there is no new result.")
     busy = param.Boolean(default=False)
     progress = param.Parameter(doc="The latest `Progress` of slow work, or None.")
+    task_seconds = param.Number(default=0.0, doc="How long the task in `progress` has run.")
     seconds = param.Number(default=0.0, doc="How long the result took.")
 
     def __init__(self, post: Post) -> None:
@@ -112,13 +115,14 @@ class Job(param.Parameterized):
         outdated = request is not self._newest and now - request.started > _GRACE_SECONDS
         if outdated or request.era != self._era:
             raise _Abandoned
+        running = now - request.tasks.setdefault(progress.task, now)
         if now - request.reported > _PROGRESS_SECONDS:
             request.reported = now
-            self._post(partial(self._show_progress, request, progress))
+            self._post(partial(self._show_progress, request, progress, running))
 
-    def _show_progress(self, request: _Request, progress: Progress) -> None:
+    def _show_progress(self, request: _Request, progress: Progress, running: float) -> None:
         if request is self._newest:
-            self.progress = progress
+            self.param.update(progress=progress, task_seconds=running)
 
     def _deliver(self, request: _Request, outcome: dict[str, Any]) -> None:
         if request.era == self._era:

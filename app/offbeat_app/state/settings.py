@@ -5,6 +5,7 @@ from typing import Any, Self
 
 from offbeat.catalogue import DETECTORS, all_parameters
 from offbeat.detector import Detector
+from offbeat.exemplars.model import ExemplarModel
 
 CORE_METHODS = ("density", "rra", "series2graph")
 
@@ -15,6 +16,11 @@ class Settings:
     """Those that were set, by name. A name applies to every detector that has it."""
     top: int = 5
     methods: tuple[str, ...] = CORE_METHODS
+    model: ExemplarModel | None = None
+    """Exemplars to score with, in place of learning them."""
+
+    def for_new_data(self) -> Self:
+        return type(self)(methods=self.methods, model=self.model)
 
     def value(self, name: str) -> Any:
         return self.parameters.get(name, all_parameters()[name].default)

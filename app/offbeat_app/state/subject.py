@@ -1,15 +1,26 @@
 """The data under analysis: how it is to be made, and each form that the app needs it in."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
+import numpy as np
+
+from offbeat.arrays import Floats, Ints, runs
 from offbeat.series import Series
-from offbeat_app.files.preparation import prepare
+from offbeat_app.files.preparation import prepare, prepare_reference
 from offbeat_app.files.reader import read_table
 from offbeat_app.files.table import Dataset, Table
 from offbeat_app.samples import Sample
 from offbeat_app.state.axis import Axis
+from offbeat_app.state.selection import Stretch
+
+
+@dataclass(frozen=True, eq=False)
+class NormalFile:
+    name: str
+    content: bytes = field(repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +34,8 @@ class Recipe:
     column: str | None = None
     preparation: dict[str, Any] = field(default_factory=dict)
     beside: tuple[str, ...] = ()
+    normal: Stretch | NormalFile | None = None
+    """The reference: some of the file's rows, or another file."""
     sample: Sample | None = None
 
     def reads_like(self, other: Self) -> bool:
@@ -41,6 +54,10 @@ class Subject:
     dataset: Dataset
     series: Series
     axis: Axis
+    reference: Floats | None = None
+    """In the file's units."""
+    normal: Stretch | None = None
+    """The points that the reference was cut from, if it is part of this series."""
 
     @classmethod
     def of(cls, recipe: Recipe, table: Table | None = None) -> Self:
@@ -50,11 +67,22 @@ class Subject:
         column = recipe.column if recipe.column in table.columns else None
         beside = [name for name in recipe.beside if name in table.columns]
         dataset = prepare(table, column, beside, **recipe.preparation)
-        return cls(recipe, table, dataset, Series.of(dataset.values), Axis(dataset))
+        reference = normal = None
+        if isinstance(recipe.normal, Stretch):
+            normal = Stretch(*map(int, dataset.to_points(recipe.normal.start, recipe.normal.end)))
+            reference = dataset.values[normal.start : normal.end]
+            series = Series.with_normal_stretch(dataset.values, normal.start, normal.end)
+        else:
+            if recipe.normal is not None:
+                known = read_table(recipe.normal.content, recipe.normal.name, **recipe.reading)
+                column = dataset.column if dataset.column in known.columns else None
+                reference = prepare_reference(known, column, dataset).values
+            series = Series.of(dataset.values, reference)
+        return cls(recipe, table, dataset, series, Axis(dataset), reference, normal)
 
-    @property
-    def has_gaps(self) -> bool:
-        return self.series.longest_stretch < len(self)
+    @cached_property
+    def gaps(self) -> tuple[Ints, Ints]:
+        return runs(~np.isfinite(self.dataset.values))
 
     def __len__(self) -> int:
         return len(self.series)

@@ -1,5 +1,6 @@
 """One browser tab's state: what is open, set, selected and computed."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -7,11 +8,12 @@ from typing import Any
 import param
 
 from offbeat.catalogue import DETECTORS
-from offbeat.results import Detection
+from offbeat.results import Anomaly, Detection
 from offbeat.windows import Flatness
 from offbeat_app.samples import catalogue
 from offbeat_app.state.focus import Focus, Scene, focus_on
 from offbeat_app.state.jobs import Job, Post
+from offbeat_app.state.methods import Methods
 from offbeat_app.state.opening import Opening
 from offbeat_app.state.rule_list import RuleList
 from offbeat_app.state.selection import AnomalyPick, Stretch
@@ -30,18 +32,26 @@ class Workspace(param.Parameterized):
     settings = param.Parameter(default=Settings())
     selection = param.Parameter(doc="A `Selection`, or None.")
     zoom = param.Parameter(doc="The `Stretch` that the timeline was last sent to; None for all.")
+    visible = param.Parameter(doc="The `Stretch` that the timeline shows.")
+    problem = param.String(doc="Why the last thing that the user asked for did not happen.")
     listed = param.String(default="rra", doc="The method whose anomalies are listed.")
 
     def __init__(self, post: Post) -> None:
         super().__init__()
         self.loading = Job(post)
-        self.detections = {method: Job(post) for method in DETECTORS}
+        self.errand = Job(post)
+        """One-off work that the user asked for, such as an export."""
+        self.methods = Methods(post)
+        self.detections = self.methods.jobs
         self.rules = Job(post)
         self.focusing = Job(post)
         self.previewing = Job(post)
         """The focus on the first anomaly, for the inspector to show while nothing is selected."""
 
         self.loading.param.watch(lambda event: self._show(*event.new), "result")
+        self.errand.param.watch(lambda event: event.new(), "result")
+        for job in (self.loading, self.errand):
+            job.param.watch(lambda event: self.complain(event.new), "error")
         self.detections["density"].param.watch(self._list_rules, "result")
         for job in self.detections.values():
             job.param.watch(self._refocus, "result")
@@ -54,7 +64,8 @@ class Workspace(param.Parameterized):
 
     @property
     def jobs(self) -> list[Job]:
-        return [self.loading, self.rules, self.focusing, self.previewing, *self.detections.values()]
+        own = [self.loading, self.errand, self.rules, self.focusing, self.previewing]
+        return [*own, *self.detections.values()]
 
     def detection(self, method: str) -> Detection[Any] | None:
         return self.detections[method].result
@@ -91,10 +102,35 @@ class Workspace(param.Parameterized):
     def dismiss_error(self) -> None:
         """Give up the recipe that failed."""
         self.recipe = self.subject.recipe
-        self.loading.error = ""
+        self.problem = ""
+
+    def complain(self, problem: str) -> None:
+        self.problem = problem
+
+    def run_errand(self, work: Callable[[], Any], then: Callable[[Any], None]) -> None:
+        """Do `work` off the event loop, and hand its result to `then`."""
+        self.problem = self.errand.error = ""
+        self.errand.submit(object(), lambda: partial(then, work()))
+
+    def switch(self, method: str, *, on: bool) -> None:
+        chosen = {*self.settings.methods, method} if on else {*self.settings.methods} - {method}
+        methods = tuple(each for each in DETECTORS if each in chosen)
+        self.settings = replace(self.settings, methods=methods)
+        if methods and self.listed not in methods:
+            self.listed = methods[0]
 
     def set(self, **parameters: Any) -> None:
         self.settings = self.settings.with_parameters(**parameters)
+
+    def agreeing(self, anomaly: Anomaly) -> list[str]:
+        """The methods, other than the listed one, that have an anomaly overlapping this."""
+        return [
+            method
+            for method, job in self.detections.items()
+            if method != self.listed
+            and job.result
+            and any(a.start < anomaly.end and anomaly.start < a.end for a in job.result.anomalies)
+        ]
 
     def select_anomaly(self, index: int) -> None:
         """Select an entry of the list on show, and zoom to it."""
@@ -120,41 +156,37 @@ class Workspace(param.Parameterized):
         for job in self.jobs:
             with param.discard_events(job):
                 job.clear()
+        self.methods.clear()
         with param.discard_events(self):
             self.param.update(subject=None, recipe=None, selection=None)
 
     def _sample(self, key: str) -> tuple[Recipe, Settings]:
         sample = catalogue()[key]
-        settings = Settings(dict(sample.parameters), sample.top, self.settings.methods)
+        settings = replace(
+            self.settings.for_new_data(), parameters=sample.parameters, top=sample.top
+        )
         return Recipe(sample.path, sample.title, sample=sample), settings
 
     def _load(self, recipe: Recipe, settings: Settings | None = None) -> None:
         """What is open stays open until the recipe succeeds."""
         table = self.subject.table if recipe.reads_like(self.subject.recipe) else None
         self.recipe = recipe
-        self.loading.error = ""
+        self.problem = self.loading.error = ""
         self.loading.submit(recipe, lambda: (Subject.of(recipe, table), settings))
 
     def _show(self, subject: Subject, settings: Settings | None) -> None:
         if settings is None:
             same_file = subject.recipe.source is self.subject.recipe.source
-            settings = self.settings if same_file else Settings(methods=self.settings.methods)
+            settings = self.settings if same_file else self.settings.for_new_data()
         self.selection = None
-        for job in (self.rules, *self.detections.values(), self.previewing):
-            job.clear()
+        self.methods.clear()
         with param.discard_events(self):
             self.zoom = None
-        self.param.update(subject=subject, settings=settings)
+        self.param.update(subject=subject, settings=settings, visible=Stretch(0, len(subject)))
         self._detect()
 
     def _detect(self, *_: object) -> None:
-        series, settings = self.subject.series, self.settings
-        for method, job in self.detections.items():
-            if method in settings.methods:
-                inputs = series, settings.parameters_of(method), settings.top
-                job.submit(inputs, partial(_run, method, self.subject, settings))
-            else:
-                job.clear()
+        self.methods.follow(self.subject.series, self.settings)
 
     def _list_rules(self, *_: object) -> None:
         if found := self.detection("density"):
@@ -176,7 +208,3 @@ class Workspace(param.Parameterized):
             self.previewing.submit(scene, partial(focus_on, first, scene))
         else:
             self.previewing.clear()
-
-
-def _run(method: str, subject: Subject, settings: Settings) -> Detection[Any]:
-    return settings.detector(method).detect(subject.series, top=settings.top)

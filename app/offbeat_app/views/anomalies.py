@@ -3,41 +3,60 @@
 from collections.abc import Iterator
 from typing import Any
 
+import panel as pn
+
+from offbeat.catalogue import DETECTORS
 from offbeat.results import Detection
-from offbeat_app.files.spelling import counted
 from offbeat_app.state.workspace import Workspace
+from offbeat_app.views import theme
 from offbeat_app.views.view import View
+from offbeat_app.views.widgets.basics import follow, on_user_change
 from offbeat_app.views.widgets.grid import Column, Grid
+
+_SCORES = {
+    "rra": ("Distance", "How far it is from its nearest match, allowing for its length."),
+    "discords": ("Distance", "How far it is from its nearest match."),
+}
 
 
 class Anomalies(View):
-    name = "anomalies"
-    title = "Discords"
-    hint = "The stretches that are furthest from anything else in the series. Click one to see it."
+    name = slot = "anomalies"
+    title = "Anomalies"
+    hint = "The strangest stretches, as the chosen method ranks them. Click one to see it."
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.body = self._grid = Grid(
             lambda rows: workspace.select_anomaly(rows[0]), sort=("#", False)
         )
+        self.tools = self._method = pn.widgets.Select(
+            options={detector.title: method for method, detector in DETECTORS.items()},
+            **theme.widget(width=132),
+        )
+        on_user_change(self._method, self._list)
         workspace.param.watch(self._draw, "listed")
         workspace.focusing.param.watch(self._draw, "result")
         for job in workspace.detections.values():
             job.param.watch(self._draw, ["result", "busy", "error"])
         self._draw()
 
+    def _list(self, method: str) -> None:
+        self.workspace.switch(method, on=True)
+        self.workspace.listed = method
+
     def _draw(self, *_: object) -> None:
         method, focus = self.workspace.listed, self.workspace.focus
         job = self.workspace.detections[method]
         found = job.result
+        follow(self._method, value=method)
         if found is None:
             self._grid.show([])
-            self.say("", job)
+            self.say("", job, empty=self.switched_off(method))
             return
         selected = [focus.anomaly[1]] if focus.anomaly and focus.anomaly[0] == method else []
         self._grid.show(list(self._columns(found)), selected=selected)
         empty = " ".join(found.warnings) or "Nothing stands out. Try another window."
-        note = f"RRA, {counted(len(found.anomalies), 'discord')}"
+        note = f"{len(found.anomalies):,} listed"
         self.say(note, job, empty="" if found.anomalies else empty)
 
     def _columns(self, found: Detection[Any]) -> Iterator[Column]:
@@ -45,13 +64,13 @@ class Anomalies(View):
         starts = [anomaly.start for anomaly in found.anomalies]
         lengths = [anomaly.end - anomaly.start for anomaly in found.anomalies]
         scores = [anomaly.score for anomaly in found.anomalies]
-        yield Column("#", "The rank.", range(len(starts)), lambda i: str(i + 1), 34)
+        yield Column("#", "The rank.", range(len(starts)), lambda i: str(i + 1), 32)
         yield Column(
             "Start",
             "Where it begins.",
             starts,
             lambda i: axis.place(starts[i]),
-            126 if axis.timed else 70,
+            116 if axis.timed else 70,
         )
         yield Column(
             "Length",
@@ -60,11 +79,15 @@ class Anomalies(View):
             lambda i: axis.duration(lengths[i]) or f"{lengths[i]:,}",
             70,
         )
+        name, meaning = _SCORES.get(self.workspace.listed, ("Score", "Higher is stranger."))
+        yield Column(name, meaning, scores, lambda i: f"{scores[i]:#.3g}".rstrip("."), 66, "bar")
+        agreeing = [self.workspace.agreeing(anomaly) for anomaly in found.anomalies]
         yield Column(
-            "Distance",
-            "How far it is from its nearest match, allowing for its length.",
-            scores,
-            lambda i: f"{scores[i]:#.3g}",
-            74,
-            "bar",
+            "Agree",
+            "The other methods that list an anomaly in the same place.",
+            [len(methods) for methods in agreeing],
+            lambda i: ", ".join(DETECTORS[method].title for method in agreeing[i]),
+            58,
+            "dots",
+            lambda i: [theme.METHODS[method] for method in agreeing[i]],
         )

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import param
+from panel.viewable import Viewable
 
 from offbeat.catalogue import DETECTORS, all_parameters
 from offbeat_app.state.workspace import Workspace
@@ -13,6 +14,7 @@ from offbeat_app.views.widgets.basics import column
 from offbeat_app.views.widgets.slider import Slider
 
 _ALWAYS_SHOWN = ("window", "paa", "alphabet", "density_threshold")
+_SECTIONS = {"density": "Grammar", "rra": "Grammar", "series2graph": "Graph"}
 # A slider for a length ends here; a longer one can be typed.
 _LONGEST_TRAVEL = 5000
 
@@ -21,30 +23,32 @@ class Controls:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
         self._parameters = all_parameters()
-        self._controls = {
-            name: fields.field(parameter, partial(self._set, name))
-            for name, parameter in self._parameters.items()
-        }
-        for name, control in self._controls.items():
-            if _is_length(self._parameters[name]):
-                control.logarithmic = True
+        self._controls: dict[str, Viewable] = {}
         self._top = Slider(
             self._set_top,
-            label="Discords",
+            label="Anomalies",
             hint="How many anomalies each method lists.",
             travel=[1, 30],
             limits=[1, 500],
         )
-        shown = [self._controls[name] for name in _ALWAYS_SHOWN]
+        shown = [self._control(name) for name in _ALWAYS_SHOWN]
         self.main = column(*shown[:3], self._top, *shown[3:])
-        self.sections = {
-            title: column(*(self._controls[name] for name in names))
-            for title, names in _sections().items()
-        }
         workspace.param.watch(self._follow, ["subject", "settings"])
         for job in workspace.detections.values():
             job.param.watch(self._follow, "result")
         self._follow()
+
+    def section(self, title: str) -> Viewable:
+        made = column(*map(self._control, sections()[title]))
+        self._follow()
+        return made
+
+    def _control(self, name: str) -> Viewable:
+        control = fields.field(self._parameters[name], partial(self._set, name))
+        if _is_length(self._parameters[name]):
+            control.logarithmic = True
+        self._controls[name] = control
+        return control
 
     def _set(self, name: str, value: Any) -> None:
         self._workspace.set(**{name: value})
@@ -74,13 +78,13 @@ def _is_length(parameter: param.Parameter) -> bool:
     return isinstance(parameter, param.Integer) and parameter.allow_None
 
 
-def _sections() -> dict[str, list[str]]:
-    """The other parameters, under the name of the first package whose detectors have them."""
-    sections: dict[str, list[str]] = {}
+def sections() -> dict[str, list[str]]:
+    """The other parameters, under the name of the first method that has them."""
+    found: dict[str, list[str]] = {}
     placed = set(_ALWAYS_SHOWN)
-    for detector in DETECTORS.values():
+    for method, detector in DETECTORS.items():
         for name in detector.parameter_names():
             if name not in placed:
                 placed.add(name)
-                sections.setdefault(detector.__module__.split(".")[1].title(), []).append(name)
-    return sections
+                found.setdefault(_SECTIONS.get(method, detector.title), []).append(name)
+    return found

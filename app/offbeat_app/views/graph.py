@@ -17,7 +17,7 @@ from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
 from offbeat_app.views.layers import Box, Layers, Line, line_layer, paths
 from offbeat_app.views.view import View
-from offbeat_app.views.widgets.basics import row
+from offbeat_app.views.widgets.basics import on_user_change, row
 from offbeat_app.views.widgets.slider import Slider
 
 _MOST_EDGES = 2500
@@ -31,7 +31,7 @@ _RARE, _NORMAL, _SELECTED = range(3)
 
 
 class GraphView(View):
-    name = "graph"
+    name = slot = "graph"
     title = "Series2Graph"
     hint = (
         "Each node is a shape and each edge a step from one to the next. The heavy loop is normal "
@@ -61,7 +61,7 @@ class GraphView(View):
         self.footer = row(self._theta, self._mode, sizing_mode="stretch_width")
         self._drawn: tuple[object, ...] = ()
 
-        self._mode.param.watch(self._draw, "value")
+        on_user_change(self._mode, self._draw)
         self._job.param.watch(self._draw, ["result", "busy", "error"])
         workspace.focusing.param.watch(self._draw, "result")
         workspace.param.watch(lambda _: self._set_theta(None), "subject")
@@ -81,7 +81,7 @@ class GraphView(View):
             self._paint(graph, focus or Focus())
         if graph is None or len(graph.nodes) == 0:
             empty = "The series never circles in this embedding. Try another pattern length."
-            self.say("", self._job, empty=empty if graph else "")
+            self.say("", self._job, empty=empty if graph else self.switched_off("series2graph"))
             return
         normal = int((graph.edges.normality >= (self._theta.value or self._theta.automatic)).sum())
         nodes, edges = counted(len(graph.nodes), "node"), counted(len(graph.edges.weight), "edge")

@@ -11,6 +11,7 @@ from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
 from offbeat_app.views.layers import Layers, Line, line_layer, paths
 from offbeat_app.views.view import View
+from offbeat_app.views.widgets.basics import on_user_change
 
 _MOST_STRETCHES = 48
 _POINTS_IN_ALL = 9000
@@ -18,7 +19,7 @@ _MOST_POINTS = 1500
 
 
 class Inspector(View):
-    name = "inspector"
+    name = slot = "inspector"
     title = "Inspector"
     hint = "The selection in amber over its matches in green, aligned at their starts."
 
@@ -31,7 +32,7 @@ class Inspector(View):
             description="Compare shapes, as the methods do, or the values as they are.",
             **theme.widget(),
         )
-        self._scale.param.watch(self._draw, "value")
+        on_user_change(self._scale, self._draw)
         self._drawn: tuple[object, ...] = ()
         for job in (workspace.focusing, workspace.previewing):
             job.param.watch(self._draw, ["result", "busy", "error"])
@@ -67,15 +68,19 @@ class Inspector(View):
         shown = evenly(len(focus.starts), _MOST_STRETCHES)
         if len(shown) == 0:
             return []
-        values = self.workspace.subject.dataset.values
+        subject = self.workspace.subject
+        values = subject.dataset.values
+        matched = values if subject.reference is None else subject.reference
         most = min(_MOST_POINTS, _POINTS_IN_ALL // len(shown))
 
-        def cut(start: int, end: int) -> Floats:
+        def cut(start: int, end: int, values: Floats = values) -> Floats:
             return trace(values[start:end], most, normalise=self._scale.value == "Shape")
 
         if len(focus.starts) == 1:
             start, end = focus.starts[0], focus.ends[0]
-            matches = [cut(match.start, match.start + end - start) for match in focus.matches]
+            matches = [
+                cut(match.start, match.start + end - start, matched) for match in focus.matches
+            ]
             return [
                 *([Line(joined(matches[1:]), theme.MATCH, 1.0, 0.35)] if matches[1:] else []),
                 *(Line(match, theme.MATCH, 1.6, 0.9) for match in matches[:1]),

@@ -14,6 +14,7 @@ from bokeh.models import Plot
 
 from offbeat_app.state.pictures import Points
 from offbeat_app.views import theme
+from offbeat_app.views.mailbox import soon
 
 Box = tuple[float, float, float, float]
 """Left, right, bottom, top."""
@@ -102,7 +103,7 @@ class Layers:
 
     def _tapped(self, event: events.Tap) -> None:
         if self._on_tap is not None and event.x is not None and event.y is not None:
-            self._on_tap(event.x, event.y)
+            soon(self._on_tap, event.x, event.y)
 
 
 def _weakly(method: Callable[..., None]) -> Callable[..., None]:

@@ -37,8 +37,7 @@ class ReadingDialog:
             *self._fields.values(), gap="10px 14px", align_items="flex-end", **theme.widget()
         )
         self.body = column(self._facts, form, self._preview)
-        workspace.param.watch(self._draw, ["subject", "recipe"])
-        workspace.loading.param.watch(self._draw, "error")
+        workspace.param.watch(self._draw, ["subject", "recipe", "problem"])
         self._draw()
 
     def _set(self, name: str, value: object) -> None:
@@ -57,7 +56,7 @@ class ReadingDialog:
             control.visible = table is None or name in table.understood
 
         facts = [("File", recipe.name), *(table.facts if table else ())]
-        error = self._workspace.loading.error
+        error = self._workspace.problem
         self._facts.show(
             Markup("<dl>{}</dl>").format(Markup("").join(_FACT.format(*fact) for fact in facts)),
             *([_ERROR.format(error)] if error else []),

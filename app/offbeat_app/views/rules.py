@@ -10,11 +10,12 @@ from offbeat_app.state.selection import RulePick
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
 from offbeat_app.views.view import View
+from offbeat_app.views.widgets.basics import on_user_change
 from offbeat_app.views.widgets.grid import Column, Grid
 
 
 class Rules(View):
-    name = "rules"
+    name = slot = "rules"
     title = "Rules"
     hint = (
         "Each rule is a sequence of shapes that repeats. Click one to see where it occurs; "
@@ -27,7 +28,7 @@ class Rules(View):
         self.tools = self._search = pn.widgets.TextInput(
             placeholder="Find R12 or abcd", **theme.widget(width=130)
         )
-        self._search.param.watch(self._draw, "value_input")
+        on_user_change(self._search, self._draw, "value_input")
         workspace.rules.param.watch(self._draw, ["result", "busy", "error"])
         workspace.focusing.param.watch(self._draw, "result")
         workspace.detections["density"].param.watch(self._draw, ["busy", "error"])
@@ -44,7 +45,7 @@ class Rules(View):
         listed, focus = self.workspace.rules.result, self.workspace.focus
         if listed is None:
             self._grid.show([])
-            self.say("", *jobs)
+            self.say("", *jobs, empty=self.switched_off("density"))
             return
         rows = listed.rows(self._search.value_input, focus.within)
         selected = np.flatnonzero(np.isin(listed.summary.rule, focus.rules)).tolist()

@@ -19,7 +19,7 @@ class Source:
         on_user_change(self._sample, self._choose)
         uploader = Uploader(
             workspace.open_upload,
-            lambda message: workspace.loading.param.update(error=message),
+            workspace.complain,
             hint="Open a file of your own. You can also drop it anywhere on the page.",
             catches_drops=True,
             css_classes=["dark"],

@@ -2,16 +2,21 @@
 
 from typing import ClassVar
 
+import param
 from panel.viewable import Viewable
 
+from offbeat.catalogue import DETECTORS
 from offbeat_app.state.jobs import Job
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views.widgets.caption import Caption
+from offbeat_app.views.widgets.shell import Shell
 
 
 class View:
     name: ClassVar[str]
     """The card has the CSS class `ob-<name>`."""
+    slot: ClassVar[str]
+    """Where on the page it goes. Views that share a slot are its tabs."""
     title: ClassVar[str]
     hint: ClassVar[str]
     """What the view shows, in plain words, as the title's tooltip."""
@@ -22,7 +27,14 @@ class View:
 
     def __init__(self, workspace: Workspace) -> None:
         self.workspace = workspace
-        self.caption = Caption(card=self.name)
+        self.caption = Caption(card=self.name, margin=0)
+
+    def switched_off(self, method: str | None = None) -> str:
+        """What to say in place of the picture if its method is off, or else nothing."""
+        method = method or self.name
+        if method in self.workspace.settings.methods:
+            return ""
+        return f"Switch on {DETECTORS[method].title} in the sidebar to see this."
 
     def say(self, note: str, *jobs: Job, empty: str = "", notable: bool = False) -> None:
         """Put `note` beside the title, and dim the picture while any of `jobs` works.
@@ -37,3 +49,29 @@ class View:
             "state": "busy" if busy else "error" if error else "ready",
             "message": "" if busy else error or empty,
         }
+
+
+class TabbedView(View):
+    """A view behind a tab: built when first shown, and drawn only while in sight."""
+
+    method: ClassVar[str | None] = None
+    """The method that is switched on by opening the tab."""
+
+    def __init__(self, workspace: Workspace, shell: Shell) -> None:
+        super().__init__(workspace)
+        self.shell = shell
+        self._in_sight = False
+        shell.panes.param.watch(self.appear, "shown")
+
+    def draw(self) -> None:
+        raise NotImplementedError
+
+    def watch(self, state: param.Parameterized, *names: str) -> None:
+        state.param.watch(lambda *_: self.draw() if self._in_sight else None, list(names))
+
+    def appear(self, *_: object) -> None:
+        was, self._in_sight = self._in_sight, self.name in self.shell.panes.shown
+        if self._in_sight and not was:
+            if self.method is not None:
+                self.workspace.switch(self.method, on=True)
+            self.draw()

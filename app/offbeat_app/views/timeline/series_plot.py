@@ -131,7 +131,7 @@ class SeriesPlot:
         self._shading.data = {"image": [image], "x": [cells.left], "dw": [cells.right - cells.left]}
 
     def draw_band(self, name: str, cells: Cells, starts: Ints, ends: Ints) -> None:
-        """Replace one kind of band: `rare`, `gaps` or `labels`."""
+        """Replace one kind of band: `rare`, `gaps`, `normal` or `labels`."""
         left, right = cells.spans(starts, ends)
         layer = {"left": left.tolist(), "right": right.tolist()}
         for key, value in zip(("bottom", "top", "colour", "alpha"), _BANDS[name], strict=True):
@@ -183,6 +183,7 @@ class SeriesPlot:
 _BANDS = {
     "rare": (0.0, 0.022, theme.METHODS["density"], 1.0),
     "gaps": (0.0, 1.0, theme.GAP, 0.3),
+    "normal": (0.0, 1.0, theme.MATCH, 0.12),
     "labels": (0.985, 1.0, theme.LABEL, 1.0),
 }
 

@@ -17,13 +17,14 @@ from offbeat_app.files.spelling import counted
 from offbeat_app.state.selection import Stretch
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
+from offbeat_app.views.mailbox import soon
 from offbeat_app.views.timeline.beside import Beside
 from offbeat_app.views.timeline.cells import Cells
 from offbeat_app.views.timeline.lanes import Lanes
 from offbeat_app.views.timeline.overview import Overview
 from offbeat_app.views.timeline.series_plot import SeriesPlot
 from offbeat_app.views.view import View
-from offbeat_app.views.widgets.basics import Text, button, row
+from offbeat_app.views.widgets.basics import Text, button, on_user_change, row
 
 _DEFAULT_PIXELS = 1100
 # Drawn beyond each side, as a share of the visible width, so that a pan has something to show.
@@ -43,11 +44,16 @@ _SHADES = Markup(
     "common</span>"
 )
 _KEY = Markup('<span class="key"><i style="background:{}"></i>{}</span>')
-_KEYS = {"gaps": (theme.GAP, "missing"), "labels": (theme.LABEL, "labelled")}
+_SHADINGS = {"One grammar": "density", "Ensemble": "ensemble"}
+_KEYS = {
+    "gaps": (theme.GAP, "missing"),
+    "normal": ("#b5ddd2", "normal"),
+    "labels": (theme.LABEL, "labelled"),
+}
 
 
 class Timeline(View):
-    name = "timeline"
+    name = slot = "timeline"
     title = "Series"
     hint = (
         "The deeper the blue, the more grammar rules cover a point; pale stretches are rare. "
@@ -64,11 +70,16 @@ class Timeline(View):
         self._plot.figure.name = "series"
         self.body = pn.pane.Bokeh(column(figures, sizing_mode="stretch_both"), margin=0)
         self._legend = Text(align="center")
+        self._shading = pn.widgets.RadioButtonGroup(
+            options=_SHADINGS, description="Whose density shades the series.", **theme.widget()
+        )
+        on_user_change(self._shading, self._draw_shading)
         self.tools = row(
             self._legend,
-            button("Zoom to selection", "Show the selection with its context.", self._zoom_in),
+            self._shading,
+            button("Zoom in", "Show the selection with its context.", self._zoom_in),
             button("Show all", "Zoom out to the whole series.", partial(workspace.zoom_to, None)),
-            button("Clear selection", "Select nothing.", self._deselect),
+            button("Deselect", "Select nothing.", self._deselect),
         )
         self._pixels = _DEFAULT_PIXELS
         self._zooms = itertools.count()
@@ -79,10 +90,12 @@ class Timeline(View):
         for edge in ("start", "end"):
             self._range.on_change(edge, lambda attr, old, new: self._scrolled())
         self._plot.figure.on_change("inner_width", lambda attr, old, new: self._resized(new))
-        self._plot.figure.on_event(events.SelectionGeometry, self._brushed)
-        self._plot.figure.on_event(events.Tap, self._tapped)
+        self._plot.figure.on_event(
+            events.SelectionGeometry, lambda event: soon(self._brushed, event)
+        )
+        self._plot.figure.on_event(events.Tap, lambda event: soon(self._tapped, event))
         for figure in figures:
-            figure.on_event(events.DoubleTap, lambda: workspace.zoom_to(None))
+            figure.on_event(events.DoubleTap, lambda: soon(workspace.zoom_to, None))
 
         workspace.param.watch(self._open, "subject")
         workspace.param.watch(self._zoom, "zoom")
@@ -99,14 +112,15 @@ class Timeline(View):
         axis = subject.axis
         self._whole = Cells(axis, axis.left, axis.right, _DEFAULT_PIXELS // 2)
         self._overview.draw_series(self._whole, subject.dataset.values)
-        labels = subject.dataset.labels
+        labels, normal = subject.dataset.labels, [subject.normal] if subject.normal else []
         self._bands = {
-            "gaps": runs(subject.series.missing),
+            "gaps": subject.gaps,
+            "normal": (np.array([n.start for n in normal]), np.array([n.end for n in normal])),
             "labels": runs(np.zeros(0, bool) if labels is None else labels),
         }
         self._legend.show(
             _SHADES.format(", ".join(theme.DENSITY[::21])),
-            _KEY.format(theme.METHODS["density"], "under the threshold"),
+            _KEY.format(theme.METHODS["density"], "below threshold"),
             *(_KEY.format(*_KEYS[name]) for name, band in self._bands.items() if len(band[0])),
         )
         self._methods: tuple[str, ...] | None = None
@@ -124,6 +138,7 @@ class Timeline(View):
     def _arrange(self, *_: object) -> None:
         if self._methods != self.workspace.settings.methods:
             self._methods = self.workspace.settings.methods
+            self._shading.visible = "ensemble" in self._methods
             self._lanes.arrange(self._methods, self.workspace.subject.axis.timed)
             for method in self._methods:
                 self._draw_lane(method)
@@ -159,7 +174,7 @@ class Timeline(View):
         """A wheel or a drag changes the range many times a second; draw only the latest."""
         if not self._redraw_due and (document := self._range.document):
             self._redraw_due = True
-            document.add_timeout_callback(pn.io.hold(document)(self._redraw), _REDRAW_MS)
+            document.add_timeout_callback(partial(soon, self._redraw), _REDRAW_MS)
 
     def _redraw(self) -> None:
         self._redraw_due = False
@@ -183,12 +198,14 @@ class Timeline(View):
             self._draw_lane(method)
         self._draw_anomalies()
         self._draw_focus()
+        first, last = subject.axis.points([start, end]).tolist()
+        self.workspace.visible = Stretch(min(first, len(subject) - 1), max(last, first + 1))
 
     def _new_result(self, method: str, *_: object) -> None:
         if found := self.workspace.detection(method):
             self._lanes.measure(method, found.scores)
         self._draw_lane(method)
-        if method == "density":
+        if method in _SHADINGS.values():
             self._draw_shading()
         if method == self.workspace.listed:
             self._draw_anomalies()
@@ -197,9 +214,10 @@ class Timeline(View):
         found = self.workspace.detection(method)
         self._lanes.draw(method, self._cells, found.scores if found else None)
 
-    def _draw_shading(self) -> None:
+    def _draw_shading(self, *_: object) -> None:
         found = self.workspace.detection("density")
-        self._plot.draw_shading(self._cells, found.evidence.relative if found else None)
+        shown = self.workspace.detection(self._shading.value) or found
+        self._plot.draw_shading(self._cells, shown.evidence.relative if shown else None)
         rare = found.evidence.rare if found else runs(np.zeros(0, bool))
         self._plot.draw_band("rare", self._cells, *rare)
 
@@ -223,7 +241,12 @@ class Timeline(View):
         return found.anomalies if found else []
 
     def _matches(self) -> Ints:
-        return np.array([match.start for match in self.workspace.focus.matches], np.int64)
+        """Where the selection's matches start; nowhere, if they lie in another file."""
+        subject = self.workspace.subject
+        starts = np.array([match.start for match in self.workspace.focus.matches], np.int64)
+        if subject.reference is None:
+            return starts
+        return starts + subject.normal.start if subject.normal else starts[:0]
 
     def _describe(self, *_: object) -> None:
         subject, job = self.workspace.subject, self.workspace.detections["density"]

@@ -7,12 +7,13 @@ import panel as pn
 from markupsafe import Markup
 from panel.viewable import Viewable
 
+from offbeat_app.views.mailbox import soon
 from offbeat_app.views.theme import widget
 
 
 def button(label: str, hint: str, action: Callable[[], None], **options: Any) -> pn.widgets.Button:
     made = pn.widgets.Button(label=label, description=hint, **widget(**options))
-    made.on_click(lambda _: action())
+    made.on_click(lambda _: soon(action))
     return made
 
 
@@ -38,10 +39,14 @@ class Text(pn.pane.HTML):
         self.object = str(Markup("").join(parts))
 
 
-def on_user_change(control: pn.widgets.Widget, action: Callable[[Any], None]) -> None:
+def on_user_change(
+    control: pn.widgets.Widget, action: Callable[[Any], None], parameter: str = "value"
+) -> None:
     """Call `action` with a new value, unless `follow` set it."""
     control._following = False
-    control.param.watch(lambda event: None if control._following else action(event.new), "value")
+    control.param.watch(
+        lambda event: None if control._following else soon(action, event.new), parameter
+    )
 
 
 def follow(control: pn.widgets.Widget, **state: Any) -> None:

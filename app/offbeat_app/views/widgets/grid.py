@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import param
 from numpy.typing import ArrayLike
-from panel.custom import JSComponent
 
 from offbeat.arrays import Ints
 from offbeat_app.views.theme import asset
+from offbeat_app.views.widgets.control import Control
 
 _PAGE = 40
 
@@ -25,10 +25,12 @@ class Column:
     """The cell of a row. Only the rows on screen are asked for."""
     width: int = 60
     kind: str = "number"
-    """`number`, `text`, `words` (monospaced) or `bar` (a number over a bar of its size)."""
+    """`number`, `text`, `words` (monospaced), `bar` (a number over its size) or `dots`."""
+    dots: Callable[[int], list[str]] | None = None
+    """The colours of the dots that stand for a row's text."""
 
 
-class Grid(JSComponent):
+class Grid(Control):
     """Rows are known by their index in the columns' values, however they are sorted.
 
     A slider move replaces every row, so only the page in sight is formatted and sent, and the
@@ -49,7 +51,7 @@ class Grid(JSComponent):
         **params: Any,
     ) -> None:
         """`sort` is the title of the column to sort by at first, and whether to descend."""
-        super().__init__(**{"margin": 0, "sizing_mode": "stretch_both", **params})
+        super().__init__(**{"sizing_mode": "stretch_both", **params})
         self._on_pick, self._multiple = on_pick, multiple
         self._sort_title, self._descending = sort
         self._columns: Sequence[Column] = ()
@@ -70,7 +72,7 @@ class Grid(JSComponent):
         places = np.flatnonzero(np.isin(self._order, fresh[:1]))
         self._send(reveal=int(places[0]) if len(places) else None)
 
-    def _handle_msg(self, message: dict[str, Any]) -> None:
+    def _receive(self, message: dict[str, Any]) -> None:
         match message:
             case {"scroll": int(first)}:
                 self._first = first
@@ -124,6 +126,7 @@ class Grid(JSComponent):
                     "kind": column.kind,
                     "sort": direction if column.title == self._sort_title else "none",
                     "cells": [column.text(row) for row in rows],
+                    "dots": column.dots and [column.dots(row) for row in rows],
                     "bars": _shares(column.values, rows) if column.kind == "bar" else None,
                 }
                 for column in self._columns

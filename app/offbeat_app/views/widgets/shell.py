@@ -5,13 +5,13 @@ from typing import Any
 
 import panel as pn
 import param
-from panel.custom import JSComponent
 from panel.viewable import Viewable
 
 from offbeat_app.views.theme import asset, widget
+from offbeat_app.views.widgets.control import Control
 
 
-class Shell(JSComponent):
+class Shell(Control):
     """Knows which of the template's panes are in sight, so that the others need not be built."""
 
     _esm = asset("shell.js")
@@ -34,7 +34,10 @@ class Shell(JSComponent):
     def reveal(self, pane: str) -> None:
         self._send_msg({"reveal": pane})
 
-    def _handle_msg(self, message: dict[str, Any]) -> None:
+    def download(self, name: str, content: bytes) -> None:
+        self._send_msg({"download": name, "content": content})
+
+    def _receive(self, message: dict[str, Any]) -> None:
         self.panes.shown = list(map(str, message["shown"]))
 
 

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from typing import Any
 
 import param
-from panel.custom import JSComponent
 
 from offbeat_app.views.theme import asset
+from offbeat_app.views.widgets.control import Control
 
 
-class Slider(JSComponent):
+class Slider(Control):
     """The user's moves go to `on_change` at once; `value` only ever follows the state."""
 
     label = param.String()
@@ -27,9 +27,9 @@ class Slider(JSComponent):
     _stylesheets = [asset("slider.css")]  # noqa: RUF012
 
     def __init__(self, on_change: Callable[[Any], None], **params: Any) -> None:
-        super().__init__(**{"margin": 0, "sizing_mode": "stretch_width", **params})
+        super().__init__(**{"sizing_mode": "stretch_width", **params})
         self._on_change = on_change
 
-    def _handle_msg(self, message: dict[str, Any]) -> None:
+    def _receive(self, message: dict[str, Any]) -> None:
         value = message["value"]
         self._on_change(round(value) if value is not None and self.step == 1 else value)

@@ -5,13 +5,13 @@ from collections.abc import Callable
 from typing import Any
 
 import param
-from panel.custom import JSComponent
 
 from offbeat_app.files.limits import UPLOAD_BYTES
 from offbeat_app.views.theme import asset
+from offbeat_app.views.widgets.control import Control
 
 
-class Uploader(JSComponent):
+class Uploader(Control):
     """Takes a file in pieces, each asked for in turn, and refuses it once it grows too large.
 
     Panel's own uploaders either send one message, which is capped, or check sizes only in the
@@ -28,11 +28,11 @@ class Uploader(JSComponent):
     def __init__(
         self, on_file: Callable[[str, bytes], None], on_error: Callable[[str], None], **params: Any
     ) -> None:
-        super().__init__(**{"margin": 0, **params})
+        super().__init__(**params)
         self._on_file, self._on_error = on_file, on_error
         self._received = bytearray()
 
-    def _handle_msg(self, piece: dict[str, Any]) -> None:
+    def _receive(self, piece: dict[str, Any]) -> None:
         name, size = str(piece["name"]), piece["size"]
         if piece["offset"] == 0:
             self._received = bytearray()

@@ -1,10 +1,15 @@
-"""The way from worker threads to a browser tab."""
+"""The one way in which results and the user's actions reach a tab's state."""
 
 from collections import deque
 from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import panel as pn
+from bokeh.document import Document
 from tornado.ioloop import IOLoop
+
+_open: dict[Document, "Mailbox"] = {}
 
 
 class Mailbox:
@@ -16,11 +21,16 @@ class Mailbox:
         self._actions: deque[Callable[[], None]] = deque()
         self._loaded = False
         pn.state.onload(self._on_load)
+        _open[self._document] = self
+        pn.state.on_session_destroyed(self._close)
 
     def post(self, action: Callable[[], None]) -> None:
         self._actions.append(action)
         # A document that is holding changes back may lose a callback added from another thread.
         self._loop.add_callback(self._schedule)
+
+    def _close(self, _session: object) -> None:
+        del _open[self._document]
 
     def _on_load(self) -> None:
         self._loaded = True
@@ -40,3 +50,9 @@ class Mailbox:
         with pn.io.hold(self._document):
             for _ in range(len(self._actions)):
                 self._actions.popleft()()
+
+
+def soon(action: Callable[..., None], *arguments: Any) -> None:
+    """Post to the current tab. Panel calls back without the lock that Bokeh's models need."""
+    if mailbox := _open.get(pn.state.curdoc):
+        mailbox.post(partial(action, *arguments))
