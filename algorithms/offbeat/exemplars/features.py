@@ -34,12 +34,12 @@ class Layout(NamedTuple):
     @classmethod
     def of(cls, window: int) -> "Layout":
         stride = max(2, -(-window // LONGEST_TRAJECTORY))
-        return cls(window, stride, max(stride, window // 30))
+        return cls(window, stride, max(stride, window // 10))
 
     @property
     def positions(self) -> Floats:
         """The centre of each average, in points from the window's start."""
-        starts = np.arange(0, self.window - self.smoothing + 1, self.stride)
+        starts = np.arange(0, self.window - self.smoothing + 1, self.stride, dtype=np.float64)
         return starts + (self.smoothing - 1) / 2
 
     @property

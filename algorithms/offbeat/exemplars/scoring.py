@@ -6,7 +6,7 @@ import numpy as np
 
 from offbeat.arrays import Floats, Ints
 from offbeat.exemplars.features import CROSSINGS, MEAN, TRAJECTORY, Layout, Signal, Singles
-from offbeat.jit import inline_kernel, vector_kernel
+from offbeat.jit import vector_kernel
 from offbeat.progress import in_parallel
 
 BAND = 3
@@ -15,8 +15,8 @@ BAND = 3
 # Of the deviation that is usual within exemplars, and of the reference's own.
 _SHARE_OF_POOLED = 0.5
 _LEAST_DEVIATION = 1e-3
-# So many of the trajectory's points join the statistics in the first look at every exemplar.
-_SCREENED_POINTS = 9
+# So many of the trajectory's points are summed into one for the first look at every exemplar.
+_SEGMENT = 8
 
 
 class Bands(NamedTuple):
@@ -42,15 +42,15 @@ class Scorer:
     def __init__(self, layout: Layout, means: Singles, deviations: Singles):
         self.layout = layout
         self.bands = Bands(means.copy(), BAND * deviations, layout.weights / deviations)
-        points = np.linspace(TRAJECTORY, means.shape[1] - 1, _SCREENED_POINTS).astype(np.int64)
-        self.screened = np.union1d(np.arange(TRAJECTORY), points)
-        # Padded to whole vectors, so that no scalar loop is left over.
-        padding = ((0, 0), (0, -len(means) % 32))
-        self.screen = Bands(*(np.pad(a[:, self.screened].T.copy(), padding) for a in self.bands))
+        self.screen = Bands(
+            _segmented(self.bands.means, np.add),
+            _segmented(self.bands.widths, np.add),
+            _segmented(self.bands.costs, np.minimum),
+        )
 
     def nearest(self, features: Singles) -> tuple[Floats, Ints]:
         """Each window's score and nearest exemplar. The score is NaN for a missing window."""
-        return _nearest(features, self.bands, self.screened, self.screen)
+        return _nearest(features, self.bands, self.screen)
 
     def scores(self, signal: Signal) -> Floats:
         """One a window, by its start."""
@@ -63,45 +63,60 @@ class Scorer:
         return scores
 
 
+def _segmented(rows: Singles, combine: np.ufunc) -> Singles:
+    """(Statistics, then whole segments) × exemplars, padded so that no scalar loop is left over."""
+    count = (rows.shape[1] - TRAJECTORY) // _SEGMENT
+    points = rows[:, TRAJECTORY : TRAJECTORY + count * _SEGMENT].reshape(len(rows), count, _SEGMENT)
+    columns = np.hstack([rows[:, :TRAJECTORY], combine.reduce(points, axis=2)])
+    return np.pad(columns.T.copy(), ((0, 0), (0, -len(rows) % 32)))
+
+
 @vector_kernel
-def _nearest(features: Singles, bands: Bands, screened: Ints, screen: Bands) -> tuple[Floats, Ints]:
+def _nearest(features: Singles, bands: Bands, screen: Bands) -> tuple[Floats, Ints]:
     """Equation 7 for windows × features, in O(windows × exemplars × features) at worst.
 
-    The previous window's exemplar is tried first. Then the `screened` features are summed for all
-    exemplars at once (`screen` is screened × exemplars), and only those still ahead are finished.
+    The previous window's exemplar is tried first. Then all exemplars get a lower bound at once, and
+    those that cannot win are abandoned. The bound holds because a segment's sum is never further
+    outside its band than its points together are outside theirs.
     """
-    means, widths, costs = screen
+    means, widths, costs = bands
+    screen_means, screen_widths, screen_costs = screen
     scores, nearest = np.empty(len(features)), np.empty(len(features), np.int64)
-    partial = np.empty(means.shape[1], np.float32)
+    bounds = np.empty(screen_means.shape[1], np.float32)
     winner = 0
     for i in range(len(features)):
         if features[i, MEAN] != features[i, MEAN]:
             scores[i], nearest[i] = np.nan, -1
             continue
-        previous = winner
-        best = _excess(features, i, bands, previous)
+        previous, best = winner, np.float32(0)
+        for k in range(features.shape[1]):
+            best += _outside(features[i, k], means[winner, k], widths[winner, k]) * costs[winner, k]
         if best > 0:
-            for j in range(len(partial)):
-                partial[j] = 0
-            for k in range(len(screened)):
-                value = features[i, screened[k]]
-                for j in range(len(partial)):
-                    outside = abs(value - means[k, j]) - widths[k, j]
-                    partial[j] += (outside if outside > 0 else np.float32(0)) * costs[k, j]
-            for j in range(len(bands.means)):
-                if partial[j] < best and j != previous:
-                    excess = _excess(features, i, bands, j)
-                    if excess < best:
-                        best, winner = excess, j
+            for j in range(len(bounds)):
+                bounds[j] = 0
+            for k in range(len(screen_means)):
+                value = np.float32(0)
+                if k < TRAJECTORY:
+                    value = features[i, k]
+                else:
+                    first = TRAJECTORY + (k - TRAJECTORY) * _SEGMENT
+                    for point in range(_SEGMENT):
+                        value += features[i, np.uint64(first + point)]
+                for j in range(len(bounds)):
+                    outside = _outside(value, screen_means[k, j], screen_widths[k, j])
+                    bounds[j] += outside * screen_costs[k, j]
+            for j in range(len(means)):
+                if bounds[j] < best and j != previous:
+                    total = np.float32(0)
+                    for k in range(features.shape[1]):
+                        total += _outside(features[i, k], means[j, k], widths[j, k]) * costs[j, k]
+                    if total < best:
+                        best, winner = total, j
         scores[i], nearest[i] = best, winner
     return scores, nearest
 
 
-@inline_kernel
-def _excess(features: Singles, i: int, bands: Bands, j: int) -> np.float32:
-    """Equation 6, between window `i` and exemplar `j`."""
-    total = np.float32(0)
-    for k in range(features.shape[1]):
-        outside = abs(features[i, k] - bands.means[j, k]) - bands.widths[j, k]
-        total += (outside if outside > 0 else np.float32(0)) * bands.costs[j, k]
-    return total
+@vector_kernel
+def _outside(value: np.float32, mean: np.float32, width: np.float32) -> np.float32:
+    beyond = abs(value - mean) - width
+    return beyond if beyond > 0 else np.float32(0)

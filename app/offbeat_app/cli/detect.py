@@ -5,9 +5,12 @@ from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from offbeat.catalogue import DETECTORS
 from offbeat.errors import InputError
+from offbeat.exemplars.model import ExemplarModel
+from offbeat.exemplars.storage import LARGEST_MODEL
 from offbeat.results import Detection
 from offbeat_app.cli import formats, options
 from offbeat_app.cli.describe import describe_file
@@ -23,7 +26,7 @@ from offbeat_app.cli.sections import SectionedCommand
 from offbeat_app.cli.terminal import warn
 from offbeat_app.files import results
 from offbeat_app.files.durations import usual_step
-from offbeat_app.files.output import atomic_text
+from offbeat_app.files.output import atomic_bytes, atomic_text
 from offbeat_app.files.table import Dataset
 
 
@@ -46,6 +49,15 @@ from offbeat_app.files.table import Dataset
 @click.option(
     "--reference", type=options.FILE, metavar="FILE", help="Learn from this file of normal data."
 )
+@click.option(
+    "--model",
+    type=options.FILE,
+    metavar="FILE",
+    help="Apply these saved exemplars, updated first with any --reference or --train-end.",
+)
+@click.option(
+    "--save-model", type=options.FILE, metavar="OUT", help="Also write the exemplars here."
+)
 @options.format_option
 @click.option(
     "--scores", type=options.FILE, metavar="OUT.csv", help="Also write every row's score here."
@@ -63,6 +75,8 @@ def detect(
     top: int,
     train_end: int | None,
     reference: Path | None,
+    model: Path | None,
+    save_model: Path | None,
     output_format: str,
     scores: Path | None,
     describe: bool,
@@ -73,26 +87,37 @@ def detect(
 
     The file's rows are counted from 0 in time order, and an anomaly's end is excluded.
     """
+    method = _method_for_models(method, model, save_model)
     detector = options.make_detector(method, flags)
     if describe:
         describe_file(file, data, output_format)
         return
     if train_end is not None and reference is not None:
         raise InputError("Use either --train-end or --reference, not both.")
+    _check_outputs({"--scores": scores, "--save-model": save_model}, file, reference, model)
+    saved = None if model is None else _open_model(model, detector.window)
     dataset = known = open_dataset(file, data)
     offset = 0 if train_end is None else _training_points(dataset, train_end)
     normal, warnings = dataset.values[:offset] if offset else None, []
     if reference is not None:
         known = open_reference(reference, dataset, data)
         normal, warnings = known.values, [f"{known.name}: {text}" for text in known.warnings]
-    if scores is not None:
-        _check_not_an_input(scores, file, reference)
 
     # Opened first, so that a path that cannot be written fails before the work and not after.
-    with atomic_text(scores) if scores else nullcontext() as score_file:
+    with (
+        atomic_bytes(save_model) if save_model else nullcontext() as model_file,
+        atomic_text(scores) if scores else nullcontext() as score_file,
+    ):
         with progress_bar(detector.title) as listener, advice_on_gaps(dataset, known):
             values = dataset.values[offset:]
-            found = detector.detect(values, top=top, reference=normal, progress=listener)
+            if saved is None:
+                found = detector.detect(values, top=top, reference=normal, progress=listener)
+            else:
+                if normal is not None:
+                    saved = saved.updated(normal, progress=listener)
+                found = saved.detect(values, top, listener)
+        if model_file is not None:
+            model_file.write(found.evidence.model.to_bytes())
         if score_file is not None:
             table = results.scores_table(dataset, found.scores, offset)
             table.to_csv(score_file, lineterminator="\n")
@@ -122,9 +147,42 @@ def _training_points(dataset: Dataset, train_end: int) -> int:
     return points
 
 
-def _check_not_an_input(scores: Path, *inputs: Path | None) -> None:
-    if any(path and scores.resolve() == path.resolve() for path in inputs):
-        raise InputError(f"--scores would overwrite the data in {scores}. Name another file.")
+def _method_for_models(method: str, model: Path | None, save_model: Path | None) -> str:
+    source = click.get_current_context().get_parameter_source("method")
+    if model is not None and source is ParameterSource.DEFAULT:
+        return "exemplars"
+    if method != "exemplars" and (model or save_model):
+        raise InputError(
+            f"{'--model' if model else '--save-model'} does not apply to {method}. "
+            "Leave it out, or use --method exemplars."
+        )
+    return method
+
+
+def _open_model(path: Path, window: int | None) -> ExemplarModel:
+    try:
+        with path.open("rb") as stream:
+            model = ExemplarModel.from_bytes(stream.read(LARGEST_MODEL + 1))
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    if window not in (None, model.window):
+        raise InputError(
+            f"--window is {window:,}, but {path} was learned with a window of {model.window:,}. "
+            "Leave --window out, or learn a new model."
+        )
+    return model
+
+
+def _check_outputs(outputs: dict[str, Path | None], *inputs: Path | None) -> None:
+    taken = {path.resolve(): "the data" for path in inputs if path}
+    for flag, path in outputs.items():
+        if path is None:
+            continue
+        if content := taken.get(path.resolve()):
+            raise InputError(f"{flag} would overwrite {content} in {path}. Name another file.")
+        taken[path.resolve()] = f"the output of {flag}"
 
 
 def _print_anomalies(
