@@ -77,21 +77,20 @@ class Detector(param.Parameterized, Generic[Evidence]):
         `progress` is called with a `Progress` as the work goes; an exception that it raises
         cancels the work and comes out here. Raises `InputError` if the input cannot be analysed.
         """
-        if not isinstance(top, Integral) or top < 1:
-            raise InputError(f"top is {top!r}, but must be a whole number of at least 1.")
+        top = checked_top(top)
         series = values if isinstance(values, Series) else Series.of(values, reference)
         with reporting_to(progress):
             detector, warnings = self._resolved(series)
             detector._check(series)
-            found = detector._detect(series, int(top))
+            found = detector._detect(series, top)
         anomalies, scores = found.anomalies, found.scores
-        warnings += _missing_values(series)
+        warnings += missing_values(series)
         if nothing_to_find := _nothing_to_find(series):
             anomalies, scores = [], np.zeros(len(series))
             warnings.append(nothing_to_find)
         else:
             warnings += found.warnings
-        scores = _completed(scores, series)
+        scores = completed_scores(scores, series)
         return Detection(anomalies, scores, detector._parameters(), warnings, found.evidence)
 
     def _detect(self, series: Series, top: int) -> Findings[Evidence]:
@@ -158,6 +157,12 @@ class ShapeDetector(Detector[Evidence]):
         return Flatness(self.flat_fraction, self.flat_threshold)
 
 
+def checked_top(top: int) -> int:
+    if not isinstance(top, Integral) or top < 1:
+        raise InputError(f"top is {top!r}, but must be a whole number of at least 1.")
+    return int(top)
+
+
 def _allowed_values(parameter: param.Parameter) -> str:
     if isinstance(parameter, param.Selector):
         return f"one of {', '.join(map(repr, parameter.objects))}"
@@ -188,7 +193,7 @@ def _check_room(what: str, series: Series, window: int, windows: int) -> None:
         )
 
 
-def _missing_values(series: Series) -> list[str]:
+def missing_values(series: Series) -> list[str]:
     if series.longest_stretch == len(series):
         return []
     gapped = series.missing.copy()
@@ -214,7 +219,7 @@ def _nothing_to_find(series: Series) -> str | None:
     return None
 
 
-def _completed(scores: Floats, series: Series) -> Floats:
+def completed_scores(scores: Floats, series: Series) -> Floats:
     """The scores with NaN exactly where data is missing. Other unscored points get the lowest."""
     unscored = ~np.isfinite(scores)
     if unscored.any():

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from offbeat.arrays import Floats
 from offbeat.detector import Detector
 from offbeat.errors import InputError
-from offbeat.series import _as_numbers
+from offbeat.series import as_numbers
 
 
 class Estimator:
@@ -53,7 +53,7 @@ def _column(table: ArrayLike) -> Floats:
         cells = np.asanyarray(table)
     except ValueError:
         raise InputError("The rows of X differ in length. Pass a single column.") from None
-    return _as_numbers(cells[:, 0] if cells.shape[1:] == (1,) else cells, "series")
+    return as_numbers(cells[:, 0] if cells.shape[1:] == (1,) else cells, "series")
 
 
 def _finite(scores: Floats) -> Floats:

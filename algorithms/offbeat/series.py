@@ -44,18 +44,18 @@ class Series:
     @classmethod
     def of(cls, values: ArrayLike, reference: ArrayLike | None = None) -> "Series":
         """Check and standardise a user's input. It is copied, never changed."""
-        numbers = _as_numbers(values, "series")
+        numbers = as_numbers(values, "series")
         centre, scale = _level_and_spread(numbers)
         normal = None
         if reference is not None:
-            known = _standardise(_as_numbers(reference, "reference"), centre, scale)
+            known = _standardise(as_numbers(reference, "reference"), centre, scale)
             normal = cls(known, centre, scale, None)
         return cls(_standardise(numbers, centre, scale), centre, scale, normal)
 
     @classmethod
     def with_normal_stretch(cls, values: ArrayLike, start: int, end: int) -> "Series":
         """The points `start` to `end` become the reference, and the others keep their places."""
-        numbers = _as_numbers(values, "series")
+        numbers = as_numbers(values, "series")
         reference = numbers[start:end].copy()
         numbers[start:end] = np.nan
         if np.isnan(numbers).all():
@@ -132,7 +132,7 @@ def _join(series: Series) -> Series:
     return Series(values, series.centre, series.scale, None)
 
 
-def _as_numbers(values: ArrayLike, what: str) -> Floats:
+def as_numbers(values: ArrayLike, what: str) -> Floats:
     """A fresh float64 array, with NaN for whatever is missing or infinite."""
     try:
         given = np.asarray(values)

@@ -1,9 +1,9 @@
 """The sweep of one tile of the distance matrix, along its diagonals.
 
-The covariance of two windows follows in O(1) from that of the two before them (Zimmerman et al.
-2019). A block of diagonals advances a row at a time, so the inner loop has no chain of dependent
-steps and vectorises. It only asks whether any pair is as near as the nearest known; few rows hold
-one, and only those are gone through for indices.
+The covariance of two windows follows in O(1) from that of the two before them. A block of
+diagonals advances a row at a time, so the inner loop has no chain of dependent steps and
+vectorises. It only asks whether any pair is as near as the nearest known; few rows hold one, and
+only those are gone through for indices.
 """
 
 from typing import NamedTuple

@@ -2,13 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Integral
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from offbeat.arrays import Floats, Ints
-from offbeat.detector import _completed, _missing_values
+from offbeat.detector import checked_top, completed_scores, missing_values
 from offbeat.errors import InputError
 from offbeat.exemplars import learning, storage
 from offbeat.exemplars.evidence import Comparison
@@ -64,17 +63,16 @@ class ExemplarModel:
         return _model(layout, scaling, threshold, clusters)
 
     def detect(
-        self, values: ArrayLike | Series, top: int = 3, progress: Listener | None = None
+        self, values: ArrayLike | Series, *, top: int = 3, progress: Listener | None = None
     ) -> Detection[Comparison]:
         """As `Detector.detect`, with this model in the place of a reference."""
-        if not isinstance(top, Integral) or top < 1:
-            raise InputError(f"top is {top!r}, but must be a whole number of at least 1.")
+        top = checked_top(top)
         series = self._fitting(values, "series")
         with reporting_to(progress):
-            anomalies, scores, evidence, warnings = compare(series, self, int(top))
-        notes = [*_missing_values(series), *warnings]
+            anomalies, scores, evidence, warnings = compare(series, self, top)
+        notes = [*missing_values(series), *warnings]
         return Detection(
-            anomalies, _completed(scores, series), {"window": self.window}, notes, evidence
+            anomalies, completed_scores(scores, series), {"window": self.window}, notes, evidence
         )
 
     def to_bytes(self) -> bytes:
