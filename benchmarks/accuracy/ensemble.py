@@ -10,7 +10,9 @@ from offbeat import Anomaly, RuleDensity
 from offbeat.arrays import Floats
 from offbeat.grammar.ensemble import Ensemble, draw_members
 
-SERIES = 100
+# Sets of 100 series differ by more than the margins in question, so each set is shown.
+SETS, SET_SIZE = 5, 100
+SERIES = SETS * SET_SIZE
 NORMAL_TRACES = 20
 # The mean scores of the paper's Table 4: the ensemble, GI-Random and GI-Fix.
 PAPER = {
@@ -29,7 +31,7 @@ def run(data: Path) -> Iterator[Report]:
         "The score is 1 − min(1, |found start − true start| / window) for the best of three "
         f"anomalies, averaged over {SERIES} seeded series, ± its standard error. The baselines "
         "are one grammar with random sizes, and with PAA 4 and alphabet 4.",
-        ["Data set", "Ensemble", "Paper", "Met", "Random", "Paper", "Fixed", "Paper"],
+        ["Data set", "Ensemble", "Each 100", "Paper", "Met", "Random", "Paper", "Fixed", "Paper"],
     )
     for name, paper in PAPER.items():
         files = sorted((data / "ucr_classification").glob(f"{name}_*.tsv"))
@@ -38,7 +40,8 @@ def run(data: Path) -> Iterator[Report]:
         ours, error = scores.mean(axis=0), scores[:, 0].std(ddof=1) / np.sqrt(SERIES)
         met = report.check(f"{name} at least {paper[0]}", ours[0] >= paper[0])
         cells = [f"{score:.3f}" for pair in zip(ours, paper, strict=True) for score in pair]
-        report.add(name, f"{cells[0]} ± {error:.3f}", cells[1], met, *cells[2:])
+        sets = ", ".join(f"{part.mean():.2f}" for part in np.split(scores[:, 0], SETS))
+        report.add(name, f"{cells[0]} ± {error:.3f}", sets, cells[1], met, *cells[2:])
     yield report
 
 
