@@ -24,6 +24,8 @@ class Sample:
     top: int
     """How many anomalies are worth showing."""
     path: Path
+    cutting: dict[str, Any] | None = None
+    """For a set of traces, the options that cut the file into them. None for a single series."""
 
     def load(self) -> "Table":
         from offbeat_app.files.reader import read_table
@@ -33,9 +35,19 @@ class Sample:
 
 @cache
 def catalogue() -> dict[str, Sample]:
-    """The samples by key. The first is the one that the app opens with."""
+    """The single series by key. The first is the one that the app opens with."""
+    return _listed("catalogue.toml")
+
+
+@cache
+def trace_catalogue() -> dict[str, Sample]:
+    """The sets of traces by key, each with its `cutting`."""
+    return _listed("traces.toml")
+
+
+def _listed(name: str) -> dict[str, Sample]:
     folder = _folder()
-    entries = tomllib.loads((folder / "catalogue.toml").read_text(encoding="utf-8"))
+    entries = tomllib.loads((folder / name).read_text(encoding="utf-8"))
     return {
         key: Sample(key=key, path=folder / entry.pop("file"), **entry)
         for key, entry in entries.items()

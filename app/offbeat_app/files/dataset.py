@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from offbeat.arrays import Flags, Floats, Ints
+from offbeat.hilbert import Box
 
 Times = NDArray[np.datetime64]
 
@@ -34,6 +35,15 @@ class Dataset:
     """The column that this was prepared from; None if nothing was done to it."""
     steps: dict[str, Any] = field(default_factory=dict)
     """The preparation steps that were applied."""
+    track: Floats | None = field(default=None, repr=False)
+    """Points × 2: latitude and longitude, or NaN. Across the date line, longitudes pass 180."""
+    box: Box | None = None
+    """The area that the Hilbert curve fills, if the values come from one."""
+
+    @property
+    def is_route(self) -> bool:
+        """Whether the values are the track's Hilbert series."""
+        return self.box is not None
 
     @property
     def original(self) -> "Dataset":

@@ -17,10 +17,11 @@ def preview_of(columns: list[Column]) -> tuple[tuple[str, ...], ...]:
 
 
 def facts_of(table: Table, kind: str) -> tuple[tuple[str, str], ...]:
+    columns = [values for name, values in table.columns.items() if name != table.route_column]
     facts = {
         "Format": kind,
         "Rows": f"{len(table.columns[table.value_column]):,}",
-        "Columns": f"{len(table.header):,} ({len(table.columns):,} numeric)",
+        "Columns": f"{len(table.header):,} ({len(columns):,} numeric)",
     }
     if table.times is not None:
         step, holes = step_and_holes(table.times)
@@ -28,6 +29,12 @@ def facts_of(table: Table, kind: str) -> tuple[tuple[str, str], ...]:
             facts["Sampling step"] = duration(float(step / np.timedelta64(1, "ms")))
         facts["Time range"] = " to ".join(iso_times(table.times[[0, -1]], utc=table.utc))
         facts["Gaps"] = f"{len(holes):,}" if len(holes) else "none"
-    missing = sum(np.count_nonzero(np.isnan(values)) for values in table.columns.values())
+    if table.track is not None:
+        facts["Route"] = (
+            "latitude from {latitude_column}, longitude from {longitude_column}".format(
+                **table.understood
+            )
+        )
+    missing = sum(np.count_nonzero(np.isnan(values)) for values in columns)
     facts["Missing values"] = f"{missing:,}" if missing else "none"
     return tuple(facts.items())

@@ -3,9 +3,17 @@
 None keeps a running total, so a huge value spoils only the points that it belongs to.
 """
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from offbeat.arrays import Floats, Ints
+
+
+def along_track(operation: Callable[[Floats, Any], Floats], track: Floats, setting: Any) -> Floats:
+    """One of these operations on the latitudes, and on the longitudes."""
+    return np.column_stack([operation(degrees, setting) for degrees in track.T])
 
 
 def bin_means(values: Floats, edges: Ints) -> Floats:

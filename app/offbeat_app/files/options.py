@@ -7,7 +7,7 @@ import param
 from offbeat.errors import InputError
 
 NONE = "none"
-"""As a time or label column: the file has none. As a separator: a line is one cell."""
+"""As a time, label or position column: the file has none. As a separator: a line is one cell."""
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "spaces": " ", NONE: None}
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 
@@ -47,6 +47,14 @@ class Reading(param.Parameterized):
         None,
         label="Label column",
         doc="The 0/1 column that marks known anomalies, by name or place from 0, or none.",
+    )
+    latitude_column = param.String(
+        None, label="Latitude column", doc="A route's latitudes, by name or place from 0, or none."
+    )
+    longitude_column = param.String(
+        None,
+        label="Longitude column",
+        doc="A route's longitudes, by name or place from 0, or none.",
     )
 
 

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 import param
 
+from offbeat import hilbert
+from offbeat.arrays import Floats
 from offbeat.errors import InputError
 from offbeat_app.files import filters, limits
 from offbeat_app.files.dataset import Dataset
@@ -19,7 +21,7 @@ from offbeat_app.files.times import iso_time
 
 
 class Preparation(param.Parameterized):
-    """The steps, in the order in which they are applied. The defaults do nothing."""
+    """The steps, in the order in which they are applied. The defaults change nothing."""
 
     start = param.String(
         "", label="From", doc="Begin at this row, or at this time, such as 2024-03-01 12:00."
@@ -43,6 +45,13 @@ class Preparation(param.Parameterized):
         softbounds=(0, 100),
         label="Smooth over",
         doc="Replace each point by the mean of this many around it.",
+    )
+    hilbert_order = param.Integer(
+        hilbert.ORDER,
+        bounds=(1, hilbert.MAX_ORDER),
+        softbounds=(2, 12),
+        label="Hilbert order",
+        doc="For a route: how fine the grid over it is. Order 8 has 256 cells a side.",
     )
     detrend = param.Integer(
         0,
@@ -73,8 +82,9 @@ class Preparation(param.Parameterized):
             try:
                 setattr(plan, name, str(value).strip() if isinstance(step, param.String) else value)
             except ValueError:
-                whole = f"a whole number from 0 to {limits.POINTS:,}"
-                wanted = "true or false" if isinstance(step, param.Boolean) else whole
+                wanted = "true or false"
+                if isinstance(step, param.Integer):
+                    wanted = "a whole number from {} to {:,}".format(*step.bounds)
                 raise InputError(f"{name} must be {wanted}, not {value!r}.") from None
         for limit in filter(None, (plan.start, plan.end)):
             _row_or_time(limit)
@@ -86,7 +96,8 @@ class Preparation(param.Parameterized):
 
     def changed(self) -> dict[str, Any]:
         """The steps that are not at their defaults."""
-        return {name: value for name in self.parameter_names() if (value := getattr(self, name))}
+        values = {name: getattr(self, name) for name in self.parameter_names()}
+        return {name: value for name, value in values.items() if value != self.param[name].default}
 
 
 def prepare(
@@ -96,36 +107,56 @@ def prepare(
     plan = Preparation.checked(**steps)
     others = {other.column: other.values for other in map(table.dataset, beside)}
     original = replace(table.dataset(column), beside=others)
-    if not plan.changed():
+    dataset = _prepared(original, plan)
+    if table.route_column in others and dataset.track is not None:
+        route = hilbert.hilbert_series(dataset.track, plan.hilbert_order)
+        dataset = replace(dataset, beside=dataset.beside | {table.route_column: route})
+    return dataset
+
+
+def prepare_reference(table: Table, column: str | None, like: Dataset) -> Dataset:
+    """Normal data, prepared as `like` was, to the same step and box, but without its range."""
+    steps = {name: value for name, value in like.steps.items() if name not in ("start", "end")}
+    step = usual_step(like.times)
+    if steps.get("resample", "").lower() == "auto" and step and step != usual_step(table.times):
+        steps["resample"] = f"{step:.3f}ms"
+    return _prepared(table.dataset(column), Preparation.checked(**steps), like.box)
+
+
+def _prepared(original: Dataset, plan: Preparation, box: hilbert.Box | None = None) -> Dataset:
+    steps = plan.changed()
+    if not original.is_route:
+        steps.pop("hilbert_order", None)
+    if not steps and box is None:
         return original
 
-    dataset = replace(original, source=original, steps=plan.changed())
+    dataset = replace(original, source=original, steps=steps)
     if plan.start or plan.end:
         dataset = _in_range(dataset, plan.start, plan.end)
     if plan.resample:
         dataset = resample(dataset, plan.resample.lower())
-    values = dataset.values
-    if plan.interpolate:
-        values = filters.fill_gaps(values, plan.interpolate)
-    if plan.smooth > len(values):
-        raise InputError(
-            f"There are only {len(values):,} points, too few to smooth over {plan.smooth:,}."
-        )
-    if plan.smooth > 1:
-        values = filters.moving_mean(values, plan.smooth)
+    if dataset.is_route and dataset.track is not None:
+        # The mean of two cells' numbers may lie anywhere, so it is the positions that are filtered.
+        track = filters.along_track(_filled_and_smoothed, dataset.track, plan)
+        box = box or hilbert.Box.around(track)
+        values = hilbert.hilbert_series(track, plan.hilbert_order, box)
+        dataset = replace(dataset, track=track, box=box)
+    else:
+        values = _filled_and_smoothed(dataset.values, plan)
     if plan.detrend:
         values = filters.without_trend(values, plan.detrend)
     dataset = replace(dataset, values=values)
     return _differences(dataset) if plan.difference else dataset
 
 
-def prepare_reference(table: Table, column: str | None, like: Dataset) -> Dataset:
-    """Normal data, prepared as `like` was and to the same step, but without its range."""
-    steps = {name: value for name, value in like.steps.items() if name not in ("start", "end")}
-    step = usual_step(like.times)
-    if steps.get("resample", "").lower() == "auto" and step and step != usual_step(table.times):
-        steps["resample"] = f"{step:.3f}ms"
-    return prepare(table, column, **steps)
+def _filled_and_smoothed(values: Floats, plan: Preparation) -> Floats:
+    if plan.interpolate:
+        values = filters.fill_gaps(values, plan.interpolate)
+    if plan.smooth > len(values):
+        raise InputError(
+            f"There are only {len(values):,} points, too few to smooth over {plan.smooth:,}."
+        )
+    return filters.moving_mean(values, plan.smooth) if plan.smooth > 1 else values
 
 
 def _in_range(dataset: Dataset, start: str, end: str) -> Dataset:
@@ -185,4 +216,5 @@ def _part(dataset: Dataset, first: int, stop: int) -> Dataset:
         labels=None if dataset.labels is None else dataset.labels[kept],
         rows=np.arange(first, stop + 1) if dataset.rows is None else dataset.rows[first : stop + 1],
         beside={name: values[kept] for name, values in dataset.beside.items()},
+        track=None if dataset.track is None else dataset.track[kept],
     )

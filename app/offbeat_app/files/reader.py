@@ -7,8 +7,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from offbeat.arrays import Ints
+import numpy as np
+
+from offbeat.arrays import Floats, Ints
 from offbeat.errors import InputError
+from offbeat.hilbert import hilbert_series
 from offbeat.progress import report
 from offbeat_app.files import roles
 from offbeat_app.files.cells import read_columns
@@ -16,8 +19,10 @@ from offbeat_app.files.clean import read_clean
 from offbeat_app.files.column import Column
 from offbeat_app.files.dialect import sniff
 from offbeat_app.files.facts import facts_of, preview_of
+from offbeat_app.files.gpx import read_gpx
 from offbeat_app.files.numeric import carries_signs, is_empty, parse_numbers
 from offbeat_app.files.options import DECIMAL_MARKS, NONE, SEPARATORS, Reading, checked
+from offbeat_app.files.positions import Positions, find_positions
 from offbeat_app.files.source import GZIP, TASK, Format, format_of, load, unpack
 from offbeat_app.files.spelling import counted, quoted
 from offbeat_app.files.table import Table
@@ -67,6 +72,8 @@ def _columns(source: Path | bytes, reading: Reading, notes: _Notes) -> list[Colu
         return read_parquet(content, notes.warnings)
     if kind is Format.NUMPY:
         return read_numpy(content)
+    if kind is Format.GPX:
+        return read_gpx(content, notes.warnings)
     if kind is Format.WORKBOOK:
         sheet, sheets, content = read_sheet(content, reading, notes.warnings)
         notes.understood["sheet"], notes.choices["sheet"] = sheet, sheets
@@ -102,6 +109,7 @@ def _table(name: str, columns: list[Column], reading: Reading, notes: _Notes) ->
         raise InputError("The time column is the only one with numbers. Set it to none.")
     labels = roles.find_labels(columns, numbers, reading.label_column)
     series = _series(columns, numbers, {clock, labels})
+    positions = _positions(columns, numbers, {clock, labels}, reading, notes)
     texts = [c for c in columns if c not in numbers and c is not clock and not is_empty(c)]
 
     notes.understood |= {
@@ -129,6 +137,8 @@ def _table(name: str, columns: list[Column], reading: Reading, notes: _Notes) ->
         choices=notes.choices,
         preview=preview_of(columns),
     )
+    if positions:
+        table = _with_route(table, _ordered(positions.track, order))
     return replace(table, facts=facts_of(table, notes.format))
 
 
@@ -165,9 +175,36 @@ def _series(columns: list[Column], numbers: roles.Numbers, taken: set[Column | N
     return series
 
 
+def _positions(
+    columns: list[Column],
+    numbers: roles.Numbers,
+    taken: set[Column | None],
+    reading: Reading,
+    notes: _Notes,
+) -> Positions | None:
+    free = {column: values for column, values in numbers.items() if column not in taken}
+    found = find_positions(columns, free, reading, notes.warnings)
+    if len(free) > 1:
+        notes.understood["latitude_column"] = found.latitude.name if found else NONE
+        notes.understood["longitude_column"] = found.longitude.name if found else NONE
+        names = [NONE, *(column.name for column in free)]
+        notes.choices |= {"latitude_column": names, "longitude_column": names}
+    return found
+
+
+def _with_route(table: Table, track: Floats) -> Table:
+    name = "route"
+    while name in table.header:
+        name += " (Hilbert)"
+    columns = {name: hilbert_series(track), **table.columns}
+    return replace(table, columns=columns, value_column=name, track=track, route_column=name)
+
+
 def _ordered(values: Any, order: Ints | None) -> Any:
     """A NumPy or Arrow array in time order."""
-    return values if order is None else values.take(order)
+    if order is None:
+        return values
+    return values[order] if isinstance(values, np.ndarray) else values.take(order)
 
 
 def _word_for(mark: str | None, words: dict[str, Any]) -> str:

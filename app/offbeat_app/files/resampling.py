@@ -10,7 +10,7 @@ from offbeat.errors import InputError
 from offbeat_app.files import limits
 from offbeat_app.files.dataset import Dataset, Times
 from offbeat_app.files.durations import DAY, duration, usual_step
-from offbeat_app.files.filters import bin_means
+from offbeat_app.files.filters import along_track, bin_means
 
 _UNEVEN = " Rows are analysed as if evenly spaced."
 _STEP = re.compile(r"(\d{1,12}(?:\.\d+)?)?\s*([a-z]+)")
@@ -52,7 +52,7 @@ def resample(dataset: Dataset, step: str) -> Dataset:
         midnight = first.astype("M8[D]")
         times, edges = _grid(dataset.times, first - (first - midnight) % length, length)
 
-    labels = dataset.labels
+    labels, track = dataset.labels, dataset.track
     even = tuple(text.replace(_UNEVEN, "") for text in dataset.warnings)
     return replace(
         dataset,
@@ -62,6 +62,7 @@ def resample(dataset: Dataset, step: str) -> Dataset:
         warnings=dataset.warnings if count else even,
         rows=edges if dataset.rows is None else dataset.rows[edges],
         beside={name: bin_means(values, edges) for name, values in dataset.beside.items()},
+        track=None if track is None else along_track(bin_means, track, edges),
     )
 
 

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import zlib
 from collections.abc import Iterator
 from enum import StrEnum
@@ -16,6 +17,9 @@ GZIP = b"\x1f\x8b"
 
 _BLOCK = 2**24
 _KEPT_UNMEASURED = 2**27
+_XML_HEAD = 2**14
+_XML_START = re.compile(rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*<")
+_GPX_ROOT = re.compile(rb"<(\w+:|!DOCTYPE\s+)?gpx[\s>/\[]")
 
 
 class Format(StrEnum):
@@ -23,6 +27,7 @@ class Format(StrEnum):
     WORKBOOK = "Workbook"
     PARQUET = "Parquet"
     NUMPY = "NumPy array"
+    GPX = "GPX"
 
 
 _SIGNATURES = {
@@ -72,6 +77,9 @@ def format_of(content: bytes) -> Format:
             raise not_a_table(kind)
     if content.startswith(b"PAR1") and content.endswith(b"PAR1"):
         return Format.PARQUET
+    head = content[:_XML_HEAD].replace(b"\0", b"")  # UTF-16 then reads like ASCII
+    if _XML_START.match(head) and _GPX_ROOT.search(head):
+        return Format.GPX
     known = (kind for signatures, kind in _SIGNATURES.items() if content.startswith(signatures))
     return next(known, Format.TEXT)
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from offbeat.arrays import Flags, Floats
 from offbeat.errors import InputError
+from offbeat.hilbert import Box
 from offbeat_app.files.dataset import Dataset as Dataset
 from offbeat_app.files.dataset import Times as Times
 from offbeat_app.files.spelling import listed
@@ -35,6 +36,10 @@ class Table:
     """A summary for the user, as (label, text)."""
     preview: tuple[tuple[str, ...], ...] = field(default=(), repr=False)
     """The file's first data rows as text, with a cell for each name in `header`."""
+    track: Floats | None = field(default=None, repr=False)
+    """Rows × 2, as `Dataset.track`, if the file has latitudes and longitudes."""
+    route_column: str | None = None
+    """The one of `columns` that is not in the file: the track's Hilbert series."""
 
     def dataset(self, column: str | None = None) -> Dataset:
         """The column with this name or, failing that, at this place in the file, from 0."""
@@ -45,5 +50,15 @@ class Table:
         if column not in self.columns:
             names = listed(list(self.columns))
             raise InputError(f"{self.name} has no numeric column {column!r}. It has: {names}.")
-        values = self.columns[column]
-        return Dataset(self.name, column, values, self.times, self.labels, self.warnings, self.utc)
+        route = self.track if column == self.route_column else None
+        return Dataset(
+            self.name,
+            column,
+            self.columns[column],
+            self.times,
+            self.labels,
+            self.warnings,
+            self.utc,
+            track=self.track,
+            box=None if route is None else Box.around(route),
+        )
