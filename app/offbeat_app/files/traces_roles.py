@@ -19,8 +19,8 @@ _SHORTEST_RUN = 8
 # Fewer columns than this are more likely sensors than the points of a trace.
 _WIDE = 16
 _RUN_NAME = re.compile(
-    r"(run|trace|batch|lot|wafer|cycle|series|trial|unit|part|shot|id)([ _-]?(id|no|nr|number|name))?"
-    r"|.*[ _]id",
+    r"(run|trace|batch|lot|wafer|cycle|series|trial|unit|part|shot|id)"
+    r"([ _-]?(id|no|nr|number|name))?|.*[ _]id",
     re.I,
 )
 _CLASS_NAME = re.compile(r"class|label|target|kind|type|index|unnamed: 0", re.I)

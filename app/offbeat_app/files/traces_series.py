@@ -36,7 +36,7 @@ def runs_in_series(dataset: Dataset, cutting: Cutting, notes: Notes) -> list[Run
 
 
 def _guess_cycle(dataset: Dataset, notes: Notes) -> tuple[int | None, str | None]:
-    period = dominant_period(Series(dataset.values))
+    period = dominant_period(Series.of(dataset.values))
     step = usual_step(dataset.times)
     # A machine that cycles many times a day does not keep to the calendar.
     if dataset.times is not None and step and not (period and period * step < DAY / 4):
