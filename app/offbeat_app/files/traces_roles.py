@@ -50,7 +50,9 @@ def _shared_shape(table: Table, columns: list[str]) -> tuple[float, float]:
 
     Runs of one cycle have a shape in common, so their mean varies nearly as much as they do.
     """
-    cells = pd.DataFrame(np.column_stack([table.columns[name] for name in columns]))
+    # The first row may be a header of numbers, which would outweigh the rest.
+    rows = slice(len(table.columns[columns[0]]) > 2, None)
+    cells = pd.DataFrame(np.column_stack([table.columns[name][rows] for name in columns]))
     cells /= cells.abs().max(axis=None) or 1
     total = float(np.nanvar(cells.to_numpy())) or 1
     return cells.mean(axis=1).var(ddof=0) / total, cells.mean(axis=0).var(ddof=0) / total
