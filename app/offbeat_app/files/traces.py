@@ -156,7 +156,7 @@ def _prepared(run: Run, steps: dict[str, Any], *, utc: bool) -> Run:
 
 
 def _is_empty(run: Run) -> bool:
-    return np.count_nonzero(~np.isnan(run.values)) < 2
+    return int(np.count_nonzero(~np.isnan(run.values))) < 2
 
 
 def _natural(name: str) -> list[str | int]:
