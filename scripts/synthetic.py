@@ -10,6 +10,14 @@ from offbeat.arrays import Floats
 # The Dutch public holidays of 2025 that fall on a working day.
 HOLIDAYS = ["01-01", "04-18", "04-21", "05-05", "05-29", "06-09", "12-25", "12-26"]
 
+# A commute's corners, in blocks east and north of home. The detour lies between the two lists.
+TO_WORK = [(0, 0), (3, 0), (3, 2), (8, 2), (8, 4), (13, 4), (13, 11), (10, 11), (10, 9), (9, 9)]
+DETOUR = [(9, 5), (5, 5)]
+HOME_AGAIN = [(5, 9), (2, 9), (2, 4), (0, 4), (0, 0)]
+BLOCK_METRES = 150
+FIXES_A_BLOCK = 8
+METRES_A_DEGREE = 111_200
+
 
 def power_demand() -> pd.DataFrame:
     """An office campus every quarter of an hour for a year: busy on working days only."""
@@ -52,6 +60,31 @@ def sticking_valve() -> pd.DataFrame:
     return pd.DataFrame({"pressure (bar)": bar.round(2), "label": np.concatenate(labels)})
 
 
+def commute() -> pd.DataFrame:
+    """Four weeks of cycling to work by one way and home by another. One day a street is closed."""
+    random = np.random.default_rng(15)
+    days, labels = [], []
+    for day in range(20):
+        corners = np.array(TO_WORK + (DETOUR if day == 12 else []) + HOME_AGAIN, float)
+        reached = np.append(0, np.abs(np.diff(corners, axis=0)).sum(axis=1).cumsum())
+        fixes = round(reached[-1] * FIXES_A_BLOCK * random.normal(1, 0.015))
+        ridden = np.cumsum(1 + 0.08 * _drift(random, fixes, 4))
+        ridden *= reached[-1] / ridden[-1]
+        days.append(np.column_stack([np.interp(ridden, reached, axis) for axis in corners.T]))
+        leaves, rejoins = reached[[len(TO_WORK) - 1, -len(HOME_AGAIN)]]
+        labels.append((day == 12) & (leaves < ridden) & (ridden < rejoins))
+    metres = BLOCK_METRES * np.concatenate(days)
+    error = np.column_stack([_drift(random, len(metres), 6) for _ in range(2)])
+    east, north = (metres + 3 * error + random.normal(0, 1, metres.shape)).T / METRES_A_DEGREE
+    return pd.DataFrame(
+        {
+            "latitude": (45 + north).round(5),
+            "longitude": (5 + east / np.cos(np.radians(45))).round(5),
+            "label": np.concatenate(labels).astype(int),
+        }
+    )
+
+
 def _bump(position: Floats, centre: float, width: float) -> Floats:
     return np.exp(-0.5 * ((position - centre) / width) ** 2)
 
@@ -62,4 +95,8 @@ def _drift(random: np.random.Generator, points: int, smoothness: float) -> Float
     return drift / drift.std()
 
 
-SYNTHETIC = {"power_demand.csv.gz": power_demand, "sticking_valve.csv.gz": sticking_valve}
+SYNTHETIC = {
+    "power_demand.csv.gz": power_demand,
+    "sticking_valve.csv.gz": sticking_valve,
+    "commute.csv.gz": commute,
+}
