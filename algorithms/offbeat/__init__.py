@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from offbeat.progress import Progress as Progress
     from offbeat.results import Anomaly as Anomaly
     from offbeat.results import Detection as Detection
+    from offbeat.slade.learner import Slade as Slade
 
 _MODULES = {
     "DETECTORS": "catalogue",
@@ -39,6 +40,7 @@ _MODULES = {
     "RRA": "grammar.rra",
     "RuleDensity": "grammar.density",
     "Series2Graph": "graph.series2graph",
+    "Slade": "slade.learner",
     "as_estimator": "estimator",
 }
 

@@ -20,23 +20,8 @@ SHORTEST_WINDOW = 3
 _FALLBACK_WINDOW = 100
 
 
-class Detector(param.Parameterized, Generic[Evidence]):
-    """A method for finding anomalies, with its parameters.
-
-    A subclass declares its parameters and writes `_detect`. Sliders, tooltips and command-line
-    flags come from each parameter's `label`, `doc`, `bounds` and `softbounds`.
-    """
-
-    title: ClassVar[str]
-    """The method's name, as users read it."""
-
-    window = param.Integer(
-        default=None,
-        allow_None=True,
-        bounds=(SHORTEST_WINDOW, None),
-        label="Window",
-        doc="How many points are compared at a time. About one cycle works best.",
-    )
+class Method(param.Parameterized):
+    """Parameters that are checked as they are given, and refused with an `InputError`."""
 
     def __init__(self, **parameters: Any) -> None:
         known = self.parameter_names()
@@ -62,6 +47,28 @@ class Detector(param.Parameterized, Generic[Evidence]):
     @classmethod
     def parameter_names(cls) -> list[str]:
         return [name for name in cls.param if name != "name"]
+
+    def _parameters(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.parameter_names()}
+
+
+class Detector(Method, Generic[Evidence]):
+    """A method for finding anomalies, with its parameters.
+
+    A subclass declares its parameters and writes `_detect`. Sliders, tooltips and command-line
+    flags come from each parameter's `label`, `doc`, `bounds` and `softbounds`.
+    """
+
+    title: ClassVar[str]
+    """The method's name, as users read it."""
+
+    window = param.Integer(
+        default=None,
+        allow_None=True,
+        bounds=(SHORTEST_WINDOW, None),
+        label="Window",
+        doc="How many points are compared at a time. About one cycle works best.",
+    )
 
     def detect(
         self,
@@ -129,9 +136,6 @@ class Detector(param.Parameterized, Generic[Evidence]):
         else:
             _check_room("series", series, self.window, windows=1)
             _check_room("reference", series.reference, self.window, windows=2)
-
-    def _parameters(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in self.parameter_names()}
 
 
 class ShapeDetector(Detector[Evidence]):

@@ -1,0 +1,129 @@
+"""What has been learned from the traces so far: the work flow of the paper's figure 2."""
+
+from dataclasses import asdict, dataclass
+
+import numpy as np
+
+from offbeat.arrays import Floats, Ints
+from offbeat.progress import report, reporting_to
+from offbeat.results import Anomaly
+from offbeat.slade.clusters import Window
+from offbeat.slade.kinds import Kind, classify
+from offbeat.slade.results import TraceDetection, Verdict
+from offbeat.slade.scoring import departures, trace_score, window_scores
+from offbeat.slade.symbolic import discretise, frequency_coverage, segment_edges
+from offbeat.slade.traces import Traces
+from offbeat.slade.windows import combined, first_windows, split
+
+# Tuning revisits every trace. Waiting for their number to grow by this keeps the total linear.
+_GROWTH = 1.5
+
+
+@dataclass(frozen=True)
+class Settings:
+    segment: int
+    paa: int
+    alphabet: int
+    batch: int
+    strictness: float
+
+
+class Stream:
+    def __init__(self, settings: Settings, length: int, room: int = 1):
+        self.settings = settings
+        self.traces = Traces(length, room)
+        self._windows: list[Window] = []
+        self._next_tuning = settings.batch
+        self._scores: list[Floats] = []
+        self._verdicts: list[Verdict] = []
+        self._kinds: list[Kind] = []
+
+    def judge_next(self, trace: Floats) -> Verdict:
+        row = len(self.traces)
+        self._cluster([trace])
+        if len(self.traces) == self._next_tuning:
+            self._tune()
+            self._judge_from(0)
+        else:
+            self._judge_from(row)
+        return self._verdicts[row]
+
+    def judge_all(self, traces: list[Floats]) -> None:
+        """Learn as `judge_next` would, but tune once more at the end, and judge only then."""
+        while len(self.traces) < len(traces):
+            self._cluster(traces[len(self.traces) : self._next_tuning])
+            self._tune()
+            report("Learning the traces", len(self.traces) / len(traces))
+        self._judge_from(0)
+
+    def detection(self) -> TraceDetection:
+        anomalous = [verdict for verdict in self._verdicts if verdict.anomalous]
+        warnings = self.traces.warnings()
+        if not self._windows:
+            warnings.append(f"Nothing is judged until {self.settings.batch} traces have arrived.")
+        traces = self.traces.given[: len(self.traces)]
+        traces.flags.writeable = False  # shared with the stream, which never changes these rows
+        return TraceDetection(
+            sorted(anomalous, key=lambda verdict: -verdict.score),
+            self._edges(),
+            np.array(self._scores),
+            traces,
+            [str(kind) for kind in self._kinds],
+            asdict(self.settings),
+            warnings,
+        )
+
+    def _edges(self) -> Ints:
+        inner = [window.start for window in self._windows[1:]]
+        return np.array([0, *inner, self.traces.length], np.int64)
+
+    def _cluster(self, arrivals: list[Floats]) -> None:
+        first = len(self.traces)
+        for trace in arrivals:
+            self.traces.append(trace)
+        for window in self._windows:
+            window.add(self.traces.values[first : len(self.traces)])
+
+    def _tune(self) -> None:
+        """Section 3.4, with new cuts from the latest batch."""
+        settings, seen = self.settings, len(self.traces)
+        self.traces.rescale()
+        values = self.traces.values[:seen]
+        edges = segment_edges(self.traces.length, settings.segment)
+        words = discretise(values[-settings.batch :], edges, settings.paa, settings.alphabet)
+        with reporting_to(lambda _: None):  # a batch's grammar is too quick to be worth a report
+            coverage = frequency_coverage(words)
+        if self._windows:
+            windows = split(self._windows, values, edges[coverage.cuts()])
+        else:
+            windows = first_windows(values, edges, coverage)
+        self._windows = combined(windows, values, settings.segment)
+        self._next_tuning = max(seen + settings.batch, int(seen * _GROWTH))
+
+    def _judge_from(self, first: int) -> None:
+        """Judge the traces from `first` on: either all of them afresh, or the new ones."""
+        if not self._windows:
+            self._scores.append(np.zeros(1))
+            self._verdicts.append(Verdict(first, 0.0, [], None))
+            return
+        if first == 0:
+            self._scores, self._verdicts, self._kinds = [], [], []
+        rows = slice(first, len(self.traces))
+        scores, residuals = window_scores(
+            self.traces, rows, self._windows, self.settings.strictness
+        )
+        self._scores.extend(scores)
+        for row, (own, residual) in enumerate(zip(scores, residuals, strict=True), first):
+            self._verdicts.append(self._verdict(row, own, residual))
+
+    def _verdict(self, row: int, scores: Floats, residual: Floats) -> Verdict:
+        if scores.max() <= 1:
+            return Verdict(row, trace_score(scores), [], None)
+        found = departures(scores, residual, self._edges(), self.settings.segment)
+        own, length = self.traces.own_lengths[row], self.traces.length
+        segments = [
+            Anomaly(start * own // length, -(-end * own // length), score)
+            for start, end, score, _ in found
+        ]
+        kind = classify(max(found, key=lambda departure: departure.score), self._kinds)
+        return Verdict(row, trace_score(scores), segments, kind)
