@@ -1,15 +1,18 @@
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 import offbeat
 from offbeat.arrays import runs
 from offbeat.catalogue import all_parameters
-from offbeat_app.samples import catalogue
+from offbeat_app.samples import catalogue, trace_catalogue
+from scripts.ovens import oven_profiles
 from tests.signals import overlaps
 
 SAMPLES = catalogue()
+EVERY_SAMPLE = SAMPLES | trace_catalogue()
 LABELLED = ["early-beat", "power-demand", "sticking-valve", "internal-bleeding"]
 
 
@@ -31,7 +34,7 @@ def test_the_early_beat_opens_the_app():
     assert next(iter(SAMPLES)) == "early-beat"
 
 
-@pytest.mark.parametrize("sample", SAMPLES.values(), ids=SAMPLES)
+@pytest.mark.parametrize("sample", EVERY_SAMPLE.values(), ids=EVERY_SAMPLE)
 def test_a_sample_says_where_it_comes_from(sample):
     assert sample.synthetic == ("synthetic" in sample.title)
     if not sample.synthetic:
@@ -68,6 +71,27 @@ def test_the_three_drops_in_water_flow_are_found(method):
     drops = stretches(sample.load().dataset().values < 50)
     assert len(drops) == 3
     assert finds_each(detect(sample, method), drops)
+
+
+@pytest.mark.parametrize("method", ["rra", "density"])
+def test_the_commutes_detour_comes_first(method):
+    route = SAMPLES["commute"].load().dataset()
+    (detour,) = stretches(route.labels)
+    assert route.is_route
+    assert overlaps(detect(SAMPLES["commute"], method).anomalies[0], *detour)
+
+
+def test_only_sets_of_traces_say_how_they_are_cut():
+    assert all(sample.cutting is None for sample in SAMPLES.values())
+    assert [sample.cutting for sample in trace_catalogue().values()] == [{}, {"calendar": "week"}]
+
+
+def test_the_oven_sample_holds_the_seeded_runs_each_after_its_name():
+    table = trace_catalogue()["ovens"].load()
+    profiles, faults = oven_profiles(120, 700, 12, 0)
+    assert np.abs(np.column_stack(list(table.columns.values())) - profiles).max() < 0.051
+    assert len(table.texts[table.header[0]].unique()) == 120
+    assert len({kind for kind, *_ in faults.values()}) == 4
 
 
 def test_listing_the_samples_imports_nothing_heavy():
