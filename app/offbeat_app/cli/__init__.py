@@ -15,6 +15,7 @@ _COMMANDS = {
     "serve": "Open the app in a browser. This is the default.",
     "detect": "Print the anomalies in a file.",
     "grammar": "Print a file's grammar rules with their occurrences.",
+    "traces": "Print which repeated runs are anomalous, and where.",
 }
 _OWN_OPTIONS = ("-h", "--help", "--version")
 _BAD_INPUT = 2

@@ -1,0 +1,70 @@
+import io
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+BAD, FAULT = 25, slice(120, 160)
+
+
+@pytest.fixture(autouse=True)
+def runs():
+    """rows.csv holds 40 runs with ids, of which one has a fault."""
+    cells = np.hanning(300) + np.random.default_rng(0).normal(0, 0.01, (40, 300))
+    cells[BAD, FAULT] -= 0.6
+    ids = [f"=lot\x1b{n}" for n in range(40)]
+    pd.DataFrame(cells, ids).to_csv("rows.csv", header=False)
+    return cells
+
+
+def test_json_names_the_faulty_trace_and_locates_its_fault(run):
+    outcome = run("traces rows.csv --format json")
+    result = json.loads(outcome.stdout)
+    worst = result["anomalous"][0]
+    assert (result["traces"], worst["trace"], worst["name"]) == (40, BAD, "=lot\x1b25")
+    assert any(s["start"] < FAULT.stop and s["end"] > FAULT.start for s in worst["segments"])
+    assert result["kinds"][worst["kind"]]
+    assert "one trace a row" in result["warnings"][0]
+    assert "one trace a row" in outcome.stderr
+
+
+def test_names_stay_text_in_a_terminal_and_a_spreadsheet(run):
+    assert r"=lot\x1b25" in run("traces rows.csv").stdout
+    segments = pd.read_csv(io.StringIO(run("traces rows.csv --format csv").stdout))
+    assert list(segments) == ["trace", "name", "score", "kind", "start", "end", "segment_score"]
+    assert segments.name[0].startswith("'=lot")
+
+
+def test_series_is_cut_by_period_and_offset(run, runs):
+    np.savetxt("series.txt", np.concatenate([np.zeros(70), runs.ravel()]))
+    result = json.loads(run("traces series.txt --period 300 --offset 70 --format json").stdout)
+    assert (result["traces"], result["anomalous"][0]["trace"]) == (40, BAD)
+
+
+def test_folder_gives_a_trace_a_file_and_names_what_it_skips(run, runs):
+    Path("runs").mkdir()
+    for number, values in enumerate(runs):
+        np.savetxt(f"runs/run{number}.txt", values)
+    Path("runs/notes.txt").write_text("Second oven.\nNew belt.\n")
+    result = json.loads(run("traces runs --format json").stdout)
+    worst = result["anomalous"][0]
+    assert (result["traces"], worst["trace"], worst["name"]) == (40, BAD, "run25.txt")
+    assert "notes.txt" in result["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("empty", "no file that can be read"),
+        ("absent.csv", "cannot be read"),
+        ("plain.txt --calendar week", "no times"),
+        ("rows.csv --alphabet 0", "lphabet"),
+    ],
+)
+def test_bad_input_gets_one_message_and_no_result(run, arguments, message):
+    Path("empty").mkdir()
+    outcome = run(f"traces {arguments}", status=2)
+    assert message in outcome.stderr
+    assert not outcome.stdout
