@@ -11,6 +11,8 @@ _MOST_CLUSTERS = 16
 _ROUNDS = 2
 # Normal values' standard deviation, in median absolute deviations.
 _DEVIATIONS_PER_MAD = 1.4826
+# However skewed the distances are, three deviations take in this share of them.
+_SURELY_NORMAL = 0.8
 
 
 class Window:
@@ -63,17 +65,16 @@ class Window:
         self._centroids = sums / np.maximum(self._sizes, 1)[:, None]
 
     def _learn_thresholds(self, values: Floats) -> None:
-        """Restart the history from medians, which the anomalies among the traces cannot raise."""
+        """Restart the history from every trace's distance to what is normal."""
         distances = distances_to(values, self.start, self._normal_centroids()).min(axis=1)
-        mean = _median(distances)
-        deviation = _DEVIATIONS_PER_MAD * _median(np.abs(distances - mean))
+        mean, deviation = _mean_and_deviation(distances)
         self._history = len(values) * np.column_stack([np.ones(2), mean, mean**2 + deviation**2])
 
     def _merge_close_clusters(self, values: Floats) -> None:
         """Each cluster joins the biggest one whose centroid is within both thresholds."""
         centroids = self._centroids[self._sizes > 0]
         close = (distances_to(centroids, 0, centroids) <= self.thresholds).all(axis=2)
-        if close.sum() > len(close):
+        if close.sum() > len(centroids):
             target = close.argmax(axis=1)
             for cluster in range(len(target)):
                 target[cluster] = target[target[cluster]]
@@ -93,7 +94,12 @@ class Window:
             self.labels[strays] = assign(stretches, 0, self._centroids, self._sizes, self._history)
 
 
-def _median(distances: Floats) -> Floats:
-    """Of each column. On arrays this small, `np.median` takes several times as long."""
-    ordered = np.sort(distances, axis=0)
-    return (ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
+def _mean_and_deviation(values: Floats) -> tuple[Floats, Floats]:
+    """Of each column, estimated from its quantiles so that a few anomalies raise neither."""
+    # On arrays this small, `np.median` takes several times as long as sorting.
+    middle = [(len(values) - 1) // 2, len(values) // 2]
+    ordered = np.sort(values, axis=0)
+    mean = ordered[middle].mean(axis=0)
+    spread = np.sort(np.abs(values - mean), axis=0)[middle].mean(axis=0)
+    common = ordered[int(_SURELY_NORMAL * (len(values) - 1))]
+    return mean, np.maximum(_DEVIATIONS_PER_MAD * spread, (common - mean) / 3)

@@ -72,7 +72,10 @@ def assign(values: Floats, start: int, centroids: Floats, sizes: Ints, history: 
         chosen, free, nearest = ALONE, ALONE, (np.inf, np.inf)
         for cluster in range(len(sizes)):
             if sizes[cluster]:
-                pair = _distances(stretch, centroids[cluster])
+                value, shape = _distances(stretch, centroids[cluster])
+                # A small cluster's centroid is noisy itself, which would keep all others out.
+                allowance = np.sqrt(sizes[cluster] / (sizes[cluster] + 1))
+                pair = value * allowance, shape * allowance
                 if pair[0] <= value_limit and pair[1] <= shape_limit and pair[0] < nearest[0]:
                     chosen, nearest = cluster, pair
             elif free == ALONE:

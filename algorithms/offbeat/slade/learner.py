@@ -16,7 +16,8 @@ from offbeat.slade.traces import checked_trace, checked_traces
 
 # Of two traces that differ, neither is the odd one.
 FEWEST_TRACES = 3
-_AUTOMATIC_SEGMENTS = 50
+# The paper suggests segments of 5% of the length.
+_AUTOMATIC_SEGMENTS = 20
 
 
 class Slade(Method):
@@ -55,7 +56,7 @@ class Slade(Method):
         doc="How many traces it starts from, and reads again whenever it revises its windows.",
     )
     strictness = param.Number(
-        default=2.0,
+        default=1.8,
         bounds=(1, 100),
         softbounds=(1, 6),
         step=0.1,

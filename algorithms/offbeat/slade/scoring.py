@@ -10,8 +10,8 @@ from offbeat.slade.traces import Traces
 
 # Thresholds learned from so many traces are doubled, and from more, widened ever less.
 _FEW_TRACES = 5
-# A stretch is trimmed to where it departs by at least this share of its greatest departure.
-_FAINTEST = 0.25
+# A departure under this share of the greatest in its stretch is faint.
+_FAINTEST = 0.4
 
 
 class Departure(NamedTuple):
@@ -23,14 +23,12 @@ class Departure(NamedTuple):
     manner: str
 
 
-def window_scores(
-    traces: Traces, rows: slice, windows: list[Window], strictness: float
-) -> tuple[Floats, Floats]:
-    """Equation 3 as rows × windows, with 1 as the threshold; and rows × points less normal."""
+def window_scores(traces: Traces, rows: slice, windows: list[Window]) -> tuple[Floats, Floats]:
+    """Equation 3 as rows × windows, in similarity thresholds; and the rows less what is normal."""
     thresholds = np.array([window.thresholds for window in windows])
     # Where traces happen to agree closely, a difference that is usual elsewhere is no anomaly.
     limits = np.maximum(thresholds, np.median(thresholds, axis=0))
-    limits *= strictness * (1 + _FEW_TRACES / len(traces))
+    limits *= 1 + _FEW_TRACES / len(traces)
 
     values = traces.values[rows]
     residuals = values - np.hstack([window.nearest_normal(values) for window in windows])
@@ -44,6 +42,11 @@ def window_scores(
     return np.maximum(in_value / limits[:, 0], in_shape / limits[:, 1]) * rarity, residuals
 
 
+def score_threshold(scores: Floats, strictness: float) -> float:
+    """Where most traces stray somewhere, as far as a typical one strays is normal."""
+    return strictness * max(1.0, float(np.median(scores.max(axis=1))))
+
+
 def trace_score(scores: Floats) -> float:
     """The mean over the anomalous windows or, with none, the highest score."""
     return float(scores[scores > 1].mean() if scores.max() > 1 else scores.max())
@@ -51,15 +54,30 @@ def trace_score(scores: Floats) -> float:
 
 def departures(scores: Floats, residual: Floats, edges: Ints, segment: int) -> list[Departure]:
     """One for each run of anomalous windows in a trace."""
+    elsewhere = residual[np.repeat(scores <= 1, np.diff(edges))]
     found = []
     for first, last in zip(*runs(scores > 1), strict=True):
-        stretch = residual[edges[first] : edges[last]]
-        energy = np.convolve(stretch**2, np.ones(max(1, segment // 4)), "same")
-        marked = np.flatnonzero(energy >= _FAINTEST**2 * energy.max())
-        start, end = int(edges[first] + marked[0]), int(edges[first] + marked[-1] + 1)
+        # A fault may spill over an edge. Runs are a segment apart, so their margins never overlap.
+        origin = max(0, int(edges[first]) - segment // 2)
+        stretch = _less_offset(residual[origin : edges[last] + segment // 2], elsewhere)
+        start, end = _core(stretch, smoothing=max(1, segment // 4))
         score = float(scores[first:last].max())
-        found.append(Departure(start, end, score, _manner(residual[start:end])))
+        found.append(Departure(origin + start, origin + end, score, _manner(stretch[start:end])))
     return found
+
+
+def _less_offset(stretch: Floats, elsewhere: Floats) -> Floats:
+    """Take away how far the whole trace runs high or low, unless that is the anomaly itself."""
+    levelled = stretch - np.median(elsewhere) if len(elsewhere) else stretch
+    return levelled if np.abs(levelled).max() > np.abs(stretch).max() / 2 else stretch
+
+
+def _core(stretch: Floats, smoothing: int) -> tuple[int, int]:
+    """The part of the stretch with the greatest sum of departure beyond the faint."""
+    size = np.sqrt(np.convolve(stretch**2, np.ones(smoothing), "same"))
+    gain = np.concatenate([[0], np.cumsum(size - _FAINTEST * size.max())])
+    end = 1 + int(np.argmax((gain - np.minimum.accumulate(gain))[1:]))
+    return int(np.argmin(gain[:end])), end
 
 
 def _manner(residual: Floats) -> str:

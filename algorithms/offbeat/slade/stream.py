@@ -10,7 +10,7 @@ from offbeat.results import Anomaly
 from offbeat.slade.clusters import Window
 from offbeat.slade.kinds import Kind, classify
 from offbeat.slade.results import TraceDetection, Verdict
-from offbeat.slade.scoring import departures, trace_score, window_scores
+from offbeat.slade.scoring import departures, score_threshold, trace_score, window_scores
 from offbeat.slade.symbolic import discretise, frequency_coverage, segment_edges
 from offbeat.slade.traces import Traces
 from offbeat.slade.windows import combined, first_windows, split
@@ -34,6 +34,7 @@ class Stream:
         self.traces = Traces(length, room)
         self._windows: list[Window] = []
         self._next_tuning = settings.batch
+        self._threshold = settings.strictness
         self._scores: list[Floats] = []
         self._verdicts: list[Verdict] = []
         self._kinds: list[Kind] = []
@@ -106,12 +107,13 @@ class Stream:
             self._scores.append(np.zeros(1))
             self._verdicts.append(Verdict(first, 0.0, [], None))
             return
+        scores, residuals = window_scores(
+            self.traces, slice(first, len(self.traces)), self._windows
+        )
         if first == 0:
             self._scores, self._verdicts, self._kinds = [], [], []
-        rows = slice(first, len(self.traces))
-        scores, residuals = window_scores(
-            self.traces, rows, self._windows, self.settings.strictness
-        )
+            self._threshold = score_threshold(scores, self.settings.strictness)
+        scores /= self._threshold
         self._scores.extend(scores)
         for row, (own, residual) in enumerate(zip(scores, residuals, strict=True), first):
             self._verdicts.append(self._verdict(row, own, residual))

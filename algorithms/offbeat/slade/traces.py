@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from offbeat.arrays import Floats
+from offbeat.arrays import Flags, Floats
 from offbeat.errors import InputError
 from offbeat.series import as_numbers
 
@@ -39,11 +39,11 @@ class Traces:
     def __init__(self, length: int, room: int):
         self.length = length
         self.own_lengths: list[int] = []
-        self.given = np.empty((room, length))
+        self.given: Floats = np.empty((room, length))
         """In the user's units."""
-        self.values = np.empty((room, length))
+        self.values: Floats = np.empty((room, length))
         """Scaled so that a typical trace spans 0 to 1."""
-        self.missing = np.empty((room, length), np.bool_)
+        self.missing: Flags = np.empty((room, length), np.bool_)
         self._missing_values = 0
         self._low, self._range = 0.0, 1.0
 
