@@ -53,10 +53,9 @@ class Traces:
     def append(self, trace: Floats) -> None:
         row = len(self)
         if row == len(self.given):
-            self.given, self.values, self.missing = (
-                np.concatenate([table, np.empty_like(table)])
-                for table in (self.given, self.values, self.missing)
-            )
+            self.given = np.concatenate([self.given, self.given])
+            self.values = np.concatenate([self.values, self.values])
+            self.missing = np.concatenate([self.missing, self.missing])
         missing = np.isnan(trace)
         if len(trace) == self.length and not missing.any():
             self.given[row], self.missing[row] = trace, False

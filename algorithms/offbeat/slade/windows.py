@@ -10,7 +10,7 @@ from offbeat.slade.kernels import ALONE
 from offbeat.slade.symbolic import Coverage
 
 # In segments. A fault too subtle to change a letter causes no cut, and a wide window drowns it.
-WIDEST = 4
+WIDEST = 2
 _SIMILAR = 0.8
 
 
