@@ -4,11 +4,13 @@ import logging
 import os
 import secrets
 import sys
+import warnings
 
 from panel.io.server import Server, get_server
 
 from offbeat_app.access import Access
-from offbeat_app.page import explorer
+from offbeat_app.pages.explorer import explorer
+from offbeat_app.pages.traces import traces
 from offbeat_app.state.opening import Opening
 
 # A tab that has been gone this long is closed: its jobs stop and its memory is freed.
@@ -28,9 +30,11 @@ def serve(opening: Opening, access: Access, *, show: bool = True) -> None:
 
 def start(opening: Opening, access: Access, *, show: bool = False) -> Server:
     """A listening server on this thread's event loop."""
+    # The browser describes in full any control that was built after the page, when first used.
+    warnings.filterwarnings("ignore", "reference already known")
     login, port = access.login(), access.free_port()
     server = get_server(
-        {"/": lambda: explorer(opening)},
+        {"/": lambda: explorer(opening), "/traces": traces},
         port=port,
         address=access.address,
         prefix=access.path,

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -44,7 +46,7 @@ def open_tab(browser):
         tab.close()
     for tab, server, seen in opened:
         assert tab.faults == []
-        assert "Traceback" not in server.output()[seen:]
+        assert not re.search(r"Traceback|\w+Warning", server.output()[seen:]), server.output()
 
 
 @pytest.fixture

@@ -30,5 +30,15 @@ export function render({ model }) {
     if (message.reveal) reveal(message.reveal);
     if (message.download) download(message.download, new Blob([message.content]));
   });
-  report();
+  function offer() {
+    for (const tab of document.querySelectorAll("[role=tab]")) {
+      tab.hidden = model.absent.includes(tab.dataset.reveals);
+    }
+    const gone = panes.find((pane) => !pane.hidden && model.absent.includes(pane.dataset.pane));
+    if (gone) reveal(panes.find((pane) => pane.dataset.slot === gone.dataset.slot).dataset.pane);
+    else if (model.front) reveal(model.front);
+    else report();
+  }
+  model.on(["absent", "front"], offer);
+  offer();
 }

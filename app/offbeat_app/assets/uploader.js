@@ -5,32 +5,37 @@ export function render({ model, el }) {
   const [button, input] = el.children;
   button.textContent = model.label;
   button.title = model.hint;
-  let file = null;
+  input.multiple = model.multiple;
+  let files = [];
 
-  function send(offset) {
-    if (offset === null) file = null;
-    button.disabled = file !== null;
-    button.textContent = file ? `${Math.round((100 * offset) / (file.size || 1))}%` : model.label;
+  function send({ file: index, offset }) {
+    if (index === null) files = [];
+    const file = files[index];
+    button.disabled = Boolean(file);
+    button.textContent = model.label;
     if (!file) return;
+    button.textContent = `${Math.round((100 * (index + offset / (file.size || 1))) / files.length)}%`;
     const reader = new FileReader();
     reader.onloadend = () => {
       // A folder, or a file that has gone, cannot be read, and arrives as an empty file.
       const data = reader.result?.split("base64,")[1] ?? "";
-      model.send_msg({ name: file.name, size: data ? file.size : 0, offset: data ? offset : 0, data });
+      const total = files.reduce((sum, { size }) => sum + size, 0);
+      const piece = data ? { size: file.size, offset, data } : { size: 0, offset: 0, data };
+      model.send_msg({ name: file.name, file: index, files: files.length, total, ...piece });
     };
     reader.readAsDataURL(file.slice(offset, offset + PIECE));
   }
 
-  function take(files) {
-    if (file || !files.length) return;
-    file = files[0];
-    send(0);
+  function take(chosen) {
+    if (files.length || !chosen.length) return;
+    files = [...chosen].slice(0, model.multiple ? undefined : 1);
+    send({ file: 0, offset: 0 });
   }
 
   button.onclick = () => input.click();
   input.onclick = () => (input.value = ""); // so that the same file can be opened again
   input.onchange = () => take(input.files);
-  model.on("msg:custom", ({ next }) => send(next));
+  model.on("msg:custom", send);
 
   if (model.catches_drops) {
     const hover = (on) => (event) => {

@@ -21,6 +21,7 @@ FILE = click.Path(path_type=Path, readable=False)
 
 _SHORT_FLAGS = {"window": ["-w"], "paa": ["-p"], "alphabet": ["-a"]}
 _METAVARS = {
+    "id_column": "NAME_OR_INDEX",
     "start": "ROW_OR_TIME",
     "end": "ROW_OR_TIME",
     "resample": "STEP",

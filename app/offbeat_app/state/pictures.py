@@ -1,4 +1,4 @@
-"""Lines for the inspector and the embedding, thinned to what is worth sending to a browser."""
+"""Lines and images, thinned to what is worth sending to a browser."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -10,6 +10,8 @@ from offbeat.arrays import Floats, Ints
 
 Points = NDArray[np.floating[Any]]
 """Rows of (x, y). A row of NaN is a break in the line."""
+Box = tuple[float, float, float, float]
+"""Left, right, bottom, top."""
 
 
 def evenly(count: int, most: int) -> Ints:
@@ -60,6 +62,29 @@ def thinned_walk(points: Points, most: int) -> Points:
     half = most // piece // 2
     chosen = np.union1d(company.argsort(kind="stable")[:half], evenly(len(starts), half))
     return joined(points[start : start + piece + 1] for start in starts[chosen])
+
+
+def crowd(traces: Floats, bottom: float, top: float, width: int, height: int) -> NDArray[np.uint8]:
+    """An image of all the traces, top row first: 0 where none passes, and 255 where most do."""
+    width = min(width, traces.shape[1])
+    starts = np.arange(width) * traces.shape[1] // width
+    rows = (top - traces) * (height / (top - bottom))
+    # Each column reaches on to the next one's first point, so that steep lines stay whole.
+    following = rows[:, np.append(starts[1:], -1)]
+    first = np.fmin(np.fmin.reduceat(rows, starts, axis=1), following)
+    last = np.fmax(np.fmax.reduceat(rows, starts, axis=1), following)
+    known = ~np.isnan(first)
+    columns, size = np.nonzero(known)[1], (height + 1) * width
+    changes = np.bincount(first[known].astype(int) * width + columns, minlength=size)
+    changes -= np.bincount((last[known].astype(int) + 1) * width + columns, minlength=size)
+    counts = changes.reshape(-1, width).cumsum(axis=0)[:height]
+    shades = np.log1p(counts) / np.log1p(max(1, counts.max()))
+    return np.where(counts > 0, 60 + 195 * shades, 0).astype(np.uint8)
+
+
+def box_around(points: Points) -> Box:
+    low, high = np.fmin.reduce(points), np.fmax.reduce(points)
+    return *padded(low[0], high[0]), *padded(low[1], high[1])
 
 
 def padded(low: float, high: float, share: float = 0.06) -> tuple[float, float]:

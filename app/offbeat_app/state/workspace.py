@@ -1,6 +1,5 @@
 """One browser tab's state: what is open, set, selected and computed."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -11,6 +10,7 @@ from offbeat.catalogue import DETECTORS
 from offbeat.results import Anomaly, Detection
 from offbeat.windows import Flatness
 from offbeat_app.samples import catalogue
+from offbeat_app.state.desk import Desk
 from offbeat_app.state.focus import Focus, Scene, focus_on
 from offbeat_app.state.jobs import Job, Post
 from offbeat_app.state.methods import Methods
@@ -24,7 +24,7 @@ from offbeat_app.state.subject import Recipe, Subject
 _CONTEXT = 4
 
 
-class Workspace(param.Parameterized):
+class Workspace(Desk):
     """Views set these parameters and watch them; results follow by themselves."""
 
     subject = param.Parameter(doc="The open `Subject`.")
@@ -33,14 +33,10 @@ class Workspace(param.Parameterized):
     selection = param.Parameter(doc="A `Selection`, or None.")
     zoom = param.Parameter(doc="The `Stretch` that the timeline was last sent to; None for all.")
     visible = param.Parameter(doc="The `Stretch` that the timeline shows.")
-    problem = param.String(doc="Why the last thing that the user asked for did not happen.")
     listed = param.String(default="rra", doc="The method whose anomalies are listed.")
 
     def __init__(self, post: Post) -> None:
-        super().__init__()
-        self.loading = Job(post)
-        self.errand = Job(post)
-        """One-off work that the user asked for, such as an export."""
+        super().__init__(post)
         self.methods = Methods(post)
         self.detections = self.methods.jobs
         self.rules = Job(post)
@@ -49,9 +45,6 @@ class Workspace(param.Parameterized):
         """The focus on the first anomaly, for the inspector to show while nothing is selected."""
 
         self.loading.param.watch(lambda event: self._show(*event.new), "result")
-        self.errand.param.watch(lambda event: event.new(), "result")
-        for job in (self.loading, self.errand):
-            job.param.watch(lambda event: self.complain(event.new), "error")
         self.detections["density"].param.watch(self._list_rules, "result")
         for job in self.detections.values():
             job.param.watch(self._refocus, "result")
@@ -64,8 +57,8 @@ class Workspace(param.Parameterized):
 
     @property
     def jobs(self) -> list[Job]:
-        own = [self.loading, self.errand, self.rules, self.focusing, self.previewing]
-        return [*own, *self.detections.values()]
+        own = [self.rules, self.focusing, self.previewing]
+        return [*super().jobs, *own, *self.detections.values()]
 
     def detection(self, method: str) -> Detection[Any] | None:
         return self.detections[method].result
@@ -102,15 +95,7 @@ class Workspace(param.Parameterized):
     def dismiss_error(self) -> None:
         """Give up the recipe that failed."""
         self.recipe = self.subject.recipe
-        self.problem = ""
-
-    def complain(self, problem: str) -> None:
-        self.problem = problem
-
-    def run_errand(self, work: Callable[[], Any], then: Callable[[Any], None]) -> None:
-        """Do `work` off the event loop, and hand its result to `then`."""
-        self.problem = self.errand.error = ""
-        self.errand.submit(object(), lambda: partial(then, work()))
+        super().dismiss_error()
 
     def switch(self, method: str, *, on: bool) -> None:
         chosen = {*self.settings.methods, method} if on else {*self.settings.methods} - {method}
@@ -153,9 +138,7 @@ class Workspace(param.Parameterized):
 
     def close(self) -> None:
         """Stop all work, and let go of the data even if something still holds the workspace."""
-        for job in self.jobs:
-            with param.discard_events(job):
-                job.clear()
+        super().close()
         self.methods.clear()
         with param.discard_events(self):
             self.param.update(subject=None, recipe=None, selection=None)

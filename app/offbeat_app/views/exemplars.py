@@ -12,10 +12,10 @@ from markupsafe import Markup
 from offbeat.arrays import Floats
 from offbeat.exemplars.model import ExemplarModel
 from offbeat_app.files.spelling import counted
-from offbeat_app.state.pictures import evenly
+from offbeat_app.state.pictures import Box, evenly
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
-from offbeat_app.views.layers import Box, Layers, Line, line_layer, paths
+from offbeat_app.views.layers import Layers, Line, line_layer, paths
 from offbeat_app.views.view import TabbedView
 from offbeat_app.views.widgets.basics import Text, button, column, row
 from offbeat_app.views.widgets.shell import Shell

@@ -5,17 +5,15 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 import panel as pn
-from bokeh.models import PanTool, Plot, WheelZoomTool
 
-from offbeat.arrays import Floats
 from offbeat.graph.walk import Graph
 from offbeat_app.files.spelling import counted
 from offbeat_app.state.focus import Focus
-from offbeat_app.state.pictures import evenly, joined, padded, thinned_walk
+from offbeat_app.state.pictures import box_around, evenly, joined, thinned_walk
 from offbeat_app.state.selection import NodePick
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
-from offbeat_app.views.layers import Box, Layers, Line, line_layer, paths
+from offbeat_app.views.layers import Layers, Line, line_layer, movable, paths
 from offbeat_app.views.view import View
 from offbeat_app.views.widgets.basics import on_user_change, row
 from offbeat_app.views.widgets.slider import Slider
@@ -41,7 +39,7 @@ class GraphView(View):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._job = workspace.detections["series2graph"]
-        self._layers = Layers(_elements(), self._tapped, _prepare, xaxis=None, yaxis=None)
+        self._layers = Layers(_elements(), self._tapped, movable("graph"), xaxis=None, yaxis=None)
         self.body = self._layers.pane
         self._theta = Slider(
             self._set_theta,
@@ -98,7 +96,7 @@ class GraphView(View):
             layers = {"edges": _edges(graph, focus, self._theta.value or self._theta.automatic)}
         else:
             layers = {"walk": _walk(graph, focus)}
-        self._layers.show(_box(graph.nodes), nodes=_nodes(graph, focus), **layers)
+        self._layers.show(box_around(graph.nodes), nodes=_nodes(graph, focus), **layers)
 
     def _tapped(self, x: float, y: float) -> None:
         figure = self._layers.figure
@@ -131,18 +129,6 @@ def _elements() -> dict[str, hv.Element]:
             line_color=None,
         ),
     }
-
-
-def _prepare(figure: Plot) -> None:
-    pan, wheel = PanTool(), WheelZoomTool()
-    figure.add_tools(pan, wheel)
-    figure.toolbar.update(active_drag=pan, active_scroll=wheel)
-    figure.update(name="graph", min_border=4)
-
-
-def _box(points: Floats) -> Box:
-    low, high = points.min(axis=0), points.max(axis=0)
-    return *padded(low[0], high[0]), *padded(low[1], high[1])
 
 
 def _automatic_theta(graph: Graph) -> int:

@@ -10,14 +10,11 @@ import holoviews.plotting.bokeh  # registers the backend, without a notebook's s
 import numpy as np
 import panel as pn
 from bokeh import events
-from bokeh.models import Plot
+from bokeh.models import PanTool, Plot, WheelZoomTool
 
-from offbeat_app.state.pictures import Points
+from offbeat_app.state.pictures import Box, Points
 from offbeat_app.views import theme
 from offbeat_app.views.mailbox import soon
-
-Box = tuple[float, float, float, float]
-"""Left, right, bottom, top."""
 
 
 class Line(NamedTuple):
@@ -50,8 +47,11 @@ class Layers:
         elements: Mapping[str, hv.Element],
         on_tap: Callable[[float, float], None] | None = None,
         prepare: Callable[[Plot], None] = lambda figure: None,
+        to_scale: bool = False,
         **options: Any,
     ) -> None:
+        """With `to_scale`, a unit is as long upward as across."""
+        self._to_scale, self._shape = to_scale, {"inner_width": 1, "inner_height": 1}
         self._elements, self._on_tap, self._prepare = elements, on_tap, prepare
         self._box: Box = (0, 1, 0, 1)
         self.figure: Plot | None = None
@@ -83,27 +83,56 @@ class Layers:
     def frame(self) -> None:
         if self.figure is not None:
             left, right, bottom, top = self._box
+            if self._to_scale:
+                width, height = self._shape.values()
+                unit = max((right - left) / width, (top - bottom) / height) / 2
+                x, y = (left + right) / 2, (bottom + top) / 2
+                left, right = x - unit * width, x + unit * width
+                bottom, top = y - unit * height, y + unit * height
             self.figure.x_range.update(start=left, end=right)
             self.figure.y_range.update(start=bottom, end=top)
 
     def _layer(self, name: str, data: dict[str, Any]) -> hv.Element:
         empty = self._elements[name]
-        return empty.clone(data[name]) if name in data else empty
+        if isinstance(content := data.get(name), hv.Image):  # which brings bounds of its own
+            return empty.clone(content.data, bounds=content.bounds, xdensity=None, ydensity=None)
+        return empty if content is None else empty.clone(content)
 
     def _adopt(self, plot: Any, element: hv.Element) -> None:
         if self.figure is plot.state:
             return
         self.figure = figure = plot.state
+        # Or else each update would set all borders anew, and lay the card out again.
+        plot.param.border.allow_None = True
+        plot.border = None
         theme.style(figure)
         self.frame()
         figure.on_event(events.DoubleTap, self.frame)
         if self._on_tap is not None:
             figure.on_event(events.Tap, self._tapped)
+        for side in self._shape if self._to_scale else ():
+            figure.on_change(side, self._resized)
         self._prepare(figure)
+
+    def _resized(self, attr: str, old: int, new: int) -> None:
+        self._shape[attr] = max(1, new)
+        soon(self.frame)
 
     def _tapped(self, event: events.Tap) -> None:
         if self._on_tap is not None and event.x is not None and event.y is not None:
             soon(self._on_tap, event.x, event.y)
+
+
+def movable(name: str) -> Callable[[Plot], None]:
+    """Prepares a figure with no axes to be dragged and zoomed."""
+
+    def prepare(figure: Plot) -> None:
+        pan, wheel = PanTool(), WheelZoomTool()
+        figure.add_tools(pan, wheel)
+        figure.toolbar.update(active_drag=pan, active_scroll=wheel)
+        figure.update(name=name, min_border=4)
+
+    return prepare
 
 
 def _weakly(method: Callable[..., None]) -> Callable[..., None]:

@@ -56,3 +56,8 @@ def soon(action: Callable[..., None], *arguments: Any) -> None:
     """Post to the current tab. Panel calls back without the lock that Bokeh's models need."""
     if mailbox := _open.get(pn.state.curdoc):
         mailbox.post(partial(action, *arguments))
+
+
+def later(milliseconds: int, action: Callable[[], None]) -> None:
+    if mailbox := _open.get(pn.state.curdoc):
+        IOLoop.current().call_later(milliseconds / 1000, mailbox.post, action)

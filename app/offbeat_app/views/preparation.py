@@ -40,6 +40,7 @@ class PreparationControls:
         for name, control in self._fields.items():
             parameter = Preparation.param[name]
             fields.show(control, parameter, recipe.preparation.get(name, parameter.default))
+        self._fields["hilbert_order"].visible = subject.dataset.is_route
         others = [name for name in subject.table.columns if name != subject.dataset.column]
         follow(self._beside, options=others, value=[n for n in recipe.beside if n in others])
         self._beside.visible = bool(others)

@@ -14,7 +14,7 @@ from offbeat_app.views.widgets.basics import Text, column
 from offbeat_app.views.widgets.grid import Column, Grid
 
 _PREVIEW_COLUMNS = 40
-_FROM_THE_FILE = ("sheet", "time_column", "label_column")
+_FROM_THE_FILE = ("sheet", "_column")
 
 _FACT = Markup("<dt>{}</dt><dd>{}</dd>")
 _ERROR = Markup('<div class="warning error">{}</div>')
@@ -25,7 +25,9 @@ class ReadingDialog:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
         self._fields = {
-            name: fields.field(parameter, partial(self._set, name), choice=name in _FROM_THE_FILE)
+            name: fields.field(
+                parameter, partial(self._set, name), choice=name.endswith(_FROM_THE_FILE)
+            )
             for name, parameter in Reading.param.objects().items()
             if name != "name"
         }

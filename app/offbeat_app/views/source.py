@@ -1,9 +1,11 @@
 """Choosing the data: a sample, a file, and its column."""
 
+from collections.abc import Callable, Mapping
+
 import panel as pn
 from markupsafe import Markup
 
-from offbeat_app.samples import catalogue
+from offbeat_app.samples import Sample, catalogue
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
 from offbeat_app.views.widgets.basics import Text, follow, on_user_change, row
@@ -12,11 +14,29 @@ from offbeat_app.views.widgets.uploader import Uploader
 _OWN_FILE = ""
 
 
+class SampleMenu:
+    """The menu of samples, which also names the user's own file, and the sample's story."""
+
+    def __init__(self, samples: Mapping[str, Sample], open_sample: Callable[[str], None]) -> None:
+        self._options = {sample.title: key for key, sample in samples.items()}
+        self.select = pn.widgets.Select(**theme.widget(width=230, css_classes=["dark"]))
+        self.story = Text(sizing_mode="stretch_width")
+        on_user_change(self.select, lambda key: None if key == _OWN_FILE else open_sample(key))
+
+    def show(self, name: str, sample: Sample | None) -> None:
+        if sample is None:
+            follow(self.select, options={name: _OWN_FILE} | self._options, value=_OWN_FILE)
+            self.story.show()
+            return
+        follow(self.select, options=self._options, value=sample.key)
+        story = Markup('<div class="story" title="{0} {1}">{0}</div>')
+        self.story.show(story.format(sample.story, sample.credit))
+
+
 class Source:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
-        self._sample = pn.widgets.Select(**theme.widget(width=270, css_classes=["dark"]))
-        on_user_change(self._sample, self._choose)
+        self._menu = SampleMenu(catalogue(), workspace.open_sample)
         uploader = Uploader(
             workspace.open_upload,
             workspace.complain,
@@ -24,8 +44,8 @@ class Source:
             catches_drops=True,
             css_classes=["dark"],
         )
-        self.chooser = row(self._sample, uploader)
-        self.story = Text(sizing_mode="stretch_width")
+        self.chooser = row(self._menu.select, uploader)
+        self.story = self._menu.story
         self.column = pn.widgets.Select(
             label="Column",
             description="The column to look for anomalies in.",
@@ -36,17 +56,7 @@ class Source:
         workspace.loading.param.watch(self._follow, "error")
         self._follow()
 
-    def _choose(self, key: str) -> None:
-        if key != _OWN_FILE:
-            self._workspace.open_sample(key)
-
     def _follow(self, *_: object) -> None:
         subject = self._workspace.subject
-        sample = subject.recipe.sample
-        options = {entry.title: key for key, entry in catalogue().items()}
-        if sample is None:
-            options = {subject.table.name: _OWN_FILE} | options
-        follow(self._sample, options=options, value=sample.key if sample else _OWN_FILE)
+        self._menu.show(subject.table.name, subject.recipe.sample)
         follow(self.column, options=list(subject.table.columns), value=subject.dataset.column)
-        story = Markup('<div class="story" title="{0} {1}">{0}</div>')
-        self.story.show(*([story.format(sample.story, sample.credit)] if sample else []))

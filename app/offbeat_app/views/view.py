@@ -12,7 +12,7 @@ from offbeat_app.views.widgets.caption import Caption
 from offbeat_app.views.widgets.shell import Shell
 
 
-class View:
+class Card:
     name: ClassVar[str]
     """The card has the CSS class `ob-<name>`."""
     slot: ClassVar[str]
@@ -25,16 +25,8 @@ class View:
     tools: Viewable | None = None
     footer: Viewable | None = None
 
-    def __init__(self, workspace: Workspace) -> None:
-        self.workspace = workspace
+    def __init__(self) -> None:
         self.caption = Caption(card=self.name, margin=0)
-
-    def switched_off(self, method: str | None = None) -> str:
-        """What to say in place of the picture if its method is off, or else nothing."""
-        method = method or self.name
-        if method in self.workspace.settings.methods:
-            return ""
-        return f"Switch on {DETECTORS[method].title} in the sidebar to see this."
 
     def say(self, note: str, *jobs: Job, empty: str = "", notable: bool = False) -> None:
         """Put `note` beside the title, and dim the picture while any of `jobs` works.
@@ -49,6 +41,21 @@ class View:
             "state": "busy" if busy else "error" if error else "ready",
             "message": "" if busy else error or empty,
         }
+
+
+class View(Card):
+    """A card on the explorer's page."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.workspace = workspace
+
+    def switched_off(self, method: str | None = None) -> str:
+        """What to say in place of the picture if its method is off, or else nothing."""
+        method = method or self.name
+        if method in self.workspace.settings.methods:
+            return ""
+        return f"Switch on {DETECTORS[method].title} in the sidebar to see this."
 
 
 class TabbedView(View):

@@ -17,7 +17,7 @@ from offbeat_app.files.spelling import counted
 from offbeat_app.state.selection import Stretch
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
-from offbeat_app.views.mailbox import soon
+from offbeat_app.views.mailbox import later, soon
 from offbeat_app.views.timeline.beside import Beside
 from offbeat_app.views.timeline.cells import Cells
 from offbeat_app.views.timeline.lanes import Lanes
@@ -101,6 +101,7 @@ class Timeline(View):
         workspace.param.watch(self._zoom, "zoom")
         workspace.param.watch(self._arrange, "settings")
         workspace.param.watch(self._draw_anomalies, "listed")
+        workspace.loading.param.watch(self._describe, "busy")
         workspace.focusing.param.watch(self._draw_focus, "result")
         workspace.detections["density"].param.watch(self._describe, ["busy", "error"])
         for method, job in workspace.detections.items():
@@ -172,9 +173,9 @@ class Timeline(View):
 
     def _redraw_soon(self) -> None:
         """A wheel or a drag changes the range many times a second; draw only the latest."""
-        if not self._redraw_due and (document := self._range.document):
+        if not self._redraw_due:
             self._redraw_due = True
-            document.add_timeout_callback(partial(soon, self._redraw), _REDRAW_MS)
+            later(_REDRAW_MS, self._redraw)
 
     def _redraw(self) -> None:
         self._redraw_due = False
@@ -256,7 +257,7 @@ class Timeline(View):
         self.caption.status = {
             "note": job.error or f"{note} · drag to select, scroll to zoom",
             "notable": bool(job.error),
-            "state": "busy" if job.busy else "ready",
+            "state": "busy" if job.busy or self.workspace.loading.busy else "ready",
             "message": "",
         }
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import panel as pn
+from bokeh.models import Tooltip
 from markupsafe import Markup
 from panel.viewable import Viewable
 
@@ -12,7 +13,9 @@ from offbeat_app.views.theme import widget
 
 
 def button(label: str, hint: str, action: Callable[[], None], **options: Any) -> pn.widgets.Button:
-    made = pn.widgets.Button(label=label, description=hint, **widget(**options))
+    # Beside the button, where Panel puts it, the tooltip would cover the next one.
+    tip = Tooltip(content=hint, position="bottom", styles={"pointer-events": "none"})
+    made = pn.widgets.Button(label=label, description=tip, **widget(**options))
     made.on_click(lambda _: soon(action))
     return made
 

@@ -14,6 +14,9 @@ from offbeat_app.views.widgets.control import Control
 class Shell(Control):
     """Knows which of the template's panes are in sight, so that the others need not be built."""
 
+    absent = param.List(doc="The tabs that have nothing to show, and are not offered.")
+    front = param.String(doc="A tab to bring forward.")
+
     _esm = asset("shell.js")
 
     def __init__(self) -> None:

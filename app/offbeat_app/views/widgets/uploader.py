@@ -20,32 +20,50 @@ class Uploader(Control):
 
     label = param.String(default="Open file")
     hint = param.String()
+    multiple = param.Boolean(default=False)
     catches_drops = param.Boolean(default=False)
 
     _esm = asset("uploader.js")
     _stylesheets = [asset("widgets.css")]  # noqa: RUF012
 
     def __init__(
-        self, on_file: Callable[[str, bytes], None], on_error: Callable[[str], None], **params: Any
+        self, on_file: Callable[..., None], on_error: Callable[[str], None], **params: Any
     ) -> None:
+        """`on_file` gets the name and the content."""
         super().__init__(**params)
         self._on_file, self._on_error = on_file, on_error
-        self._received = bytearray()
+        self._files: list[tuple[str, bytearray]] = []
 
     def _receive(self, piece: dict[str, Any]) -> None:
-        name, size = str(piece["name"]), piece["size"]
         if piece["offset"] == 0:
-            self._received = bytearray()
-        self._received += base64.b64decode(piece["data"])
-        if max(size, len(self._received)) > UPLOAD_BYTES:
+            self._files = [*self._files[: piece["file"]], (str(piece["name"]), bytearray())]
+        name, content = self._files[-1]
+        content += base64.b64decode(piece["data"])
+        size = max(piece["total"], sum(len(each) for _, each in self._files))
+        if size > UPLOAD_BYTES:
             self._on_error(
-                f"{name} is {size / 1e6:,.0f} MB, over the {UPLOAD_BYTES / 1e6:,.0f} MB limit for "
-                "uploads. Compress it with gzip, or give its path on the command line."
+                f"{'The upload' if piece['files'] > 1 else name} is {size / 1e6:,.0f} MB, over the "
+                f"{UPLOAD_BYTES / 1e6:,.0f} MB limit. Compress it, or use the command line."
             )
-        elif len(self._received) < size:
-            self._send_msg({"next": len(self._received)})
+        elif len(content) < piece["size"]:
+            self._send_msg({"file": piece["file"], "offset": len(content)})
+            return
+        elif len(self._files) < piece["files"]:
+            self._send_msg({"file": len(self._files), "offset": 0})
             return
         else:
-            self._on_file(name, bytes(self._received))
-        self._received = bytearray()
-        self._send_msg({"next": None})
+            self._deliver([(name, bytes(content)) for name, content in self._files])
+        self._files = []
+        self._send_msg({"file": None})
+
+    def _deliver(self, files: list[tuple[str, bytes]]) -> None:
+        self._on_file(*files[0])
+
+
+class FilesUploader(Uploader):
+    """Takes several files at once. `on_file` gets a list of their names and contents."""
+
+    multiple = param.Boolean(default=True)
+
+    def _deliver(self, files: list[tuple[str, bytes]]) -> None:
+        self._on_file(files)

@@ -1,0 +1,1 @@
+"""The app's pages. Each browser tab gets a state and views of its own."""

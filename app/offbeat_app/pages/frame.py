@@ -1,0 +1,80 @@
+"""Putting a page's parts into the template."""
+
+from collections.abc import Callable
+from functools import partial
+
+import panel as pn
+from panel.viewable import Viewable
+from tornado.ioloop import IOLoop
+
+from offbeat_app import memory
+from offbeat_app.state.desk import Desk
+from offbeat_app.views import theme
+from offbeat_app.views.view import Card, TabbedView
+from offbeat_app.views.widgets.shell import Shell
+
+Build = Callable[[], Viewable]
+
+
+class Frame:
+    """Each part is a root of its own, so that a change in one lays out no other.
+
+    Sections, dialogs and tabs are built when they are first shown.
+    """
+
+    def __init__(self, name: str, desk: Desk) -> None:
+        self.shell = Shell()
+        self._name = name
+        self._roots: dict[str, Viewable] = {"shell": self.shell}
+        self._sections: list[str] = []
+        self._dialogs: list[dict[str, str]] = []
+        self._cards: list[Card | type[TabbedView]] = []
+        pn.state.on_session_destroyed(partial(_close, desk))
+
+    def place(self, **parts: Viewable) -> None:
+        """Fill places that the template names."""
+        self._roots |= parts
+
+    def add_section(self, title: str, build: Build) -> None:
+        self._sections.append(title)
+        self._roots[f"section_{title}"] = self.shell.lazy(title, build)
+
+    def add_dialog(self, name: str, build: Build, *, button: str, title: str, hint: str) -> None:
+        self._dialogs.append({"name": name, "button": button, "title": title, "hint": hint})
+        self._roots[name] = self.shell.lazy(name, build)
+
+    def add_card(self, card: Card) -> None:
+        self._cards.append(card)
+        for part in ("caption", "tools", "body", "footer"):
+            if (root := getattr(card, part)) is not None:
+                self._roots[f"{card.name}_{part}"] = root
+
+    def add_tab(self, kind: type[TabbedView], build: Callable[[], TabbedView]) -> None:
+        self._cards.append(kind)
+        place = self.shell.lazy(kind.name, lambda: _whole(build()), sizing_mode="stretch_both")
+        self._roots[f"{kind.name}_body"] = place
+
+    def page(self) -> pn.Template:
+        page = pn.Template(theme.asset("page.html"), items=self._roots)
+        page.add_variable("page", self._name)
+        page.add_variable("css", theme.asset("page.css"))
+        page.add_variable("placed", list(self._roots))
+        page.add_variable("sections", self._sections)
+        page.add_variable("dialogs", self._dialogs)
+        page.add_variable("views", self._cards)
+        return page
+
+
+def _whole(view: TabbedView) -> Viewable:
+    view.appear()
+    parts = [view.body, view.caption]
+    if view.footer is not None:
+        view.footer.margin = (4, 8, 8, 12)
+        parts.append(view.footer)
+    return pn.Column(*parts, sizing_mode="stretch_both", margin=0)
+
+
+def _close(desk: Desk, _session: object) -> None:
+    desk.close()
+    # By then Bokeh has collected the document, and cancelled jobs have unwound.
+    IOLoop.current().call_later(1, memory.release)

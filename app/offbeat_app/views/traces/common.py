@@ -1,0 +1,69 @@
+"""What the Traces page's views share."""
+
+from collections.abc import Callable
+
+from bokeh.models import Plot
+
+from offbeat.slade.results import TraceDetection
+from offbeat_app.files.traces import TraceSet
+from offbeat_app.state.traces import TraceDesk
+from offbeat_app.views import theme
+from offbeat_app.views.view import Card
+
+_KINDS = [theme.ANOMALY, theme.MATCH, theme.SELECTED, theme.LABEL, "#0072b2", "#6b5b00"]
+
+
+class TraceView(Card):
+    """A card that draws the latest result, and follows the selected trace."""
+
+    def __init__(self, desk: TraceDesk) -> None:
+        super().__init__()
+        self.desk = desk
+        self._drawn: tuple[object, ...] = ()
+        self._note = ""
+        desk.judging.param.watch(self._update, ["result", "busy", "error"])
+        desk.param.watch(self._update, "selected")
+
+    @property
+    def traces(self) -> TraceSet:
+        assert self.desk.traces is not None
+        return self.desk.traces
+
+    def draw(self, found: TraceDetection) -> str:
+        """Draw the result, and give the note for the caption."""
+        raise NotImplementedError
+
+    def erase(self) -> None:
+        raise NotImplementedError
+
+    def empty(self, found: TraceDetection) -> str:
+        return ""
+
+    def describe(self, trace: int) -> str:
+        verdict, found = self.desk.verdict(trace), self.desk.found
+        state = found.kinds[verdict.kind or 0] if verdict and found else "normal"
+        return f"{self.traces.names[trace]}: {state}"
+
+    def _update(self, *_: object) -> None:
+        found = self.desk.found
+        if found is None:
+            self._note = ""
+            self.erase()
+        elif self._drawn[1:] != (self.desk.selected,) or self._drawn[0] is not found:
+            self._note = self.draw(found)
+        self._drawn = found, self.desk.selected
+        self.say(self._note, self.desk.judging, empty=self.empty(found) if found else "")
+
+
+def kind_colour(kind: int | None) -> str:
+    return _KINDS[(kind or 0) % len(_KINDS)]
+
+
+def aligned(name: str) -> Callable[[Plot], None]:
+    """Gives a figure the borders that line it up with the one above or below."""
+
+    def prepare(figure: Plot) -> None:
+        figure.update(name=name, min_border_left=62, min_border_right=14, min_border_top=2)
+        figure.yaxis.update(axis_label_text_font_style="normal", axis_label_text_color=theme.MUTED)
+
+    return prepare

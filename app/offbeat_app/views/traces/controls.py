@@ -1,0 +1,102 @@
+"""The Traces page's sidebar: the method's sliders, the replay, and how files are cut."""
+
+from functools import partial
+from typing import Any
+
+import panel as pn
+
+from offbeat.slade.learner import Slade
+from offbeat_app.files.traces import Cutting
+from offbeat_app.state.traces import TraceDesk
+from offbeat_app.views import theme
+from offbeat_app.views.mailbox import later
+from offbeat_app.views.widgets import fields
+from offbeat_app.views.widgets.basics import button, column, follow, on_user_change, row
+from offbeat_app.views.widgets.slider import Slider
+
+_STEP_MS = 120
+# A replay of many traces feeds several at each step, so that it ends within this many.
+_MOST_STEPS = 300
+
+
+class TraceControls:
+    def __init__(self, desk: TraceDesk) -> None:
+        self._desk = desk
+        self._method = {
+            name: fields.field(Slade.param[name], partial(self._set, name))
+            for name in Slade.parameter_names()
+        }
+        self._cutting = {
+            name: fields.field(parameter, partial(self._cut, name))
+            for name, parameter in Cutting.param.objects().items()
+            if name != "name"
+        }
+        self._column = pn.widgets.Select(
+            label="Column",
+            description="The column of values, where a file has several.",
+            **theme.widget(sizing_mode="stretch_width"),
+        )
+        on_user_change(self._column, lambda name: desk.revise(column=name))
+        self._seen = Slider(
+            self._seek, label="Traces seen", hint="Judge only the first so many, as they arrive."
+        )
+        self._play = button("Replay", "Feed the traces in one by one.", self._toggle)
+        self._playing = False
+        whole = button("Judge all", "End the replay.", partial(self._seek, None))
+        self.main = column(*self._method.values(), self._seen, row(self._play, whole))
+        self.cutting = column(self._column, *self._cutting.values())
+        desk.param.watch(self._follow, ["parameters", "seen", "batch"])
+        desk.loading.param.watch(self._follow, "result")
+        desk.judging.param.watch(self._follow, "result")
+        desk.judging.param.watch(self._judged, "busy")
+
+    def _set(self, name: str, value: Any) -> None:
+        self._desk.parameters = self._desk.parameters | {name: value}
+
+    def _cut(self, name: str, value: Any) -> None:
+        chosen = self._desk.batch.cutting | {name: value}
+        self._desk.revise(cutting={key: each for key, each in chosen.items() if each is not None})
+
+    def _seek(self, seen: int | None) -> None:
+        self._set_playing(False)
+        self._desk.seen = seen
+
+    def _toggle(self) -> None:
+        self._set_playing(not self._playing)
+        self._step()
+
+    def _set_playing(self, playing: bool) -> None:
+        self._playing, self._play.label = playing, "Pause" if playing else "Replay"
+
+    def _judged(self, *_: object) -> None:
+        if self._playing and not self._desk.judging.busy:
+            later(_STEP_MS, self._step)
+
+    def _step(self) -> None:
+        if not self._playing or self._desk.traces is None:
+            return
+        count = len(self._desk.traces.traces)
+        seen = (self._desk.seen or 0) + 1 + count // _MOST_STEPS
+        if seen > count:
+            self._seek(None)
+        else:
+            self._desk.seen = seen
+
+    def _follow(self, *_: object) -> None:
+        desk = self._desk
+        used = desk.found.parameters if desk.found else {}
+        for name, control in self._method.items():
+            parameter = Slade.param[name]
+            value = desk.parameters.get(name, parameter.default)
+            fields.show(control, parameter, value, used.get(name))
+        if desk.traces is None:
+            return
+        for name, control in self._cutting.items():
+            guess = desk.traces.understood.get(name)
+            fields.show(control, Cutting.param[name], desk.batch.cutting.get(name), guess)
+        table, count = desk.tables[0], len(desk.traces.traces)
+        self._column.visible = desk.traces.understood.get("layout") not in ("rows", "columns")
+        if self._column.visible:
+            chosen = desk.batch.column or table.value_column
+            follow(self._column, options=list(table.columns), value=chosen)
+        self._seen.param.update(value=desk.seen or count, travel=[1, count], limits=[1, count])

@@ -1,0 +1,67 @@
+"""The anomalous traces, strangest first, and their kinds."""
+
+from collections import Counter
+
+from markupsafe import Markup
+
+from offbeat.slade.results import TraceDetection
+from offbeat_app.state.traces import TraceDesk
+from offbeat_app.views.traces.common import TraceView, kind_colour
+from offbeat_app.views.widgets.basics import Text
+from offbeat_app.views.widgets.grid import Column, Grid
+
+_MOST_KINDS = 8
+_KIND = Markup('<div class="remark kind"><i style="background:{}"></i><b>{}</b> {}</div>')
+
+
+class Ranking(TraceView):
+    name = slot = "ranking"
+    title = "Anomalous traces"
+    hint = "The traces with a stretch that few others share. Click one to see it."
+
+    def __init__(self, desk: TraceDesk) -> None:
+        self.body = self._grid = Grid(self._pick, sort=("#", False))
+        self.footer = self._kinds = Text(sizing_mode="stretch_width")
+        super().__init__(desk)
+
+    def draw(self, found: TraceDetection) -> str:
+        verdicts = found.anomalous
+        numbers, scores = [v.trace for v in verdicts], [v.score for v in verdicts]
+        names, kinds = self.traces.names, [v.kind or 0 for v in verdicts]
+        places = [", ".join(f"{s.start:,}–{s.end:,}" for s in v.segments) for v in verdicts]
+        starts = [v.segments[0].start for v in verdicts]
+        columns = [
+            Column("#", "The rank.", range(len(verdicts)), lambda i: str(i + 1), 36),
+            Column("Trace", "Its name.", numbers, lambda i: names[numbers[i]], 100, "text"),
+            Column("Score", "Higher is stranger.", scores, lambda i: f"{scores[i]:.1f}", 60, "bar"),
+            Column(
+                "Kind",
+                "Traces that differ in the same place and way share a colour.",
+                kinds,
+                lambda i: found.kinds[kinds[i]],
+                48,
+                "dots",
+                lambda i: [kind_colour(kinds[i])],
+            ),
+            Column("Where", "The anomalous points.", starts, places.__getitem__, 120, "text"),
+        ]
+        chosen = [i for i, number in enumerate(numbers) if number == self.desk.selected]
+        self._grid.show(columns, selected=chosen)
+        self._kinds.show(
+            *(
+                _KIND.format(kind_colour(kind), f"{count:,} ×", found.kinds[kind])
+                for kind, count in Counter(kinds).most_common(_MOST_KINDS)
+            )
+        )
+        return f"{len(verdicts):,} of {len(found.traces):,}"
+
+    def erase(self) -> None:
+        self._grid.show([])
+        self._kinds.show()
+
+    def empty(self, found: TraceDetection) -> str:
+        return "" if found.anomalous else "No trace stands out so far."
+
+    def _pick(self, rows: list[int]) -> None:
+        if self.desk.found is not None:
+            self.desk.selected = self.desk.found.anomalous[rows[0]].trace

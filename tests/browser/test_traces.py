@@ -1,0 +1,75 @@
+"""The Traces page and the track view."""
+
+import re
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from offbeat_app.samples import catalogue
+from scripts.ovens import oven_profiles
+
+
+@pytest.fixture
+def traces(open_tab, server):
+    return open_tab(server, "traces")
+
+
+def test_table_overlay_and_heat_map_share_one_selection(traces):
+    rows = traces.cells("ranking")
+    assert len(rows) > 4
+    traces.rows("ranking").nth(2).click()
+    expect(traces.note("overlay")).to_contain_text(f"{rows[2][1]}: ")
+    outline = traces.settle().layer("heat", "xs")["ys"][0]
+    place = int(rows[2][4].split("–")[0].replace(",", "")) + 5, (min(outline) + max(outline)) / 2
+
+    traces.rows("ranking").first.click()
+    expect(traces.note("overlay")).to_contain_text(f"{rows[0][1]}: ")
+    traces.page.mouse.click(*traces.on_screen("heat", *place))
+    expect(traces.rows("ranking").nth(2)).to_have_attribute("aria-selected", "true")
+
+
+def test_sliders_are_live_and_the_replay_feeds_traces_one_by_one(traces):
+    before = traces.layer("overlay", "xs")
+    traces.type("Segment", 7)
+    assert traces.layer("overlay", "xs") != before
+    everything = traces.note("ranking").inner_text()
+
+    traces.click("Replay")
+    expect(traces.number("Traces seen")).to_have_value("1")
+    expect(traces.number("Traces seen")).to_have_value(re.compile(r"^(8|9|\d\d)$"), timeout=60_000)
+    traces.click("Pause")
+    seen = traces.settle().number("Traces seen").input_value()
+    expect(traces.note("overlay")).to_contain_text(f"{seen} traces in")
+    traces.click("Judge all")
+    expect(traces.note("ranking")).to_have_text(everything)
+
+
+def test_several_files_are_one_trace_each(traces, tmp_path):
+    profiles, faults = oven_profiles(30, 400, 1, seed=3)
+    for number, profile in enumerate(profiles):
+        np.savetxt(tmp_path / f"run{number}.txt", profile)
+    traces.upload(sorted(tmp_path.iterdir()), "Open files")
+    expect(traces.note("overlay")).to_contain_text("30 traces")
+    assert traces.settle().cells("ranking")[0][1].startswith(f"run{next(iter(faults))}")
+
+
+def test_a_track_and_the_timeline_are_linked_both_ways(tab):
+    expect(tab.page.get_by_role("tab", name="Track")).to_have_count(0)
+    tab.page.locator(".ob-bar select").select_option(label=catalogue()["commute"].title)
+    expect(tab.note("track")).to_contain_text("km across")
+    badges = tab.settle().layer("track", "rank")
+    tab.page.mouse.click(*tab.on_screen("track", badges["x"][0], badges["y"][0]))
+    expect(tab.rows("anomalies").first).to_have_attribute("aria-selected", "true")
+
+    selected = tab.settle().layer("track", "xs")["xs"][2]
+    tab.click("Show all")
+    left, right = tab.settle().visible()
+    tab.brush(left + 0.1 * (right - left), left + 0.12 * (right - left))
+    assert tab.settle().layer("track", "xs")["xs"][2] != selected
+
+    assert max(tab.data("line")["y"]) > 4**5
+    tab.page.get_by_text("Prepare", exact=True).click()
+    tab.type("Hilbert order", 5)
+    line = "Bokeh.documents[0].get_model_by_name('line').data.y"
+    tab.page.wait_for_function(f"Math.max(...{line}) < 4 ** 5")
