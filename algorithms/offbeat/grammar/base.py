@@ -4,7 +4,7 @@ import param
 
 from offbeat.detector import SHORTEST_WINDOW, ShapeDetector
 from offbeat.errors import InputError
-from offbeat.grammar.grammar import Grammar
+from offbeat.grammar.grammar import ALGORITHMS, Grammar, Recipe
 from offbeat.grammar.sax import REDUCTIONS, Sax
 from offbeat.results import Evidence
 from offbeat.series import Series
@@ -33,9 +33,27 @@ class GrammarDetector(ShapeDetector[Evidence]):
         label="Numerosity reduction",
         doc="Which repeats of a word to skip: none, exact copies, or near copies too (mindist).",
     )
+    algorithm = param.Selector(
+        default="sequitur",
+        objects=list(ALGORITHMS),
+        label="Grammar algorithm",
+        doc="How rules are found: left to right (sequitur), or most frequent pair first (repair).",
+    )
+    sliding = param.Boolean(
+        default=True,
+        label="Sliding window",
+        doc="Spell a word for every window. If off, the whole series is spelled once, "
+        "with a letter for every window / PAA points.",
+    )
+    prune = param.Boolean(
+        default=False,
+        label="Prune rules",
+        doc="Use only a few rules that still cover all that the grammar covers.",
+    )
 
-    def _sax(self) -> Sax:
-        return Sax(self.window, self.paa, self.alphabet, self.reduction, self._flatness())
+    def _recipe(self) -> Recipe:
+        sax = Sax(self.window, self.paa, self.alphabet, self.reduction, self._flatness())
+        return Recipe(sax, self.sliding, self.algorithm, self.prune)
 
     def _shortest_window(self) -> int:
         return max(SHORTEST_WINDOW, self.paa)

@@ -21,33 +21,48 @@ class Candidates(NamedTuple):
     end: Ints
 
 
-def candidate_intervals(series: Series, grammar: Grammar) -> Candidates:
+def candidate_intervals(series: Series, grammar: Grammar, window: int) -> Candidates:
     """The candidates of the series' own grammar, in the series' own points."""
     occurrences = grammar.occurrences
-    starts, ends = _uncovered(series, grammar)
+    starts, ends = _uncovered(series, grammar, window)
     rule = np.concatenate([occurrences.rule, np.full(len(starts), NO_RULE)])
     start = np.concatenate([occurrences.start, starts])
     end = np.concatenate([occurrences.end, ends])
-    # No two candidates have both ends in common, so any sort gives the same order.
+    # No two occurrences have both ends in common, so any sort gives them the same order.
     order = np.argsort(start * (len(series) + 1) + end)
     return Candidates(rule[order], start[order], end[order])
 
 
-def _uncovered(series: Series, grammar: Grammar) -> tuple[Ints, Ints]:
+def _uncovered(series: Series, grammar: Grammar, window: int) -> tuple[Ints, Ints]:
     words, spans = grammar.words, grammar.spans
     covered = rule_counts(spans.first, spans.last, len(words.tokens)) > 0
     starts, ends = words.points(*runs(words.is_word() & ~covered))
+    if words.window < window:
+        starts, ends = _widened(series, starts, ends, window)
     # A run too long to have any match would go unreported, though nothing in it repeats.
     fits = _has_room(series, starts, ends)
-    step = max(1, words.window // 2)
+    step = max(1, window // 2)
     pieces = [
-        np.append(np.arange(start, end - words.window, step), end - words.window)
+        np.append(np.arange(start, end - window, step), end - window)
         for start, end in zip(starts[~fits], ends[~fits], strict=True)
     ]
     return (
         np.concatenate([starts[fits], *pieces]),
-        np.concatenate([ends[fits], *(piece + words.window for piece in pieces)]),
+        np.concatenate([ends[fits], *(piece + window for piece in pieces)]),
     )
+
+
+def _widened(series: Series, starts: Ints, ends: Ints, window: int) -> tuple[Ints, Ints]:
+    """Intervals made at least a window long about their middle, less those with no room for it.
+
+    Without a sliding window, a run may be a single segment, which has no shape to compare.
+    """
+    firsts, lasts = runs(~series.missing)
+    home = np.searchsorted(firsts, starts, side="right") - 1
+    lengths = np.maximum(ends - starts, window)
+    starts = np.clip((starts + ends - lengths) // 2, firsts[home], lasts[home] - lengths)
+    fits = starts >= firsts[home]
+    return starts[fits], (starts + lengths)[fits]
 
 
 def _has_room(series: Series, starts: Ints, ends: Ints) -> Flags:

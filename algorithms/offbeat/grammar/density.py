@@ -7,12 +7,14 @@ import param
 
 from offbeat.arrays import Floats, Ints, runs
 from offbeat.grammar.base import GrammarDetector, grammar_warnings
-from offbeat.grammar.grammar import Grammar, joint_grammar, own_grammar
-from offbeat.grammar.sax import Sax, Words
+from offbeat.grammar.grammar import Grammar, Recipe, joint_grammar, own_grammar
+from offbeat.grammar.sax import Words
 from offbeat.grammar.troughs import deepest_troughs
 from offbeat.jit import kernel
 from offbeat.results import Findings
 from offbeat.series import Series, stage
+
+WEIGHTINGS = ("count", "level", "occurrences", "words", "level-occurrences")
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +23,7 @@ class DensityEvidence:
     counts: Ints
     """How many rule occurrences cover each point."""
     relative: Floats
-    """The counts corrected for ends and gaps, with 1 for typical and NaN for missing."""
+    """The weighted counts corrected for ends and gaps: 1 for typical, and NaN for missing."""
     rare: tuple[Ints, Ints]
     """The starts and ends of the stretches where `relative` is under the threshold."""
 
@@ -38,10 +40,17 @@ class RuleDensity(GrammarDetector[DensityEvidence]):
         label="Rare below",
         doc="A stretch is rare when rules cover it less than this share of the typical amount.",
     )
+    weighting = param.Selector(
+        default="count",
+        objects=list(WEIGHTINGS),
+        label="Weight rules by",
+        doc="What an occurrence adds to the density: 1 (count), or its rule's level, number of "
+        "occurrences, number of words, or level times occurrences.",
+    )
 
     def _detect(self, series: Series, top: int) -> Findings[DensityEvidence]:
-        grammar = own_grammar(series, self._sax())
-        counts, relative = density_curve(series, self._sax())
+        grammar = own_grammar(series, self._recipe())
+        counts, relative = density_curve(series, self._recipe(), self.weighting)
         anomalies = deepest_troughs(relative, self.density_threshold, self.window, top)
         rare = runs(relative < self.density_threshold)
         warnings = grammar_warnings(grammar)
@@ -55,12 +64,32 @@ class RuleDensity(GrammarDetector[DensityEvidence]):
 
 
 @stage
-def density_curve(series: Series, sax: Sax) -> tuple[Ints, Floats]:
-    """The raw and the relative density at each point of the series."""
-    grammar = joint_grammar(series, sax)
-    counts = rule_counts(grammar.occurrences.start, grammar.occurrences.end, len(series.joined))
-    relative = relative_density(series.joined, grammar, counts)
+def density_curve(series: Series, recipe: Recipe, weighting: str) -> tuple[Ints, Floats]:
+    """The plain count and the relative, weighted density at each point of the series."""
+    grammar = joint_grammar(series, recipe)
+    _, starts, ends = grammar.occurrences
+    density = counts = rule_counts(starts, ends, len(series.joined))
+    weights = _weights(grammar, weighting)
+    if weights is not None:
+        steps = np.zeros(len(counts) + 1, np.int64)
+        np.add.at(steps, starts, weights)
+        np.subtract.at(steps, ends, weights)
+        density = np.cumsum(steps[:-1])
+    relative = relative_density(series.joined, grammar, density, recipe.sax.window, weights)
     return counts[series.offset :], relative[series.offset :]
+
+
+def _weights(grammar: Grammar, weighting: str) -> Ints | None:
+    """What each occurrence adds to the density, or None if each adds 1."""
+    if weighting == "count":
+        return None
+    rule, first, last = grammar.spans
+    factors = {
+        "level": grammar.levels[rule],
+        "occurrences": np.bincount(rule)[rule],
+        "words": last - first,
+    }
+    return np.prod([factors[name] for name in weighting.split("-")], axis=0)
 
 
 @kernel
@@ -77,15 +106,19 @@ def rule_counts(starts: Ints, ends: Ints, points: int) -> Ints:
     return counts[:points]
 
 
-def relative_density(series: Series, grammar: Grammar, counts: Ints) -> Floats:
+def relative_density(
+    series: Series, grammar: Grammar, counts: Ints, window: int, weights: Ints | None = None
+) -> Floats:
     """The counts as a share of what each point could expect, given the ends and gaps near it."""
     lengths = grammar.occurrences.end - grammar.occurrences.start
     if len(lengths) == 0:
         return np.where(series.missing, np.nan, 1.0)
     words = grammar.words
-    shares = counts * (words.whole_windows() / lengths.sum())
+    total = lengths.sum() if weights is None else lengths @ weights.astype(np.float64)
+    shares = counts * (words.whole_windows() / total)
     relative = np.maximum(shares, 1)
-    _correct_edges(shares, *_telling_stretches(words), _reach(lengths), words.window, relative)
+    reach = _reach(np.bincount(lengths, weights)[1:]) / total
+    _correct_edges(shares, *_telling_stretches(words), reach, window, relative)
     relative[series.missing] = np.nan
     return relative
 
@@ -103,17 +136,16 @@ def _telling_stretches(words: Words) -> tuple[Ints, Ints]:
     return starts, ends
 
 
-def _reach(lengths: Ints) -> Floats:
-    """The share of the full density to expect at the first, second, … point from an edge.
+def _reach(tally: Ints) -> Floats:
+    """The density to expect at the first, second, … point from an edge, from a tally of lengths.
 
     An occurrence of length L has min(d, L) places over the d-th point, not L. It is discounted
     by that share once more, since whether a long rule fits beside an edge is mostly luck.
     """
-    tally = np.bincount(lengths)[1:]
     sizes = np.arange(1.0, len(tally) + 1)
     inverse = tally / sizes
     longer = np.cumsum(inverse[::-1])[::-1] - inverse
-    return (np.cumsum(tally * sizes) + sizes**2 * longer) / lengths.sum()
+    return np.cumsum(tally * sizes) + sizes**2 * longer
 
 
 @kernel

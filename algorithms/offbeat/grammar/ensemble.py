@@ -137,7 +137,8 @@ def _fill_curve(series: Series, sax: Sax, levels: Levels) -> float:
     words = shared_words(series, sax)
     grammar = Grammar.of(words, sequitur(words.tokens))
     _, starts, ends = grammar.occurrences
-    relative = relative_density(series, grammar, rule_counts(starts, ends, len(series)))
+    counts = rule_counts(starts, ends, len(series))
+    relative = relative_density(series, grammar, counts, sax.window)
     typical = (ends - starts).sum() / words.whole_windows()
     return float(typical * fill_levels(relative, np.fmax.reduce(relative), levels))
 

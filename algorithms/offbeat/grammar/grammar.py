@@ -8,10 +8,24 @@ from typing import NamedTuple
 import numpy as np
 
 from offbeat.arrays import Floats, Ints
+from offbeat.grammar.pruning import covering_rules, written_out
+from offbeat.grammar.repair import repair
 from offbeat.grammar.rules import Rules, Spans, unfold
 from offbeat.grammar.sax import Sax, Words, sax_words
+from offbeat.grammar.segments import segment_words
 from offbeat.grammar.sequitur import sequitur
 from offbeat.series import Series, stage
+
+ALGORITHMS = {"sequitur": sequitur, "repair": repair}
+
+
+class Recipe(NamedTuple):
+    """Everything that decides a series' grammar."""
+
+    sax: Sax
+    sliding: bool
+    algorithm: str
+    prune: bool
 
 
 class Occurrences(NamedTuple):
@@ -105,6 +119,11 @@ class Grammar:
             texts.append(f"{text} …" if last - first > limit else text)
         return texts
 
+    def pruned(self) -> "Grammar":
+        """Few rules that cover the same points, renumbered. The others are written out."""
+        kept = covering_rules(*self.occurrences)
+        return Grammar.of(self.words, written_out(self.rules, kept, len(self.words.tokens)))
+
     def after(self, offset: int) -> "Grammar":
         """The rules that occur from the point `offset` on, which follows a gap and becomes 0."""
         if offset == 0:
@@ -125,14 +144,19 @@ class Grammar:
         return np.searchsorted(self.spans.rule, np.arange(1, self.rule_count + 1))
 
 
+def induce(series: Series, recipe: Recipe) -> Grammar:
+    words = (sax_words if recipe.sliding else segment_words)(series, recipe.sax)
+    grammar = Grammar.of(words, ALGORITHMS[recipe.algorithm](words.tokens))
+    return grammar.pruned() if recipe.prune else grammar
+
+
 @stage
-def joint_grammar(series: Series, sax: Sax) -> Grammar:
+def joint_grammar(series: Series, recipe: Recipe) -> Grammar:
     """The grammar of the reference and the series together, in the points of `series.joined`."""
-    words = sax_words(series.joined, sax)
-    return Grammar.of(words, sequitur(words.tokens))
+    return induce(series.joined, recipe)
 
 
 @stage
-def own_grammar(series: Series, sax: Sax) -> Grammar:
+def own_grammar(series: Series, recipe: Recipe) -> Grammar:
     """The part of `joint_grammar` that lies in the series, in the series' own points."""
-    return joint_grammar(series, sax).after(series.offset)
+    return joint_grammar(series, recipe).after(series.offset)

@@ -10,8 +10,7 @@ import param
 from offbeat.arrays import Floats, Ints
 from offbeat.grammar.base import GrammarDetector, grammar_warnings
 from offbeat.grammar.candidates import NO_RULE, Candidates, candidate_intervals
-from offbeat.grammar.grammar import Grammar, joint_grammar, own_grammar
-from offbeat.grammar.sax import Sax
+from offbeat.grammar.grammar import Grammar, Recipe, joint_grammar, own_grammar
 from offbeat.grammar.search import NO_MATCH, Search
 from offbeat.jit import kernel
 from offbeat.progress import report, reporting_to
@@ -57,8 +56,8 @@ class RRA(GrammarDetector[RRAEvidence]):
     )
 
     def _detect(self, series: Series, top: int) -> Findings[RRAEvidence]:
-        grammar = own_grammar(series, self._sax())
-        candidates, seeded = _seeded_search(series, self._sax())
+        grammar = own_grammar(series, self._recipe())
+        candidates, seeded = _seeded_search(series, self._recipe())
         search = seeded.fork()
         weights = search.lengths ** -_RANKINGS[self.ranking]
         ranked = _top_discords(search, weights, min(top, len(weights)))
@@ -88,11 +87,12 @@ class RRA(GrammarDetector[RRAEvidence]):
 
 
 @stage
-def _seeded_search(series: Series, sax: Sax) -> tuple[Candidates, Search]:
-    candidates = candidate_intervals(series, own_grammar(series, sax))
+def _seeded_search(series: Series, recipe: Recipe) -> tuple[Candidates, Search]:
+    sax = recipe.sax
+    candidates = candidate_intervals(series, own_grammar(series, recipe), sax.window)
     flat_below = window_statistics(series.joined, sax.window, sax.flatness).flat_below
     search = Search(series, candidates, flat_below)
-    search.seed(_same_rule_starts(series, joint_grammar(series, sax), candidates))
+    search.seed(_same_rule_starts(series, joint_grammar(series, recipe), candidates))
     return candidates, search
 
 
