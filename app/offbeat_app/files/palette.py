@@ -1,0 +1,20 @@
+"""The app's colours, for pictures that are drawn without it. Most are Okabe and Ito's."""
+
+from itertools import cycle
+
+from offbeat.catalogue import DETECTORS
+
+INK = "#16283c"
+MUTED = "#5b6b7e"
+FAINT = "#b7c2cf"
+RULE = "#e2e8ef"
+ANOMALY = "#d1460b"
+MATCH = "#00876a"
+NORMAL = "#20507d"
+GAP = "#8d99a6"
+LABEL = "#b0508a"
+DENSEST = "#7fb2df"
+METHODS = dict(zip(DETECTORS, cycle(["#0072b2", ANOMALY, MATCH, "#3fa3dd", "#b88a00", LABEL, INK])))
+VERDICTS = {"confirmed": MATCH, "dismissed": GAP}
+
+FONT = "-apple-system, BlinkMacSystemFont, 'Segoe UI', Roboto, 'Liberation Sans', Arial, sans-serif"
