@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 
 import offbeat
 from offbeat.catalogue import all_parameters
+from offbeat_app.cli.options import flag
 from tests.signals import FAULT, PERIOD, faulty, sine
 
 
@@ -50,7 +51,7 @@ def test_the_table_shows_the_same_anomalies(run):
 
 def test_every_parameter_has_a_flag(run):
     usage = run("detect --help").stdout
-    assert all(f"--{name.replace('_', '-')}" in usage for name in all_parameters())
+    assert all(flag(name) in usage for name in all_parameters())
 
 
 def test_flags_reach_the_detector(run):

@@ -15,6 +15,7 @@ _COMMANDS = {
     "serve": "Open the app in a browser. This is the default.",
     "detect": "Print the anomalies in a file.",
     "grammar": "Print a file's grammar rules with their occurrences.",
+    "tune": "Suggest parameters from a stretch of normal data.",
     "traces": "Print which repeated runs are anomalous, and where.",
 }
 _OWN_OPTIONS = ("-h", "--help", "--version")

@@ -11,27 +11,27 @@ from offbeat.catalogue import DETECTORS
 from offbeat.errors import InputError
 from offbeat.exemplars.model import ExemplarModel
 from offbeat.exemplars.storage import LARGEST_MODEL
+from offbeat.grammar.tuning import tune
+from offbeat.progress import reporting_to
 from offbeat.results import Detection
-from offbeat_app.cli import formats, options
+from offbeat_app.cli import formats, grammarviz_files, options
 from offbeat_app.cli.describe import describe_file
-from offbeat_app.cli.inputs import (
-    DataFlags,
-    advice_on_gaps,
-    data_options,
-    open_dataset,
-    open_reference,
-)
+from offbeat_app.cli.grammarviz import grammarviz_options
+from offbeat_app.cli.inputs import DataFlags, advice_on_gaps, data_options, open_dataset
+from offbeat_app.cli.normal import NormalFlags, RowRange
 from offbeat_app.cli.progress import progress_bar
 from offbeat_app.cli.sections import SectionedCommand
-from offbeat_app.cli.terminal import warn
+from offbeat_app.cli.terminal import say, warn
+from offbeat_app.cli.tune import HELD_FIXED, coverage_warnings
 from offbeat_app.files import results
 from offbeat_app.files.durations import usual_step
 from offbeat_app.files.output import atomic_bytes, atomic_text
+from offbeat_app.files.report import report_html
 from offbeat_app.files.table import Dataset
 
 
 @click.command(cls=SectionedCommand)
-@click.argument("file", type=options.FILE)
+@click.argument("file", type=options.FILE, required=False)
 @click.option(
     "--method",
     type=click.Choice(list(DETECTORS)),
@@ -47,13 +47,18 @@ from offbeat_app.files.table import Dataset
     help="Learn from the rows before this one, and report only on the rest.",
 )
 @click.option(
+    "--normal",
+    type=RowRange(),
+    help="Learn from the rows from START up to END, and report only on the others.",
+)
+@click.option(
     "--reference", type=options.FILE, metavar="FILE", help="Learn from this file of normal data."
 )
 @click.option(
     "--model",
     type=options.FILE,
     metavar="FILE",
-    help="Apply these saved exemplars, updated first with any --reference or --train-end.",
+    help="Apply these saved exemplars, updated first with any normal data that is given.",
 )
 @click.option(
     "--save-model", type=options.FILE, metavar="OUT", help="Also write the exemplars here."
@@ -63,22 +68,30 @@ from offbeat_app.files.table import Dataset
     "--scores", type=options.FILE, metavar="OUT.csv", help="Also write every row's score here."
 )
 @click.option(
+    "--report", type=options.FILE, metavar="OUT.html", help="Also write a page that opens offline."
+)
+@click.option(
     "--describe",
     is_flag=True,
     help="Print what was understood of the file, with a preview, and stop.",
 )
 @data_options
 @options.parameter_options()
+@grammarviz_options
 def detect(
     file: Path,
     method: str,
     top: int,
     train_end: int | None,
+    normal: tuple[int, int] | None,
     reference: Path | None,
     model: Path | None,
     save_model: Path | None,
     output_format: str,
     scores: Path | None,
+    report: Path | None,
+    output_prefix: str | None,
+    tune_first: bool,
     describe: bool,
     data: DataFlags,
     **flags: Any,
@@ -92,36 +105,49 @@ def detect(
     if describe:
         describe_file(file, data, output_format)
         return
-    if train_end is not None and reference is not None:
-        raise InputError("Use either --train-end or --reference, not both.")
-    _check_outputs({"--scores": scores, "--save-model": save_model}, file, reference, model)
+    normal_flags = NormalFlags(train_end, normal, reference)
+    coverage, distances = grammarviz_files.paths(output_prefix, method)
+    outputs = [("--scores", scores), ("--save-model", save_model), ("--report", report)]
+    _check_outputs([*outputs, ("-o", coverage), ("-o", distances)], file, reference, model)
     saved = None if model is None else _open_model(model, detector.window)
-    dataset = known = open_dataset(file, data)
-    offset = 0 if train_end is None else _training_points(dataset, train_end)
-    normal, warnings = dataset.values[:offset] if offset else None, []
-    if reference is not None:
-        known = open_reference(reference, dataset, data)
-        normal, warnings = known.values, [f"{known.name}: {text}" for text in known.warnings]
+    dataset = open_dataset(file, data)
+    split = normal_flags.split(dataset, data)
+    offset, warnings = split.offset, list(split.warnings)
 
     # Opened first, so that a path that cannot be written fails before the work and not after.
     with (
         atomic_bytes(save_model) if save_model else nullcontext() as model_file,
         atomic_text(scores) if scores else nullcontext() as score_file,
+        atomic_text(report) if report else nullcontext() as report_file,
+        atomic_text(coverage) if coverage else nullcontext() as coverage_file,
+        atomic_text(distances) if distances else nullcontext() as distance_file,
+        progress_bar(detector.title) as listener,
+        reporting_to(listener),
+        advice_on_gaps(dataset, split.source),
     ):
-        with progress_bar(detector.title) as listener, advice_on_gaps(dataset, known):
-            values = dataset.values[offset:]
-            if saved is None:
-                found = detector.detect(values, top=top, reference=normal, progress=listener)
-            else:
-                if normal is not None:
-                    saved = saved.updated(normal, progress=listener)
-                found = saved.detect(values, top, listener)
+        if tune_first:
+            fixed = {name: getattr(detector, name) for name in HELD_FIXED}
+            best = tune(dataset.values if split.normal is None else split.normal, **fixed)
+            detector = options.make_detector(method, flags | best.parameters)
+            warnings += coverage_warnings(best)
+        if saved is not None and split.normal is not None:
+            saved = saved.updated(split.normal)
+        found = (saved or detector).detect(split.series, top=top)
+
         if model_file is not None:
             model_file.write(found.evidence.model.to_bytes())
         if score_file is not None:
             table = results.scores_table(dataset, found.scores, offset)
             table.to_csv(score_file, lineterminator="\n")
+        if report_file is not None:
+            report_file.write(report_html(dataset, {method: found}, listed=method, offset=offset))
+        if coverage_file is not None:
+            grammarviz_files.write_coverage(coverage_file, dataset, split, found)
+        if distance_file is not None:
+            grammarviz_files.write_distances(distance_file, dataset, split, found)
     warn([*warnings, *found.warnings])
+    if distances and not coverage:
+        say("Note", f"Exact discords use no rules, so -o wrote only {distances}.")
 
     result = results.detection_record(method, dataset, found, offset, warnings)
     if output_format == "json":
@@ -131,20 +157,6 @@ def detect(
     else:
         formats.print_heading(detector.title, dataset, found.parameters)
         _print_anomalies(result["anomalies"], dataset, found)
-
-
-def _training_points(dataset: Dataset, train_end: int) -> int:
-    rows = len(dataset.original.values)
-    points = int(dataset.to_points([0], [min(max(train_end, 0), rows)])[1][0])
-    if not 0 < points < len(dataset.values):
-        extent = f"{dataset.name} has {rows:,} rows"
-        if dataset.rows is not None:
-            extent += f", of which {dataset.rows[0]:,} to {dataset.rows[-1] - 1:,} are analysed"
-        raise InputError(
-            f"--train-end is {train_end:,}, but {extent}. "
-            "Choose a row that leaves some on either side."
-        )
-    return points
 
 
 def _method_for_models(method: str, model: Path | None, save_model: Path | None) -> str:
@@ -175,9 +187,9 @@ def _open_model(path: Path, window: int | None) -> ExemplarModel:
     return model
 
 
-def _check_outputs(outputs: dict[str, Path | None], *inputs: Path | None) -> None:
+def _check_outputs(outputs: list[tuple[str, Path | None]], *inputs: Path | None) -> None:
     taken = {path.resolve(): "the data" for path in inputs if path}
-    for flag, path in outputs.items():
+    for flag, path in outputs:
         if path is None:
             continue
         if content := taken.get(path.resolve()):

@@ -9,6 +9,7 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
+from offbeat_app.cli.options import flag
 from offbeat_app.cli.terminal import printable
 from offbeat_app.files.durations import duration, usual_step
 from offbeat_app.files.results import Record, csv_text, json_text
@@ -28,7 +29,7 @@ def print_csv(fields: Sequence[str], records: Iterable[Record]) -> None:
 
 def settings(values: Mapping[str, Any]) -> str:
     """Such as "window 48, flat-fraction 0.1", with names spelled as their flags."""
-    named = {name.replace("_", "-"): value for name, value in values.items() if value is not None}
+    named = {flag(name)[2:]: value for name, value in values.items() if value is not None}
     return ", ".join(name if value is True else f"{name} {value}" for name, value in named.items())
 
 

@@ -19,7 +19,9 @@ Decorator = Callable[[Command], Command]
 FILE = click.Path(path_type=Path, readable=False)
 """Unchecked: the reader says what is wrong with a path."""
 
-_SHORT_FLAGS = {"window": ["-w"], "paa": ["-p"], "alphabet": ["-a"]}
+_SHORT_FLAGS = {"window": ["-w"], "paa": ["-p"], "alphabet": ["-a"], "algorithm": ["-g"]}
+# As in GrammarViz, where --algorithm chooses the method.
+_RENAMED_FLAGS = {"algorithm": "--gi"}
 _METAVARS = {
     "id_column": "NAME_OR_INDEX",
     "start": "ROW_OR_TIME",
@@ -32,14 +34,19 @@ _METAVARS = {
     "time_format": "FORMAT",
 }
 
-format_option = click.option(
-    "--format",
-    "output_format",
-    type=click.Choice(["table", "json", "csv"]),
-    default="table",
-    show_default=True,
-    help="How to print the result.",
-)
+
+def format_choice(*formats: str) -> Decorator:
+    return click.option(
+        "--format",
+        "output_format",
+        type=click.Choice(formats),
+        default="table",
+        show_default=True,
+        help="How to print the result.",
+    )
+
+
+format_option = format_choice("table", "json", "csv")
 
 
 def top_option(default: int | None) -> Decorator:
@@ -62,12 +69,12 @@ def parameter_options(names: Iterable[str] | None = None) -> Decorator:
         methods = methods_with(name)
         only = methods if names is None and len(methods) < len(DETECTORS) else []
         flags.append(_option(name, parameters[name], "Method parameters", only))
-    return _stacked(flags)
+    return stacked(flags)
 
 
 def class_options(kind: type[param.Parameterized], heading: str) -> Decorator:
     """A flag for each parameter of the class. Those that are not given arrive as None."""
-    return _stacked([_option(name, kind.param[name], heading) for name in declared(kind)])
+    return stacked([_option(name, kind.param[name], heading) for name in declared(kind)])
 
 
 def section(heading: str) -> Callable[..., Decorator]:
@@ -99,10 +106,10 @@ def make_detector(method: str, flags: dict[str, Any]) -> Detector[Any]:
 
 
 def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+    return _RENAMED_FLAGS.get(name, "--" + name.replace("_", "-"))
 
 
-def _stacked(decorators: list[Decorator]) -> Decorator:
+def stacked(decorators: list[Decorator]) -> Decorator:
     def decorate(command: Command) -> Command:
         for decorator in reversed(decorators):
             command = decorator(command)
@@ -124,12 +131,13 @@ def _option(
     if isinstance(parameter, param.Boolean):
         spelling += f"/--no-{spelling[2:]}"
     elif isinstance(parameter, param.Selector):
-        settings = {"type": click.Choice([word for word in parameter.objects if word is not None])}
+        words = [word for word in parameter.objects if word is not None]
+        settings = {"type": click.Choice(words, case_sensitive=name not in _RENAMED_FLAGS)}
     elif isinstance(parameter, param.String):
         settings = {"metavar": _METAVARS.get(name, "TEXT")}
     elif isinstance(parameter, param.Integer):
         settings = {"type": int, "metavar": "N"}
     else:
         settings = {"type": float, "metavar": "X"}
-    spellings = [*_SHORT_FLAGS.get(name, []), spelling]
+    spellings = [*_SHORT_FLAGS.get(name, []), spelling, name]
     return section(heading)(*spellings, default=None, help=text, **settings)

@@ -1,0 +1,79 @@
+"""The files of GrammarViz's `-o PREFIX`, with a line for each of the data file's rows."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any, TextIO
+
+import numpy as np
+import pandas as pd
+
+from offbeat.arrays import Floats, Ints
+from offbeat.errors import InputError
+from offbeat.grammar.candidates import Candidates
+from offbeat.grammar.density import rule_counts
+from offbeat.grammar.rra import RRAEvidence
+from offbeat.grammar.search import Search
+from offbeat.progress import in_parallel, reporting_to
+from offbeat.results import Detection
+from offbeat.series import Series
+from offbeat.windows import Flatness, window_statistics
+from offbeat_app.cli.normal import Split
+from offbeat_app.files.results import row_scores
+from offbeat_app.files.table import Dataset
+
+
+def paths(prefix: str | None, method: str) -> tuple[Path | None, Path | None]:
+    """Where the coverage and the distances go. Exact discords have no rules, so no coverage."""
+    if prefix is None:
+        return None, None
+    if method not in ("rra", "discords"):
+        raise InputError(f"-o does not apply to {method}. Use --scores, or --method rra.")
+    coverage = Path(f"{prefix}_coverage.txt") if method == "rra" else None
+    return coverage, Path(f"{prefix}_distances.txt")
+
+
+def write_coverage(stream: TextIO, dataset: Dataset, split: Split, found: Detection[Any]) -> None:
+    """How many rule occurrences cover each row."""
+    _, starts, ends = found.evidence.grammar.occurrences
+    counts = rule_counts(starts, ends, len(split.series)).astype(float)
+    by_row = np.nan_to_num(row_scores(dataset, counts, split.offset)).astype(int)
+    stream.writelines(f"{count}\n" for count in by_row.tolist())
+
+
+def write_distances(stream: TextIO, dataset: Dataset, split: Split, found: Detection[Any]) -> None:
+    """`index,distance,length` of the candidate that starts at each row, or else zeros."""
+    starts, ends, distances = _candidates(split.series, found)
+    # Of the candidates that start in one row, the one that ranks highest stands for it.
+    power = 1.0 if found.parameters.get("ranking") == "length" else 0.5
+    rank = distances / (ends - starts) ** power
+    first, stop = dataset.to_rows(starts + split.offset, ends + split.offset)
+    table = pd.DataFrame({"distance": distances, "length": stop - first}, index=first)
+    table = table.iloc[np.argsort(-rank, kind="stable")]
+    table = table[np.isfinite(table["distance"])]
+    table = table[~table.index.duplicated()]
+    rows = range(len(dataset.original.values))
+    table.reindex(rows, fill_value=0).to_csv(stream, header=False, lineterminator="\n")
+
+
+def _candidates(series: Series, found: Detection[Any]) -> tuple[Ints, Ints, Floats]:
+    """Starts, ends and exact distances, which are not finite where there is no match."""
+    evidence, used = found.evidence, found.parameters
+    if not isinstance(evidence, RRAEvidence):
+        starts = np.arange(len(evidence.distances))
+        return starts, starts + used["window"], evidence.distances
+    # RRA itself settles only the few candidates that could be discords.
+    flatness = Flatness(used["flat_fraction"], used["flat_threshold"])
+    flat_below = window_statistics(series.joined, used["window"], flatness).flat_below
+    candidates = evidence.candidates
+    measure = partial(_distance, series, candidates, flat_below)
+    distances = in_parallel("Measuring every candidate", measure, range(len(candidates.start)))
+    return candidates.start, candidates.end, np.array(distances, float)
+
+
+def _distance(series: Series, candidates: Candidates, flat_below: float, index: int) -> float:
+    """A search among one candidate ends when that one's distance is exact."""
+    alone = Candidates(*(column[index : index + 1] for column in candidates))
+    search = Search(series, alone, flat_below)
+    with reporting_to(lambda _: None):  # the listener hears of the whole instead
+        next(search.discords(np.ones(1)), None)
+    return float(np.sqrt(search.squared[0]))

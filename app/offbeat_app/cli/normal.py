@@ -1,0 +1,94 @@
+"""The flags that name data known to be normal, and the series that they leave to analyse."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import click
+
+from offbeat.arrays import Floats
+from offbeat.errors import InputError
+from offbeat.series import Series
+from offbeat_app.cli.inputs import DataFlags, open_reference
+from offbeat_app.files.table import Dataset
+
+
+class RowRange(click.ParamType):
+    name = "START:END"
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> tuple[int, int]:
+        start, _, end = value.partition(":")
+        if not (start.isdecimal() and end.isdecimal() and int(start) < int(end)):
+            self.fail(f"{value!r} is not two rows in rising order, such as 0:500.", param, ctx)
+        return int(start), int(end)
+
+
+@dataclass(frozen=True, eq=False)
+class Split:
+    """A dataset, parted into what is reported on and what is learned from."""
+
+    series: Series
+    normal: Floats | None
+    """In the file's units."""
+    source: Dataset
+    """Where the normal data comes from."""
+    offset: int = 0
+    """The point of the dataset at which `series` begins."""
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class NormalFlags:
+    train_end: int | None
+    stretch: tuple[int, int] | None
+    reference: Path | None
+
+    def __post_init__(self) -> None:
+        flags = {
+            "--train-end": self.train_end,
+            "--normal": self.stretch,
+            "--reference": self.reference,
+        }
+        given = [flag for flag, value in flags.items() if value is not None]
+        if len(given) > 1:
+            raise InputError(f"Use either {given[0]} or {given[1]}, not both.")
+
+    def split(self, dataset: Dataset, data: DataFlags) -> Split:
+        values = dataset.values
+        if self.train_end is not None:
+            end = _training_points(dataset, self.train_end)
+            return Split(Series.of(values[end:], values[:end]), values[:end], dataset, end)
+        if self.stretch is not None:
+            start, end = _normal_points(dataset, *self.stretch)
+            return Split(Series.with_normal_stretch(values, start, end), values[start:end], dataset)
+        if self.reference is not None:
+            known = open_reference(self.reference, dataset, data)
+            warnings = [f"{known.name}: {text}" for text in known.warnings]
+            return Split(Series.of(values, known.values), known.values, known, 0, warnings)
+        return Split(Series.of(values), None, dataset)
+
+
+def _training_points(dataset: Dataset, train_end: int) -> int:
+    rows = len(dataset.original.values)
+    points = int(dataset.to_points([0], [min(max(train_end, 0), rows)])[1][0])
+    if not 0 < points < len(dataset.values):
+        raise InputError(
+            f"--train-end is {train_end:,}, but {_extent(dataset)}. "
+            "Choose a row that leaves some on either side."
+        )
+    return points
+
+
+def _normal_points(dataset: Dataset, start: int, end: int) -> tuple[int, int]:
+    if end <= len(dataset.original.values):
+        first, stop = map(int, dataset.to_points(start, end))
+        if first < stop:
+            return first, stop
+    raise InputError(f"--normal is {start}:{end}, but {_extent(dataset)}. Choose among those.")
+
+
+def _extent(dataset: Dataset) -> str:
+    extent = f"{dataset.name} has {len(dataset.original.values):,} rows"
+    if dataset.rows is not None:
+        extent += f", of which {dataset.rows[0]:,} to {dataset.rows[-1] - 1:,} are analysed"
+    return extent
