@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from offbeat.arrays import Ints
 from offbeat.grammar.heap import empty_heap, pop, push
 from offbeat.grammar.rules import Rules
-from offbeat.jit import kernel
+from offbeat.jit import inline_kernel, kernel
 from offbeat.progress import report
 
 Table = NDArray[np.int32]
@@ -78,6 +78,12 @@ def repair(tokens: Ints) -> Rules:
     )
 
 
+@inline_kernel
+def _wide(number: int) -> int:
+    """As 64 bits, so that a kernel is not compiled again for a table's 32."""
+    return int(np.int64(number))
+
+
 @kernel
 def _list_pairs(text: _Text, tokens: Ints, pairs: Ints) -> None:
     """Link the string, and list its `pairs`, each given as its first cell. O(n log n)."""
@@ -87,7 +93,7 @@ def _list_pairs(text: _Text, tokens: Ints, pairs: Ints) -> None:
         if cell < len(tokens):
             cells[cell, _NEXT] = cell + 1
             _enter(cells, entries, cell, pairs[cell - 1])
-    _queue_repeats(entries, text.queue, np.int64(1))
+    _queue_repeats(entries, text.queue, _wide(1))
 
 
 @kernel
@@ -105,7 +111,7 @@ def _enter(cells: Table, entries: Table, cell: int, pair: int) -> None:
 def _queue_repeats(entries: Table, queue: Ints, first: int) -> None:
     for pair in range(first, entries[_NONE, _LATER] + 1):
         if entries[pair, _COUNT] > 1:
-            push(queue, np.int64(entries[pair, _COUNT]), pair)
+            push(queue, _wide(entries[pair, _COUNT]), pair)
 
 
 @kernel
@@ -115,7 +121,7 @@ def _replace_pairs(text: _Text) -> int:
     replaced = 0
     while queue[0] and replaced < _BATCH:
         queued, pair = pop(queue)
-        count = np.int64(entries[pair, _COUNT])
+        count = _wide(entries[pair, _COUNT])
         if count >= queued:
             count = _find(cells, entries, pair, text.places)
         if count == queued:
@@ -156,7 +162,7 @@ def _make_rule(text: _Text, places: Ints) -> None:
     text.bodies[rule - 1, 1] = cells[cells[places[0], _NEXT], _SYMBOL]
     for cell in places:
         second = cells[cell, _NEXT]
-        for broken in (np.int64(cells[cell, _PREVIOUS]), cell, np.int64(second)):
+        for broken in (_wide(cells[cell, _PREVIOUS]), cell, _wide(second)):
             entries[cells[broken, _PAIR], _COUNT] -= 1
             cells[broken, _PAIR] = _NONE
         cells[cell, _SYMBOL], cells[cell, _NEXT] = -rule, cells[second, _NEXT]
@@ -166,9 +172,9 @@ def _make_rule(text: _Text, places: Ints) -> None:
     for cell in places:
         for side in range(2):
             other = cells[cell, _NEXT if side else _PREVIOUS]
-            left, symbol = cell if side else np.int64(other), cells[other, _SYMBOL]
+            left, symbol = cell if side else _wide(other), cells[other, _SYMBOL]
             if other and not cells[left, _PAIR]:
                 if beside[symbol, side] < first:
                     beside[symbol, side] = entries[_NONE, _LATER] + 1
-                _enter(cells, entries, left, np.int64(beside[symbol, side]))
+                _enter(cells, entries, left, _wide(beside[symbol, side]))
     _queue_repeats(entries, text.queue, first)
