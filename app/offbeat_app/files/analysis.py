@@ -77,24 +77,29 @@ class Analysis:
     def to_bytes(self) -> bytes:
         """Raises `InputError` rather than write a file that would be too large to open."""
         normal_name, normal = self.normal_file or (None, None)
-        header = _json(self._header() | {"normal_name": normal_name}, indent=2).encode()
-        members = {_HEADER: header, _DATA: self.content, _NORMAL: normal, _MODEL: self.model}
+        parts = {_DATA: self.content, _NORMAL: normal, _MODEL: self.model}
+        members = {member: content for member, content in parts.items() if content is not None}
+        # No checksum guards a zip's own listing, so a lost member would otherwise go unnoticed.
+        header = self._header() | {"normal_name": normal_name, "members": list(members)}
         packed = io.BytesIO()
         with zipfile.ZipFile(packed, "w") as archive:
-            for member, content in members.items():
-                if content is not None:
-                    _check_size(member, len(content))
-                    # A `ZipInfo` has a fixed date, so the same analysis gives the same bytes.
-                    archive.writestr(zipfile.ZipInfo(member), content, zipfile.ZIP_DEFLATED, 1)
+            for member, content in {_HEADER: _json(header, indent=2).encode(), **members}.items():
+                _check_size(member, len(content))
+                # A `ZipInfo` has a fixed date, so the same analysis gives the same bytes.
+                archive.writestr(zipfile.ZipInfo(member), content, zipfile.ZIP_DEFLATED, 1)
         return packed.getvalue()
 
     @classmethod
     def from_bytes(cls, content: bytes) -> "Analysis":
         if not is_analysis(content):
             raise _foreign()
-        header = _parsed(_member(content, _HEADER) or b"")
+        header = _parsed(_member(content, _HEADER))
         analysis = _version_1(header)
-        data, normal, model = (_member(content, member) for member in (_DATA, _NORMAL, _MODEL))
+        members = _items(header, "members", str)
+        data, normal, model = (
+            _member(content, member) if member in members else None
+            for member in (_DATA, _NORMAL, _MODEL)
+        )
         normal_name = _field(header, "normal_name", str, _NONE)
         _require((normal is None) == (normal_name is None), "its normal file is incomplete")
         if model is not None:
@@ -131,11 +136,10 @@ def _json(header: dict[str, Any], indent: int | None = None) -> str:
     return json.dumps(header, indent=indent, allow_nan=False, default=np.generic.item)
 
 
-def _member(content: bytes, member: str) -> bytes | None:
+def _member(content: bytes, member: str) -> bytes:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if member not in archive.namelist():
-                return None
+            _require(member in archive.namelist(), "a part of it is missing")
             info = archive.getinfo(member)
             _check_size(member, info.file_size)
             # Other packings are unpacked without a bound, whatever size they declare.

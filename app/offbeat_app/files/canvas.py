@@ -52,7 +52,8 @@ class Canvas:
         if dataset.times is not None:
             places = (dataset.times[self.shown] - np.datetime64(0, "ms")) / np.timedelta64(1, "ms")
         else:
-            places = np.arange(start, end) if dataset.rows is None else dataset.rows[self.shown]
+            rows = np.arange(start, end) if dataset.rows is None else dataset.rows[self.shown]
+            places = rows.astype(np.float64)
         steps = np.diff(places)
         moving = steps[steps > 0]
         step = float(np.median(moving)) if len(moving) else 1.0

@@ -20,7 +20,7 @@ _LANE_HEIGHT = 44
 _MARGIN = 24
 _DIGIT_WIDTH = 6.5
 # The relative rule density that gets the deepest shade.
-_DENSEST = 1.5
+_DENSEST = 1.6
 
 _GRAPH_SIZE = 720
 _MOST_EDGES = 5000
@@ -54,13 +54,11 @@ def timeline_svg(
     return render("report_timeline.svg", **plot, title=title, anomalies=anomalies, lanes=lanes)
 
 
-def close_up_svg(
-    dataset: Dataset, detections: Mapping[str, Detection[Any]], anomaly: Anomaly
-) -> str:
+def close_up_svg(dataset: Dataset, anomaly: Anomaly) -> str:
     """An anomaly with enough on either side to show what it departs from."""
     context = max(20, 2 * (anomaly.end - anomaly.start))
     start, end = anomaly.start - context, anomaly.end + context
-    canvas, plot = _plot(dataset, detections, (), start, end, **_CLOSE_UP)
+    canvas, plot = _plot(dataset, {}, (), start, end, **_CLOSE_UP)
     band = canvas.band(anomaly.start, anomaly.end)
     return render("report_timeline.svg", **plot, title="", anomalies=[(None, band)], lanes=[])
 

@@ -49,7 +49,7 @@ def report_html(
         compared=len(detections) > 1,
         timeline=timeline_svg(dataset, detections, listed, marks),
         anomalies=records,
-        close_ups=[close_up_svg(dataset, detections, each) for each in anomalies[:_MOST_CLOSE_UPS]],
+        close_ups=[close_up_svg(dataset, each) for each in anomalies[:_MOST_CLOSE_UPS]],
         marks=marks,
         other_marks=mark_records(dataset, [mark for mark in marks if mark not in in_table]),
         settings=_settings(dataset, detections, offset),
