@@ -1,4 +1,4 @@
-"""Rule pruning: few rules that cover the same points as all (Senin et al. 2018)."""
+"""Rule pruning: few rules that cover the same points as all."""
 
 import numpy as np
 

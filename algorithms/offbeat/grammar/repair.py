@@ -1,4 +1,4 @@
-"""Re-Pair (Larsson and Moffat 2000): the most frequent pair becomes a rule, until none repeats.
+"""Re-Pair: the most frequent pair becomes a rule, until none repeats.
 
 All occurrences of a pair appear at once, in the round that makes the newer of its two symbols,
 and can only vanish afterwards. So they are listed once, in order, and never searched for; and a

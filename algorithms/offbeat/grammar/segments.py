@@ -1,4 +1,4 @@
-"""SAX over the whole series, with no sliding window (Lin et al. 2003)."""
+"""SAX over the whole series, with no sliding window."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Suggesting window, PAA and alphabet from a normal stretch (Senin et al. 2018).
+"""Suggesting window, PAA and alphabet from a normal stretch.
 
 Parameters suit a series when a few of its grammar's rules describe all of it, and the others are
 only variations on those.

@@ -1,11 +1,30 @@
-function download(name, blob) {
+async function rasterised(svg) {
+  const image = new Image();
+  image.src = URL.createObjectURL(new Blob([svg], { type: "image/svg+xml" }));
+  await image.decode();
+  const canvas = new OffscreenCanvas(2 * image.width, 2 * image.height);
+  canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height);
+  URL.revokeObjectURL(image.src);
+  return canvas.convertToBlob();
+}
+
+// The server soon forgets a tab that has gone, so the way back is a reload, which restores it.
+async function awaitServer() {
+  document.body.classList.add("ob-offline");
+  await new Promise((resolve) => setTimeout(resolve, 1500));
+  fetch("static/js/bokeh.min.js", { method: "HEAD", cache: "no-store" })
+    .then((answer) => (answer.status < 500 ? location.reload() : awaitServer()), awaitServer);
+}
+
+async function download(name, content) {
+  const blob = name.endsWith(".png") ? await rasterised(content) : new Blob([content]);
   const link = Object.assign(document.createElement("a"), { download: name, href: URL.createObjectURL(blob) });
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
 // A pane is an element with data-pane: a <details>, a <dialog>, or a card that shares its slot.
-export function render({ model }) {
+export function render({ model, view }) {
   const panes = [...document.querySelectorAll("[data-pane]")];
   const report = () =>
     model.send_msg({ shown: panes.filter((p) => p.open ?? !p.hidden).map((p) => p.dataset.pane) });
@@ -28,8 +47,16 @@ export function render({ model }) {
   }
   model.on("msg:custom", (message) => {
     if (message.reveal) reveal(message.reveal);
-    if (message.download) download(message.download, new Blob([message.content]));
+    if (message.download) download(message.download, message.content);
   });
+  document.addEventListener("keydown", (event) => {
+    const typing = event.composedPath()[0].matches("input:not([type=range], [type=checkbox]), textarea, select");
+    const key = event.key.toLowerCase();
+    const plain = !(event.ctrlKey || event.metaKey || event.altKey) || key === "z" || key === "y";
+    if (!typing && plain && !document.querySelector("dialog[open]")) model.send_msg({ key });
+  });
+  view.model.document.on_event("connection_lost", () => document.body.matches(".ob-offline") || awaitServer());
+
   function offer() {
     for (const tab of document.querySelectorAll("[role=tab]")) {
       tab.hidden = model.absent.includes(tab.dataset.reveals);

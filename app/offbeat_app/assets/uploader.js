@@ -44,6 +44,7 @@ export function render({ model, el }) {
       document.body.classList.toggle("ob-dropping", on);
       if (event.type === "drop") take(event.dataTransfer.files);
     };
+    document.addEventListener("ob-open", (event) => take(event.detail));
     document.addEventListener("dragover", hover(true));
     document.addEventListener("dragleave", hover(false));
     document.addEventListener("drop", hover(false));

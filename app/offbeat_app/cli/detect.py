@@ -58,7 +58,7 @@ from offbeat_app.files.table import Dataset
     "--model",
     type=options.FILE,
     metavar="FILE",
-    help="Apply these saved exemplars, updated first with any normal data that is given.",
+    help="Apply these saved exemplars, updated first with --reference or --train-end.",
 )
 @click.option(
     "--save-model", type=options.FILE, metavar="OUT", help="Also write the exemplars here."
@@ -130,7 +130,7 @@ def detect(
             best = tune(dataset.values if split.normal is None else split.normal, **fixed)
             detector = options.make_detector(method, flags | best.parameters)
             warnings += coverage_warnings(best)
-        if saved is not None and split.normal is not None:
+        if saved is not None and split.normal is not None and normal is None:
             saved = saved.updated(split.normal)
         found = (saved or detector).detect(split.series, top=top)
 

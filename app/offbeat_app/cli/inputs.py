@@ -14,6 +14,7 @@ from offbeat_app.cli.options import Command, class_options, declared, given
 from offbeat_app.cli.progress import progress_bar
 from offbeat_app.cli.terminal import printable, say, warn
 from offbeat_app.files.filters import usual_gap
+from offbeat_app.files.loading import located
 from offbeat_app.files.options import Reading
 from offbeat_app.files.preparation import Preparation, prepare, prepare_reference
 from offbeat_app.files.reader import read_table
@@ -53,7 +54,7 @@ def data_options(command: Command) -> Command:
 
 def open_table(path: Path, data: DataFlags) -> Table:
     with progress_bar(printable(f"Reading {path.name}")):
-        return read_table(path, **data.reading)
+        return read_table(located(path), **data.reading)
 
 
 def open_dataset(path: Path, data: DataFlags) -> Dataset:

@@ -12,6 +12,7 @@ from offbeat.catalogue import DETECTORS, all_parameters
 from offbeat.detector import Detector
 from offbeat.errors import InputError
 from offbeat_app.cli.sections import SectionOption
+from offbeat_app.files.snippets import RENAMED_FLAGS
 
 Command = Callable[..., None]
 Decorator = Callable[[Command], Command]
@@ -20,8 +21,6 @@ FILE = click.Path(path_type=Path, readable=False)
 """Unchecked: the reader says what is wrong with a path."""
 
 _SHORT_FLAGS = {"window": ["-w"], "paa": ["-p"], "alphabet": ["-a"], "algorithm": ["-g"]}
-# As in GrammarViz, where --algorithm chooses the method.
-_RENAMED_FLAGS = {"algorithm": "--gi"}
 _METAVARS = {
     "id_column": "NAME_OR_INDEX",
     "start": "ROW_OR_TIME",
@@ -106,7 +105,7 @@ def make_detector(method: str, flags: dict[str, Any]) -> Detector[Any]:
 
 
 def flag(name: str) -> str:
-    return _RENAMED_FLAGS.get(name, "--" + name.replace("_", "-"))
+    return "--" + RENAMED_FLAGS.get(name, name.replace("_", "-"))
 
 
 def stacked(decorators: list[Decorator]) -> Decorator:
@@ -132,7 +131,7 @@ def _option(
         spelling += f"/--no-{spelling[2:]}"
     elif isinstance(parameter, param.Selector):
         words = [word for word in parameter.objects if word is not None]
-        settings = {"type": click.Choice(words, case_sensitive=name not in _RENAMED_FLAGS)}
+        settings = {"type": click.Choice(words, case_sensitive=name not in RENAMED_FLAGS)}
     elif isinstance(parameter, param.String):
         settings = {"metavar": _METAVARS.get(name, "TEXT")}
     elif isinstance(parameter, param.Integer):

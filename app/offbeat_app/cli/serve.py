@@ -12,6 +12,7 @@ from offbeat_app.cli import options
 from offbeat_app.cli.inputs import DataFlags, data_options, open_table
 from offbeat_app.cli.sections import SectionedCommand
 from offbeat_app.cli.terminal import warn
+from offbeat_app.files.loading import located
 from offbeat_app.files.preparation import prepare
 from offbeat_app.state.opening import Opening
 
@@ -92,7 +93,7 @@ def _with_file(opening: Opening, file: Path, data: DataFlags, beside: tuple[str,
         opening,
         table=table,
         column=data.column and dataset.column,
-        path=file,
+        path=file and located(file),
         reading=data.reading,
         preparation=data.preparation,
         beside=tuple(dataset.beside),

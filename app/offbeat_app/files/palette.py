@@ -1,4 +1,4 @@
-"""The app's colours, for pictures that are drawn without it. Most are Okabe and Ito's."""
+"""Colours for the app and its exports. Most are Okabe and Ito's, for colour-blind readers."""
 
 from itertools import cycle
 

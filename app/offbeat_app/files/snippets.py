@@ -13,7 +13,8 @@ from offbeat_app.files.preparation import Preparation
 
 MODEL_FILE = "exemplars.offbeat-model"
 
-_FLAGS = {"algorithm": "gi"}
+RENAMED_FLAGS = {"algorithm": "gi"}
+"""GrammarViz has `--algorithm` for the method, and this name for the grammar's."""
 
 
 def as_command(analysis: Analysis, method: str) -> str:
@@ -29,7 +30,7 @@ def as_command(analysis: Analysis, method: str) -> str:
     source = _source(analysis)
     words = ["offbeat", "detect", f"./{source}" if source.startswith("-") else source]
     for name, value in flags.items():
-        flag = _FLAGS.get(name, name).replace("_", "-")
+        flag = RENAMED_FLAGS.get(name, name).replace("_", "-")
         if isinstance(value, bool):
             words.append(f"--{flag}" if value else f"--no-{flag}")
         else:

@@ -40,7 +40,7 @@ def _guess_cycle(dataset: Dataset, notes: Notes) -> tuple[int | None, str | None
     step = usual_step(dataset.times)
     # A machine that cycles many times a day does not keep to the calendar.
     if dataset.times is not None and step and not (period and period * step < DAY / 4):
-        extent = np.ptp(dataset.times) / np.timedelta64(1, "ms") + step
+        extent = (dataset.times[-1] - dataset.times[0]) / np.timedelta64(1, "ms") + step
         for calendar, span in _SPANS.items():
             if extent >= _ENOUGH_TRACES[calendar] * span and span >= _ENOUGH_POINTS * step:
                 notes.warnings.append(

@@ -1,34 +1,56 @@
 """The main page: one series, and the views that follow it."""
 
+from collections.abc import Callable
 from functools import partial
 
 import panel as pn
 
 from offbeat_app.pages.frame import Frame
+from offbeat_app.state.analyses import addressed
 from offbeat_app.state.opening import Opening
 from offbeat_app.state.workspace import Workspace
+from offbeat_app.views.accuracy import AccuracyView
 from offbeat_app.views.anomalies import Anomalies
+from offbeat_app.views.comparing import HistoryControls, SuggestionControls
 from offbeat_app.views.controls import Controls, sections
 from offbeat_app.views.ensemble import EnsembleView
 from offbeat_app.views.exemplars import ExemplarsView
 from offbeat_app.views.graph import GraphView
 from offbeat_app.views.inspector import Inspector
+from offbeat_app.views.keeping import Keeping
+from offbeat_app.views.lengths import LengthsView
 from offbeat_app.views.mailbox import Mailbox
+from offbeat_app.views.marks import MarksView
 from offbeat_app.views.methods import MethodList
+from offbeat_app.views.parameter_map import ParameterMap
 from offbeat_app.views.preparation import PreparationControls
 from offbeat_app.views.reading import ReadingDialog
 from offbeat_app.views.reference import ReferenceControls
 from offbeat_app.views.rules import Rules
+from offbeat_app.views.sharing import SharingDialog
 from offbeat_app.views.source import Source
 from offbeat_app.views.status import Status
 from offbeat_app.views.timeline.view import Timeline
 from offbeat_app.views.track import TrackView, offer_track
 
+_TABBED = [
+    MarksView,
+    LengthsView,
+    EnsembleView,
+    ExemplarsView,
+    TrackView,
+    ParameterMap,
+    AccuracyView,
+]
+
 
 def explorer(opening: Opening) -> pn.Template:
     workspace = Workspace(Mailbox().post)
     frame = Frame("explorer", workspace)
-    workspace.start(opening)
+    query = {
+        name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()
+    }
+    workspace.start(addressed(opening, query))
 
     source, controls = Source(workspace), Controls(workspace)
     status = Status(workspace, partial(frame.shell.reveal, "reading"))
@@ -40,9 +62,12 @@ def explorer(opening: Opening) -> pn.Template:
         methods=MethodList(workspace).body,
         warnings=status.warnings,
         alert=status.alert,
+        history=HistoryControls(workspace).body,
+        keeper=Keeping(workspace).body,
     )
     frame.add_section("Prepare", lambda: PreparationControls(workspace).body)
     frame.add_section("Normal data", lambda: ReferenceControls(workspace).body)
+    frame.add_section("Suggest parameters", lambda: SuggestionControls(workspace).body)
     for title in sections():
         frame.add_section(title, partial(controls.section, title))
     frame.add_dialog(
@@ -52,10 +77,32 @@ def explorer(opening: Opening) -> pn.Template:
         title="How the file was read",
         hint="See how the file was read, and overrule any guess.",
     )
+    frame.add_dialog(
+        "sharing",
+        lambda: SharingDialog(workspace, frame.shell).body,
+        button="Save and export",
+        title="Save and export",
+        hint="Save the analysis, export results, or copy them as code.",
+    )
 
     for view in (Timeline, Anomalies, Rules, GraphView, Inspector):
         frame.add_card(view(workspace))
-    for tabbed in (EnsembleView, ExemplarsView, TrackView):
+    for tabbed in _TABBED:
         frame.add_tab(tabbed, partial(tabbed, workspace, frame.shell))
     offer_track(workspace, frame.shell)
+    frame.shell.keys = _keys(workspace)
     return frame.page()
+
+
+def _keys(workspace: Workspace) -> dict[str, Callable[[], None]]:
+    triage, history = workspace.triage, workspace.history
+    return {
+        "j": partial(triage.step, 1),
+        "k": partial(triage.step, -1),
+        "c": partial(triage.judge, "confirmed"),
+        "x": partial(triage.judge, "dismissed"),
+        "z": history.undo,
+        "y": history.redo,
+        "p": history.toggle_pin,
+        "escape": partial(setattr, workspace, "selection", None),
+    }

@@ -8,6 +8,7 @@ import numpy as np
 
 from offbeat.arrays import Ints
 from offbeat.grammar.grammar import Grammar
+from offbeat.grammar.statistics import gaps
 from offbeat.graph.walk import Graph
 from offbeat.matching import Match, best_matches
 from offbeat.results import Detection
@@ -121,7 +122,7 @@ def _on_anomaly(pick: AnomalyPick, scene: Scene) -> Focus:
     if discord.rule is None:
         return replace(focus, rules_note="No rule covers this discord")
     return replace(
-        focus, rules=(discord.rule,), rules_note=f"This discord is an occurrence of R{discord.rule}"
+        focus, rules=(discord.rule,), rules_note=f"This discord is one of R{discord.rule}"
     )
 
 
@@ -132,6 +133,10 @@ def _on_rules(pick: RulePick, scene: Scene) -> Focus:
     occurrences = scene.grammar.occurrences
     chosen = np.isin(occurrences.rule, rules)
     names = ", ".join(f"R{rule}" for rule in rules) if len(rules) <= 6 else f"{len(rules):,} rules"
+    if pick.gaps:
+        starts, ends = gaps(scene.grammar, rules)
+        description = f"{counted(len(starts), 'gap')} between the occurrences of {names}"
+        return Focus(description, starts, ends, rules=rules, within=pick.within)
     order = np.argsort(rules)
     return Focus(
         f"{counted(int(chosen.sum()), 'occurrence')} of {names}",

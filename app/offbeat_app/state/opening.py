@@ -10,13 +10,16 @@ from offbeat_app.files.table import Table
 @dataclass(frozen=True)
 class Opening:
     table: Table | None = None
-    """None for the first sample."""
+    """None for a sample."""
     column: str | None = None
     parameters: dict[str, Any] = field(default_factory=dict)
     top: int | None = None
-    path: Path | None = None
+    path: Path | bytes | None = None
     """Where the table came from, so that it can be read again with other options."""
     reading: dict[str, Any] = field(default_factory=dict)
     preparation: dict[str, Any] = field(default_factory=dict)
     beside: tuple[str, ...] = ()
     """Other columns to show."""
+    sample: str | None = None
+    methods: tuple[str, ...] = ()
+    listed: str | None = None

@@ -13,6 +13,9 @@ from offbeat.grammar.grammar import Grammar
 from offbeat.graph.walk import Graph
 from offbeat.results import Anomaly
 
+# Finding a rule's counterpart takes a pass over all occurrences.
+_MOST_FOLLOWED = 100
+
 
 @dataclass(frozen=True)
 class Stretch:
@@ -45,13 +48,15 @@ class RulePick:
     grammar: Grammar
     within: Stretch | None = None
     """The stretch that the table was narrowed to, which it stays narrowed to."""
+    gaps: bool = False
+    """Whether the stretches between the occurrences are meant, and not the occurrences."""
 
     def rules_in(self, grammar: Grammar) -> tuple[int, ...]:
         """The picked rules, or in another grammar those that best cover their first occurrences."""
         if grammar is self.grammar:
             return self.rules
         old, new = self.grammar.occurrences, grammar.occurrences
-        firsts = [np.argmax(old.rule == rule) for rule in self.rules]
+        firsts = np.searchsorted(old.rule, self.rules[:_MOST_FOLLOWED])
         anchors = [Stretch(old.start[i], old.end[i]) for i in firsts]
         alike = (anchor.most_alike(new.start, new.end) for anchor in anchors)
         return tuple(dict.fromkeys(int(new.rule[i]) for i in alike if i is not None))

@@ -9,6 +9,7 @@ import numpy as np
 
 from offbeat.arrays import Floats, Ints, runs
 from offbeat.series import Series
+from offbeat_app.files.analysis import fingerprint
 from offbeat_app.files.preparation import prepare, prepare_reference
 from offbeat_app.files.reader import read_table
 from offbeat_app.files.table import Dataset, Table
@@ -54,19 +55,22 @@ class Subject:
     dataset: Dataset
     series: Series
     axis: Axis
+    fingerprint: str
     reference: Floats | None = None
     """In the file's units."""
     normal: Stretch | None = None
     """The points that the reference was cut from, if it is part of this series."""
 
     @classmethod
-    def of(cls, recipe: Recipe, table: Table | None = None) -> Self:
-        """Follow the recipe. `table` is its file, if that has been read already."""
+    def of(cls, recipe: Recipe, table: Table | None = None, known: str = "") -> Self:
+        """Follow the recipe. `table` and `known` are its file and fingerprint, if at hand."""
         table = table or recipe.read()
         # Reading a file in another way may rename its columns.
         column = recipe.column if recipe.column in table.columns else None
         beside = [name for name in recipe.beside if name in table.columns]
         dataset = prepare(table, column, beside, **recipe.preparation)
+        if not known and not isinstance(recipe.source, Table):
+            known = fingerprint(recipe.source)
         reference = normal = None
         if isinstance(recipe.normal, Stretch):
             normal = Stretch(*map(int, dataset.to_points(recipe.normal.start, recipe.normal.end)))
@@ -74,15 +78,20 @@ class Subject:
             series = Series.with_normal_stretch(dataset.values, normal.start, normal.end)
         else:
             if recipe.normal is not None:
-                known = read_table(recipe.normal.content, recipe.normal.name, **recipe.reading)
-                column = dataset.column if dataset.column in known.columns else None
-                reference = prepare_reference(known, column, dataset).values
+                second = read_table(recipe.normal.content, recipe.normal.name, **recipe.reading)
+                column = dataset.column if dataset.column in second.columns else None
+                reference = prepare_reference(second, column, dataset).values
             series = Series.of(dataset.values, reference)
-        return cls(recipe, table, dataset, series, Axis(dataset), reference, normal)
+        return cls(recipe, table, dataset, series, Axis(dataset), known, reference, normal)
 
     @cached_property
     def gaps(self) -> tuple[Ints, Ints]:
         return runs(~np.isfinite(self.dataset.values))
+
+    @cached_property
+    def file_axis(self) -> Axis:
+        """The axis of the file's own rows, before any preparation."""
+        return self.axis if self.dataset.source is None else Axis(self.dataset.source)
 
     def __len__(self) -> int:
         return len(self.series)

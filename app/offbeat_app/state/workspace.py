@@ -9,9 +9,12 @@ import param
 from offbeat.catalogue import DETECTORS
 from offbeat.results import Anomaly, Detection
 from offbeat.windows import Flatness
+from offbeat_app.files.analysis import Analysis, fingerprint, is_analysis
 from offbeat_app.samples import catalogue
+from offbeat_app.state.analyses import Loaded, has_data, reopened
 from offbeat_app.state.desk import Desk
 from offbeat_app.state.focus import Focus, Scene, focus_on
+from offbeat_app.state.history import History
 from offbeat_app.state.jobs import Job, Post
 from offbeat_app.state.methods import Methods
 from offbeat_app.state.opening import Opening
@@ -19,6 +22,8 @@ from offbeat_app.state.rule_list import RuleList
 from offbeat_app.state.selection import AnomalyPick, Stretch
 from offbeat_app.state.settings import Settings
 from offbeat_app.state.subject import Recipe, Subject
+from offbeat_app.state.triage import Triage
+from offbeat_app.state.tuning import Tuning
 
 # How many of its own lengths are shown on each side of a stretch that is zoomed to.
 _CONTEXT = 4
@@ -44,7 +49,17 @@ class Workspace(Desk):
         self.previewing = Job(post)
         """The focus on the first anomaly, for the inspector to show while nothing is selected."""
 
-        self.loading.param.watch(lambda event: self._show(*event.new), "result")
+        self.bundling = Job(post)
+        """The uploaded files, packed for the browser to keep."""
+        self.triage, self.history, self.tuning = (
+            Triage(self, post),
+            History(self),
+            Tuning(self, post),
+        )
+        self.resuming: Analysis | None = None
+        """An analysis that waits for its data to be uploaded."""
+
+        self.loading.param.watch(lambda event: self._show(event.new), "result")
         self.detections["density"].param.watch(self._list_rules, "result")
         for job in self.detections.values():
             job.param.watch(self._refocus, "result")
@@ -57,8 +72,23 @@ class Workspace(Desk):
 
     @property
     def jobs(self) -> list[Job]:
-        own = [self.rules, self.focusing, self.previewing]
+        own = [self.rules, self.focusing, self.previewing, self.bundling, self.triage.scoring]
+        own += [self.tuning.sweeping, self.tuning.suggesting]
         return [*super().jobs, *own, *self.detections.values()]
+
+    @property
+    def inspecting(self) -> Job:
+        """The job whose focus the inspector shows."""
+        return self.previewing if self.selection is None else self.focusing
+
+    @property
+    def window(self) -> int:
+        """The window as set, or as the methods chose it."""
+        used = (found.parameters["window"] for found in self.results().values())
+        return self.settings.value("window") or next(used, min(100, len(self.subject) // 2))
+
+    def results(self) -> dict[str, Detection[Any]]:
+        return {method: job.result for method, job in self.detections.items() if job.result}
 
     def detection(self, method: str) -> Detection[Any] | None:
         return self.detections[method].result
@@ -72,21 +102,46 @@ class Workspace(Desk):
     def start(self, opening: Opening) -> None:
         """Open the first series at once, so that the page arrives with it."""
         if opening.table is None:
-            recipe, settings = self._sample(next(iter(catalogue())))
+            recipe, settings = self._sample(opening.sample or next(iter(catalogue())))
         else:
             source = opening.path or opening.table
             recipe = Recipe(source, opening.table.name, opening.reading, opening.column)
             settings = Settings()
         self.recipe = replace(recipe, preparation=opening.preparation, beside=opening.beside)
         settings = settings.with_parameters(**opening.parameters)
-        settings = replace(settings, top=opening.top or settings.top)
-        self._show(Subject.of(self.recipe, opening.table), settings)
+        methods = opening.methods or settings.methods
+        settings = replace(settings, top=opening.top or settings.top, methods=methods)
+        self._show(Loaded(Subject.of(self.recipe, opening.table), settings))
+        self.listed = opening.listed or self.listed
 
     def open_sample(self, key: str) -> None:
+        self.resuming = None
         self._load(*self._sample(key))
 
     def open_upload(self, name: str, content: bytes) -> None:
-        self._load(Recipe(content, name))
+        """Open a data file or a saved analysis."""
+        waiting, self.resuming = self.resuming, None
+        if is_analysis(content):
+            self.run_errand(partial(Analysis.from_bytes, content), partial(self._unpacked, waiting))
+        elif waiting is not None and waiting.fingerprint == fingerprint(content):
+            self.open_analysis(replace(waiting, content=content))
+        else:
+            self._load(Recipe(content, name))
+
+    def open_analysis(self, analysis: Analysis) -> None:
+        self.problem = self.loading.error = ""
+        if has_data(analysis, self.subject):
+            self.loading.submit(object(), partial(reopened, analysis, self.subject))
+        else:
+            self.resuming = analysis
+            self.complain(f"This analysis is of {analysis.name}. Open that file to see it.")
+
+    def _unpacked(self, waiting: Analysis | None, saved: Analysis) -> None:
+        # After a reload the browser has the latest state, and sends the files as they were packed.
+        if waiting is not None and waiting.fingerprint == saved.fingerprint:
+            files = {name: getattr(saved, name) for name in ("content", "normal_file", "model")}
+            saved = replace(waiting, **files)
+        self.open_analysis(saved)
 
     def revise(self, **changes: Any) -> None:
         """Change the recipe. Reading options go to the file last tried, others to the open one."""
@@ -94,7 +149,7 @@ class Workspace(Desk):
 
     def dismiss_error(self) -> None:
         """Give up the recipe that failed."""
-        self.recipe = self.subject.recipe
+        self.recipe, self.resuming = self.subject.recipe, None
         super().dismiss_error()
 
     def switch(self, method: str, *, on: bool) -> None:
@@ -140,6 +195,7 @@ class Workspace(Desk):
         """Stop all work, and let go of the data even if something still holds the workspace."""
         super().close()
         self.methods.clear()
+        self.resuming = None
         with param.discard_events(self):
             self.param.update(subject=None, recipe=None, selection=None)
 
@@ -155,17 +211,31 @@ class Workspace(Desk):
         table = self.subject.table if recipe.reads_like(self.subject.recipe) else None
         self.recipe = recipe
         self.problem = self.loading.error = ""
-        self.loading.submit(recipe, lambda: (Subject.of(recipe, table), settings))
+        known = self.subject.fingerprint if recipe.source is self.subject.recipe.source else ""
+        self.loading.submit(recipe, lambda: Loaded(Subject.of(recipe, table, known), settings))
 
-    def _show(self, subject: Subject, settings: Settings | None) -> None:
-        if settings is None:
-            same_file = subject.recipe.source is self.subject.recipe.source
-            settings = self.settings if same_file else self.settings.for_new_data()
+    def _show(self, loaded: Loaded) -> None:
+        subject, analysis = loaded.subject, loaded.analysis
+        same_file = self.subject is not None and subject.recipe.source is self.subject.recipe.source
+        settings = loaded.settings or (self.settings if same_file else self.settings.for_new_data())
+        self.history.pinned = None
+        self.tuning.clear()
+        self.triage.scoring.clear()
         self.selection = None
         self.methods.clear()
         with param.discard_events(self):
             self.zoom = None
+        with param.discard_events(self.triage):
+            if analysis is not None:
+                self.triage.param.update(marks=analysis.marks, as_labels=analysis.marks_as_labels)
+            elif self.subject is not None and subject.fingerprint != self.subject.fingerprint:
+                self.triage.marks = ()
+        if analysis is not None:
+            self.recipe = subject.recipe
+            self.listed = analysis.listed if analysis.listed in DETECTORS else self.listed
         self.param.update(subject=subject, settings=settings, visible=Stretch(0, len(subject)))
+        if not same_file:
+            self.history.forget()
         self._detect()
 
     def _detect(self, *_: object) -> None:
@@ -179,7 +249,7 @@ class Workspace(Desk):
 
     def _refocus(self, *_: object) -> None:
         flatness = Flatness(*map(self.settings.value, ("flat_fraction", "flat_threshold")))
-        found = {method: job.result for method, job in self.detections.items() if job.result}
+        found = self.results()
         if self.selection is not None:
             scene = Scene(self.subject, flatness, found)
             self.focusing.submit((self.selection, scene), partial(focus_on, self.selection, scene))

@@ -7,12 +7,14 @@ import panel as pn
 
 from offbeat.catalogue import DETECTORS
 from offbeat.results import Detection
+from offbeat_app.state.selection import Stretch
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
 from offbeat_app.views.view import View
 from offbeat_app.views.widgets.basics import follow, on_user_change
 from offbeat_app.views.widgets.grid import Column, Grid
 
+_SIGNS = {"confirmed": "✓ ", "dismissed": "✕ "}
 _SCORES = {
     "rra": ("Distance", "How far it is from its nearest match, allowing for its length."),
     "discords": ("Distance", "How far it is from its nearest match."),
@@ -22,7 +24,7 @@ _SCORES = {
 class Anomalies(View):
     name = slot = "anomalies"
     title = "Anomalies"
-    hint = "The strangest stretches, as the chosen method ranks them. Click one to see it."
+    hint = "The strangest stretches, as the chosen method ranks them. Step with J and K."
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
@@ -35,6 +37,7 @@ class Anomalies(View):
         )
         on_user_change(self._method, self._list)
         workspace.param.watch(self._draw, "listed")
+        workspace.triage.param.watch(self._draw, "marks")
         workspace.focusing.param.watch(self._draw, "result")
         for job in workspace.detections.values():
             job.param.watch(self._draw, ["result", "busy", "error"])
@@ -64,7 +67,9 @@ class Anomalies(View):
         starts = [anomaly.start for anomaly in found.anomalies]
         lengths = [anomaly.end - anomaly.start for anomaly in found.anomalies]
         scores = [anomaly.score for anomaly in found.anomalies]
-        yield Column("#", "The rank.", range(len(starts)), lambda i: str(i + 1), 32)
+        marks = [self.workspace.triage.mark_at(Stretch(a.start, a.end)) for a in found.anomalies]
+        ranks = [f"{_SIGNS[m.verdict] if m else ''}{n + 1}" for n, m in enumerate(marks)]
+        yield Column("#", "The rank, and your mark.", range(len(ranks)), ranks.__getitem__, 42)
         yield Column(
             "Start",
             "Where it begins.",
@@ -77,7 +82,7 @@ class Anomalies(View):
             "How long it lasts.",
             lengths,
             lambda i: axis.duration(lengths[i]) or f"{lengths[i]:,}",
-            70,
+            66,
         )
         name, meaning = _SCORES.get(self.workspace.listed, ("Score", "Higher is stranger."))
         yield Column(name, meaning, scores, lambda i: f"{scores[i]:#.3g}".rstrip("."), 66, "bar")

@@ -1,5 +1,7 @@
 """The selection drawn over what it resembles."""
 
+from dataclasses import replace
+
 import numpy as np
 import panel as pn
 from bokeh.models import Plot
@@ -7,11 +9,13 @@ from bokeh.models import Plot
 from offbeat.arrays import Floats
 from offbeat_app.state.focus import Focus
 from offbeat_app.state.pictures import evenly, joined, padded, trace
+from offbeat_app.state.selection import RulePick
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
 from offbeat_app.views.layers import Layers, Line, line_layer, paths
 from offbeat_app.views.view import View
-from offbeat_app.views.widgets.basics import on_user_change
+from offbeat_app.views.widgets.basics import follow, on_user_change, row
+from offbeat_app.views.widgets.verdicts import VerdictTools
 
 _MOST_STRETCHES = 48
 _POINTS_IN_ALL = 9000
@@ -27,20 +31,34 @@ class Inspector(View):
         super().__init__(workspace)
         self._layers = Layers({"lines": line_layer()}, prepare=_prepare)
         self.body = self._layers.pane
-        self.tools = self._scale = pn.widgets.RadioButtonGroup(
+        self._scale = pn.widgets.RadioButtonGroup(
             options=["Shape", "Values"],
             description="Compare shapes, as the methods do, or the values as they are.",
             **theme.widget(),
         )
         on_user_change(self._scale, self._draw)
+        self._part = pn.widgets.RadioButtonGroup(
+            options={"Occurrences": False, "Gaps": True},
+            description="Select the rules' occurrences, or what lies between them.",
+            **theme.widget(),
+        )
+        on_user_change(self._part, self._choose_part)
+        self._verdicts = VerdictTools(workspace)
+        self.tools = row(self._verdicts.body, self._part, self._scale)
         self._drawn: tuple[object, ...] = ()
         for job in (workspace.focusing, workspace.previewing):
             job.param.watch(self._draw, ["result", "busy", "error"])
         self._draw()
 
+    def _choose_part(self, gaps: bool) -> None:
+        if isinstance(self.workspace.selection, RulePick):
+            self.workspace.selection = replace(self.workspace.selection, gaps=gaps)
+
     def _draw(self, *_: object) -> None:
         workspace = self.workspace
-        job = workspace.previewing if workspace.selection is None else workspace.focusing
+        job, pick = workspace.inspecting, workspace.selection
+        self._verdicts.body.visible = not isinstance(pick, RulePick)
+        follow(self._part, visible=isinstance(pick, RulePick), value=getattr(pick, "gaps", False))
         if job.busy and job.result is None:
             self.say("", job)
             return

@@ -64,7 +64,8 @@ class Layers:
         plot = plot.opts(
             backend="bokeh",
             hooks=[_weakly(self._adopt)],
-            apply_ranges=False,
+            # Ranges are set here, but a lone layer of rectangles cannot be built without its own.
+            apply_ranges=all(isinstance(each, hv.Rectangles) for each in elements.values()),
             show_legend=False,
             shared_axes=False,
             **defaults | options,

@@ -1,5 +1,6 @@
 """The one way in which results and the user's actions reach a tab's state."""
 
+import logging
 from collections import deque
 from collections.abc import Callable
 from functools import partial
@@ -7,7 +8,10 @@ from typing import Any
 
 import panel as pn
 from bokeh.document import Document
+from bokeh.document.events import DocumentPatchedEvent
 from tornado.ioloop import IOLoop
+
+log = logging.getLogger(__name__)
 
 _open: dict[Document, "Mailbox"] = {}
 
@@ -42,14 +46,32 @@ class Mailbox:
         elif self._actions:
             self._document.add_next_tick_callback(self._deliver)
 
-    def _deliver(self) -> None:
-        # Panel drops changes made after the browser has fetched the document and before it has
-        # drawn it. Earlier ones arrive with the document.
-        if not self._loaded and self._document.session_context.session.connection_count:
+    async def _deliver(self) -> None:
+        session = self._document.session_context.session
+        # Earlier changes arrive with the document; the browser is not ready for these.
+        if not self._loaded and session.connection_count:
             return
-        with pn.io.hold(self._document):
-            for _ in range(len(self._actions)):
+        self._document.hold("combine")
+        for _ in range(len(self._actions)):
+            try:
                 self._actions.popleft()()
+            except Exception:  # a fault in one view must not hold up the others
+                log.exception("Updating the page failed")
+        await _send_held_changes(self._document, session)
+
+
+async def _send_held_changes(document: Document, session: Any) -> None:
+    """End the hold, and send its changes as one message, so that the browser paints once.
+
+    This reaches into Bokeh. Its own `unhold` sends a message for each change, and Panel's `hold`
+    can leave its last message unsent when the socket is busy.
+    """
+    held = document.callbacks._held_events
+    changes = [event for event in held if isinstance(event, DocumentPatchedEvent)]
+    held[:] = [event for event in held if not isinstance(event, DocumentPatchedEvent)]
+    document.unhold()
+    for connection in list(session._subscribed_connections) if changes else ():
+        await connection._socket.send_message(connection.protocol.create("PATCH-DOC", changes))
 
 
 def soon(action: Callable[..., None], *arguments: Any) -> None:

@@ -13,7 +13,7 @@ class Alert:
     def __init__(self, desk: Desk, *remedies: Viewable) -> None:
         self._desk = desk
         self._text = Text(sizing_mode="stretch_width")
-        dismiss = button("Dismiss", "Hide this message.", desk.dismiss_error)
+        dismiss = button("Close", "Hide this message.", desk.dismiss_error)
         self.body = row(self._text, *remedies, dismiss, sizing_mode="stretch_width", visible=False)
         self.body.css_classes = ["spaced", "alert"]
         desk.param.watch(self._draw, "problem")

@@ -26,7 +26,7 @@ class Rules(View):
         super().__init__(workspace)
         self.body = self._grid = Grid(self._pick, multiple=True, sort=("Count", True))
         self.tools = self._search = pn.widgets.TextInput(
-            placeholder="Find R12 or abcd", **theme.widget(width=130)
+            placeholder="R12 or abcd", **theme.widget(width=110)
         )
         on_user_change(self._search, self._draw, "value_input")
         workspace.rules.param.watch(self._draw, ["result", "busy", "error"])

@@ -1,38 +1,36 @@
 """All appearance that Python decides. The rest is in the style sheets under `assets/`.
 
-Colours are from Okabe and Ito's palette, which colour-blind readers can tell apart.
+The colours that exported pictures share are in `files/palette.py`.
 """
 
 from functools import cache
-from itertools import cycle
 from pathlib import Path
 from typing import Any
 
 from bokeh.models import Axis, Plot
 from bokeh.palettes import interp_palette
 
-from offbeat.catalogue import DETECTORS
+from offbeat_app.files.palette import ANOMALY as ANOMALY
+from offbeat_app.files.palette import DENSEST as DENSEST
+from offbeat_app.files.palette import FAINT as FAINT
+from offbeat_app.files.palette import FONT as FONT
+from offbeat_app.files.palette import GAP as GAP
+from offbeat_app.files.palette import INK as INK
+from offbeat_app.files.palette import LABEL as LABEL
+from offbeat_app.files.palette import MATCH as MATCH
+from offbeat_app.files.palette import METHODS as METHODS
+from offbeat_app.files.palette import MUTED as MUTED
+from offbeat_app.files.palette import NORMAL as NORMAL
+from offbeat_app.files.palette import RULE as RULE
+from offbeat_app.files.palette import VERDICTS as VERDICTS
 
 ASSETS = Path(__file__).parent.parent / "assets"
 
-INK = "#16283c"
-MUTED = "#5b6b7e"
-FAINT = "#b7c2cf"
-RULE = "#e2e8ef"
-ANOMALY = "#d1460b"
 SELECTED = "#e69f00"
 SELECTED_LINE = "#c97a00"
-MATCH = "#00876a"
-NORMAL = "#20507d"
-GAP = "#8d99a6"
-LABEL = "#b0508a"
-DENSITY = interp_palette(["#ffffff", "#dcebf8", "#a9cdec", "#7fb2df"], 64)
+STABILITY = "#5b4b9a"
+DENSITY = interp_palette(["#ffffff", "#dcebf8", "#a9cdec", DENSEST], 64)
 GROUPS = [SELECTED, MATCH, "#cc79a7", "#0072b2", ANOMALY, "#6b5b00"]
-METHODS = dict(
-    zip(DETECTORS, cycle(["#0072b2", ANOMALY, MATCH, "#3fa3dd", "#b88a00", "#b0508a", INK]))
-)
-
-FONT = "-apple-system, BlinkMacSystemFont, 'Segoe UI', Roboto, 'Liberation Sans', Arial, sans-serif"
 
 
 @cache

@@ -17,6 +17,12 @@ from offbeat_app.views import theme
 from offbeat_app.views.timeline.cells import Cells
 from offbeat_app.views.timeline.strip import name_bands, strip
 
+# The title and colour of each lane that can be shown.
+_LANES = {
+    **{method: (detector.title, theme.METHODS[method]) for method, detector in DETECTORS.items()},
+    "pinned": ("Pinned", theme.GAP),
+    "stability": ("Stability", theme.STABILITY),
+}
 _AXIS_HEIGHT = 24
 _LANES_HEIGHT = 84
 
@@ -38,13 +44,13 @@ class Lanes:
                 0,
                 "y",
                 source=ColumnDataSource({"x": [], "y": []}, name=f"lane-{method}"),
-                color=theme.METHODS[method],
+                color=colour,
                 alpha=0.85,
             )
-            for method in DETECTORS
+            for method, (_, colour) in _LANES.items()
         }
         self._floors: dict[str, int] = {}
-        self._scales: dict[str, tuple[float, float]] = {}
+        self._scales: dict[str, tuple[Floats, float, float]] = {}
 
     def arrange(self, methods: Sequence[str], timed: bool) -> None:
         """Give these methods a lane each, from the top down."""
@@ -53,24 +59,29 @@ class Lanes:
         for method, area in self._areas.items():
             area.visible = method in methods
             area.glyph.y1 = self._floors.get(method, 0)
-        name_bands(self.figure, [DETECTORS[method].title for method in methods])
+        name_bands(self.figure, [_LANES[method][0] for method in methods])
         self.figure.height = _AXIS_HEIGHT + max(_LANES_HEIGHT, 17 * len(methods))
 
-    def measure(self, method: str, scores: Floats) -> None:
-        """Scale a lane to the whole of its scores, so that zooming does not inflate them."""
-        sample = scores[:: len(scores) // 5000 + 1]
-        sample = sample[np.isfinite(sample)]
-        low = float(np.percentile(sample, 10)) if len(sample) else 0.0
-        self._scales[method] = low, float(np.fmax.reduce(scores)) - low or 1.0
-
-    def draw(self, method: str, cells: Cells, scores: Floats | None) -> None:
-        source = self._areas[method].data_source
-        if scores is None or method not in self._floors:
-            source.data = {"x": [], "y": []}
+    def draw(self, lane: str, cells: Cells, scores: Floats | None) -> None:
+        source = self._areas[lane].data_source
+        if scores is None or lane not in self._floors:
+            self._scales.pop(lane, None)
+            if len(source.data["x"]):
+                source.data = {"x": [], "y": []}
             return
-        low, span = self._scales[method]
+        if lane not in self._scales or self._scales[lane][0] is not scores:
+            self._scales[lane] = scores, *((0.0, 1.0) if lane == "stability" else _scale(scores))
+        _, low, span = self._scales[lane]
         heights = np.nan_to_num((cells.highest(scores) - low) / span).clip(0, 1)
-        source.data = {"x": cells.centres, "y": self._floors[method] + 0.04 + 0.86 * heights}
+        source.data = {"x": cells.centres, "y": self._floors[lane] + 0.04 + 0.86 * heights}
+
+
+def _scale(scores: Floats) -> tuple[float, float]:
+    """The floor and span of the whole of the scores, so that zooming does not inflate them."""
+    sample = scores[:: len(scores) // 5000 + 1]
+    sample = sample[np.isfinite(sample)]
+    low = float(np.percentile(sample, 10)) if len(sample) else 0.0
+    return low, float(np.fmax.reduce(scores)) - low or 1.0
 
 
 def _time_formatter() -> DatetimeTickFormatter:

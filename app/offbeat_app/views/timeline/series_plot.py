@@ -35,6 +35,7 @@ return new Date(value).toISOString().replace("T", " ").replace(/(:00)?\\.000Z$|Z
 class SeriesPlot:
     def __init__(self, x_range: Range1d) -> None:
         self.figure = plot = figure(
+            name="series",
             x_range=x_range,
             y_range=Range1d(0, 1),
             x_axis_location=None,
@@ -131,7 +132,7 @@ class SeriesPlot:
         self._shading.data = {"image": [image], "x": [cells.left], "dw": [cells.right - cells.left]}
 
     def draw_band(self, name: str, cells: Cells, starts: Ints, ends: Ints) -> None:
-        """Replace one kind of band: `rare`, `gaps`, `normal` or `labels`."""
+        """Replace the bands of one of the kinds in `_BANDS`."""
         left, right = cells.spans(starts, ends)
         layer = {"left": left.tolist(), "right": right.tolist()}
         for key, value in zip(("bottom", "top", "colour", "alpha"), _BANDS[name], strict=True):
@@ -184,6 +185,9 @@ _BANDS = {
     "rare": (0.0, 0.022, theme.METHODS["density"], 1.0),
     "gaps": (0.0, 1.0, theme.GAP, 0.3),
     "normal": (0.0, 1.0, theme.MATCH, 0.12),
+    "confirmed": (0.025, 0.07, theme.VERDICTS["confirmed"], 1.0),
+    "dismissed": (0.025, 0.07, theme.VERDICTS["dismissed"], 1.0),
+    "pinned": (0.86, 0.885, theme.GAP, 1.0),
     "labels": (0.985, 1.0, theme.LABEL, 1.0),
 }
 

@@ -1,43 +1,31 @@
 """The timeline card: it keeps its three plots in step with the state and the visible range."""
 
-import itertools
-import json
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 import panel as pn
 from bokeh import events
 from bokeh.layouts import column
-from bokeh.models import CustomJS, Range1d
 from markupsafe import Markup
 
-from offbeat.arrays import Ints, runs
+from offbeat.arrays import Floats, Ints, runs
 from offbeat.results import Anomaly
 from offbeat_app.files.spelling import counted
 from offbeat_app.state.selection import Stretch
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
-from offbeat_app.views.mailbox import later, soon
+from offbeat_app.views.mailbox import soon
 from offbeat_app.views.timeline.beside import Beside
 from offbeat_app.views.timeline.cells import Cells
 from offbeat_app.views.timeline.lanes import Lanes
 from offbeat_app.views.timeline.overview import Overview
 from offbeat_app.views.timeline.series_plot import SeriesPlot
+from offbeat_app.views.timeline.viewport import DEFAULT_PIXELS, Viewport
 from offbeat_app.views.view import View
 from offbeat_app.views.widgets.basics import Text, button, on_user_change, row
 
-_DEFAULT_PIXELS = 1100
-# Drawn beyond each side, as a share of the visible width, so that a pan has something to show.
-_MARGIN = 0.25
 _SHORTEST_SELECTION = 3
-_REDRAW_MS = 20
-
-# Sent one by one, a start, an end and new limits would be clamped against each other.
-_MOVE_RANGE = """
-const { start, end, ...limits } = JSON.parse(cb_obj.tags[0]);
-cb_obj.setv(limits, { silent: true });
-cb_obj.setv({ start, end });
-"""
 
 _SHADES = Markup(
     '<span class="key">rare<i class="shades" style="background:linear-gradient(90deg, {})"></i>'
@@ -48,6 +36,8 @@ _SHADINGS = {"One grammar": "density", "Ensemble": "ensemble"}
 _KEYS = {
     "gaps": (theme.GAP, "missing"),
     "normal": ("#b5ddd2", "normal"),
+    "pinned": (theme.GAP, "pinned"),
+    **{verdict: (colour, verdict) for verdict, colour in theme.VERDICTS.items()},
     "labels": (theme.LABEL, "labelled"),
 }
 
@@ -62,12 +52,10 @@ class Timeline(View):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self._range = Range1d(0, 1, name="visible")
-        self._range.js_on_change("tags", CustomJS(code=_MOVE_RANGE))
-        self._plot, self._lanes = SeriesPlot(self._range), Lanes(self._range)
-        self._beside, self._overview = Beside(self._range), Overview(self._range)
+        self._viewport = viewport = Viewport(self._redraw)
+        self._plot, self._lanes = SeriesPlot(viewport.range), Lanes(viewport.range)
+        self._beside, self._overview = Beside(viewport.range), Overview(viewport.range)
         figures = [part.figure for part in (self._plot, self._beside, self._lanes, self._overview)]
-        self._plot.figure.name = "series"
         self.body = pn.pane.Bokeh(column(figures, sizing_mode="stretch_both"), margin=0)
         self._legend = Text(align="center")
         self._shading = pn.widgets.RadioButtonGroup(
@@ -79,21 +67,15 @@ class Timeline(View):
             self._shading,
             button("Zoom in", "Show the selection with its context.", self._zoom_in),
             button("Show all", "Zoom out to the whole series.", partial(workspace.zoom_to, None)),
-            button("Deselect", "Select nothing.", self._deselect),
+            button("Deselect", "Select nothing (Esc).", self._deselect),
         )
-        self._pixels = _DEFAULT_PIXELS
-        self._zooms = itertools.count()
-        self._drawn: tuple[float, float, int] | None = None
-        self._redraw_due = False
-        self._extent: tuple[float, ...] = ()
+        self._extent: tuple[object, ...] = ()
+        self._arranged: tuple[object, ...] = ()
 
-        for edge in ("start", "end"):
-            self._range.on_change(edge, lambda attr, old, new: self._scrolled())
-        self._plot.figure.on_change("inner_width", lambda attr, old, new: self._resized(new))
-        self._plot.figure.on_event(
-            events.SelectionGeometry, lambda event: soon(self._brushed, event)
-        )
-        self._plot.figure.on_event(events.Tap, lambda event: soon(self._tapped, event))
+        series = self._plot.figure
+        series.on_change("inner_width", viewport.resized)
+        series.on_event(events.SelectionGeometry, lambda event: soon(self._brushed, event))
+        series.on_event(events.Tap, lambda event: soon(self._tapped, event))
         for figure in figures:
             figure.on_event(events.DoubleTap, lambda: soon(workspace.zoom_to, None))
 
@@ -101,6 +83,10 @@ class Timeline(View):
         workspace.param.watch(self._zoom, "zoom")
         workspace.param.watch(self._arrange, "settings")
         workspace.param.watch(self._draw_anomalies, "listed")
+        workspace.triage.param.watch(self._draw_bands, "marks")
+        workspace.history.param.watch(self._draw_bands, "pinned")
+        workspace.history.param.watch(partial(self._new_result, "pinned"), "pinned")
+        workspace.tuning.param.watch(partial(self._new_result, "stability"), "stability")
         workspace.loading.param.watch(self._describe, "busy")
         workspace.focusing.param.watch(self._draw_focus, "result")
         workspace.detections["density"].param.watch(self._describe, ["busy", "error"])
@@ -110,117 +96,92 @@ class Timeline(View):
 
     def _open(self, *_: object) -> None:
         subject = self.workspace.subject
-        axis = subject.axis
-        self._whole = Cells(axis, axis.left, axis.right, _DEFAULT_PIXELS // 2)
+        axis, labels = subject.axis, subject.dataset.labels
+        self._whole = Cells(axis, axis.left, axis.right, DEFAULT_PIXELS // 2)
         self._overview.draw_series(self._whole, subject.dataset.values)
-        labels, normal = subject.dataset.labels, [subject.normal] if subject.normal else []
-        self._bands = {
-            "gaps": subject.gaps,
-            "normal": (np.array([n.start for n in normal]), np.array([n.end for n in normal])),
-            "labels": runs(np.zeros(0, bool) if labels is None else labels),
-        }
-        self._legend.show(
-            _SHADES.format(", ".join(theme.DENSITY[::21])),
-            _KEY.format(theme.METHODS["density"], "below threshold"),
-            *(_KEY.format(*_KEYS[name]) for name, band in self._bands.items() if len(band[0])),
-        )
-        self._methods: tuple[str, ...] | None = None
+        self._labels = runs(np.zeros(0, bool) if labels is None else labels)
         self._beside.arrange(subject.dataset.beside)
-        self._drawn = None
         # Another column or preparation of the same rows is worth seeing at the same zoom.
-        extent, self._extent = self._extent, (id(subject.recipe.source), axis.left, axis.right)
-        if extent == self._extent:
-            self._redraw()
-        else:
-            self._zoom()
-        self._arrange()
+        extent, self._extent = self._extent, (subject.fingerprint, axis.left, axis.right)
+        if extent != self._extent:
+            self._viewport.move_to(axis, Stretch(0, len(subject)))
+        self._redraw()
         self._describe()
-
-    def _arrange(self, *_: object) -> None:
-        if self._methods != self.workspace.settings.methods:
-            self._methods = self.workspace.settings.methods
-            self._shading.visible = "ensemble" in self._methods
-            self._lanes.arrange(self._methods, self.workspace.subject.axis.timed)
-            for method in self._methods:
-                self._draw_lane(method)
 
     def _zoom(self, *_: object) -> None:
         subject = self.workspace.subject
-        stretch = self.workspace.zoom or Stretch(0, len(subject))
-        axis = subject.axis
-        left, right = map(float, axis.extent(stretch.start, stretch.end))
-        wanted = {
-            "start": left,
-            "end": right,
-            "bounds": (axis.left, axis.right),
-            "min_interval": min(8 * axis.step, right - left),
-        }
-        if self._range.document is None:
-            self._range.update(**wanted)
-        else:
-            self._range.tags = [json.dumps(wanted), next(self._zooms)]  # a repeat must be a change
-        self._visible = left, right
+        self._viewport.move_to(subject.axis, self.workspace.zoom or Stretch(0, len(subject)))
         self._redraw()
 
-    def _scrolled(self) -> None:
-        self._visible = self._range.start, self._range.end
-        self._redraw_soon()
-
-    def _resized(self, pixels: int) -> None:
-        if pixels > 1.2 * self._pixels:
-            self._pixels = pixels
-            self._redraw_soon()
-
-    def _redraw_soon(self) -> None:
-        """A wheel or a drag changes the range many times a second; draw only the latest."""
-        if not self._redraw_due:
-            self._redraw_due = True
-            later(_REDRAW_MS, self._redraw)
-
     def _redraw(self) -> None:
-        self._redraw_due = False
-        subject, (start, end) = self.workspace.subject, self._visible
-        if subject is None or end <= start or self._drawn == (start, end, self._pixels):
-            return
-        self._drawn = start, end, self._pixels
-        left = max(subject.axis.left, start - _MARGIN * (end - start))
-        right = min(subject.axis.right, end + _MARGIN * (end - start))
-        if right <= left:
-            return
-        count = max(1, round(self._pixels * (right - left) / (end - start)))
-        self._cells = Cells(subject.axis, left, right, count)
+        subject = self.workspace.subject
+        self._cells = self._viewport.cells(subject.axis)
         self._plot.draw_series(self._cells, subject.dataset.values)
-        self._plot.fit_height(start, end)
+        self._plot.fit_height(*self._viewport.edges)
         self._beside.draw(self._cells, subject.dataset.beside)
-        for name, band in self._bands.items():
-            self._plot.draw_band(name, self._cells, *band)
+        self._draw_bands()
         self._draw_shading()
-        for method in self.workspace.settings.methods:
-            self._draw_lane(method)
+        self._arrange(redraw=True)
         self._draw_anomalies()
         self._draw_focus()
-        first, last = subject.axis.points([start, end]).tolist()
-        self.workspace.visible = Stretch(min(first, len(subject) - 1), max(last, first + 1))
+        first, last = subject.axis.points(self._viewport.edges).tolist()
+        first = min(first, len(subject) - 1)
+        self.workspace.visible = Stretch(first, max(last, first + 1))
 
-    def _new_result(self, method: str, *_: object) -> None:
-        if found := self.workspace.detection(method):
-            self._lanes.measure(method, found.scores)
-        self._draw_lane(method)
-        if method in _SHADINGS.values():
+    def _scores(self) -> dict[str, Floats | None]:
+        """The lanes to show, with their scores if they have any yet."""
+        workspace, found = self.workspace, self.workspace.results()
+        lanes = {m: found[m].scores if m in found else None for m in workspace.settings.methods}
+        if workspace.history.pinned:
+            lanes["pinned"] = workspace.history.pinned.found.scores
+        if workspace.tuning.stability is not None:
+            lanes["stability"] = workspace.tuning.stability
+        return lanes
+
+    def _arrange(self, *_: object, redraw: bool = False) -> None:
+        lanes, timed = self._scores(), self.workspace.subject.axis.timed
+        if self._arranged != (*lanes, timed):
+            self._arranged, redraw = (*lanes, timed), True
+            self._shading.visible = "ensemble" in lanes
+            self._lanes.arrange(list(lanes), timed)
+        for lane, scores in lanes.items() if redraw else ():
+            self._lanes.draw(lane, self._cells, scores)
+
+    def _new_result(self, lane: str, *_: object) -> None:
+        self._arrange()
+        self._lanes.draw(lane, self._cells, self._scores().get(lane))
+        if lane in _SHADINGS.values():
             self._draw_shading()
-        if method == self.workspace.listed:
+        if lane == self.workspace.listed:
             self._draw_anomalies()
 
-    def _draw_lane(self, method: str) -> None:
-        found = self.workspace.detection(method)
-        self._lanes.draw(method, self._cells, found.scores if found else None)
+    def _draw_bands(self, *_: object) -> None:
+        subject, triage, pinned = (
+            self.workspace.subject,
+            self.workspace.triage,
+            self.workspace.history.pinned,
+        )
+        bands = {
+            "gaps": subject.gaps,
+            "normal": _edges([subject.normal] if subject.normal else []),
+            "labels": self._labels,
+            "pinned": _edges(pinned.found.anomalies if pinned else []),
+        }
+        for verdict in ("confirmed", "dismissed"):
+            bands[verdict] = triage.stretches([m for m in triage.marks if m.verdict == verdict])
+        for name, band in bands.items():
+            self._plot.draw_band(name, self._cells, *band)
+        self._legend.show(
+            _SHADES.format(", ".join(theme.DENSITY[::21])),
+            _KEY.format(theme.METHODS["density"], "below threshold"),
+            *(_KEY.format(*_KEYS[name]) for name, band in bands.items() if len(band[0])),
+        )
 
     def _draw_shading(self, *_: object) -> None:
         found = self.workspace.detection("density")
         shown = self.workspace.detection(self._shading.value) or found
         self._plot.draw_shading(self._cells, shown.evidence.relative if shown else None)
-        rare = found.evidence.rare if found else runs(np.zeros(0, bool))
-        self._plot.draw_band("rare", self._cells, *rare)
+        self._plot.draw_band("rare", self._cells, *(found.evidence.rare if found else _edges([])))
 
     def _draw_anomalies(self, *_: object) -> None:
         colour = theme.METHODS[self.workspace.listed]
@@ -284,3 +245,8 @@ class Timeline(View):
 
     def _deselect(self) -> None:
         self.workspace.selection = None
+
+
+def _edges(stretches: Sequence[Stretch | Anomaly]) -> tuple[Ints, Ints]:
+    starts, ends = [each.start for each in stretches], [each.end for each in stretches]
+    return np.array(starts, np.int64), np.array(ends, np.int64)

@@ -22,6 +22,8 @@ class Shell(Control):
     def __init__(self) -> None:
         super().__init__()
         self.panes = Panes()
+        self.keys: dict[str, Callable[[], None]] = {}
+        """What each key does, unless it is typed into a field."""
 
     def lazy(self, pane: str, build: Callable[[], Viewable], **options: Any) -> pn.Column:
         """A place that is filled by `build` when the pane is first shown."""
@@ -38,10 +40,14 @@ class Shell(Control):
         self._send_msg({"reveal": pane})
 
     def download(self, name: str, content: bytes) -> None:
+        """Have the browser save a file. For a name that ends in .png, `content` is SVG."""
         self._send_msg({"download": name, "content": content})
 
     def _receive(self, message: dict[str, Any]) -> None:
-        self.panes.shown = list(map(str, message["shown"]))
+        if "shown" in message:
+            self.panes.shown = list(map(str, message["shown"]))
+        elif action := self.keys.get(message["key"]):
+            action()
 
 
 class Panes(param.Parameterized):

@@ -1,0 +1,96 @@
+"""The user's verdicts on stretches of the series, and accuracy against labels."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+import param
+
+from offbeat.arrays import Flags, Ints
+from offbeat.metrics import Accuracy, evaluate
+from offbeat_app.files.marks import Mark, labels_from, mark_on, with_mark, without
+from offbeat_app.state.jobs import Job, Post
+from offbeat_app.state.selection import AnomalyPick, Stretch
+
+if TYPE_CHECKING:
+    from offbeat_app.state.workspace import Workspace
+
+
+class Triage(param.Parameterized):
+    """Marks are kept in the file's rows, so they outlast any parameter or preparation."""
+
+    marks = param.Parameter(default=())
+    as_labels = param.Boolean(default=False, doc="Whether marks amend the file's labels.")
+
+    def __init__(self, workspace: "Workspace", post: Post) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self.scoring = Job(post)
+
+    @property
+    def target(self) -> Stretch | None:
+        """The points that a verdict would be about: the one stretch in the inspector."""
+        focus = self._workspace.inspecting.result
+        if focus is None or len(focus.starts) != 1:
+            return None
+        return Stretch(int(focus.starts[0]), int(focus.ends[0]))
+
+    def mark_at(self, stretch: Stretch | None) -> Mark | None:
+        return None if stretch is None else mark_on(self.marks, *self._rows(stretch))
+
+    def judge(self, verdict: str) -> None:
+        """Give the target this verdict, or take the verdict back if it has it already."""
+        if (target := self.target) is None:
+            return
+        known = self.mark_at(target)
+        if known is not None and known.verdict == verdict:
+            self.remove(known)
+            return
+        others = self.marks if known is None else without(self.marks, known.start, known.end)
+        self.marks = with_mark(
+            others, Mark(*self._rows(target), verdict, known.note if known else "")
+        )
+
+    def write_note(self, note: str) -> None:
+        """A note on a stretch that has no verdict yet confirms it."""
+        if (target := self.target) is not None:
+            mark = self.mark_at(target) or Mark(*self._rows(target), "confirmed")
+            self.marks = with_mark(self.marks, replace(mark, note=note))
+
+    def remove(self, mark: Mark) -> None:
+        self.marks = tuple(other for other in self.marks if other != mark)
+
+    def step(self, move: int) -> None:
+        """Select the next or the previous anomaly of the list."""
+        workspace = self._workspace
+        found, here = workspace.detection(workspace.listed), workspace.selection
+        if found is not None and found.anomalies:
+            index = here.index_in(found.anomalies) if isinstance(here, AnomalyPick) else None
+            workspace.select_anomaly(0 if index is None else (index + move) % len(found.anomalies))
+
+    def stretches(self, marks: list[Mark]) -> tuple[Ints, Ints]:
+        """The points of those marks that lie in the prepared range."""
+        dataset = self._workspace.subject.dataset
+        starts, ends = dataset.to_points([m.start for m in marks], [m.end for m in marks])
+        return starts[starts < ends], ends[starts < ends]
+
+    def labels(self) -> Flags | None:
+        dataset = self._workspace.subject.dataset
+        labels = labels_from(self.marks, dataset) if self.as_labels else dataset.labels
+        return labels if labels is not None and np.any(labels) else None
+
+    def score(self) -> None:
+        """Bring `scoring`, each method's `Accuracy`, up to date."""
+        if (labels := self.labels()) is None:
+            self.scoring.clear()
+            return
+        found = self._workspace.results()
+
+        def measure() -> dict[str, Accuracy]:
+            return {method: evaluate(detection, labels) for method, detection in found.items()}
+
+        self.scoring.submit((found, self.as_labels and self.marks), measure)
+
+    def _rows(self, stretch: Stretch) -> tuple[int, int]:
+        start, end = self._workspace.subject.dataset.to_rows(stretch.start, stretch.end)
+        return int(start), int(end)

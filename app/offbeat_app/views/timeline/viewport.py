@@ -1,0 +1,83 @@
+"""The timeline's visible range, which both the user and the server move."""
+
+import itertools
+import json
+from collections.abc import Callable
+
+from bokeh.models import CustomJS, Range1d
+
+from offbeat_app.state.axis import Axis
+from offbeat_app.state.selection import Stretch
+from offbeat_app.views.mailbox import later
+from offbeat_app.views.timeline.cells import Cells
+
+DEFAULT_PIXELS = 1100
+# Drawn beyond each side, as a share of the visible width, so that a pan has something to show.
+_MARGIN = 0.25
+_REDRAW_MS = 20
+
+# Sent one by one, a start, an end and new limits would be clamped against each other.
+_MOVE = """
+const { start, end, ...limits } = JSON.parse(cb_obj.tags[0]);
+cb_obj.setv(limits, { silent: true });
+cb_obj.setv({ start, end });
+"""
+
+
+class Viewport:
+    def __init__(self, on_move: Callable[[], None]) -> None:
+        self.range = Range1d(0, 1, name="visible")
+        self.range.js_on_change("tags", CustomJS(code=_MOVE))
+        for edge in ("start", "end"):
+            self.range.on_change(edge, self._scrolled)
+        self.edges = 0.0, 1.0
+        self._on_move = on_move
+        self._pixels = DEFAULT_PIXELS
+        self._moves = itertools.count()
+        self._drawn: tuple[float, ...] = ()
+        self._due = False
+
+    def move_to(self, axis: Axis, stretch: Stretch) -> None:
+        left, right = map(float, axis.extent(stretch.start, stretch.end))
+        self.edges = left, right
+        wanted = {
+            "start": left,
+            "end": right,
+            "bounds": (axis.left, axis.right),
+            "min_interval": min(8 * axis.step, right - left),
+        }
+        if self.range.document is None:
+            self.range.update(**wanted)
+        else:
+            self.range.tags = [json.dumps(wanted), next(self._moves)]  # a repeat must be a change
+
+    def cells(self, axis: Axis) -> Cells:
+        start, end = self.edges
+        if not (start < end and start < axis.right and end > axis.left):  # left from other data
+            start, end = axis.left, axis.right
+        self._drawn = *self.edges, self._pixels
+        left = max(axis.left, start - _MARGIN * (end - start))
+        right = min(axis.right, end + _MARGIN * (end - start))
+        return Cells(
+            axis, left, right, max(1, round(self._pixels * (right - left) / (end - start)))
+        )
+
+    def resized(self, attr: str, old: int, pixels: int) -> None:
+        if pixels > 1.2 * self._pixels:
+            self._pixels = pixels
+            self._moved_soon()
+
+    def _scrolled(self, attr: str, old: float, new: float) -> None:
+        self.edges = self.range.start, self.range.end
+        self._moved_soon()
+
+    def _moved_soon(self) -> None:
+        """A wheel or a drag changes the range many times a second; only the latest is drawn."""
+        if not self._due:
+            self._due = True
+            later(_REDRAW_MS, self._moved)
+
+    def _moved(self) -> None:
+        self._due = False
+        if self._drawn != (*self.edges, self._pixels):
+            self._on_move()

@@ -1,0 +1,181 @@
+"""From sliders to a decision: tuning, triage and sharing."""
+
+import csv
+import json
+import shlex
+import subprocess
+import sys
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+import offbeat_app
+from tests.signals import faulty
+
+
+def starts(tab):
+    return [int(row[1].replace(",", "")) for row in tab.cells("anomalies")]
+
+
+def marks(tab):
+    tab.show("Marks")
+    rows = tab.cells("marks")
+    tab.show("Anomalies")
+    return rows
+
+
+def press(tab, *keys):
+    for key in keys:
+        tab.page.keyboard.press(key)
+        tab.settle()
+
+
+def test_all_the_way_from_an_upload_to_an_export(tab, open_tab, server, tmp_path):
+    path = tmp_path / "pump.csv"
+    pd.DataFrame({"flow": faulty(700, points=3000)}).to_csv(path, index=False)
+    tab.open(path)
+
+    tab.show("Parameter map").click("Sweep")
+    expect(tab.note("map")).to_contain_text("91 of 91 settings", timeout=90_000)
+    stability = tab.settle().data("lane-stability")
+    assert stability["x"][np.argmax(stability["y"])] == pytest.approx(710, abs=20)
+    tab.page.mouse.click(*tab.on_screen("map", 8, 3))
+    expect(tab.number("PAA")).to_have_value("5")
+    expect(tab.number("Window")).to_have_value("29")
+
+    tab.show("Inspector")
+    press(tab, "j", "c")
+    tab.page.get_by_placeholder("Note").fill("=valve <b>stuck</b>")
+    press(tab, "Enter")
+    tab.page.get_by_placeholder("Note").blur()
+    press(tab, "j", "x")
+    listed, marked = starts(tab), marks(tab)
+    assert sorted(row[1:] for row in marked) == [
+        ["confirmed", "=valve <b>stuck</b>"],
+        ["dismissed", ""],
+    ]
+
+    tab.page.reload()
+    expect(tab.note("timeline")).to_contain_text("flow, 3,000 points")
+    assert (starts(tab.settle()), marks(tab)) == (listed, marked)
+
+    tab.click("Save and export")
+    saved = tab.download("Save with the data")
+    other = open_tab(server)
+    other.upload(saved)
+    expect(other.note("timeline")).to_contain_text("flow, 3,000 points")
+    assert (starts(other.settle()), marks(other)) == (listed, marked)
+
+    other.click("Save and export")
+    with other.download("Anomalies CSV").open() as exported:
+        rows = list(csv.DictReader(exported))
+    assert [int(row["start"]) for row in rows] == listed
+    assert rows[0]["note"] == "'=valve <b>stuck</b>"
+    assert "&lt;b&gt;stuck" in other.download("Report").read_text()
+    assert other.download("Series PNG").read_bytes().startswith(b"\x89PNG")
+
+    command = shlex.split(other.page.get_by_label("Command").input_value().replace("\\\n", ""))
+    run = {"cwd": tmp_path, "capture_output": True, "text": True, "check": True}
+    printed = subprocess.run(
+        [sys.executable, "-m", "offbeat_app", *command[1:], "--format", "json"], **run
+    )
+    assert [each["start"] for each in json.loads(printed.stdout)["anomalies"]] == listed
+    code = other.page.get_by_label("Python").input_value()
+    lines = subprocess.run([sys.executable, "-c", code], **run).stdout.splitlines()
+    assert [int(line.split()[0]) for line in lines] == listed
+
+
+def test_every_export_downloads(tab):
+    press(tab, "c")
+    tab.click("Save and export")
+    dialog = tab.page.get_by_role("dialog")
+    expect(dialog.get_by_role("button", name="Report")).to_be_visible()
+    names = [
+        n for n in dialog.get_by_role("button").all_inner_texts() if n[:4] not in ("Copy", "Clos")
+    ]
+    assert len(names) == 14
+    for name in names:
+        assert tab.download(name).stat().st_size > 20, name
+
+
+def test_marks_come_back_in_a_later_tab_and_serve_as_labels(tab, server):
+    tab.brush(990, 1030)
+    tab.settle().click("Confirm")
+    expect(tab.rows("anomalies").first).to_contain_text("✓")
+    tab.type("Window", 30)
+    expect(tab.rows("anomalies").first).to_contain_text("✓")
+
+    tab.page.evaluate("sessionStorage.clear()")
+    tab.page.goto(server.url)
+    expect(tab.rows("anomalies").first).to_contain_text("✓")
+    tab.show("Accuracy").view("accuracy").get_by_role("checkbox").check()
+    tab.settle()
+    expect(tab.rows("accuracy")).to_have_count(3)
+    assert [row[2] for row in tab.cells("accuracy")] == ["1.00"] * 3
+
+
+def test_a_dropped_connection_loses_no_marks(tab):
+    tab.page.evaluate(
+        """() => {
+            const send = WebSocket.prototype.send;
+            WebSocket.prototype.send = function (data) { send.call((window.socket = this), data); };
+        }"""
+    )
+    press(tab, "x")
+    with tab.page.expect_navigation():
+        tab.page.evaluate("socket.close()")
+    expect(tab.rows("anomalies").first).to_contain_text("✕")
+
+
+def test_an_address_opens_a_demonstration_and_follows_the_sliders(open_tab, server):
+    tab = open_tab(server, "?sample=power-demand&window=96&paa=nonsense&top=2")
+    expect(tab.page.get_by_text("96 points = 1 day")).to_be_visible()
+    assert len(tab.cells("anomalies")) == 2
+    tab.type("Alphabet", 6)
+    assert "sample=power-demand" in tab.page.url
+    assert "alphabet=6" in tab.page.url
+
+
+def test_a_result_is_pinned_and_changes_are_undone(tab):
+    first = starts(tab)
+    tab.click("Pin")
+    tab.drag_slider("Window", 0.33, 0.5, 0.6)
+    assert starts(tab.settle()) != first
+    assert tab.data("lane-pinned")["y"]
+    assert first[0] - 0.5 in tab.data("bands")["left"]
+    tab.click("Undo")
+    assert starts(tab.settle()) == first
+    press(tab, "y")
+    assert starts(tab) != first
+
+
+def test_parameters_are_suggested_from_a_normal_stretch(tab):
+    tab.page.get_by_text("Suggest parameters").click()
+    tab.brush(20, 900)
+    tab.settle().click("Suggest")
+    suggestion = tab.page.get_by_text("of the rules cover")
+    expect(suggestion).to_be_visible(timeout=90_000)
+    expect(tab.page.get_by_role("button", name="Suggest")).to_be_visible(timeout=90_000)
+    tab.click("Apply")
+    expect(tab.number("Alphabet")).to_have_value(suggestion.inner_text().split()[5].rstrip(":"))
+
+
+def test_a_cluster_of_lengths_selects_rules_and_their_gaps_can_be_shown(tab):
+    tab.show("Lengths")
+    bars = tab.layer("lengths", "left")
+    tab.page.mouse.click(*tab.on_screen("lengths", bars["right"][0], bars["top"][0] / 2))
+    expect(tab.note("inspector")).to_contain_text("occurrences of")
+    tab.click("Gaps")
+    expect(tab.note("inspector")).to_contain_text("between the occurrences of")
+
+
+def test_a_notebook_shows_the_app_on_a_pandas_series(open_tab):
+    values = pd.Series(faulty(), pd.date_range("2024-01-01", periods=2000, freq="h"), name="load")
+    app = offbeat_app.explore(values, window=24)
+    assert app.url in app._repr_html_()
+    tab = open_tab(SimpleNamespace(url=app.url, output=str))
+    expect(tab.note("timeline")).to_contain_text("load, 2,000 points")
+    expect(tab.page.get_by_text("24 points = 1 day")).to_be_visible()
