@@ -10,6 +10,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from offbeat.auto.detector import Auto as Auto
     from offbeat.catalogue import DETECTORS as DETECTORS
     from offbeat.detector import Detector as Detector
     from offbeat.discords.detector import Discords as Discords
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 _MODULES = {
     "DETECTORS": "catalogue",
     "Anomaly": "results",
+    "Auto": "auto.detector",
     "Detection": "results",
     "Detector": "detector",
     "Discords": "discords.detector",

@@ -5,6 +5,7 @@ from typing import Any
 
 import param
 
+from offbeat.auto.detector import Auto
 from offbeat.detector import Detector
 from offbeat.discords.detector import Discords
 from offbeat.exemplars.detector import Exemplars
@@ -20,6 +21,7 @@ DETECTORS: Mapping[str, type[Detector[Any]]] = {
     "ensemble": Ensemble,
     "exemplars": Exemplars,
     "discords": Discords,
+    "auto": Auto,
 }
 
 
