@@ -113,8 +113,8 @@ def test_marks_come_back_in_a_later_tab_and_serve_as_labels(tab, server):
     expect(tab.rows("anomalies").first).to_contain_text("✓")
     tab.show("Accuracy").view("accuracy").get_by_role("checkbox").check()
     tab.settle()
-    expect(tab.rows("accuracy")).to_have_count(3)
-    assert [row[2] for row in tab.cells("accuracy")] == ["1.00"] * 3
+    expect(tab.rows("accuracy")).to_have_count(4, timeout=90_000)
+    assert [row[2] for row in tab.cells("accuracy")] == ["1.00"] * 4
 
 
 def test_a_dropped_connection_loses_no_marks(tab):

@@ -90,3 +90,14 @@ def test_long_exact_discords_show_an_estimate_and_wait_to_be_asked(tab, tmp_path
     discords.get_by_role("button", name="run").click()
     expect(discords).to_contain_text("%")
     discords.get_by_role("checkbox").uncheck()
+
+
+def test_auto_gives_its_reason_and_offers_its_settings(tab):
+    finding = offbeat.Auto().detect(faulty()).evidence.findings[0]
+    tab.type("Window", 77)
+    tab.view("anomalies").get_by_role("combobox").select_option(label="Auto")
+    expect(tab.note("inspector")).to_contain_text(finding.reason, timeout=90_000)
+    assert tab.data("lane-auto")["y"]
+    tab.click("Set sliders")
+    expect(tab.number("Window")).to_have_value(str(finding.parameters["window"]))
+    expect(tab.settle().note("inspector")).to_contain_text(finding.reason)

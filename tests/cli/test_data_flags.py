@@ -32,7 +32,9 @@ def test_prepared_results_are_in_the_files_rows_and_times(run):
     pairs = faulty()[100:].reshape(-1, 2).mean(axis=1)
     found = offbeat.RRA(window=20).detect(pairs[250:], reference=pairs[:250])
     steps = "--start 2024-01-01T01:40 --resample 2min"
-    result = printed(run, f"detect timed.csv -w 20 {steps} --train-end 600 --scores out.csv")
+    result = printed(
+        run, f"detect timed.csv --method rra -w 20 {steps} --train-end 600 --scores out.csv"
+    )
     first, expected = result["anomalies"][0], found.anomalies[0]
     assert (first["start"], first["end"]) == (600 + 2 * expected.start, 600 + 2 * expected.end)
     assert (result["points"], result["rows"]) == (950, 2000)
@@ -53,7 +55,9 @@ def test_rule_occurrences_are_in_the_files_rows(run):
 
 def test_a_reference_is_prepared_alike_but_whole(run):
     found = offbeat.RRA(window=40).detect(np.diff(faulty()[500:]), reference=np.diff(sine(seed=1)))
-    result = printed(run, "detect plain.txt -w 40 --reference normal.txt --start 500 --difference")
+    result = printed(
+        run, "detect plain.txt --method rra -w 40 --reference normal.txt --start 500 --difference"
+    )
     scores = [each["score"] for each in result["anomalies"]]
     assert scores == pytest.approx([each.score for each in found.anomalies])
 

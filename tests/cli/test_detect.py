@@ -22,6 +22,9 @@ def test_json_holds_what_the_library_finds(run, method):
     found = offbeat.DETECTORS[method](window=40).detect(faulty(), top=2)
     printed = json.loads(run(f"detect plain.txt --method {method} -w 40 -n 2 --format json").stdout)
     assert found.anomalies
+    if method == "auto":
+        reasons = [anomaly.pop("reason") for anomaly in printed["anomalies"]]
+        assert reasons == [finding.reason for finding in found.evidence.findings]
     assert printed == {
         "method": method,
         "parameters": found.parameters,
@@ -44,8 +47,8 @@ def test_csv_gives_the_times_of_the_first_and_last_points(run):
 
 
 def test_the_table_shows_the_same_anomalies(run):
-    rows = [line.split() for line in run("detect timed.csv").stdout.splitlines()[-3:]]
-    expected = spans(run("detect timed.csv --format json"))
+    rows = [line.split() for line in run("detect timed.csv --method rra").stdout.splitlines()[-3:]]
+    expected = spans(run("detect timed.csv --method rra --format json"))
     assert [(int(row[1]), int(row[2])) for row in rows] == expected
 
 
@@ -69,7 +72,7 @@ def test_a_column_is_chosen_by_name_or_index(run, column):
 
 def test_rows_count_from_the_top_of_the_file_after_training(run):
     found = offbeat.RRA().detect(faulty()[600:], reference=faulty()[:600])
-    result = run("detect timed.csv --train-end 600 --format json --scores out.csv")
+    result = run("detect timed.csv --method rra --train-end 600 --format json --scores out.csv")
     assert spans(result) == [(each.start + 600, each.end + 600) for each in found.anomalies]
     scores = pd.read_csv("out.csv")
     assert list(scores) == ["row", "time", "value", "score"]
@@ -78,14 +81,14 @@ def test_rows_count_from_the_top_of_the_file_after_training(run):
 
 def test_a_reference_file_is_learned_from(run):
     found = offbeat.RRA().detect(faulty(), reference=sine(seed=1))
-    result = run("detect timed.csv --reference normal.txt --format json")
+    result = run("detect timed.csv --method rra --reference normal.txt --format json")
     scores = [each["score"] for each in json.loads(result.stdout)["anomalies"]]
     assert scores == [each.score for each in found.anomalies]
 
 
 def test_warnings_stay_out_of_the_result(run):
     Path("flat.txt").write_text("5\n" * 300)
-    result = run("detect flat.txt --format csv")
+    result = run("detect flat.txt --method rra --format csv")
     assert result.stdout == "rank,start,end,score,start_time,end_time\n"
     assert "Warning: The series is constant" in result.stderr
 
@@ -96,7 +99,7 @@ def test_warnings_stay_out_of_the_result(run):
         ("absent.csv", "absent.csv cannot be read"),
         ("plain.txt -w 5000", "at most 1,000"),
         ("plain.txt -a 1", "alphabet is 1"),
-        ("plain.txt --pattern 10", "--pattern does not apply to rra"),
+        ("plain.txt --method rra --pattern 10", "--pattern does not apply to rra"),
         ("timed.csv --column depth", "It has: flow, calm"),
         ("plain.txt --train-end 2000", "has 2,000 rows"),
         ("plain.txt --train-end 500 --reference normal.txt", "not both"),
@@ -123,5 +126,18 @@ def test_ctrl_c_ends_quietly_and_writes_no_scores(run, monkeypatch):
 
     monkeypatch.setattr(offbeat.RRA, "detect", interrupted)
     before = set(Path().iterdir())
-    assert run("detect plain.txt --scores out.csv", status=130).output == ""
+    assert run("detect plain.txt --method rra --scores out.csv", status=130).output == ""
     assert set(Path().iterdir()) == before
+
+
+def test_auto_is_the_default_and_gives_its_reasons(run):
+    reason = offbeat.Auto().detect(faulty()).evidence.findings[0].reason
+    printed = json.loads(run("detect plain.txt --format json").stdout)
+    assert (printed["method"], printed["anomalies"][0]["reason"]) == ("auto", reason)
+    assert f"1. {reason}" in run("detect plain.txt").stdout
+
+
+@pytest.mark.parametrize(("flags", "method"), [("-p 5", "rra"), ("--pattern 9", "series2graph")])
+def test_flags_that_auto_lacks_choose_a_method_that_has_them(run, flags, method):
+    result = run(f"detect plain.txt {flags} --format json")
+    assert json.loads(result.stdout)["method"] == method

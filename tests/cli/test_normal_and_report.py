@@ -13,6 +13,7 @@ from tests.signals import FAULT, PERIOD
 @pytest.mark.parametrize("first", [0, 100])
 def test_normal_stretch_is_counted_in_the_files_rows(run, first):
     command = f"detect plain.txt --start {first} --normal 300:700 --scores out.csv --format json"
+    command += " --method rra"
     printed = json.loads(run(command).stdout)
     series = Series.with_normal_stretch(np.loadtxt("plain.txt")[first:], 300 - first, 700 - first)
     expected = [anomaly.start + first for anomaly in RRA().detect(series).anomalies]

@@ -58,7 +58,7 @@ def test_json_is_what_the_command_prints_plus_marks(path, dataset, found):
     assert [mark["note"] for mark in result.pop("marks")] == [mark.note for mark in MARKS]
     verdicts = [(each.pop("verdict"), each.pop("note")) for each in result["anomalies"]]
     assert verdicts[0] == ("confirmed", MARKS[0].note)
-    assert result == json.loads(printed("detect", path, "--format", "json"))
+    assert result == json.loads(printed("detect", path, "--method", "rra", "--format", "json"))
 
 
 def test_anomalies_are_in_the_files_rows_with_inert_notes(dataset, found):

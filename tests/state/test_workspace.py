@@ -102,3 +102,19 @@ def test_one_methods_error_leaves_the_others_working(workspace):
     workspace.settle()
     assert "12" in workspace.detections["rra"].error
     assert workspace.detection("series2graph").parameters["window"] == 10
+
+
+def test_auto_starts_after_the_core_methods_and_does_not_follow_the_sliders(workspace, loop):
+    workspace.revise(column="b")
+    loop.settle(workspace.loading)
+    auto = workspace.detections["auto"]
+    assert not auto.busy
+    workspace.settle()
+    found = auto.result
+    assert overlaps(found.anomalies[0], 400, 420)
+    workspace.set(window=33)
+    workspace.settle()
+    assert auto.result is found
+    workspace.switch("series2graph", on=False)
+    workspace.settle()
+    assert auto.result.parameters["use_graph"] is False

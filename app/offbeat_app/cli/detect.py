@@ -35,9 +35,9 @@ from offbeat_app.files.table import Dataset
 @click.option(
     "--method",
     type=click.Choice(list(DETECTORS)),
-    default="rra",
+    default="auto",
     show_default=True,
-    help="How to look for anomalies.",
+    help="How to look for anomalies. Flags that auto lacks choose a method that has them.",
 )
 @options.top_option(default=3)
 @click.option(
@@ -101,6 +101,8 @@ def detect(
     The file's rows are counted from 0 in time order, and an anomaly's end is excluded.
     """
     method = _method_for_models(method, model, save_model)
+    if model is None:
+        method = _method_for_flags(method, flags, output_prefix)
     detector = options.make_detector(method, flags)
     if describe:
         describe_file(file, data, output_format)
@@ -153,15 +155,30 @@ def detect(
     if output_format == "json":
         formats.print_json(result)
     elif output_format == "csv":
-        formats.print_csv(results.ANOMALY_FIELDS, result["anomalies"])
+        formats.print_csv(results.anomaly_fields(found), result["anomalies"])
     else:
         formats.print_heading(detector.title, dataset, found.parameters)
         _print_anomalies(result["anomalies"], dataset, found)
 
 
-def _method_for_models(method: str, model: Path | None, save_model: Path | None) -> str:
+def _is_default(method: str) -> bool:
     source = click.get_current_context().get_parameter_source("method")
-    if model is not None and source is ParameterSource.DEFAULT:
+    return method == "auto" and source is ParameterSource.DEFAULT
+
+
+def _method_for_flags(method: str, flags: dict[str, Any], output_prefix: str | None) -> str:
+    """Auto, unless only another method can use what was given. RRA comes first among those."""
+    if not _is_default(method):
+        return method
+    given = options.given(flags)
+    for each in ["rra"] if output_prefix else ["auto", "rra", *DETECTORS]:
+        if given.keys() <= set(DETECTORS[each].parameter_names()):
+            return each
+    return method
+
+
+def _method_for_models(method: str, model: Path | None, save_model: Path | None) -> str:
+    if model and _is_default(method):
         return "exemplars"
     if method != "exemplars" and (model or save_model):
         raise InputError(
@@ -208,3 +225,5 @@ def _print_anomalies(
             for record, anomaly in zip(records, found.anomalies, strict=True)
         ]
     formats.print_table(fields, records, if_empty="No anomalies were found.")
+    if reasons := [f"{each['rank']}. {each['reason']}" for each in records if "reason" in each]:
+        click.echo("\n" + "\n".join(reasons))

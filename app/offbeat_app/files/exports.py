@@ -25,8 +25,8 @@ _VERDICT_FIELDS = ["verdict", "note"]
 def anomalies_csv(
     dataset: Dataset, method: str, detection: Detection[Any], marks: Sequence[Mark] = ()
 ) -> bytes:
-    records = with_verdicts(results.anomaly_records(dataset, detection.anomalies), marks)
-    fields = [*results.ANOMALY_FIELDS, "method", *_VERDICT_FIELDS]
+    records = with_verdicts(results.anomaly_records(dataset, detection), marks)
+    fields = [*results.anomaly_fields(detection), "method", *_VERDICT_FIELDS]
     return _encoded(results.csv_text(fields, (record | {"method": method} for record in records)))
 
 

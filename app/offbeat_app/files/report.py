@@ -31,7 +31,8 @@ def report_html(
     """The anomalies of `listed`, among the other methods' scores. `offset` is as in `results`."""
     detections = {method: _moved(found, offset) for method, found in detections.items()}
     anomalies = detections[listed].anomalies if listed in detections else []
-    records = with_verdicts(results.anomaly_records(dataset, anomalies), marks)
+    records = results.anomaly_records(dataset, detections[listed]) if anomalies else []
+    records = with_verdicts(records, marks)
     step = usual_step(dataset.times)
     for record, anomaly in zip(records, anomalies, strict=True):
         points = anomaly.end - anomaly.start

@@ -14,7 +14,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from offbeat.arrays import Floats
-from offbeat.results import Anomaly, Detection
+from offbeat.results import Detection
 from offbeat_app.files.dataset import Dataset
 from offbeat_app.files.output import inert
 from offbeat_app.files.times import iso_times
@@ -35,17 +35,22 @@ def spans(dataset: Dataset, starts: ArrayLike, ends: ArrayLike) -> list[Record]:
     return [dict(zip(SPAN_FIELDS, span, strict=True)) for span in zip(*fields, strict=True)]
 
 
-def anomaly_records(
-    dataset: Dataset, anomalies: Sequence[Anomaly], offset: int = 0
-) -> list[Record]:
+def anomaly_fields(found: Detection[Any]) -> list[str]:
+    """Auto's anomalies also have their reasons."""
+    return [*ANOMALY_FIELDS, *(["reason"] if hasattr(found.evidence, "findings") else [])]
+
+
+def anomaly_records(dataset: Dataset, found: Detection[Any], offset: int = 0) -> list[Record]:
+    anomalies = found.anomalies
     starts = [anomaly.start + offset for anomaly in anomalies]
     ends = [anomaly.end + offset for anomaly in anomalies]
-    pairs = zip(anomalies, spans(dataset, starts, ends), strict=True)
-    records = (
-        {"rank": rank, "score": anomaly.score, **span}
-        for rank, (anomaly, span) in enumerate(pairs, start=1)
-    )
-    return [{field: record[field] for field in ANOMALY_FIELDS} for record in records]
+    records = [
+        {"rank": index + 1, "score": anomalies[index].score, **span}
+        for index, span in enumerate(spans(dataset, starts, ends))
+    ]
+    for record, finding in zip(records, getattr(found.evidence, "findings", ()), strict=False):
+        record["reason"] = finding.reason
+    return [{field: record[field] for field in anomaly_fields(found)} for record in records]
 
 
 def summary(dataset: Dataset, parameters: Mapping[str, Any], warnings: Iterable[str]) -> Record:
@@ -71,7 +76,7 @@ def detection_record(
     return {
         "method": method,
         **summary(dataset, found.parameters, [*warnings, *found.warnings]),
-        "anomalies": anomaly_records(dataset, found.anomalies, offset),
+        "anomalies": anomaly_records(dataset, found, offset),
     }
 
 

@@ -36,6 +36,8 @@ class Focus:
     """What the single selected stretch resembles most, nearest first."""
     anomaly: tuple[str, int] | None = None
     """The method and the index in its list."""
+    finding: Any = None
+    """For one of Auto's anomalies, its reason and the settings that show it."""
     rules: tuple[int, ...] = ()
     rules_note: str = ""
     within: Stretch | None = None
@@ -111,6 +113,10 @@ def _on_anomaly(pick: AnomalyPick, scene: Scene) -> Focus:
             nearest = found.evidence.matches[stretch.start], found.anomalies[index].score
             matches = [Match(int(nearest[0]), nearest[1])]
         focus = _on_stretch(stretch, scene, f"Anomaly {index + 1}", matches)
+        if pick.method == "auto":
+            finding = found.evidence.findings[index]
+            description = f"Anomaly {index + 1}: {finding.reason}"
+            focus = replace(focus, finding=finding, description=description)
         return replace(focus, anomaly=(pick.method, index), within=stretch)
     discord = found.evidence.discords[index]
     focus = _on_stretch(

@@ -9,7 +9,7 @@ from offbeat.catalogue import DETECTORS
 from offbeat.results import Detection
 from offbeat.series import Series
 from offbeat_app.state.jobs import Job, Post
-from offbeat_app.state.settings import Settings
+from offbeat_app.state.settings import CORE_METHODS, Settings
 
 # On a longer series, a method of quadratic cost does not follow the sliders, but waits to be asked.
 _QUADRATIC = ("discords",)
@@ -33,6 +33,8 @@ class Methods(param.Parameterized):
         self._wanted: tuple[Series, Settings] | None = None
         for method in _QUADRATIC:
             self.jobs[method].param.watch(lambda _: self._update(), "result")
+        for method in CORE_METHODS:
+            self.jobs[method].param.watch(self._start_auto, "busy")
 
     def follow(self, series: Series, settings: Settings) -> None:
         self._wanted = series, settings
@@ -53,6 +55,10 @@ class Methods(param.Parameterized):
         for job in self.jobs.values():
             job.clear()
 
+    def _start_auto(self, event: param.parameterized.Event) -> None:
+        if not event.new and "auto" not in self._launched:
+            self._update()
+
     def _update(self) -> None:
         if self._wanted is None:
             return
@@ -60,8 +66,8 @@ class Methods(param.Parameterized):
         outdated = []
         for method, job in self.jobs.items():
             if method not in settings.methods:
-                self._launched.pop(method, None)
-                job.clear()
+                if self._launched.pop(method, None):
+                    job.clear()
                 continue
             model = settings.model if method == "exemplars" else None
             inputs = _Inputs(series, model or settings.parameters_of(method), settings.top)
@@ -69,12 +75,15 @@ class Methods(param.Parameterized):
                 self._launched[method] = inputs
                 self._stopped.discard(method)
                 job.submit(inputs, partial(_run, method, series, settings))
-            if method in self._stopped or inputs.parameters != self._launched[method].parameters:
+            last = self._launched.get(method, inputs)
+            if method in self._stopped or inputs.parameters != last.parameters:
                 outdated.append(method)
         self.outdated = outdated
 
     def _must_wait(self, method: str, inputs: _Inputs) -> bool:
         last = self._launched.get(method)
+        if method == "auto":  # which leaves the cores to the first screen
+            return last is None and any(self.jobs[core].busy for core in CORE_METHODS)
         if last is None or method not in _QUADRATIC or len(inputs.series.joined) <= _QUICK_POINTS:
             return False
         # Listing more from a finished search costs nothing.

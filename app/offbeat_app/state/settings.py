@@ -15,7 +15,7 @@ class Settings:
     parameters: dict[str, Any] = field(default_factory=dict)
     """Those that were set, by name. A name applies to every detector that has it."""
     top: int = 5
-    methods: tuple[str, ...] = CORE_METHODS
+    methods: tuple[str, ...] = (*CORE_METHODS, "auto")
     model: ExemplarModel | None = None
     """Exemplars to score with, in place of learning them."""
 
@@ -29,6 +29,9 @@ class Settings:
         return replace(self, parameters=self.parameters | changes)
 
     def parameters_of(self, method: str) -> dict[str, Any]:
+        if method == "auto":
+            # It chooses its own lengths, so that setting the sliders to a finding does not move it.
+            return {"use_graph": "series2graph" in self.methods}
         names = DETECTORS[method].parameter_names()
         return {name: value for name, value in self.parameters.items() if name in names}
 

@@ -14,7 +14,7 @@ from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
 from offbeat_app.views.layers import Layers, Line, line_layer, paths
 from offbeat_app.views.view import View
-from offbeat_app.views.widgets.basics import follow, on_user_change, row
+from offbeat_app.views.widgets.basics import button, follow, on_user_change, row
 from offbeat_app.views.widgets.verdicts import VerdictTools
 
 _MOST_STRETCHES = 48
@@ -44,11 +44,18 @@ class Inspector(View):
         )
         on_user_change(self._part, self._choose_part)
         self._verdicts = VerdictTools(workspace)
-        self.tools = row(self._verdicts.body, self._part, self._scale)
+        self._adopt = button("Set sliders", "Use the settings that found this.", self._set_sliders)
+        self.tools = row(self._adopt, self._verdicts.body, self._part, self._scale)
         self._drawn: tuple[object, ...] = ()
         for job in (workspace.focusing, workspace.previewing):
             job.param.watch(self._draw, ["result", "busy", "error"])
         self._draw()
+
+    def _set_sliders(self) -> None:
+        if (focus := self.workspace.inspecting.result) and focus.finding:
+            if focus.finding.method is not None:
+                self.workspace.switch(focus.finding.method, on=True)
+            self.workspace.set(**focus.finding.parameters)
 
     def _choose_part(self, gaps: bool) -> None:
         if isinstance(self.workspace.selection, RulePick):
@@ -63,6 +70,7 @@ class Inspector(View):
             self.say("", job)
             return
         focus = job.result or Focus()
+        self._adopt.visible = focus.finding is not None
         if self._drawn != (job.result, self._scale.value):
             self._drawn = job.result, self._scale.value
             self._paint(focus)

@@ -17,7 +17,7 @@ class MethodList:
         workspace.param.watch(self._draw, "settings")
         workspace.methods.param.watch(self._draw, "outdated")
         for job in workspace.detections.values():
-            job.param.watch(self._draw, ["result", "error", "progress"])
+            job.param.watch(self._draw, ["result", "error", "progress", "busy"])
         self._draw()
 
     def _act(self, method: str, action: str) -> None:
@@ -36,6 +36,8 @@ class MethodList:
         state, action = _state(job) if on else "", "stop" if job.progress else ""
         if method in self._workspace.methods.outdated and not job.busy:
             state, action = "outdated" if job.result else "stopped", "run"
+        elif on and method == "auto" and not (job.busy or job.result or job.error):
+            state = "next"
         return {
             "key": method,
             "title": DETECTORS[method].title,

@@ -75,7 +75,8 @@ class SharingDialog:
         workspace = self._workspace
         if "sharing" not in self._shell.panes.shown:
             return
-        analysis = snapshot(workspace)
+        used = workspace.settings.parameters_of(workspace.listed)
+        analysis = replace(snapshot(workspace), parameters=used)
         self._code["command"].value = as_command(analysis, workspace.listed)
         self._code["Python"].value = as_python(analysis, workspace.listed)
         status = "Preparing the file…" if workspace.errand.busy else workspace.errand.error
