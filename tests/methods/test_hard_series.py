@@ -118,7 +118,7 @@ def test_one_spike_is_reported_once(method):
     assert [overlaps(anomaly, 1005, 1006) for anomaly in found.anomalies].count(True) == 1
 
 
-@pytest.mark.parametrize("method", [offbeat.Series2Graph])
+@pytest.mark.parametrize("method", [offbeat.Series2Graph, offbeat.Auto])
 def test_the_same_fault_twice_is_reported_twice(method):
     found = method().detect(faulty(600, 1400), top=2)
     assert any_overlaps(found, 600, 620)

@@ -1,17 +1,26 @@
 """Auto: the strangest stretches, with no tuning, and the reason for each."""
 
-import numpy as np
 import param
 
-from offbeat.auto.evidence import Explanation, Finding
+from offbeat.auto.evidence import Explanation
+from offbeat.auto.reasons import explain
+from offbeat.auto.survey import survey
+from offbeat.auto.votes import Weighing
 from offbeat.detector import Detector
-from offbeat.discords.detector import Discords
-from offbeat.results import Findings
+from offbeat.results import Anomaly, Findings
 from offbeat.series import Series
+
+# A score that chance seldom reaches on a series with no fault.
+_CLEAR = 3.0
+_NOTHING_CLEAR = "No stretch is much stranger than the others, so nothing stands out."
 
 
 class Auto(Detector[Explanation]):
-    """Looks at the series in many ways and at many lengths, and says what stands out and why."""
+    """Looks at the series in many ways and at many lengths, and says what stands out and why.
+
+    The window is the base length, from which the others are derived. The evidence has
+    `findings`, one for each anomaly.
+    """
 
     title = "Auto"
 
@@ -22,13 +31,11 @@ class Auto(Detector[Explanation]):
     )
 
     def _detect(self, series: Series, top: int) -> Findings[Explanation]:
-        found = Discords(window=self.window).detect(series, top=top)
-        usual = np.nanpercentile(found.scores, 90)
-        reason = f"Its shape is far from any other stretch of {self.window:,} points."
-        findings = [
-            Finding(reason, bool(anomaly.score > 2 * usual), "discords", {"window": self.window})
-            for anomaly in found.anomalies
+        events, scores = survey(series, self.window, self.use_graph).rank(top, Weighing())
+        anomalies = [
+            Anomaly(event.start - series.offset, event.end - series.offset, event.score)
+            for event in events
         ]
-        clear = any(finding.clear for finding in findings)
-        warnings = () if clear else ("All stretches are about as usual, so nothing stands out.",)
-        return Findings(found.anomalies, found.scores, Explanation(findings), warnings)
+        findings = [explain(event, series, self.window, event.score >= _CLEAR) for event in events]
+        warnings = () if any(finding.clear for finding in findings) else (_NOTHING_CLEAR,)
+        return Findings(anomalies, scores, Explanation(findings), warnings)
