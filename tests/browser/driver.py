@@ -66,17 +66,19 @@ class Tab:
         self.context.close()
 
     def settle(self):
-        """Wait until no view has been busy for a moment."""
+        """Wait until the server has caught up and no view is busy, twice in a row."""
+        self.page.wait_for_function("() => Boolean(window.caughtUp)", timeout=PATIENCE * 1000)
         self.page.wait_for_function(
-            """() => {
-                const busy = document.querySelector(".ob-view:not([hidden])[data-state=busy]");
-                window.calmSince = busy ? null : window.calmSince ?? performance.now();
-                if (busy || performance.now() - window.calmSince < 400) return false;
-                window.calmSince = null;
+            """async () => {
+                for (let calm = 0; calm < 2; ) {
+                    await new Promise((resolve) => setTimeout(resolve, 90));
+                    await caughtUp();
+                    const busy = document.querySelector(".ob-view:not([hidden])[data-state=busy]");
+                    calm = busy ? 0 : calm + 1;
+                }
                 return true;
             }""",
             timeout=PATIENCE * 1000,
-            polling=25,
         )
         return self
 

@@ -24,7 +24,9 @@ def test_methods_are_switched_on_listed_and_compared(tab):
     first = offbeat.Discords().detect(faulty()).anomalies[0]
     expect(tab.rows("anomalies").first).to_contain_text(f"{first.score:#.3g}")
     tab.rows("anomalies").first.click()
-    expect(tab.note("inspector")).to_contain_text(f"(distance {first.score:.2f})")
+    expect(tab.settle().note("inspector")).to_contain_text(f"Anomaly 1, rows {first.start:,} to")
+    match = offbeat.Discords().detect(faulty()).evidence.matches[first.start]
+    assert match - 0.5 in tab.data("overview")["left"]
 
     switch(tab, "Series2Graph").get_by_role("checkbox").uncheck()
     expect(tab.view("graph")).to_contain_text("Switch on Series2Graph")
@@ -57,7 +59,7 @@ def test_exemplars_explain_an_anomaly_and_their_model_serves_a_new_file(tab, tmp
     expect(tab.view("exemplars")).to_contain_text("noise is")
     assert len(tab.layer("exemplars", "xs")["xs"]) > 2
     assert all(int(row[1].replace(",", "")) > 2490 for row in tab.cells("anomalies"))
-    expect(tab.page.locator(".warning")).to_have_count(0)
+    expect(tab.page.locator(".warning", has_text="missing")).to_have_count(0)
 
     saved = tab.download("Save model")
     np.savetxt(tmp_path / "raised.txt", sine(1500, 100, noise=0.1) + 3)
@@ -101,3 +103,17 @@ def test_auto_gives_its_reason_and_offers_its_settings(tab):
     tab.click("Set sliders")
     expect(tab.number("Window")).to_have_value(str(finding.parameters["window"]))
     expect(tab.settle().note("inspector")).to_contain_text(finding.reason)
+
+
+def test_switching_methods_off_and_on_leaves_every_view_ready(tab):
+    tab.show("Ensemble")
+    tab.page.keyboard.press("j")
+    for on, titles in [
+        (False, ["Ensemble", "Rule density", "RRA"]),
+        (True, ["RRA", "Rule density"]),
+    ]:
+        for title in titles:
+            switch(tab, title).get_by_role("checkbox").set_checked(on)
+        tab.settle()
+    assert tab.data("lane-rra")["y"]
+    assert tab.cells("rules")

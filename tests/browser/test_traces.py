@@ -73,3 +73,14 @@ def test_a_track_and_the_timeline_are_linked_both_ways(tab):
     tab.type("Hilbert order", 5)
     line = "Bokeh.documents[0].get_model_by_name('line').data.y"
     tab.page.wait_for_function(f"Math.max(...{line}) < 4 ** 5")
+
+
+def test_a_visit_to_the_traces_page_keeps_the_series_page(tab, tmp_path):
+    np.savetxt(tmp_path / "own.txt", np.sin(np.arange(900) / 5) + np.arange(900) % 7)
+    tab.open(tmp_path / "own.txt").type("Window", 44)
+    tab.page.get_by_role("link", name="Traces").click()
+    rows = len(tab.settle().cells("ranking"))
+    assert len(tab.download("Export CSV").read_text().splitlines()) > rows
+    tab.page.get_by_role("link", name="Series").click()
+    expect(tab.note("timeline")).to_contain_text("900 points")
+    expect(tab.number("Window")).to_have_value("44")

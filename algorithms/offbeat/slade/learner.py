@@ -38,7 +38,7 @@ class Slade(Method):
         default=3,
         bounds=(1, None),
         softbounds=(1, 10),
-        label="PAA size",
+        label="PAA",
         doc="How many letters spell each segment.",
     )
     alphabet = param.Integer(

@@ -28,6 +28,10 @@ class Settings:
     strictness: float
 
 
+# With a larger share of anomalous traces, "normal" means little.
+_IMPLAUSIBLE = 0.25
+
+
 class Stream:
     def __init__(self, settings: Settings, length: int, room: int = 1):
         self.settings = settings
@@ -62,6 +66,11 @@ class Stream:
         warnings = self.traces.warnings()
         if not self._windows:
             warnings.append(f"Nothing is judged until {self.settings.batch} traces have arrived.")
+        if len(anomalous) > _IMPLAUSIBLE * len(self.traces) and len(anomalous) > 3:
+            warnings.append(
+                f"{len(anomalous) / len(self.traces):.0%} of the traces stand out, so they may not "
+                "all be runs of one cycle. Raise the strictness, or judge each recipe apart."
+            )
         traces = self.traces.given[: len(self.traces)]
         traces.flags.writeable = False  # shared with the stream, which never changes these rows
         return TraceDetection(

@@ -45,17 +45,28 @@ export function render({ model, view }) {
   for (const opener of document.querySelectorAll("[data-reveals]")) {
     opener.onclick = () => reveal(opener.dataset.reveals);
   }
+  // For scripts that drive the page: resolves once the server has acted on all that went before.
+  const echoes = [];
+  window.caughtUp = () => new Promise((resolve) => (echoes.push(resolve), model.send_msg({ echo: true })));
   model.on("msg:custom", (message) => {
+    if (message.echo) echoes.shift()();
     if (message.reveal) reveal(message.reveal);
     if (message.download) download(message.download, message.content);
   });
   document.addEventListener("keydown", (event) => {
     const typing = event.composedPath()[0].matches("input:not([type=range], [type=checkbox]), textarea, select");
     const key = event.key.toLowerCase();
+    // Leaving a field once it is entered gives the next key back to the page.
+    if (key === "enter" && event.composedPath()[0].matches("input[type=text]")) event.composedPath()[0].blur();
     const plain = !(event.ctrlKey || event.metaKey || event.altKey) || key === "z" || key === "y";
     if (!typing && plain && !document.querySelector("dialog[open]")) model.send_msg({ key });
   });
   view.model.document.on_event("connection_lost", () => document.body.matches(".ob-offline") || awaitServer());
+
+  // The way back to the Series page leads to what it showed.
+  document.querySelector(".ob-bar nav a").onclick = ({ target }) => {
+    target.search = JSON.parse(sessionStorage.getItem("offbeat") ?? "[]")[0] ?? "";
+  };
 
   function offer() {
     for (const tab of document.querySelectorAll("[role=tab]")) {

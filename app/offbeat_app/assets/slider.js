@@ -34,15 +34,17 @@ export function render({ model, el }) {
   }
 
   let unsent, pause, echo, sent;
+  let gesture = 0; // the values of one drag share a number
   function flush() {
     pause = unsent ? setTimeout(flush, PAUSE_MS) : null;
     if (unsent) model.send_msg(unsent);
     unsent = null;
   }
-  function choose(value) {
+  function choose(value, dragged = false) {
+    if (!dragged) gesture++;
     number.defaultValue = number.value;
     display(value);
-    unsent = { value: (sent = value) };
+    unsent = { value: (sent = value), gesture };
     if (!pause) flush();
     clearTimeout(echo);
     echo = setTimeout(() => (echo = null), ECHO_MS);
@@ -63,7 +65,8 @@ export function render({ model, el }) {
     else setTimeout(refresh, ECHO_MS);
   }
 
-  range.oninput = () => choose(fromTrack(range.valueAsNumber));
+  range.onpointerdown = () => gesture++;
+  range.oninput = () => choose(fromTrack(range.valueAsNumber), true);
   range.onkeydown = (event) => {
     // A notch of a logarithmic track may be less than one point, or many.
     const move = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1 }[event.key];

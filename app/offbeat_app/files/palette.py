@@ -14,7 +14,9 @@ NORMAL = "#20507d"
 GAP = "#8d99a6"
 LABEL = "#b0508a"
 DENSEST = "#7fb2df"
-METHODS = dict(zip(DETECTORS, cycle(["#0072b2", ANOMALY, MATCH, "#3fa3dd", "#b88a00", LABEL, INK])))
-VERDICTS = {"confirmed": MATCH, "dismissed": GAP}
+METHODS = dict(
+    zip(DETECTORS, cycle(["#0072b2", ANOMALY, MATCH, "#3fa3dd", "#b88a00", LABEL, "#7b3fb8"]))
+)
+VERDICTS = {"confirmed": INK, "dismissed": GAP}
 
 FONT = "-apple-system, BlinkMacSystemFont, 'Segoe UI', Roboto, 'Liberation Sans', Arial, sans-serif"

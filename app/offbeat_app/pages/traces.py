@@ -1,7 +1,11 @@
 """The Traces page: many runs of one cycle."""
 
+from functools import partial
+
 import panel as pn
 
+from offbeat_app.files.results import csv_text
+from offbeat_app.files.traces_results import SEGMENT_FIELDS, segment_records, traces_record
 from offbeat_app.pages.frame import Frame
 from offbeat_app.samples import trace_catalogue
 from offbeat_app.state.traces import TraceDesk
@@ -12,7 +16,7 @@ from offbeat_app.views.traces.controls import TraceControls
 from offbeat_app.views.traces.heat_map import HeatMap
 from offbeat_app.views.traces.overlay import Overlay
 from offbeat_app.views.traces.ranking import Ranking
-from offbeat_app.views.widgets.basics import row
+from offbeat_app.views.widgets.basics import button, row
 from offbeat_app.views.widgets.uploader import FilesUploader
 
 
@@ -35,10 +39,16 @@ def traces() -> pn.Template:
             menu.show(desk.traces.name, desk.loading.result[0].sample)
             warnings.list([*desk.traces.warnings, *(desk.found.warnings if desk.found else ())])
 
+    def export() -> None:
+        if desk.traces is not None and desk.found is not None:
+            text = csv_text(SEGMENT_FIELDS, segment_records(traces_record(desk.traces, desk.found)))
+            frame.shell.download("anomalous-traces.csv", text.encode())
+
+    saver = button("Export CSV", "Download the anomalous stretches.", export, css_classes=["dark"])
     desk.loading.param.watch(follow, ["result", "error"])
     desk.judging.param.watch(follow, "result")
     frame.place(
-        chooser=row(menu.select, uploader),
+        chooser=row(menu.select, uploader, saver),
         story=menu.story,
         controls=controls.main,
         warnings=warnings,
@@ -47,5 +57,10 @@ def traces() -> pn.Template:
     frame.add_section("Cutting into traces", lambda: controls.cutting)
     for view in (Overlay, HeatMap, Ranking):
         frame.add_card(view(desk))
+    frame.shell.keys = {
+        "j": partial(desk.step, 1),
+        "k": partial(desk.step, -1),
+        "escape": partial(setattr, desk, "selected", None),
+    }
     desk.open_sample(next(iter(trace_catalogue())))
     return frame.page()

@@ -97,7 +97,7 @@ def _on_stretch(
         matches = best_matches(series, start, end, _MATCHES, scene.flatness)
     if matches:
         what = "nearest match" if len(matches) == 1 else f"{len(matches)} best matches"
-        description += f", over its {what} (distance {matches[0].distance:.2f})"
+        description += f", over its {what}"
     return Focus(description, np.array([start]), np.array([end]), matches=tuple(matches))
 
 
@@ -127,9 +127,7 @@ def _on_anomaly(pick: AnomalyPick, scene: Scene) -> Focus:
         return focus
     if discord.rule is None:
         return replace(focus, rules_note="No rule covers this discord")
-    return replace(
-        focus, rules=(discord.rule,), rules_note=f"This discord is one of R{discord.rule}"
-    )
+    return replace(focus, rules=(discord.rule,), rules_note=f"An occurrence of R{discord.rule}")
 
 
 def _on_rules(pick: RulePick, scene: Scene) -> Focus:

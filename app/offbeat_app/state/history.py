@@ -1,6 +1,7 @@
 """Undoing parameter changes, and pinning a result to compare with."""
 
-import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -12,8 +13,6 @@ from offbeat.results import Detection
 if TYPE_CHECKING:
     from offbeat_app.state.workspace import Workspace
 
-# Changes to the same parameters that follow each other this quickly are one drag, and one step.
-_ONE_MOVE_SECONDS = 0.8
 _MOST_STEPS = 200
 
 
@@ -31,8 +30,7 @@ class History(param.Parameterized):
     def __init__(self, workspace: "Workspace") -> None:
         super().__init__()
         self._workspace = workspace
-        self._last: tuple[set[str], float] = set(), 0.0
-        self._travelling = False
+        self._recording = True
         workspace.param.watch(self._record, "settings")
 
     def undo(self) -> None:
@@ -62,21 +60,22 @@ class History(param.Parameterized):
     def _now(self) -> tuple[dict[str, Any], int]:
         return self._workspace.settings.parameters, self._workspace.settings.top
 
-    def _go(self, step: tuple[dict[str, Any], int]) -> None:
-        self._travelling, self._last = True, (set(), 0.0)
+    @contextmanager
+    def step(self, *, new: bool) -> Iterator[None]:
+        """Changes made within are a step to undo if `new`, or else part of the one before."""
+        self._recording = new
         try:
+            yield
+        finally:
+            self._recording = True
+
+    def _go(self, step: tuple[dict[str, Any], int]) -> None:
+        with self.step(new=False):
             self._workspace.settings = replace(
                 self._workspace.settings, parameters=step[0], top=step[1]
             )
-        finally:
-            self._travelling = False
 
     def _record(self, event: param.parameterized.Event) -> None:
-        old, new = (each.parameters | {"top": each.top} for each in (event.old, event.new))
-        changed = {name for name in old | new if old.get(name) != new.get(name)}
-        if self._travelling or not changed:
-            return
-        (before, then), self._last = self._last, (changed, time.monotonic())
-        if changed != before or time.monotonic() - then > _ONE_MOVE_SECONDS:
-            step = event.old.parameters, event.old.top
+        step = event.old.parameters, event.old.top
+        if self._recording and step != self._now():
             self.param.update(past=[*self.past[-_MOST_STEPS:], step], future=[])

@@ -33,6 +33,8 @@ class Methods(param.Parameterized):
         self._wanted: tuple[Series, Settings] | None = None
         for method in _QUADRATIC:
             self.jobs[method].param.watch(lambda _: self._update(), "result")
+        for job in self.jobs.values():
+            job.param.watch(_drop_result, "error")
         for method in CORE_METHODS:
             self.jobs[method].param.watch(self._start_auto, "busy")
 
@@ -89,6 +91,12 @@ class Methods(param.Parameterized):
         # Listing more from a finished search costs nothing.
         finished = not self.jobs[method].busy and method not in self._stopped
         return not (finished and inputs.parameters == last.parameters)
+
+
+def _drop_result(event: param.parameterized.Event) -> None:
+    """A result from before a failure would pass for the current one."""
+    if event.new:
+        event.obj.result = None
 
 
 def _run(method: str, series: Series, settings: Settings) -> Detection[Any]:

@@ -21,7 +21,8 @@ def evenly(count: int, most: int) -> Ints:
 
 def trace(values: Floats, most: int, normalise: bool) -> Floats:
     """Rows of (x, y): `values` from x = 0, cut to their extremes if there are more than `most`."""
-    if normalise and not np.isnan(values).all():
+    if normalise and np.isfinite(values).any():
+        values = values / (np.nanmax(np.abs(values)) or 1)  # so that squares cannot overflow
         deviation = np.nanstd(values)
         values = (values - np.nanmean(values)) / (deviation or np.inf)
     x = np.arange(len(values), dtype=np.float64)

@@ -58,6 +58,13 @@ class TraceDesk(Desk):
         verdicts = self.found.anomalous if self.found else []
         return next((verdict for verdict in verdicts if verdict.trace == trace), None)
 
+    def step(self, move: int) -> None:
+        """Select the next or the previous anomalous trace."""
+        ranked = [verdict.trace for verdict in self.found.anomalous] if self.found else []
+        if ranked:
+            place = ranked.index(self.selected) + move if self.selected in ranked else 0
+            self.selected = ranked[place % len(ranked)]
+
     def open_sample(self, key: str) -> None:
         sample = trace_catalogue()[key]
         self._load(Batch([(sample.title, sample.path)], sample.cutting or {}, sample=sample))

@@ -42,7 +42,10 @@ class AccuracyView(TabbedView):
         triage.score()
         if not (scores := triage.scoring.result):
             self._grid.show([])
-            self.say("No labels. Confirm some anomalies, and count your marks.", triage.scoring)
+            self.say(
+                "The file has no labels. Confirmed marks can serve: tick the box below",
+                triage.scoring,
+            )
             return
         titles = [DETECTORS[method].title for method in scores]
 

@@ -87,10 +87,11 @@ class Anomalies(View):
         name, meaning = _SCORES.get(self.workspace.listed, ("Score", "Higher is stranger."))
         yield Column(name, meaning, scores, lambda i: f"{scores[i]:#.3g}".rstrip("."), 66, "bar")
         if self.workspace.listed == "auto":
-            reasons = [finding.reason for finding in found.evidence.findings]
-            yield Column(
-                "Why", "What differs from normal.", reasons, reasons.__getitem__, 64, "text"
-            )
+            clear = [
+                "clearly" if finding.clear else "barely" for finding in found.evidence.findings
+            ]
+            hint = "Whether it stands out. The inspector says why."
+            yield Column("Odd", hint, clear, clear.__getitem__, 58, "text")
             return
         agreeing = [self.workspace.agreeing(anomaly) for anomaly in found.anomalies]
         yield Column(

@@ -51,10 +51,14 @@ class Controls:
         return control
 
     def _set(self, name: str, value: Any) -> None:
-        self._workspace.set(**{name: value})
+        with self._workspace.history.step(
+            new=not getattr(self._controls[name], "continues", False)
+        ):
+            self._workspace.set(**{name: value})
 
     def _set_top(self, top: int) -> None:
-        self._workspace.settings = replace(self._workspace.settings, top=top)
+        with self._workspace.history.step(new=not self._top.continues):
+            self._workspace.settings = replace(self._workspace.settings, top=top)
 
     def _follow(self, *_: object) -> None:
         workspace = self._workspace

@@ -42,6 +42,9 @@ class MarksView(TabbedView):
 
     def _pick(self, rows: list[int]) -> None:
         triage = self.workspace.triage
-        for start, end in zip(*triage.stretches([triage.marks[rows[0]]]), strict=True):
-            self.workspace.selection = Stretch(int(start), int(end))
-            self.workspace.zoom_around(self.workspace.selection)
+        starts, ends = triage.stretches([triage.marks[rows[0]]])
+        if len(starts) == 0:
+            self.workspace.complain("That mark lies outside the range set under Prepare.")
+            return
+        self.workspace.selection = Stretch(int(starts[0]), int(ends[0]))
+        self.workspace.zoom_around(self.workspace.selection)

@@ -35,7 +35,9 @@ class ParameterMap(TabbedView):
         self._layers = Layers({"cells": _cells()}, self._tapped, _prepare)
         self._axes = pn.widgets.Select(options=_AXES, **theme.widget(width=146))
         self._colouring = pn.widgets.Select(options=_COLOURINGS, **theme.widget(width=146))
-        self._run = button("Sweep", "Try every pair of values.", self._toggle, width=146)
+        self._run = button(
+            "Sweep", "Start or stop trying every pair of values.", self._toggle, width=146
+        )
         on_user_change(self._axes, lambda axes: tuning.start_sweep(*axes))
         on_user_change(self._colouring, lambda _: self.draw())
         choices = column(self._axes, self._colouring, self._run)

@@ -11,6 +11,12 @@ from offbeat_app.views.widgets import fields
 from offbeat_app.views.widgets.basics import column, follow, on_user_change
 
 _MOST_BESIDE = 4
+# Without times, and with.
+_EXAMPLES = {
+    "start": ("a row", "a row, or 2024-03-01 12:00"),
+    "end": ("a row", "a row, or 2024-03-01 12:00"),
+    "resample": ("a number of rows", "15min, 1h or auto"),
+}
 
 
 class PreparationControls:
@@ -40,6 +46,8 @@ class PreparationControls:
         for name, control in self._fields.items():
             parameter = Preparation.param[name]
             fields.show(control, parameter, recipe.preparation.get(name, parameter.default))
+            if name in _EXAMPLES:
+                control.placeholder = _EXAMPLES[name][subject.axis.timed]
         self._fields["hilbert_order"].visible = subject.dataset.is_route
         others = [name for name in subject.table.columns if name != subject.dataset.column]
         follow(self._beside, options=others, value=[n for n in recipe.beside if n in others])

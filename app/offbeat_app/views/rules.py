@@ -56,9 +56,16 @@ class Rules(View):
         if len(rows) < total or focus.within:
             note = f"{len(rows):,} of {total:,}{' in the selection' if focus.within else ''}"
         empty = "" if len(rows) else self._why_empty(total)
-        self.say(focus.rules_note or note, *jobs, empty=empty, notable=bool(focus.rules_note))
+        self.say(
+            focus.rules_note or note,
+            *jobs,
+            empty=empty,
+            notable=bool(focus.rules_note) and not selected,
+        )
 
     def _why_empty(self, total: int) -> str:
+        if total == 0 and self.workspace.rules.result.grammar.word_count <= 1:
+            return "The series has only one shape, so there is nothing to make rules of."
         if total == 0:
             return "Nothing repeats at these settings. Try a smaller PAA or alphabet."
         if self._search.value_input.strip():
@@ -76,19 +83,19 @@ def _columns(listed: RuleList) -> list[Column]:
         return Column(title, hint, values, text, width)
 
     return [
-        Column("Rule", "The rule's name.", rules.rule, lambda i: f"R{rules.rule[i]}", 50, "text"),
-        whole("Level", "How deeply other rules are nested in it.", rules.level, 52),
-        whole("Count", "How often it occurs.", rules.occurrences, 58),
-        whole("Length", "The mean length of its occurrences, in points.", rules.mean_length, 62),
+        Column("Rule", "The rule's name.", rules.rule, lambda i: f"R{rules.rule[i]}", 46, "text"),
+        whole("Level", "How deeply other rules are nested in it.", rules.level, 44),
+        whole("Count", "How often it occurs.", rules.occurrences, 52),
+        whole("Length", "The mean length of its occurrences, in points.", rules.mean_length, 54),
         Column(
             "Min–max",
             "Its shortest and longest occurrence.",
             rules.max_length,
             lambda i: f"{rules.min_length[i]}–{rules.max_length[i]}",
-            74,
+            66,
         ),
-        whole("Period", "The mean distance from one occurrence to the next.", rules.period, 60),
-        whole("±", "The standard deviation of that distance.", rules.period_spread, 52),
+        whole("Period", "The mean distance from one occurrence to the next.", rules.period, 50),
+        whole("±", "The standard deviation of that distance.", rules.period_spread, 44),
         Column("Right-hand side", "What it stands for.", sides, sides.__getitem__, 116, "words"),
         Column(
             "Expansion", "Its words in full.", rules.words, expansions.__getitem__, 300, "words"

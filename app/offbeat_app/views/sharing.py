@@ -36,7 +36,7 @@ class SharingDialog:
     def __init__(self, workspace: Workspace, shell: Shell) -> None:
         self._workspace, self._shell = workspace, shell
         self._status = Text(sizing_mode="stretch_width")
-        self._code = {"command": _code_box("Command", 58), "Python": _code_box("Python", 130)}
+        self._code = {"command": _code_box("Command", 58), "Python": _code_box("Python", 170)}
         groups = {
             "Analysis": [
                 ("Save with the data", ".offbeat", "One file that reopens everything."),

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from offbeat.catalogue import DETECTORS
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views.notices import Alert, Warnings
 from offbeat_app.views.widgets.basics import button, column
@@ -35,8 +36,12 @@ class Status:
 
     def _draw(self, *_: object) -> None:
         workspace, subject = self._workspace, self._workspace.subject
-        results = (job.result for job in workspace.detections.values() if job.result)
-        warnings = [*subject.dataset.warnings, *(w for found in results for w in found.warnings)]
+        said: dict[str, list[str]] = {}
+        for method, found in workspace.results().items():
+            for warning in found.warnings:
+                said.setdefault(warning, []).append(DETECTORS[method].title)
+        named = (text if len(by) > 1 else f"{by[0]}: {text}" for text, by in said.items())
+        warnings = [*named, *subject.dataset.warnings]
         reading = not workspace.recipe.reads_like(subject.recipe)
         if reading and workspace.loading.busy:
             warnings.insert(0, f"Reading {workspace.recipe.name}…")

@@ -28,7 +28,8 @@ ASSETS = Path(__file__).parent.parent / "assets"
 
 SELECTED = "#e69f00"
 SELECTED_LINE = "#c97a00"
-STABILITY = "#5b4b9a"
+STABILITY = "#4f7f8c"
+PINNED = "#8c6d4f"
 DENSITY = interp_palette(["#ffffff", "#dcebf8", "#a9cdec", DENSEST], 64)
 GROUPS = [SELECTED, MATCH, "#cc79a7", "#0072b2", ANOMALY, "#6b5b00"]
 

@@ -20,7 +20,7 @@ from offbeat_app.views.timeline.strip import name_bands, strip
 # The title and colour of each lane that can be shown.
 _LANES = {
     **{method: (detector.title, theme.METHODS[method]) for method, detector in DETECTORS.items()},
-    "pinned": ("Pinned", theme.GAP),
+    "pinned": ("Pinned", theme.PINNED),
     "stability": ("Stability", theme.STABILITY),
 }
 _AXIS_HEIGHT = 24
@@ -41,9 +41,9 @@ class Lanes:
         self._areas = {
             method: plot.varea(
                 "x",
-                0,
+                "floor",
                 "y",
-                source=ColumnDataSource({"x": [], "y": []}, name=f"lane-{method}"),
+                source=ColumnDataSource(_empty(), name=f"lane-{method}"),
                 color=colour,
                 alpha=0.85,
             )
@@ -56,24 +56,31 @@ class Lanes:
         """Give these methods a lane each, from the top down."""
         self._rows.visible, self._times.visible = not timed, timed
         self._floors = {method: floor for floor, method in enumerate(reversed(methods))}
-        for method, area in self._areas.items():
-            area.visible = method in methods
-            area.glyph.y1 = self._floors.get(method, 0)
+        for lane in self._areas.keys() - self._floors.keys():
+            self._erase(lane)
         name_bands(self.figure, [_LANES[method][0] for method in methods])
-        self.figure.height = _AXIS_HEIGHT + max(_LANES_HEIGHT, 17 * len(methods))
+        self.figure.height = _AXIS_HEIGHT + max(_LANES_HEIGHT, 13 * len(methods))
 
     def draw(self, lane: str, cells: Cells, scores: Floats | None) -> None:
-        source = self._areas[lane].data_source
         if scores is None or lane not in self._floors:
-            self._scales.pop(lane, None)
-            if len(source.data["x"]):
-                source.data = {"x": [], "y": []}
+            self._erase(lane)
             return
         if lane not in self._scales or self._scales[lane][0] is not scores:
             self._scales[lane] = scores, *((0.0, 1.0) if lane == "stability" else _scale(scores))
         _, low, span = self._scales[lane]
         heights = np.nan_to_num((cells.highest(scores) - low) / span).clip(0, 1)
-        source.data = {"x": cells.centres, "y": self._floors[lane] + 0.04 + 0.86 * heights}
+        # The floor is data too: Bokeh fails when a glyph and its data's length change together.
+        floor = np.full(len(heights), self._floors[lane], np.int8)
+        columns = {"x": cells.centres, "floor": floor, "y": floor + 0.04 + 0.86 * heights}
+        self._areas[lane].data_source.data = columns
+
+    def _erase(self, lane: str) -> None:
+        if self._scales.pop(lane, None):
+            self._areas[lane].data_source.data = _empty()
+
+
+def _empty() -> dict[str, list[float]]:
+    return {"x": [], "floor": [], "y": []}
 
 
 def _scale(scores: Floats) -> tuple[float, float]:

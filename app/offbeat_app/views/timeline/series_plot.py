@@ -24,7 +24,7 @@ from offbeat_app.views.timeline.strip import BORDERS
 
 # The relative density that gets the deepest shade.
 _DEEPEST = 1.6
-_BADGE = 0.945
+_BADGE = 0.93
 
 _PLACE = """
 if (!format.startsWith("t")) return `row ${Math.round(value).toLocaleString("en")}`;
@@ -41,7 +41,7 @@ class SeriesPlot:
             x_axis_location=None,
             tools="",
             sizing_mode="stretch_both",
-            min_height=90,
+            min_height=50,
             **BORDERS,
             min_border_bottom=2,
         )
@@ -55,8 +55,8 @@ class SeriesPlot:
         self._bands = _source("bands", "left", "right", "bottom", "top", "colour", "alpha")
         self._marked = _source("marked", "left", "right", "bottom", "top", "colour", "label")
         self._line = _source("line", "x", "y")
-        self._odd = _source("odd", "x", "y")
-        self._badges = _source("badges", "x", "left", "right", "rank")
+        self._odd = _source("odd", "xs", "ys", "colour")
+        self._badges = _source("badges", "x", "left", "right", "rank", "colour")
         self._layers: dict[str, dict[str, list[object]]] = {}
 
         shades = LinearColorMapper(theme.DENSITY, low=0, high=_DEEPEST, nan_color="#f1f3f6")
@@ -72,7 +72,7 @@ class SeriesPlot:
             **marks,
         )
         line = plot.line(source=self._line, color=theme.INK, line_join="bevel")
-        self._odd_line = plot.line(source=self._odd, color=theme.ANOMALY, line_width=1.6).glyph
+        plot.multi_line(source=self._odd, color="colour", line_width=1.6, line_join="bevel")
         text = {"text_font": {"value": theme.FONT}, "text_font_style": "bold", **marks}
         plot.text(
             "left",
@@ -84,12 +84,9 @@ class SeriesPlot:
             text_font_size="11px",
             **text,
         )
-        self._badge_glyphs = [
-            plot.segment(
-                "left", _BADGE, "right", _BADGE, source=self._badges, line_width=3, **marks
-            ).glyph,
-            plot.scatter("x", _BADGE, source=self._badges, size=19, **marks).glyph,
-        ]
+        badges = {"source": self._badges, **marks}
+        plot.segment("left", _BADGE, "right", _BADGE, color="colour", line_width=3, **badges)
+        plot.scatter("x", _BADGE, size=19, fill_color="colour", line_color="white", **badges)
         plot.text(
             "x",
             _BADGE,
@@ -147,16 +144,24 @@ class SeriesPlot:
     def draw_anomalies(self, cells: Cells, anomalies: Sequence[Anomaly], colour: str) -> None:
         left, right = cells.axis.extent([a.start for a in anomalies], [a.end for a in anomalies])
         ranks = [str(rank + 1) for rank in range(len(anomalies))]
-        self._badges.data = {"x": (left + right) / 2, "left": left, "right": right, "rank": ranks}
+        self._badges.data = {
+            "x": (left + right) / 2,
+            "left": left,
+            "right": right,
+            "rank": ranks,
+            "colour": [colour] * len(ranks),
+        }
 
         x, y = self._line.data["x"], self._line.data["y"]
         inside = np.zeros(len(x), bool)
         for first, last in np.searchsorted(x, np.column_stack([left, right])):
             inside[first : max(last, first + 2)] = True
         kept = inside | np.roll(inside, 1)  # the point after each stretch becomes its break
-        self._odd.data = {"x": x[kept], "y": np.where(inside, y, np.nan)[kept]}
-        self._odd_line.line_color = self._badge_glyphs[0].line_color = colour
-        self._badge_glyphs[1].update(fill_color=colour, line_color="white")
+        self._odd.data = {
+            "xs": [x[kept]],
+            "ys": [np.where(inside, y, np.nan)[kept]],
+            "colour": [colour],
+        }
 
     def draw_focus(self, cells: Cells, focus: Focus, matches: Ints) -> None:
         """Mark the selected stretches, and the matches that start at `matches`."""
@@ -187,7 +192,7 @@ _BANDS = {
     "normal": (0.0, 1.0, theme.MATCH, 0.12),
     "confirmed": (0.025, 0.07, theme.VERDICTS["confirmed"], 1.0),
     "dismissed": (0.025, 0.07, theme.VERDICTS["dismissed"], 1.0),
-    "pinned": (0.86, 0.885, theme.GAP, 1.0),
+    "pinned": (0.84, 0.865, theme.PINNED, 1.0),
     "labels": (0.985, 1.0, theme.LABEL, 1.0),
 }
 

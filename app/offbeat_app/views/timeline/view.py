@@ -36,7 +36,7 @@ _SHADINGS = {"One grammar": "density", "Ensemble": "ensemble"}
 _KEYS = {
     "gaps": (theme.GAP, "missing"),
     "normal": ("#b5ddd2", "normal"),
-    "pinned": (theme.GAP, "pinned"),
+    "pinned": (theme.PINNED, "pinned"),
     **{verdict: (colour, verdict) for verdict, colour in theme.VERDICTS.items()},
     "labels": (theme.LABEL, "labelled"),
 }

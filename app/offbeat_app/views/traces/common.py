@@ -10,7 +10,16 @@ from offbeat_app.state.traces import TraceDesk
 from offbeat_app.views import theme
 from offbeat_app.views.view import Card
 
-_KINDS = [theme.ANOMALY, theme.MATCH, theme.SELECTED, theme.LABEL, "#0072b2", "#6b5b00"]
+_KINDS = [
+    theme.ANOMALY,
+    theme.MATCH,
+    theme.SELECTED,
+    theme.LABEL,
+    "#0072b2",
+    "#6b5b00",
+    "#7b3fb8",
+    "#56b4e9",
+]
 
 
 class TraceView(Card):

@@ -42,7 +42,7 @@ class HeatMap(TraceView):
         windows = np.searchsorted(found.windows, evenly(length, _COLUMNS), side="right") - 1
         heat = np.nan_to_num(rows[::-1, windows]).clip(0, _HOTTEST) * (255 / _HOTTEST)
         layers = {"scores": hv.Image(heat.astype(np.uint8), bounds=(0, -0.5, length, count - 0.5))}
-        if (selected := self.desk.selected) is not None:
+        if (selected := self.desk.selected) is not None and selected < count:
             reach = max(0.5, len(self.traces.traces) / 120)
             x, y = [0, length, length, 0, 0], selected + reach * np.array([-1, -1, 1, 1, -1])
             layers["lines"] = paths([Line(np.column_stack([x, y]), theme.INK, 1.2)])

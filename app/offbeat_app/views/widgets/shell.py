@@ -46,6 +46,8 @@ class Shell(Control):
     def _receive(self, message: dict[str, Any]) -> None:
         if "shown" in message:
             self.panes.shown = list(map(str, message["shown"]))
+        elif "echo" in message:
+            self._send_msg(message)
         elif action := self.keys.get(message["key"]):
             action()
 

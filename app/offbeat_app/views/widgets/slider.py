@@ -29,7 +29,11 @@ class Slider(Control):
     def __init__(self, on_change: Callable[[Any], None], **params: Any) -> None:
         super().__init__(**{"sizing_mode": "stretch_width", **params})
         self._on_change = on_change
+        self._gesture = None
+        self.continues = False
+        """Whether the latest value belongs to the same drag as the one before."""
 
     def _receive(self, message: dict[str, Any]) -> None:
-        value = message["value"]
+        value, gesture = message["value"], message["gesture"]
+        self.continues, self._gesture = gesture == self._gesture, gesture
         self._on_change(round(value) if value is not None and self.step == 1 else value)
