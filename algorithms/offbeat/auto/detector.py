@@ -11,7 +11,7 @@ from offbeat.results import Anomaly, Findings
 from offbeat.series import Series
 
 # A score that chance seldom reaches on a series with no fault.
-_CLEAR = 3.0
+_CLEAR = 3.8
 _NOTHING_CLEAR = "No stretch is much stranger than the others, so nothing stands out."
 
 

@@ -52,6 +52,7 @@ def events(
     peaks = _peaks(points, np.where(free[points], scores, 0), base)
     strengths = np.stack([vote.widened[vote.curve.index(peaks)] for vote in votes], axis=1)
     shares = np.array([vote.share for vote in votes])
+    short = np.array([2 * vote.curve.length < base for vote in votes])
     reaches = np.array([_reach(vote.curve, base) for vote in votes])
 
     def score(peak: int) -> float:
@@ -74,9 +75,11 @@ def events(
         support = [(votes[i].curve, float(strengths[peak, i])) for i in order]
         listed.append(Event(start, end, current, support))
         free[start:end] = False
-        near = slice(*np.searchsorted(peaks, [start - reaches.max(), end + reaches.max()]))
+        # A short event may be one edge of a faulty cycle, whose other edge is no news.
+        felt = np.maximum(reaches, np.where(short, base + base // 8 - (end - start) // 2, 0))
+        near = slice(*np.searchsorted(peaks, [start - felt.max(), end + felt.max()]))
         distances = np.maximum(start - peaks[near], peaks[near] - end)
-        strengths[near][distances[:, None] < reaches] = 0
+        strengths[near][distances[:, None] <= felt] = 0
         report("Ranking findings", len(listed) / top)
     return listed
 

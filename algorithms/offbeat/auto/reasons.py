@@ -62,13 +62,14 @@ def _difference(event: Event, series: Series, base: int, curves: list[Curve]) ->
     own = values[event.start : event.end]
     normal = (series.reference or series).values
     if Kind.STUCK in kinds and np.ptp(own) == 0:
-        return f"The value is stuck at {own[0] * series.scale + series.centre:,.6g} for {len(own):,} points."
-    middle = (event.start + event.end) // 2
-    before, after = values[max(0, middle - base) : middle], values[middle : middle + base]
-    if Kind.SHIFT in kinds and (shift := _level(after) - _level(before)):
-        if abs(shift) > min(_spread(before), _spread(after)):
-            way = "rises" if shift > 0 else "falls"
-            return f"The level {way} by about {abs(shift) * series.scale:,.3g}."
+        value = own[0] * series.scale + series.centre
+        return f"The value is stuck at {value:,.6g} for {len(own):,} points."
+    before = values[max(0, event.start - base) : event.start]
+    after = values[event.end : event.end + base]
+    shift = _level(after) - _level(before)
+    if Kind.SHIFT in kinds and abs(shift) > min(_spread(before), _spread(after)):
+        way = "rises" if shift > 0 else "falls"
+        return f"The level {way} by about {abs(shift) * series.scale:,.3g}."
     if Kind.SPIKE in kinds and len(own) <= _WIDEST_SPIKE:
         return "The value jumps away from what the points around it predict."
     if kinds[0] is Kind.LEVEL:

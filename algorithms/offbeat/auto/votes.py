@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from offbeat.arrays import Floats
+from offbeat.arrays import Floats, runs
 from offbeat.auto.curves import Curve, Kind
 from offbeat.ranking import highest_apart
 
@@ -17,6 +17,7 @@ _RECURRING = {Kind.RARITY, Kind.GRAPH}
 _CHECKS = {Kind.SPIKE, Kind.NOISE, Kind.SHIFT, Kind.STUCK}
 # However even a curve's peaks are, their spread counts as this share of their height.
 _LEAST_SPREAD = 0.02
+_FEW_PEAKS = 20
 
 
 class Weighing(NamedTuple):
@@ -30,7 +31,7 @@ class Weighing(NamedTuple):
     """The weight of standing out from the bulk, beside standing out from the runners-up."""
     bulk: float = 10
     """How many spreads above the bulk of peaks a peak starts to count."""
-    lead: float = 0.6
+    lead: float = 0.4
     """The share of the strongest vote that a shorter curve needs to set the bounds."""
 
 
@@ -53,7 +54,9 @@ def votes_of(curves: list[Curve], base: int, offset: int, weighing: Weighing) ->
     votes = []
     for curve in curves:
         strengths = _strengths(curve, base, offset, weighing)
-        reach = max(curve.length // 2, base // 8, 3) // curve.hop | 1
+        # Other curves peak on the edges of a stuck stretch, where its own has yet to rise.
+        slack = 2 * base if curve.kind is Kind.STUCK else base // 8
+        reach = max(curve.length // 2, slack, 3) // curve.hop | 1
         share = 1 / recurring if curve.kind in _RECURRING else 1.0
         votes.append(Vote(curve, strengths, maximum_filter1d(strengths, reach), share))
     return votes
@@ -64,6 +67,8 @@ def _strengths(curve: Curve, base: int, offset: int, weighing: Weighing) -> Floa
     peaks = np.fmax.reduceat(curve.values, np.arange(0, len(curve.values), block))
     low, usual, high = np.nanpercentile(peaks, [25, 50, 75])
     floor = _LEAST_SPREAD * abs(usual) + curve.resolution
+    # A few peaks may be alike by chance, so the curve's own spread stands in for theirs.
+    floor += (usual - np.nanpercentile(curve.values, 25)) * min(1, _FEW_PEAKS / len(peaks))
     heights = np.fmax(curve.values - usual, 0)
 
     # Faults that recur are each other's runners-up, so they are measured against the bulk.
@@ -74,7 +79,8 @@ def _strengths(curve: Curve, base: int, offset: int, weighing: Weighing) -> Floa
 
     if curve.kind in _RECURRING:
         return over_bulk(heights, weighing.bulk)
-    runners_up = heights[highest_apart(heights, 2 * block, weighing.runners_up + 1)[1:]]
+    rivals = _narrowed(heights) if curve.kind in _CHECKS else heights
+    runners_up = rivals[highest_apart(rivals, 2 * block, weighing.runners_up + 1)[1:]]
     ordinary = runners_up.mean() if len(runners_up) else heights.max()
     strengths: Floats = heights / (ordinary + floor)
     # Among curves that are all sure, the surest need not be the one that knows best where.
@@ -84,3 +90,14 @@ def _strengths(curve: Curve, base: int, offset: int, weighing: Weighing) -> Floa
         known = heights[: offset // curve.hop].max(initial=0)
         return np.maximum(strengths, over_bulk(np.maximum(heights - known, 0), 2 * weighing.bulk))
     return strengths
+
+
+def _narrowed(heights: Floats) -> Floats:
+    """The highest peak cut down to its top, so that a long fault is not its own runner-up."""
+    top = heights.argmax()
+    starts, ends = runs(heights >= heights[top] / 2)
+    own = np.searchsorted(ends, top, side="right")
+    narrowed = heights.copy()
+    narrowed[starts[own] : ends[own]] = 0
+    narrowed[top] = heights[top]
+    return narrowed
