@@ -27,7 +27,7 @@ def check_curves(signal: Signal, base: int) -> Iterator[Curve]:
     if (surprises := _surprises(signal)) is None:
         return
     yield Curve(Kind.SPIKE, 1, 1, surprises, tiny)
-    typical = np.nanmean(surprises)
+    typical = float(np.nanmean(surprises))
     filled = np.nan_to_num(surprises, nan=typical)
     for length in sorted({max(_SHORTEST_NOISE, base // 4), max(_SHORTEST_NOISE, base)}):
         noise = np.log(moving_average(filled, length) + 0.02 * typical + tiny / 100)
