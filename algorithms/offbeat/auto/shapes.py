@@ -97,7 +97,7 @@ def _sketches(kind: Kind, source: Floats, offsets: Ints, starts: Ints) -> Sketch
 
 
 def _novelty(matches: Matches, starts: Ints) -> Floats:
-    """Each window's distance over that of its nearest match (after Breunig et al. 2000).
+    """Each window's distance over that of its nearest match.
 
     Some parts of a normal series never repeat closely. Their matches do not either.
     """
