@@ -13,6 +13,8 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import TypeVar
 
+from offbeat.results import Anomaly
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
@@ -23,6 +25,8 @@ class Progress:
 
     task: str
     fraction: float
+    provisional: tuple[Anomaly, ...] = ()
+    """The best candidates so far in a long search, strangest first. They may yet be ruled out."""
 
 
 Listener = Callable[[Progress], None]
@@ -40,10 +44,10 @@ def reporting_to(listener: Listener | None) -> Iterator[None]:
         _listener.reset(token)
 
 
-def report(task: str, fraction: float) -> None:
+def report(task: str, fraction: float, provisional: tuple[Anomaly, ...] = ()) -> None:
     """Tell the listener, which cancels the work by raising. Call it several times a second."""
     if listener := _listener.get():
-        listener(Progress(task, fraction))
+        listener(Progress(task, fraction, provisional))
 
 
 def thread_count() -> int:

@@ -1,3 +1,5 @@
+from itertools import combinations, count
+
 import numpy as np
 import pytest
 
@@ -119,3 +121,33 @@ def test_a_cancelled_search_leaves_the_series_fit_for_another():
         RRA(window=PERIOD).detect(series, top=10, progress=cancel)
     fresh = RRA(window=PERIOD).detect(AWKWARD["noise"])
     assert RRA(window=PERIOD).detect(series).anomalies == fresh.anomalies
+
+
+def search_reports(monkeypatch, clock):
+    monkeypatch.setattr("offbeat.grammar.standings.monotonic", clock)
+    monkeypatch.setattr("offbeat.grammar.standings._PAUSE", 100)
+    heard, noise = [], np.random.default_rng(0).normal(size=6000)
+    found = RRA(window=PERIOD).detect(noise, top=5, progress=heard.append)
+    return found, [progress for progress in heard if progress.task == "Finding discords"]
+
+
+def test_long_search_reports_confirmed_discords_and_then_its_best_candidates(monkeypatch):
+    # Each look at the search takes no time, and the next is always due.
+    found, heard = search_reports(monkeypatch, (1000 * ((i + 1) // 2) for i in count()).__next__)
+    fractions = [progress.fraction for progress in heard]
+    assert fractions == sorted(fractions)
+    assert len(set(fractions)) > len(found.anomalies) + 1
+    assert heard[0].provisional != tuple(found.anomalies)
+    for progress in heard[:-1]:
+        best, confirmed = progress.provisional, int(5 * progress.fraction + 1e-9)
+        assert len(best) == 5
+        assert list(best[:confirmed]) == found.anomalies[:confirmed]
+        assert best[confirmed].score >= found.anomalies[confirmed].score
+        assert all(a.end <= b.start or b.end <= a.start for a, b in combinations(best, 2))
+        assert all(a.score >= b.score for a, b in combinations(best, 2))
+
+
+def test_short_search_reports_no_provisional_candidates(monkeypatch):
+    _, heard = search_reports(monkeypatch, lambda: 0.0)
+    assert heard
+    assert not any(progress.provisional for progress in heard)

@@ -12,6 +12,7 @@ from offbeat.grammar.base import GrammarDetector, grammar_warnings
 from offbeat.grammar.candidates import NO_RULE, Candidates, candidate_intervals
 from offbeat.grammar.grammar import Grammar, Recipe, joint_grammar, own_grammar
 from offbeat.grammar.search import NO_MATCH, Search
+from offbeat.grammar.standings import Standings
 from offbeat.jit import kernel
 from offbeat.progress import report, reporting_to
 from offbeat.results import Anomaly, Findings
@@ -60,7 +61,7 @@ class RRA(GrammarDetector[RRAEvidence]):
         candidates, seeded = _seeded_search(series, self._recipe())
         search = seeded.fork()
         weights = search.lengths ** -_RANKINGS[self.ranking]
-        ranked = _top_discords(search, weights, min(top, len(weights)))
+        ranked = _top_discords(search, candidates, weights, min(top, len(weights)))
 
         distances = np.sqrt(search.squared)
         bounds = distances * weights
@@ -112,15 +113,15 @@ def _same_rule_starts(series: Series, joint: Grammar, candidates: Candidates) ->
     return guesses
 
 
-def _top_discords(search: Search, weights: Floats, top: int) -> list[int]:
-    ranked: list[int] = []
+def _top_discords(search: Search, candidates: Candidates, weights: Floats, top: int) -> list[int]:
+    standings = Standings(search, candidates, weights, top)
     # Each round of the search reports from 0 to 1; the listener hears of the whole instead.
     outside = copy_context()
-    with reporting_to(lambda _: outside.run(report, "Finding discords", len(ranked) / top)):
+    with reporting_to(lambda _: outside.run(standings.report)):
         for candidate in islice(search.discords(weights), top):
-            ranked.append(candidate)  # one at a time, for the reports
+            standings.confirmed.append(candidate)  # one at a time, for the reports
     report("Finding discords", 1.0)
-    return ranked
+    return standings.confirmed
 
 
 def _point_scores(

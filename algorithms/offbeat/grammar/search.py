@@ -78,6 +78,10 @@ class Search:
         other._low, other._high = self._low.copy(), self._high.copy()
         return other
 
+    def scanned_share(self, batch: Ints) -> float:
+        """The share of these candidates' possible matches that is dealt with."""
+        return float((self._high[batch] - self._low[batch]).sum() / max(1, self._stop[batch].sum()))
+
     def discords(self, weights: Floats) -> Iterator[int]:
         """Candidates that do not overlap, by falling `weights` × distance, while that is above 0.
 
