@@ -1,8 +1,9 @@
 """One method under many settings, to tell a robust finding from an accident of one."""
 
 import threading
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from concurrent.futures import FIRST_COMPLETED, CancelledError, ThreadPoolExecutor, wait
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -64,6 +65,54 @@ def try_setting(
     )
 
 
+class Trial:
+    """All that a sweep's cells share. Call it with a setting, here or after pickling."""
+
+    def __init__(self, method: str, series: "_BareSeries", top: int, labels: Flags | None):
+        self._arguments = (method, series, top, labels)
+        # With a memory of its own, so that a sweep evicts none of the caller's stages.
+        self._series = series.restored()
+
+    def __call__(self, parameters: Mapping[str, Any]) -> Cell:
+        method, _, top, labels = self._arguments
+        return try_setting(method, parameters, self._series, top, labels)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Trial, self._arguments
+
+
+Start = Callable[[Mapping[str, Any]], Future[Cell]]
+Venue = Callable[[Trial], AbstractContextManager[Start]]
+"""Where cells run. Entering gives a way to start one, and leaving stops those unfinished."""
+
+
+@contextmanager
+def on_all_cores(trial: Trial) -> Iterator[Start]:
+    with stoppable_threads("offbeat-sweep") as submit:
+        yield lambda setting: submit(trial, setting)
+
+
+@contextmanager
+def stoppable_threads(name: str, *, join: bool = True) -> Iterator[Callable[..., Future[Any]]]:
+    """`submit(work, *arguments)` on a thread a core. On leaving, work stops at its next report."""
+    stopped = threading.Event()
+
+    def check_stopped(_: Progress) -> None:
+        if stopped.is_set():
+            raise CancelledError
+
+    def watched(work: Callable[..., Any], *arguments: Any) -> Any:
+        with reporting_to(check_stopped):
+            return work(*arguments)
+
+    pool = ThreadPoolExecutor(thread_count(), thread_name_prefix=name)
+    try:
+        yield lambda work, *arguments: pool.submit(watched, work, *arguments)
+    finally:
+        stopped.set()
+        pool.shutdown(wait=join, cancel_futures=True)
+
+
 def sweep(
     method: str,
     settings: Sequence[Mapping[str, Any]],
@@ -71,26 +120,16 @@ def sweep(
     top: int,
     labels: Flags | None = None,
     on_cell: Callable[[int, Cell], None] | None = None,
+    *,
+    venue: Venue = on_all_cores,
 ) -> list[Cell]:
-    """A cell for each setting, in order, computed on all cores.
+    """A cell for each setting, in order.
 
     `on_cell(index, cell)` is called in this thread as each is finished. If it or the progress
     listener raises, the cells under way stop at their next report.
     """
-    series = _without_stages(series)
-    stopped = threading.Event()
-
-    def check_stopped(_: Progress) -> None:
-        if stopped.is_set():
-            raise CancelledError
-
-    def work(parameters: Mapping[str, Any]) -> Cell:
-        with reporting_to(check_stopped):
-            return try_setting(method, parameters, series, top, labels)
-
-    pool = ThreadPoolExecutor(thread_count(), thread_name_prefix="offbeat-sweep")
-    try:
-        indices = {pool.submit(work, setting): index for index, setting in enumerate(settings)}
+    with venue(Trial(method, _BareSeries.of(series), top, labels)) as start:
+        indices = {start(setting): index for index, setting in enumerate(settings)}
         waiting = set(indices)
         while waiting:
             finished, waiting = wait(waiting, _SECONDS_BETWEEN_REPORTS, FIRST_COMPLETED)
@@ -100,9 +139,6 @@ def sweep(
                     on_cell(indices[future], cell)
             report("Trying settings", 1 - len(waiting) / len(indices))
         return [future.result() for future in indices]
-    finally:
-        stopped.set()
-        pool.shutdown(cancel_futures=True)
 
 
 def stability(cells: Iterable[Cell], length: int, top: int) -> Floats:
@@ -142,9 +178,25 @@ def _accuracy(scores: Floats, labels: Flags) -> float | None:
     return auc_pr(scores[scored], labels[scored]) if labels[scored].any() else None
 
 
-def _without_stages(series: Series) -> Series:
-    """The same values with a memory of their own, so that a sweep evicts none of the caller's."""
-    reference = None if series.reference is None else _without_stages(series.reference)
-    twin = Series(series.values, series.centre, series.scale, reference)
-    twin.withheld = series.withheld
-    return twin
+@dataclass(frozen=True, eq=False)
+class _BareSeries:
+    """A series without its stages and locks, which cannot be pickled."""
+
+    values: Floats
+    centre: float
+    scale: float
+    reference: "_BareSeries | None"
+    withheld: slice
+
+    @classmethod
+    def of(cls, series: Series) -> "_BareSeries":
+        reference = None if series.reference is None else cls.of(series.reference)
+        return cls(series.values, series.centre, series.scale, reference, series.withheld)
+
+    def restored(self) -> Series:
+        # An array that came over a network may be read-only, and kernels take one array type.
+        values = np.require(self.values, requirements=["C", "A", "W"])
+        reference = None if self.reference is None else self.reference.restored()
+        series = Series(values, self.centre, self.scale, reference)
+        series.withheld = self.withheld
+        return series
