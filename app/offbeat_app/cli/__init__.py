@@ -17,10 +17,11 @@ _COMMANDS = {
     "grammar": "Print a file's grammar rules with their occurrences.",
     "tune": "Suggest parameters from a stretch of normal data.",
     "traces": "Print which repeated runs are anomalous, and where.",
+    "batch": "Analyse many files and columns, and rank them.",
 }
 _OWN_OPTIONS = ("-h", "--help", "--version")
 _BAD_INPUT = 2
-_INTERRUPTED = 130
+INTERRUPTED = 130
 
 
 class _Offbeat(click.Group):
@@ -50,7 +51,7 @@ class _Offbeat(click.Group):
             say("Error", str(error))
             ctx.exit(_BAD_INPUT)
         except KeyboardInterrupt:
-            ctx.exit(_INTERRUPTED)
+            ctx.exit(INTERRUPTED)
 
 
 @click.group(

@@ -5,9 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import click
-from click.core import ParameterSource
 
-from offbeat.catalogue import DETECTORS
 from offbeat.errors import InputError
 from offbeat.exemplars.model import ExemplarModel
 from offbeat.exemplars.storage import LARGEST_MODEL
@@ -32,13 +30,7 @@ from offbeat_app.files.table import Dataset
 
 @click.command(cls=SectionedCommand)
 @click.argument("file", type=options.FILE, required=False)
-@click.option(
-    "--method",
-    type=click.Choice(list(DETECTORS)),
-    default="auto",
-    show_default=True,
-    help="How to look for anomalies. Flags that auto lacks choose a method that has them.",
-)
+@options.method_option
 @options.top_option(default=3)
 @click.option(
     "--train-end",
@@ -102,7 +94,7 @@ def detect(
     """
     method = _method_for_models(method, model, save_model)
     if model is None:
-        method = _method_for_flags(method, flags, output_prefix)
+        method = options.method_for_flags(method, flags, only="rra" if output_prefix else None)
     detector = options.make_detector(method, flags)
     if describe:
         describe_file(file, data, output_format)
@@ -161,24 +153,8 @@ def detect(
         _print_anomalies(result["anomalies"], dataset, found)
 
 
-def _is_default(method: str) -> bool:
-    source = click.get_current_context().get_parameter_source("method")
-    return method == "auto" and source is ParameterSource.DEFAULT
-
-
-def _method_for_flags(method: str, flags: dict[str, Any], output_prefix: str | None) -> str:
-    """Auto, unless only another method can use what was given. RRA comes first among those."""
-    if not _is_default(method):
-        return method
-    given = options.given(flags)
-    for each in ["rra"] if output_prefix else ["auto", "rra", *DETECTORS]:
-        if given.keys() <= set(DETECTORS[each].parameter_names()):
-            return each
-    return method
-
-
 def _method_for_models(method: str, model: Path | None, save_model: Path | None) -> str:
-    if model and _is_default(method):
+    if model and options.is_default(method):
         return "exemplars"
     if method != "exemplars" and (model or save_model):
         raise InputError(

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 import param
+from click.core import ParameterSource
 
 from offbeat.catalogue import DETECTORS, all_parameters
 from offbeat.detector import Detector
@@ -46,6 +47,13 @@ def format_choice(*formats: str) -> Decorator:
 
 
 format_option = format_choice("table", "json", "csv")
+method_option = click.option(
+    "--method",
+    type=click.Choice(list(DETECTORS)),
+    default="auto",
+    show_default=True,
+    help="How to look for anomalies. Flags that auto lacks choose a method that has them.",
+)
 
 
 def top_option(default: int | None) -> Decorator:
@@ -91,6 +99,21 @@ def given(flags: dict[str, Any]) -> dict[str, Any]:
 
 def methods_with(name: str) -> list[str]:
     return [method for method, kind in DETECTORS.items() if name in kind.parameter_names()]
+
+
+def is_default(method: str) -> bool:
+    source = click.get_current_context().get_parameter_source("method")
+    return method == "auto" and source is ParameterSource.DEFAULT
+
+
+def method_for_flags(method: str, flags: dict[str, Any], only: str | None = None) -> str:
+    """Auto, unless only another method can use what was given. RRA comes first among those."""
+    if not is_default(method):
+        return method
+    for each in [only] if only else ["auto", "rra", *DETECTORS]:
+        if given(flags).keys() <= set(DETECTORS[each].parameter_names()):
+            return each
+    return method
 
 
 def make_detector(method: str, flags: dict[str, Any]) -> Detector[Any]:

@@ -1,5 +1,6 @@
 """`offbeat serve`: the app."""
 
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,7 @@ import click
 
 from offbeat.errors import InputError
 from offbeat_app.access import Access
+from offbeat_app.batch.cluster import connected
 from offbeat_app.cli import options
 from offbeat_app.cli.inputs import DataFlags, data_options, open_table
 from offbeat_app.cli.sections import SectionedCommand
@@ -48,6 +50,7 @@ _server_option = options.section("Server")
 @_server_option(
     "--no-password", is_flag=True, help="Let in anyone who can reach the server, without sign-in."
 )
+@_server_option("--scheduler", metavar="ADDRESS", help="Run parameter sweeps on this Dask cluster.")
 @data_options
 @options.parameter_options()
 def serve(
@@ -60,6 +63,7 @@ def serve(
     origins: tuple[str, ...],
     prefix: str | None,
     no_password: bool,
+    scheduler: str | None,
     data: DataFlags,
     **flags: Any,
 ) -> None:
@@ -78,10 +82,16 @@ def serve(
             flag = options.flag(names[0])
             raise InputError(f"{flag} needs a file: offbeat FILE {flag} …")
 
-    # Panel takes seconds to import, which a mistake in the command should not wait for.
-    from offbeat_app.server import serve as run_server
+    with ExitStack() as stack:
+        if scheduler is not None:
+            cluster = stack.enter_context(connected(scheduler))
+            warn(cluster.warnings)
+            opening = replace(opening, run_sweep=cluster.sweep)
 
-    run_server(opening, access, show=not no_browser)
+        # Panel takes seconds to import, which a mistake in the command should not wait for.
+        from offbeat_app.server import serve as run_server
+
+        run_server(opening, access, show=not no_browser)
 
 
 def _with_file(opening: Opening, file: Path, data: DataFlags, beside: tuple[str, ...]) -> Opening:

@@ -1,9 +1,11 @@
 """What a new browser tab starts with."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from offbeat.sweep import Cell, sweep
 from offbeat_app.files.table import Table
 
 
@@ -23,3 +25,5 @@ class Opening:
     sample: str | None = None
     methods: tuple[str, ...] = ()
     listed: str | None = None
+    run_sweep: Callable[..., list[Cell]] = sweep
+    """`offbeat.sweep.sweep`, or the same on a cluster."""

@@ -1,0 +1,1 @@
+"""One detector over many files and columns, on this machine or on a Dask cluster."""

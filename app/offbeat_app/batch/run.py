@@ -1,0 +1,131 @@
+"""Read each file here, hand its columns to the workers, and keep the results as they come."""
+
+import hashlib
+import json
+import stat
+from collections.abc import Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import asdict, dataclass
+from importlib.metadata import version
+from pathlib import Path
+
+from offbeat.errors import InputError
+from offbeat.progress import report, reporting_to
+from offbeat_app.batch.sources import chosen_columns, narrowed
+from offbeat_app.batch.store import SUMMARY, Store, result_name
+from offbeat_app.batch.summary import Summary, summary_row
+from offbeat_app.batch.task import Plan, analyse
+from offbeat_app.batch.workers import Workers
+from offbeat_app.files import limits
+from offbeat_app.files.reader import read_table
+from offbeat_app.files.results import Record
+
+# One running and one ready, so that no thread waits for the reader or the network.
+_SERIES_PER_THREAD = 2
+_SECONDS_BETWEEN_REPORTS = 0.1
+
+
+def run_batch(files: Sequence[Path], plan: Plan, store: Store, workers: Workers) -> Summary:
+    """Bring the store up to date with the files, and write their summary."""
+    run = _Run(plan, store, workers, len(files))
+    for file in files:
+        run.add(file)
+    while run.in_flight:
+        run.collect(_SECONDS_BETWEEN_REPORTS)
+    run.summary.write(store.folder / SUMMARY)
+    return run.summary
+
+
+@dataclass(frozen=True)
+class _Job:
+    file: Path
+    column: str
+    stamp: str
+    share: float
+    """Its part of the file's work."""
+
+
+class _Run:
+    def __init__(self, plan: Plan, store: Store, workers: Workers, file_count: int):
+        self.summary = Summary()
+        self.in_flight: dict[Future[tuple[Record, float]], _Job] = {}
+        self._plan, self._store, self._workers = plan, store, workers
+        self._options = json.dumps([version("offbeat"), asdict(plan)], sort_keys=True).encode()
+        self._file_count, self._files_done = file_count, 0.0
+
+    def add(self, file: Path) -> None:
+        """Start whatever the file still needs. It is not even parsed if that is nothing."""
+        self.collect(0)
+        try:
+            stamp = self._stamp(file)
+            known = self._store.columns(file, stamp)
+            if known and all(self._store.finished(file, column, stamp) for column in known):
+                table, columns = None, known
+            else:
+                # The bar shows the whole batch, not each file's reading.
+                with reporting_to(lambda _: None):
+                    table = read_table(file, **self._plan.data.reading)
+                columns = chosen_columns(table, self._plan.data.column)
+        except Exception as error:  # noqa: BLE001 (no file may stop the others)
+            self._store.begin(file, None, [])
+            self._fail(_Job(file, "", "", 1), error)
+            return
+        if columns != known:
+            self._store.begin(file, stamp, columns)
+        for column in columns:
+            job = _Job(file, column, stamp, 1 / len(columns))
+            if row := self._store.finished(file, column, stamp):
+                self.summary.reused += 1
+                self._list(job, row)
+            elif table is None:
+                self._fail(job, InputError("Its result was changed during the run. Run again."))
+            else:
+                self._wait_for_room()
+                self.in_flight[
+                    self._workers.submit(analyse, self._plan, narrowed(table, column))
+                ] = job
+
+    def collect(self, patience: float) -> None:
+        finished, _ = wait(self.in_flight, patience, FIRST_COMPLETED)
+        for future in finished:
+            job = self.in_flight.pop(future)
+            if error := future.exception():
+                self._store.discard(job.file, job.column)
+                self._fail(job, error)
+            else:
+                result, standout = future.result()
+                row = summary_row(result, standout)
+                self._store.keep(job.file, job.column, job.stamp, result, row)
+                self._list(job, row)
+        report(f"{len(self.summary.rows):,} series done", self._files_done / self._file_count)
+
+    def _wait_for_room(self) -> None:
+        while len(self.in_flight) >= _SERIES_PER_THREAD * max(1, self._workers.threads()):
+            self.collect(_SECONDS_BETWEEN_REPORTS)
+
+    def _stamp(self, file: Path) -> str:
+        """From the content, because copying a file can keep or change its date at will."""
+        status = file.stat()
+        if not (stat.S_ISREG(status.st_mode) or stat.S_ISDIR(status.st_mode)):
+            raise InputError("This is a pipe or a device. Save its content as a file.")
+        limits.check_file(status.st_size)
+        with file.open("rb") as stream:
+            return hashlib.file_digest(stream, lambda: hashlib.sha256(self._options)).hexdigest()
+
+    def _list(self, job: _Job, row: Record) -> None:
+        place = {"file": str(job.file), "result": result_name(job.file, job.column)}
+        self.summary.rows.append(row | place)
+        self._files_done += job.share
+
+    def _fail(self, job: _Job, error: BaseException) -> None:
+        cause = _cause(error).removeprefix(f"{job.file.name}: ")
+        self.summary.failures.append({"file": str(job.file), "column": job.column, "error": cause})
+        self._files_done += job.share
+
+
+def _cause(error: BaseException) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    if isinstance(error, OSError):
+        return f"It cannot be read: {error.strerror}."
+    return f"{type(error).__name__}: {error}"
