@@ -30,14 +30,24 @@ class Method(param.Parameterized):
                 f"{type(self).__name__} has no parameter {unknown[0]!r}. "
                 f"It takes {', '.join(known)}."
             )
-        super().__init__()
-        for name, value in parameters.items():
-            value = value.item() if isinstance(value, np.generic) else value
-            try:
-                setattr(self, name, value)
-            except ValueError:
-                wanted = _allowed_values(self.param[name])
-                raise InputError(f"{name} is {value!r}, but must be {wanted}.") from None
+        values = {
+            name: value.item() if isinstance(value, np.generic) else value
+            for name, value in parameters.items()
+        }
+        try:
+            super().__init__(**values)
+        except ValueError:
+            # Setting them one by one is several times slower, but tells which was refused.
+            super().__init__()
+            for name, value in values.items():
+                self._set_checked(name, value)
+
+    def _set_checked(self, name: str, value: object) -> None:
+        try:
+            setattr(self, name, value)
+        except ValueError:
+            wanted = _allowed_values(self.param[name])
+            raise InputError(f"{name} is {value!r}, but must be {wanted}.") from None
 
     @classmethod
     def summary(cls) -> str:
@@ -225,9 +235,9 @@ def _nothing_to_find(series: Series) -> str | None:
 
 def completed_scores(scores: Floats, series: Series) -> Floats:
     """The scores with NaN exactly where data is missing. Other unscored points get the lowest."""
-    unscored = ~np.isfinite(scores)
-    if unscored.any():
-        scores[unscored] = 0.0 if unscored.all() else scores[~unscored].min()
+    scored = np.isfinite(scores)
+    if not scored.all():
+        scores[~scored] = scores[scored].min() if scored.any() else 0.0
     if series.longest_stretch < len(series):
         scores[series.missing] = np.nan
     return scores

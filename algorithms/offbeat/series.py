@@ -74,6 +74,8 @@ class Series:
     @cached_property
     def longest_stretch(self) -> int:
         """The most points in a row with none missing."""
+        if not self.missing.any():
+            return len(self)
         starts, ends = runs(~self.missing)
         return int((ends - starts).max())
 
@@ -148,7 +150,10 @@ def as_numbers(values: ArrayLike, what: str) -> Floats:
         )
     if len(numbers) == 0:
         raise InputError(f"The {what} is empty.")
-    missing = ~np.isfinite(numbers) | np.ma.getmask(values)  # type: ignore[arg-type]
+    finite = np.isfinite(numbers)
+    if finite.all() and not np.ma.is_masked(values):
+        return numbers
+    missing = ~finite | np.ma.getmask(values)  # type: ignore[arg-type]
     if missing.all():
         raise InputError(f"All {len(numbers):,} values of the {what} are missing.")
     numbers[missing] = np.nan

@@ -11,6 +11,8 @@ from offbeat.series import Series, stage
 
 # Below this share of the series' spread, a deviation is rounding error.
 _NEGLIGIBLE = 1e-12
+# Enough deviations to tell roughly where a percentile lies.
+_SAMPLE = 2048
 
 
 class Flatness(NamedTuple):
@@ -63,40 +65,60 @@ def fill_rolling_statistics(values: Floats, window: int, means: Floats, deviatio
     taken relative to it, so they only ever hold values of the window at hand: an offset, a huge
     value or a NaN elsewhere cannot touch them, as it would a running sum.
     """
+    back_sums, back_squares = np.empty(window), np.empty(window)
+    forth_sums, forth_squares = np.empty(window), np.empty(window)
     for first in range(0, len(means), window):
         count = min(window, len(means) - first)
-        before = values[first : first + window]
-        after = values[first + window : first + window + count - 1]
-        sums = means[first : first + count]
-        squares = deviations[first : first + count]
+        before, after = values[first : first + window], values[first + window - 1 :]
         anchor = before[-1]
 
-        total = square = 0.0
-        for i in range(window - 1, -1, -1):
-            step = before[i] - anchor
-            total += step
-            square += step * step
+        # Both ways in one loop, so that no sum waits for its own last step.
+        back = back_square = forth = forth_square = 0.0
+        for i in range(window):
+            point = np.uint64(window - 1 - i)
+            step = before[point] - anchor
+            back += step
+            back_square += step * step
+            back_sums[point], back_squares[point] = back, back_square
             if i < count:
-                sums[i], squares[i] = total, square
-        total = square = 0.0
-        for i in range(count - 1):
-            step = after[i] - anchor
-            total += step
-            square += step * step
-            sums[i + 1] += total
-            squares[i + 1] += square
+                step = after[i] - anchor
+                forth += step
+                forth_square += step * step
+                forth_sums[i], forth_squares[i] = forth, forth_square
 
+        mean, deviation = means[first : first + count], deviations[first : first + count]
         for i in range(count):
-            shift = sums[i] / window
-            variance = squares[i] / window - shift * shift
-            sums[i] = anchor + shift
-            squares[i] = 0.0 if variance < 0 else np.sqrt(variance)
+            shift = (back_sums[i] + forth_sums[i]) / window
+            variance = (back_squares[i] + forth_squares[i]) / window - shift * shift
+            mean[i] = anchor + shift
+            deviation[i] = np.sqrt(0.0 if variance < 0 else variance)
 
 
 def _ninetieth_percentile(deviations: Floats) -> float:
-    whole = deviations[~np.isnan(deviations)]
-    if len(whole) == 0:
-        return 0.0
-    rank = int(0.9 * (len(whole) - 1))
-    whole.partition(rank)
-    return float(whole[rank])
+    """Exact, NaN aside. A sample brackets it, so that few values are copied and ordered."""
+    sample = np.sort(deviations[:: 1 + len(deviations) // _SAMPLE])
+    sample = sample[~np.isnan(sample)]
+    brackets = [(-np.inf, np.inf)]
+    if len(sample):
+        brackets.insert(0, (sample[int(0.87 * len(sample))], sample[int(0.93 * len(sample))]))
+    between = np.empty(len(deviations))
+    for low, high in brackets:
+        below, inside, above = _bracket(deviations, low, high, between)
+        rank = int(0.9 * (below + inside + above - 1)) - below
+        if 0 <= rank < inside:
+            between[:inside].partition(rank)
+            return float(between[rank])
+    return 0.0
+
+
+@kernel
+def _bracket(values: Floats, low: float, high: float, between: Floats) -> tuple[int, int, int]:
+    """Count the values below, from `low` to `high`, and above; copy those `between`. O(values)."""
+    below = inside = above = 0
+    for i in range(len(values)):
+        below += values[i] < low
+        above += values[i] > high
+    for i in range(len(values)):
+        between[np.uint64(inside)] = values[i]
+        inside += (values[i] >= low) & (values[i] <= high)
+    return below, inside, above

@@ -92,18 +92,24 @@ def _weights(grammar: Grammar, weighting: str) -> Ints | None:
     return np.prod([factors[name] for name in weighting.split("-")], axis=0)
 
 
-@kernel
 def rule_counts(starts: Ints, ends: Ints, points: int) -> Ints:
-    """How many of the intervals cover each point, in O(points + intervals)."""
+    """How many of the intervals cover each point."""
+    # Long arrays come from numpy, which asks for huge pages; a kernel's own fault page by page.
     counts = np.zeros(points + 1, np.int64)
+    _count_cover(starts, ends, counts)
+    return counts[:points]
+
+
+@kernel
+def _count_cover(starts: Ints, ends: Ints, counts: Ints) -> None:
+    """Fill the zeroed `counts`, which has one place to spare. O(points + intervals)."""
     for i in range(len(starts)):
         counts[starts[i]] += 1
         counts[ends[i]] -= 1
     total = 0
-    for point in range(points):
+    for point in range(len(counts)):
         total += counts[point]
         counts[point] = total
-    return counts[:points]
 
 
 def relative_density(
@@ -115,11 +121,12 @@ def relative_density(
         return np.where(series.missing, np.nan, 1.0)
     words = grammar.words
     total = lengths.sum() if weights is None else lengths @ weights.astype(np.float64)
-    shares = counts * (words.whole_windows() / total)
-    relative = np.maximum(shares, 1)
+    gain = words.whole_windows() / total
     reach = _reach(np.bincount(lengths, weights)[1:]) / total
-    _correct_edges(shares, *_telling_stretches(words), reach, window, relative)
-    relative[series.missing] = np.nan
+    relative = np.empty(len(counts))
+    _fill_relative(counts, gain, *_telling_stretches(words), reach, window, relative)
+    if series.longest_stretch < len(series):
+        relative[series.missing] = np.nan
     return relative
 
 
@@ -149,19 +156,28 @@ def _reach(tally: Ints) -> Floats:
 
 
 @kernel
-def _correct_edges(
-    shares: Floats, starts: Ints, ends: Ints, reach: Floats, window: int, relative: Floats
+def _fill_relative(
+    counts: Ints,
+    gain: float,
+    starts: Ints,
+    ends: Ints,
+    reach: Floats,
+    window: int,
+    relative: Floats,
 ) -> None:
-    """Write the corrected `shares` of each stretch `starts` to `ends` to `relative`. O(points).
+    """Write `counts` × `gain`, corrected at the edges of each stretch, to `relative`. O(points).
 
+    Outside the stretches, `starts` to `ends`, no point is less than typical.
     Allowing for `reach` lifts a point to typical at most. Close to an edge few windows hold a
     point, so its count says little, and the absent windows count as typical.
     """
+    for point in range(len(counts)):
+        relative[point] = max(counts[point] * gain, 1.0)
     for stretch in range(len(starts)):
-        cover = shares[starts[stretch] : ends[stretch]]
+        cover = counts[starts[stretch] : ends[stretch]]
         curve, size = relative[starts[stretch] : ends[stretch]], len(cover)
         for point in range(size):
-            curve[point] = cover[point]
+            curve[point] = cover[point] * gain
         most = max(0, min(window, size - window + 1))
         for side in range(2):
             # Inward from the edge, to the middle or to where no occurrence is cut off any more.
@@ -171,7 +187,8 @@ def _correct_edges(
                 bare += 1
             for edge in range(depth):
                 point = size - 1 - edge if side else edge
-                share = max(cover[point], min(1.0, cover[point] / reach[edge]))
+                share = cover[point] * gain
+                share = max(share, min(1.0, share / reach[edge]))
                 # A bare run at the edge is one finding, as sure as its innermost point.
                 seen = min(max(edge + 1, bare), most) / window
                 curve[point] = seen * share + (1 - seen)

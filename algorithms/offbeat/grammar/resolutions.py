@@ -2,15 +2,8 @@
 
 import numpy as np
 
-from offbeat.grammar.sax import (
-    MISSING,
-    Letters,
-    Sax,
-    Words,
-    breakpoints,
-    kept_words,
-    window_letters,
-)
+from offbeat.grammar.sax import Sax, Words, breakpoints, kept_words, window_letters
+from offbeat.grammar.vocabulary import MISSING, Letters
 from offbeat.jit import kernel
 from offbeat.series import Series, stage
 from offbeat.windows import Flatness

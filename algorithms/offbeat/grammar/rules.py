@@ -3,9 +3,20 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from offbeat.arrays import Flags, Ints
 from offbeat.jit import kernel
+
+Walk = NDArray[np.void]
+Meetings = NDArray[np.uint32]
+"""Rows of (rule, first token), in the order in which the occurrences end."""
+
+# All that a walk knows of a rule lies together, so that a visit costs one cache miss. No rule
+# contains itself, so its parent, and where to resume in that, serve as the stack. Its slot first
+# counts its occurrences, and then tells where the next one goes.
+_FIELDS = ("start", "end", "parent", "resume", "entered", "length", "level", "slot")
+_WALK = np.dtype([(name, np.uint32) for name in _FIELDS], align=True)
 
 
 class Rules(NamedTuple):
@@ -38,45 +49,54 @@ def unfold(rules: Rules, tokens: int) -> tuple[Spans, Ints]:
 
     A rule of tokens alone has level 1; any other is one above the highest rule that it uses.
     """
-    rule, first, last, levels = _walk_parse_tree(rules.symbols, rules.bounds, tokens)
-    return Spans(rule, first, last), levels
+    walk = np.zeros(len(rules.bounds) - 1, _WALK)
+    # Every inner node of the tree has two children or more, so there are fewer than leaves.
+    met = np.empty((tokens, 2), np.uint32)
+    count = _walk_parse_tree(rules.symbols, rules.bounds, walk, met)
+    spans = Spans(*np.empty((3, count), np.int64))
+    _sort_by_rule(met[:count], walk, *spans)
+    return spans, walk["level"].astype(np.int64)
 
 
 @kernel
-def _walk_parse_tree(symbols: Ints, bounds: Ints, tokens: int) -> tuple[Ints, Ints, Ints, Ints]:
-    """The fields of `Spans`, and the levels, in O(tokens) (Senin et al. 2015, section 3.4)."""
-    rules = len(bounds) - 1
-    levels, lengths = np.zeros(rules, np.int64), np.zeros(rules, np.int64)
-    # No rule contains itself, so one cursor and one parent a rule serve as the stack.
-    cursors, parents = np.zeros(rules, np.int64), np.zeros(rules, np.int64)
-    entered, slots = np.zeros(rules, np.int64), np.zeros(rules + 1, np.int64)
-    # Every inner node of the tree has two children or more, so there are fewer than leaves.
-    met_rule, met_first = np.empty(tokens, np.int64), np.empty(tokens, np.int64)
-    rule = position = met = 0
-    while rule or cursors[0] < bounds[1]:
-        if cursors[rule] == bounds[rule + 1]:
-            lengths[rule] = position - entered[rule]
-            met_rule[met], met_first[met] = rule, entered[rule]
-            met += 1
-            slots[rule + 1] += 1
-            levels[parents[rule]] = max(levels[parents[rule]], levels[rule] + 1)
-            rule = parents[rule]
+def _walk_parse_tree(symbols: Ints, bounds: Ints, walk: Walk, met: Meetings) -> int:
+    """Fill `walk` and `met`, and return the occurrences met. O(tokens).
+
+    See Senin et al. 2015, section 3.4.
+    """
+    for rule in range(len(walk)):
+        walk[rule]["start"], walk[rule]["end"] = bounds[rule], bounds[rule + 1]
+    rule = position = count = cursor = 0
+    while rule or cursor < bounds[1]:
+        here = walk[np.uint32(rule)]
+        if cursor == here["end"]:
+            here["length"] = position - here["entered"]
+            here["slot"] += 1
+            met[count, 0], met[count, 1] = rule, here["entered"]
+            count += 1
+            rule, cursor = here["parent"], here["resume"]
+            walk[rule]["level"] = max(walk[rule]["level"], here["level"] + 1)
             continue
-        symbol = symbols[cursors[rule]]
-        cursors[rule] += 1
+        symbol = symbols[np.uint32(cursor)]
+        cursor += 1
         if symbol >= 0:
             position += 1
             continue
-        parents[-symbol] = rule
-        rule = -symbol
-        cursors[rule], entered[rule], levels[rule] = bounds[rule], position, 1
+        child = walk[-symbol]
+        child["parent"], child["resume"] = rule, cursor
+        child["entered"], child["level"] = position, 1
+        rule, cursor = -symbol, child["start"]
+    return count
 
-    for rule in range(rules):
-        slots[rule + 1] += slots[rule]
-    owner, first, last = np.empty(met, np.int64), np.empty(met, np.int64), np.empty(met, np.int64)
-    for i in range(met):
-        rule = met_rule[i]
-        slot = slots[rule]
-        slots[rule] += 1
-        owner[slot], first[slot], last[slot] = rule, met_first[i], met_first[i] + lengths[rule]
-    return owner, first, last, levels
+
+@kernel
+def _sort_by_rule(met: Meetings, walk: Walk, rule: Ints, first: Ints, last: Ints) -> None:
+    """Fill the fields of `Spans` by a counting sort, in O(occurrences)."""
+    total = 0
+    for i in range(len(walk)):
+        walk[i]["slot"], total = total, total + walk[i]["slot"]
+    for i in range(len(met)):
+        owner = walk[met[i, 0]]
+        slot = owner["slot"]
+        owner["slot"] += 1
+        rule[slot], first[slot], last[slot] = met[i, 0], met[i, 1], met[i, 1] + owner["length"]

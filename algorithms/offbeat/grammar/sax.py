@@ -7,23 +7,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from offbeat.arrays import Floats, Ints
+from offbeat.grammar.vocabulary import MISSING, Letters, keep_windows, number_words
 from offbeat.jit import kernel
 from offbeat.progress import chunks, in_parallel
 from offbeat.series import Series
 from offbeat.windows import Flatness, window_statistics
 
-Letters = NDArray[np.uint8]
-
 REDUCTIONS = {"none": -1, "exact": 0, "mindist": 1}
 """A word is dropped when none of its letters is further than this from the last kept word's."""
 
-MISSING = 255
-"""Every letter of a window that touches a missing value."""
-
 # The relative error of an input that was scaled and then shifted.
 _ROUNDING = 2 * float(np.finfo(np.float64).eps)
-# So many letters fit 64 bits, as digits in a base above the largest alphabet.
-_KEY_BASE, _KEY_LETTERS = 27, 13
 # With more cuts than this, a letter is looked up on a grid, which has so many cells to a
 # standard deviation and covers ±4.
 _FEW_CUTS, _GRID = 8, 256
@@ -94,17 +88,20 @@ def window_letters(
     def fill(chunk: tuple[int, int]) -> None:
         _fill_letters(series.values, means, deviations, flat_below, level, cuts, letters, *chunk)
 
-    in_parallel("Spelling words", fill, chunks(len(means), window * (1 + 2**17 // window)))
+    size = 2**17 if len(cuts) <= _FEW_CUTS else 2**15  # a look-up is the slower way
+    in_parallel("Spelling words", fill, chunks(len(means), window * (1 + size // window)))
     return letters
 
 
 def kept_words(letters: Letters, window: int, reduction: str) -> Words:
     """Apply the numerosity reduction, and number the words in order of appearance."""
-    starts = _kept_windows(letters, REDUCTIONS[reduction])
-    tokens, examples = _number_words(letters, starts[:-1])
+    kept = np.empty(letters.shape[1] + 1, np.int64)
+    starts = kept[: keep_windows(letters, REDUCTIONS[reduction], kept)].copy()
+    tokens = np.zeros(len(starts) - 1, np.int64)
+    examples = number_words(letters, starts[:-1], tokens)
     gaps = np.flatnonzero(tokens < 0)
     tokens[gaps] = len(examples) + np.arange(len(gaps))
-    return Words(tokens, starts, np.ascontiguousarray(letters[:, examples].T), window)
+    return Words(tokens, starts, np.ascontiguousarray(letters.take(examples, axis=1).T), window)
 
 
 @kernel
@@ -127,7 +124,11 @@ def _fill_letters(
     window, paa = len(values) - len(means) + 1, len(letters)
     sums, segments = np.empty(2 * window), np.empty(window)
     shifts, gains = np.empty(window), np.empty(window)
-    grid = _letter_grid(cuts)
+    grid, cells = _letter_grid(cuts), np.empty(window, np.uint32)
+    # No segment reaches a cut of NaN, so these can be read past the last one.
+    fenced = np.full(len(cuts) + 3, np.nan)
+    for i in range(len(cuts)):
+        fenced[i] = cuts[i]
     for first in range(start, end, window):
         count = min(window, end - first)
         anchor = _sum_outward(values[first : first + window + count - 1], window, sums)
@@ -149,13 +150,14 @@ def _fill_letters(
                 through = right_low[i] + right_share * (right_high[i] - right_low[i])
                 segments[i] = (through - before - shifts[i]) * gains[i]
             if len(cuts) > _FEW_CUTS:
-                _look_up(segments, cuts, grid, row)
+                _look_up(segments, fenced, grid, cells, row)
                 continue
-            for i in range(count):
-                row[i] = MISSING if np.isnan(segments[i]) else 0
-            for cut in cuts:
+            for cut in range(0, len(cuts), 3):
+                low, middle, high = fenced[cut], fenced[cut + 1], fenced[cut + 2]
                 for i in range(count):
-                    row[i] += segments[i] >= cut
+                    segment = segments[i]
+                    passed = (segment >= low) + (segment >= middle) + (segment >= high)
+                    row[i] = MISSING if np.isnan(segment) else passed + (row[i] if cut else 0)
 
 
 @kernel
@@ -170,17 +172,26 @@ def _letter_grid(cuts: Floats) -> Letters:
 
 
 @kernel
-def _look_up(segments: Floats, cuts: Floats, grid: Letters, row: Letters) -> None:
-    """Fill `row` with how many `cuts` are at or below each segment, in O(1) each."""
+def _look_up(
+    segments: Floats, cuts: Floats, grid: Letters, cells: NDArray[np.uint32], row: Letters
+) -> None:
+    """Fill `row` with how many `cuts` are at or below each segment, in O(1) each.
+
+    The last cut is NaN, and `cells` is room to work in.
+    """
     for i in range(len(row)):
-        segment = segments[i]
-        if np.isnan(segment):
-            row[i] = MISSING
-            continue
-        letter = grid[np.uint32(min(max((segment + 4) * _GRID, 0.0), 8.0 * _GRID - 1))]
-        while letter < len(cuts) and segment >= cuts[letter]:
+        place = (segments[i] + 4) * _GRID
+        place = place if place > 0 else 0.0
+        cells[i] = np.int32(place if place < 8 * _GRID - 1 else 8 * _GRID - 1)
+    for i in range(len(row)):
+        letter = grid[cells[i]]
+        # The first step has no branch to mispredict, and a second is rare.
+        letter = np.uint8(letter + (segments[i] >= cuts[letter]))
+        while segments[i] >= cuts[letter]:
             letter = np.uint8(letter + 1)
         row[i] = letter
+    for i in range(len(row)):
+        row[i] = MISSING if np.isnan(segments[i]) else row[i]
 
 
 @kernel
@@ -190,85 +201,14 @@ def _sum_outward(values: Floats, window: int, sums: Floats) -> float:
     All windows at hand hold that point, so no value outside a window can spoil its sums.
     """
     anchor = values[window - 1]
-    total = 0.0
-    for i in range(window - 1, -1, -1):
-        total -= values[i] - anchor
-        sums[i] = total
-    total = 0.0
     after, later = values[window - 1 :], sums[window:]
-    for i in range(len(after)):
-        total += after[i] - anchor
-        later[i] = total
+    back = forth = 0.0
+    # Both ways in one loop, so that neither sum waits for its own last step.
+    for i in range(window):
+        point = np.uint64(window - 1 - i)
+        back -= values[point] - anchor
+        sums[point] = back
+        if i < len(after):
+            forth += after[i] - anchor
+            later[i] = forth
     return anchor
-
-
-@kernel
-def _kept_windows(letters: Letters, tolerance: int) -> Ints:
-    """The windows that begin a word or a gap, then the number of windows (section 3.2).
-
-    O(letters).
-    """
-    paa, windows = letters.shape
-    changed = np.zeros(windows, np.uint8)
-    for part in range(paa):
-        row, following, flags = letters[part], letters[part, 1:], changed[1:]
-        for i in range(windows - 1):
-            flags[i] |= following[i] != row[i]
-
-    kept = np.empty(windows + 1, np.int64)
-    kept[0], count = 0, 1
-    for i in range(1, windows):
-        keep = changed[i] != 0
-        if tolerance < 0:
-            keep = keep or letters[0, i] != MISSING
-        elif tolerance > 0 and keep:
-            keep = False
-            for part in range(paa):
-                step = np.int64(letters[part, i]) - np.int64(letters[part, kept[count - 1]])
-                keep |= abs(step) > tolerance
-        kept[count] = i
-        count += keep
-    kept[count] = windows
-    return kept[: count + 1].copy()
-
-
-@kernel
-def _number_words(letters: Letters, starts: Ints) -> tuple[Ints, Ints]:
-    """The number of the word at each of `starts` (-1 for a gap), and a window for each number.
-
-    A word's key is its letters as digits. Longer words' keys wrap around, so those are compared
-    letter by letter too. O(paa) a word.
-    """
-    keys = np.zeros(len(starts), np.int64)
-    for part in range(len(letters)):
-        row = letters[part]
-        for i in range(len(starts)):
-            keys[i] = keys[i] * _KEY_BASE + row[np.uint64(starts[i])]
-    size = 2
-    while size < 2 * len(starts):
-        size *= 2
-    table = np.zeros(size, np.int32)  # a word's number plus one
-    tokens, examples = np.empty(len(starts), np.int64), np.empty(len(starts), np.int64)
-    distinct = 0
-    for i, start in enumerate(starts):
-        if letters[0, start] == MISSING:
-            tokens[i] = -1
-            continue
-        key = keys[i]
-        slot = (key * 0x61C8864680B583EB >> 32) & (size - 1)
-        while table[slot]:
-            word = table[slot] - 1
-            same = keys[word] == key
-            if same and len(letters) > _KEY_LETTERS:
-                for part in range(len(letters)):
-                    same &= letters[part, start] == letters[part, examples[word]]
-            if same:
-                break
-            slot = (slot + 1) & (size - 1)
-        if not table[slot]:
-            # The keys already read are spent, so the distinct words' take their place.
-            examples[distinct], keys[distinct] = start, key
-            distinct += 1
-            table[slot] = distinct
-        tokens[i] = table[slot] - 1
-    return tokens, examples[:distinct]

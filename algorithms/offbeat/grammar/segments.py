@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from offbeat.grammar.sax import MISSING, Sax, Words, breakpoints, kept_words
+from offbeat.grammar.sax import Sax, Words, breakpoints, kept_words
+from offbeat.grammar.vocabulary import MISSING
 from offbeat.series import Series
 
 # In standard deviations: a mean this close under a breakpoint is on it, but for rounding.
