@@ -1,6 +1,7 @@
 """Against a real scheduler and workers on loopback, in a folder without the data."""
 
 import json
+import pickle
 import socket
 import subprocess
 import sys
@@ -21,6 +22,14 @@ from tests.signals import FAULT, faulty, sine
 
 GRID = [{"window": window, "paa": paa} for window in (5, 20, 30) for paa in (3, 4, 9)]
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+LOCAL_SWEEP = """
+import pickle, sys
+from offbeat.series import Series
+from offbeat.sweep import sweep
+grid, values, labels = pickle.load(sys.stdin.buffer)
+cells = sweep("rra", grid, Series.with_normal_stretch(values, 0, 400), 3, labels)
+pickle.dump(cells, sys.stdout.buffer)
+"""
 
 
 def until(condition):
@@ -63,18 +72,25 @@ def running(tmp_path_factory):
         yield address, processes, client
 
 
+def in_new_process(*arguments, given=None):
+    """Like a worker, it loads kernels from the cache. Ones just compiled may round otherwise."""
+    return subprocess.run([sys.executable, *arguments], input=given, stdout=subprocess.PIPE).stdout
+
+
 def contents(folder):
     files = [Path(folder, "summary.csv"), *Path(folder, "results").iterdir()]
     return {file.name: file.read_bytes() for file in files}
 
 
 def test_a_served_sweep_equals_the_local_one(running, offbeat, monkeypatch):
-    series, heard = Series.with_normal_stretch(faulty(), 0, 400), {}
-    arguments = ("rra", GRID, series, 3, abs(np.arange(2000) - FAULT) < 20)
+    values, labels, heard = faulty(), abs(np.arange(2000) - FAULT) < 20, {}
+    arguments = ("rra", GRID, Series.with_normal_stretch(values, 0, 400), 3, labels)
+    sweep(*arguments)  # fills the cache
+    printed = in_new_process("-c", LOCAL_SWEEP, given=pickle.dumps((GRID, values, labels)))
 
     def serve(opening, access, show):
         assert opening.run_sweep is not sweep
-        assert opening.run_sweep(*arguments, on_cell=heard.__setitem__) == sweep(*arguments)
+        assert opening.run_sweep(*arguments, on_cell=heard.__setitem__) == pickle.loads(printed)
 
     monkeypatch.setattr("offbeat_app.server.serve", serve)
     offbeat(f"serve --scheduler {running[0]}")
@@ -122,7 +138,8 @@ def test_results_equal_the_local_ones_though_a_worker_is_killed(running, offbeat
     for seed in range(20):
         np.savetxt(f"data/{seed}.txt", sine(seed=seed))
     Path("data/empty.csv").touch()
-    offbeat("batch data --out local", 1)
+    offbeat("batch data --out fills-the-cache", 1)
+    in_new_process("-m", "offbeat_app", "batch", "data", "--out", "local")
     keep, kept = Store.keep, []
 
     def keep_then_kill(*arguments):
@@ -161,6 +178,11 @@ def test_an_unreachable_scheduler_is_named(offbeat, monkeypatch, command):
         errors = offbeat(f"{command} --scheduler {address}", 2).stderr
     assert f"No Dask scheduler answers at {address}" in errors
     assert not Path("out").exists()
+
+
+@pytest.mark.parametrize("address", ["", "127.0.0.1:port", "web://127.0.0.1:1"])
+def test_a_malformed_address_is_refused(offbeat, address):
+    assert "needs an address" in offbeat(f"batch data --out out --scheduler '{address}'", 2).stderr
 
 
 def test_a_missing_extra_is_named(offbeat, monkeypatch):

@@ -26,21 +26,25 @@ def connected(address: str) -> Iterator["Cluster"]:
     try:
         import dask
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError:
         raise InputError(
             "--scheduler needs Dask. Install Offbeat with its dask extra: "
             "pip install '.[dask]' in its folder."
         ) from None
-    # Given no address, Dask would start a cluster of its own.
-    if not address.strip():
-        raise InputError("--scheduler needs an address, such as tcp://127.0.0.1:8786.")
+    try:
+        # Checked first, because a client that is given nonsense takes long to close.
+        get_address_host_port(address)
+    except (ValueError, NotImplementedError):
+        raise InputError(
+            f"--scheduler needs an address such as tcp://127.0.0.1:8786, not {address!r}."
+        ) from None
     with dask.config.set(_SETTINGS):
         try:
             client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
-        except (OSError, ValueError) as error:
-            cause = f" ({error})" if isinstance(error, ValueError) else ""
+        except OSError:
             raise InputError(
-                f"No Dask scheduler answers at {address}{cause}. Start one with `dask scheduler`, "
+                f"No Dask scheduler answers at {address}. Start one with `dask scheduler`, "
                 "and give the address that it prints."
             ) from None
         try:

@@ -94,4 +94,4 @@ def _print(title: str, summary: Summary, out: Path) -> None:
     formats.print_table(fields, shown, if_empty="Nothing could be analysed.")
     if warned := sum(bool(row["warnings"]) for row in rows):
         say("Note", f"The summary has warnings for {warned:,} series.")
-    click.echo(printable(f"\nThe whole summary is in {out / SUMMARY}"))
+    click.echo(f"\nThe whole summary is in {printable(str(out / SUMMARY))}")
