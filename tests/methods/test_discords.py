@@ -45,6 +45,7 @@ SERIES = {
 
 @pytest.fixture
 def small_tiles(monkeypatch):
+    monkeypatch.setattr(tiles, "_WINDOWS_TALL", 16)
     monkeypatch.setattr(tiles, "_FEWEST_ROWS", 1)
     monkeypatch.setattr(tiles, "_TILE_PAIRS", 1)
     monkeypatch.setattr(tiles, "_BATCH", 1)

@@ -3,7 +3,8 @@
 The covariance of two windows follows in O(1) from that of the two before them. A block of
 diagonals advances a row at a time, so the inner loop has no chain of dependent steps and
 vectorises. It only asks whether any pair is as near as the nearest known; few rows hold one, and
-only those are gone through for indices.
+only those are gone through for indices. Away from edges and restarts, which is nearly everywhere,
+normalised windows advance four rows at a time.
 """
 
 from typing import NamedTuple
@@ -15,6 +16,8 @@ from offbeat.jit import inline_kernel, vector_kernel
 
 # Diagonals that advance together; their arrays fit the first-level cache.
 BLOCK = 512
+# Rows in a stride. Their terms stay in registers, and a covariance is stored once for all of them.
+_STRIDE = 4
 
 
 class Terms(NamedTuple):
@@ -65,9 +68,21 @@ def sweep(
         first_row = max(tile.first_row, 1 - diagonal - width)
         next_row = _first_from(query.restarts, first_row)
         next_column = _first_from(target.restarts, first_row + diagonal)
-        for row in range(first_row, min(tile.end_row, len(target.means) - diagonal)):
+        row, end_row = first_row, min(tile.end_row, len(target.means) - diagonal)
+        while row < end_row:
             corner = row + diagonal
             start, end = max(0, corner), min(len(target.means), corner + width)
+            while target.restarts[next_column] < start:
+                next_column += 1
+
+            # The rows that can pass before a restart, or the last column, enters the block.
+            clear = min(end_row, query.restarts[next_row]) - row
+            clear = min(clear, target.restarts[next_column] - (corner + BLOCK - 1))
+            if normalize and clear >= _STRIDE and row > first_row and end - start == BLOCK:
+                part = Tile(row, row + clear - clear % _STRIDE, diagonal, diagonal + BLOCK)
+                _stride(query, target, tile, part, covariances, rows, columns)
+                row = part.end_row
+                continue
 
             # A restart replaces the covariance; its window's terms are 0, so it then stays put.
             restarting = query.restarts[next_row] == row
@@ -78,8 +93,6 @@ def sweep(
                 for column in range(start, end):
                     covariances[column - corner] = _covariance(query, row, target, column, window)
             else:
-                while target.restarts[next_column] < start:
-                    next_column += 1
                 restart = next_column
                 while target.restarts[restart] < end:
                     column = target.restarts[restart]
@@ -120,6 +133,60 @@ def sweep(
                         best = _offer(rows, row - tile.first_row, close, column)
                     if close >= columns.closeness[slot + i]:
                         _offer(columns, column - first_column, close, row)
+            row += 1
+
+
+@vector_kernel
+def _stride(
+    query: Terms,
+    target: Terms,
+    tile: Tile,
+    part: Tile,
+    covariances: Floats,
+    rows: Nearest,
+    columns: Nearest,
+) -> None:
+    """Sweep a part of the tile that is one block wide, whole strides tall, and has no restart.
+
+    `covariances` come in as those of the row above, and go out as those of the last. O(1) a pair.
+    """
+    first_column = max(0, tile.first_row + tile.first_diagonal)
+    closeness, marks = np.empty(_STRIDE * BLOCK), np.empty(BLOCK, np.int64)
+    for row in range(part.first_row, part.end_row, _STRIDE):
+        corner = row + part.first_diagonal
+        place, slot = np.uint64(corner), np.uint64(corner - first_column)
+        changes, residuals = _four(query.changes, row), _four(query.residuals, row)
+        weights, best = _four(query.weights, row), _four(rows.closeness, row - tile.first_row)
+        marked = 0
+        for lane in range(BLOCK):
+            covariance, promising = covariances[lane], False
+            for down in range(_STRIDE):
+                ahead = np.uint64(lane + down)
+                covariance += changes[down] * target.residuals[place + ahead]
+                covariance += residuals[down] * target.changes[place + ahead]
+                close = covariance * weights[down] * target.weights[place + ahead]
+                closeness[down * BLOCK + lane] = close
+                known = columns.closeness[slot + ahead]
+                promising |= close >= (known if known < best[down] else best[down])
+            covariances[lane], marks[lane] = covariance, promising
+            marked += promising
+
+        lane = -1
+        for _ in range(marked):
+            lane += 1
+            while not marks[np.uint64(lane)]:
+                lane += 1
+            for down in range(_STRIDE):
+                close, column = closeness[down * BLOCK + lane], corner + lane + down
+                if close >= rows.closeness[row + down - tile.first_row]:
+                    _offer(rows, row + down - tile.first_row, close, column)
+                if close >= columns.closeness[column - first_column]:
+                    _offer(columns, column - first_column, close, row + down)
+
+
+@inline_kernel
+def _four(values: Floats, first: int) -> tuple[float, float, float, float]:
+    return values[first], values[first + 1], values[first + 2], values[first + 3]
 
 
 @inline_kernel

@@ -14,9 +14,9 @@ _TASK = "Comparing all windows"
 # Pairs in a tile: about a hundredth of a second.
 _TILE_PAIRS = 2**25
 # Every diagonal of a tile begins at a cost of one window, so a tile is many windows tall.
-_WINDOWS_TALL, _FEWEST_ROWS, _MOST_ROWS = 16, 2**12, 2**17
+_WINDOWS_TALL, _FEWEST_ROWS, _MOST_ROWS = 32, 2**12, 2**17
 # Tiles that each thread gets between two reports.
-_BATCH = 12
+_BATCH = 24
 
 
 def nearest_matches(query: Terms, target: Terms, normalize: bool, exclusion: int) -> Nearest:
@@ -86,6 +86,15 @@ def _tiles(whole: Tile, columns: int, window: int) -> Iterator[Tile]:
 
 def _pairs(tile: Tile, columns: int) -> int:
     """How many of the tile's cells lie inside the matrix."""
-    rows = np.arange(tile.first_row, tile.end_row)
-    starts, ends = rows + tile.first_diagonal, rows + tile.end_diagonal
-    return int((ends.clip(0, columns) - starts.clip(0, columns)).sum())
+
+    def left_of(diagonal: int) -> int:
+        first, end = tile.first_row + diagonal, tile.end_row + diagonal
+        beyond = _triangle(end - columns) - _triangle(first - columns)
+        return _triangle(end) - _triangle(first) - beyond
+
+    return left_of(tile.end_diagonal) - left_of(tile.first_diagonal)
+
+
+def _triangle(count: int) -> int:
+    """`sum(range(count))`, in O(1)."""
+    return max(0, count) * (count - 1) // 2
