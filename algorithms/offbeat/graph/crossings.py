@@ -6,16 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from offbeat.arrays import Floats, Ints
-from offbeat.graph.embedding import Points
+from offbeat.graph.embedding import Points, point_chunks
 from offbeat.jit import inline_kernel, kernel
-from offbeat.progress import chunks, in_parallel
+from offbeat.progress import in_parallel
 
 # There can be many crossings a point, so what is kept of each is narrow.
 Codes = NDArray[np.int32]
 
 BINS = 1024
 """Each ray is cut into this many cells, from the origin to the unit circle."""
-_CHUNK = 2**18
 
 
 class Crossings(NamedTuple):
@@ -41,15 +40,16 @@ def ray_crossings(points: Points, rays: int) -> Crossings:
         angles = np.arctan2(points[part, 1].astype(float), points[part, 0].astype(float))
         fill_sectors(angles, rays, sectors[part])
 
-    in_parallel("Following the walk", locate, chunks(len(points), _CHUNK))
-    before = count_crossings(points, sectors, rays)
+    in_parallel("Following the walk", locate, point_chunks(len(points)))
+    before = np.empty(len(points), np.int64)
+    count_crossings(points, sectors, rays, before)
     crossings = Crossings(np.empty(before[-1], np.int32), before)
     directions = ray_directions(rays)
 
     def cross(chunk: tuple[int, int]) -> None:
         fill_crossings(points, sectors, directions, *chunk, crossings)
 
-    in_parallel("Crossing rays", cross, chunks(len(points) - 1, _CHUNK))
+    in_parallel("Crossing rays", cross, point_chunks(len(points) - 1))
     return crossings
 
 
@@ -62,29 +62,34 @@ def fill_sectors(angles: Floats, rays: int, sectors: Codes) -> None:
 
 
 @inline_kernel
-def _turn(points: Points, sectors: Codes, i: int, rays: int) -> int:
-    """How many rays the step from point `i` crosses, negative if clockwise; none at a gap."""
-    if sectors[i] < 0 or sectors[i + 1] < 0:
+def _turn(sector: int, next_sector: int, swept: float, rays: int) -> int:
+    """How many rays a step crosses, negative if clockwise; none at a gap.
+
+    `swept` is the cross product of the step's two ends.
+    """
+    if sector < 0 or next_sector < 0:
         return 0
-    turn = sectors[i + 1] - sectors[i]
+    turn = next_sector - sector
     turn += rays if turn < 0 else 0
     if abs(2 * turn - rays) > 1:
         return turn if 2 * turn < rays else turn - rays
     # Opposite sectors do not tell on which side of the origin the step passes.
+    return turn if swept > 0 else turn - rays
+
+
+@inline_kernel
+def _swept(points: Points, i: int) -> float:
     left = np.float64(points[i, 0]) * points[i + 1, 1]
-    right = np.float64(points[i, 1]) * points[i + 1, 0]
-    return turn if left > right else turn - rays
+    return float(left - np.float64(points[i, 1]) * points[i + 1, 0])
 
 
 @kernel
-def count_crossings(points: Points, sectors: Codes, rays: int) -> Ints:
-    """`Crossings.before`, in O(points)."""
-    before = np.empty(len(sectors), np.int64)
+def count_crossings(points: Points, sectors: Codes, rays: int, before: Ints) -> None:
+    """Fill in `Crossings.before`, in O(points)."""
     before[0] = total = 0
-    for i in range(1, len(sectors)):
-        total += abs(_turn(points, sectors, i - 1, rays))
-        before[i] = total
-    return before
+    for i in range(len(sectors) - 1):
+        total += abs(_turn(sectors[i], sectors[i + 1], _swept(points, i), rays))
+        before[i + 1] = total
 
 
 @kernel
@@ -95,7 +100,7 @@ def fill_crossings(
     rays = len(directions)
     cells, before = crossings
     for i in range(start, end):
-        turn = _turn(points, sectors, i, rays)
+        turn = _turn(sectors[i], sectors[i + 1], _swept(points, i), rays)
         x, y = np.float64(points[i, 0]), np.float64(points[i, 1])
         dx, dy = points[i + 1, 0] - x, points[i + 1, 1] - y
         for passed in range(abs(turn)):

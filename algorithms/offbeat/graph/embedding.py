@@ -53,8 +53,13 @@ def embed(values: Floats, learned: int, pattern: int, smoothing: int) -> Points:
         start, end = chunk
         project(smoothed[start:], plane, points[start:end])
 
-    in_parallel("Embedding", fill, chunks(len(points), 2**18))
+    in_parallel("Embedding", fill, point_chunks(len(points)))
     return points
+
+
+def point_chunks(count: int) -> list[tuple[int, int]]:
+    """Several for a short series, so that threads share it; larger ones for a long series."""
+    return chunks(count, min(max(2**15, count // 4 + 1), 2**17))
 
 
 def touches_gap(values: Floats, length: int) -> Flags:
@@ -68,10 +73,15 @@ def touches_gap(values: Floats, length: int) -> Flags:
 
 def _fit_plane(values: Floats, smoothed: Floats, taps: Ints, pattern: int) -> Plane:
     """The two principal components of the subsequences, once each one's level is taken out."""
-    starts = np.flatnonzero(~touches_gap(values, pattern))
-    wild_share = min(0.25, max(0.01, 3 * pattern / len(starts)))
-    starts = _spread_sample(starts)
-    shapes = smoothed[taps[:, None] + starts]
+    whole = ~touches_gap(values, pattern)
+    count = int(np.count_nonzero(whole))
+    wild_share = min(0.25, max(0.01, 3 * pattern / count))
+    starts = _spread_sample(count)
+    if count < len(whole):
+        starts = np.flatnonzero(whole)[starts]
+    shapes = np.empty((len(taps), len(starts)))
+    for tap, averages in zip(taps, shapes, strict=True):
+        averages[:] = smoothed[tap:][starts]
     levels = shapes.mean(axis=0)
     shapes -= levels
     sizes = np.sqrt(np.einsum("ij,ij->j", shapes, shapes))
@@ -84,19 +94,21 @@ def _fit_plane(values: Floats, smoothed: Floats, taps: Ints, pattern: int) -> Pl
     mean = shapes.mean(axis=1)
     shapes -= mean[:, None]
     products = covariance(shapes)
-    # The level is given a negative variance, so that it is no axis even when nothing varies.
-    _, components = np.linalg.eigh(products - max(np.trace(products), _NEGLIGIBLE**2))
+    # All directions but the level gain variance, so that it is no axis even when nothing varies.
+    lift = max(np.trace(products), _NEGLIGIBLE**2) * (np.eye(len(taps)) - 1 / len(taps))
+    # `eigh` would wake BLAS's threads, which then spin on the other cores for longer than we run.
+    components = np.linalg.svd(products + lift).Vh
     heights = (values[starts + pattern // 2] + values[starts + (pattern - 1) // 2]) / 2 - levels
-    axes = _upright(components.T[[-1, -2]], products, np.einsum("ij,j->i", shapes, heights))
+    axes = _upright(components[:2], products, np.einsum("ij,j->i", shapes, heights))
     return Plane(taps, axes, axes @ mean, reach)
 
 
-def _spread_sample(starts: Ints) -> Ints:
-    """One from each equal share of the starts. Even steps could fall in with the cycle."""
-    if len(starts) <= _SAMPLE:
-        return starts
+def _spread_sample(count: int) -> Ints:
+    """One from each equal share of `range(count)`. Even steps could fall in with the cycle."""
+    if count <= _SAMPLE:
+        return np.arange(count)
     places = np.arange(_SAMPLE) + np.random.default_rng(0).random(_SAMPLE)
-    return starts[(places * len(starts) / _SAMPLE).astype(np.int64)]
+    return (places * count / _SAMPLE).astype(np.int64)
 
 
 def _upright(axes: Floats, products: Floats, peak: Floats) -> Floats:

@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from offbeat.arrays import Flags, Ints
+from offbeat.arrays import Floats, Ints
 from offbeat.graph.crossings import Codes
 from offbeat.graph.edges import Edges
+from offbeat.jit import inline_kernel, kernel
 
 Levels = NDArray[np.float32]
 
@@ -18,38 +19,73 @@ def walk_normality(edges: Edges, walked: Codes, before: Ints, learned: int, patt
 
     `before` is -1 at gaps. What is normal is learned from the first `learned` subsequences.
     """
-    stays, edge, gaps = _stays(walked, before)
-    known = (np.cumsum(stays) <= learned) & ~gaps
-    time = np.bincount(edge[known] + 1, stays[known], len(edges.weight) + 1)[1:]
+    # Before its first crossing and after its last, a stretch is on no edge: -1, the last entry.
+    time = np.zeros(len(edges.weight) + 1)
+    learned = min(learned, len(before))
+    still = _add_stays(walked, before, learned, pattern, time)
+    # A series may stand still most of the time. That is as normal as the odds of it.
+    odds = still / (time.sum() - still + pattern)
+    time = time[:-1]
 
     # Counts vary by about their root. Without it, chance differences among the heaviest edges
     # would outweigh a short visit to a rare one.
     roots = np.sqrt(edges.normality)
     roots /= (roots * time).sum() / max(time.sum(), 1) or 1.0
-    levels = np.append(roots, 1.0)[edge]
 
     # A stuck series can stand on the heaviest edge of all, so a stay that is too long shares out
     # the normality of a usual one.
-    usual = np.append(time / np.maximum(edges.weight, 1), pattern / 2)
-    levels *= np.minimum(1, (_PATIENCE * usual + 1)[edge] / stays)
-
-    # Yet a series may stand still most of the time. That is as normal as the odds of it.
-    still = stays > pattern
-    odds = stays[known & still].sum() / (stays[known & ~still].sum() + pattern)
-    levels[still] = np.maximum(levels[still], odds)
-
-    levels[gaps] = np.nan
-    return np.repeat(levels.astype(np.float32), stays)
+    allowed = _PATIENCE * np.append(time / np.maximum(edges.weight, 1), pattern / 2) + 1
+    levels = np.empty(len(before), np.float32)
+    _fill_levels(walked, before, np.append(roots, 1.0), allowed, pattern, odds, levels)
+    return levels
 
 
-def _stays(walked: Codes, before: Ints) -> tuple[Ints, Codes, Flags]:
-    """Each run of subsequences with no crossing: its length, its edge, and whether it is a gap.
+@kernel
+def _add_stays(walked: Codes, before: Ints, learned: int, pattern: int, time: Floats) -> int:
+    """Add each stay within the first `learned` subsequences to its edge's time. O(learned).
 
-    Before its first crossing and after its last, a stretch is on no edge: -1.
+    Returns the time spent standing still: in stays longer than the pattern.
     """
-    starts = np.flatnonzero(np.diff(before, prepend=-2))
-    crossings = before[starts]
-    on_edge = (crossings >= 0) & (crossings < len(walked))
-    edge = np.full(len(starts), -1, np.int32)
-    edge[on_edge] = walked[crossings[on_edge]]
-    return np.diff(starts, append=len(before)), edge, crossings < 0
+    start = still = 0
+    while start < learned:
+        end = _end_of_stay(before, start)
+        crossing, stay = before[start], end - start
+        if crossing >= 0 and end <= learned:
+            time[walked[crossing] if crossing < len(walked) else -1] += stay
+            still += stay if stay > pattern else 0
+        start = end
+    return still
+
+
+@kernel
+def _fill_levels(
+    walked: Codes,
+    before: Ints,
+    of_edge: Floats,
+    allowed: Floats,
+    pattern: int,
+    odds: float,
+    levels: Levels,
+) -> None:
+    """Give each stay its edge's level, less if it is longer than `allowed`. O(subsequences)."""
+    start = 0
+    while start < len(before):
+        end = _end_of_stay(before, start)
+        crossing, stay, level = before[start], end - start, np.nan
+        if crossing >= 0:
+            edge = walked[crossing] if crossing < len(walked) else -1
+            level = of_edge[edge] * min(1.0, allowed[edge] / stay)
+            if stay > pattern:
+                level = max(level, odds)
+        for i in range(start, end):
+            levels[i] = level
+        start = end
+
+
+@inline_kernel
+def _end_of_stay(before: Ints, start: int) -> int:
+    """A stay is a run of subsequences with no crossing."""
+    end = start + 1
+    while end < len(before) and before[end] == before[start]:
+        end += 1
+    return end

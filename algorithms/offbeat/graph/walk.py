@@ -87,7 +87,7 @@ def build_graph(series: Series, pattern: int, smoothing: int, rays: int) -> Grap
     missing = np.isnan(points[:, 0])
     edges, walked = find_edges(nodes, visited, before[runs(missing)[0]], learned)
     report("Building the graph", 0.7)
-    places = np.where(missing, -1, before)
+    places = np.where(missing, -1, before) if missing.any() else before
     normality = walk_normality(edges, walked, places, offset or len(points), pattern)
     report("Building the graph", 1.0)
     before -= first
