@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -36,6 +37,24 @@ def vector_kernel(function: Function) -> Function:
 def inline_kernel(function: Function) -> Function:
     """A small helper, merged into its callers so that passing arrays to it costs nothing."""
     return _compile(function, inline="always")
+
+
+def is_compiling() -> bool:
+    """Whether some thread is compiling a kernel that the cache did not have."""
+    return _Compilations.running > 0
+
+
+class _Compilations(event.Listener):
+    running = 0  # changed under numba's compiler lock
+
+    def on_start(self, _: object) -> None:
+        _Compilations.running += 1
+
+    def on_end(self, _: object) -> None:
+        _Compilations.running -= 1
+
+
+event.register("numba:compile", _Compilations())
 
 
 def _compile(function: Function, **options: Any) -> Function:

@@ -1,5 +1,6 @@
 """Serving the app."""
 
+import gc
 import logging
 import os
 import secrets
@@ -20,7 +21,10 @@ _GONE_MS = 5000
 def serve(opening: Opening, access: Access, *, show: bool = True) -> None:
     """Serve until Ctrl-C, and then end the process."""
     logging.basicConfig(level=logging.WARNING, format="%(levelname)s: %(message)s")
+    # A thread that wants the GIL waits this long. Many short waits lie between slider and paint.
+    sys.setswitchinterval(0.0005)
     server = start(opening, access, show=show)
+    gc.freeze()  # what is loaded by now stays, so no collection need look at it
     print(f"Offbeat is running at {access.url(server.port)} (Ctrl-C stops it)", file=sys.stderr)
     server.io_loop.start()
     # An orderly exit would wait for every kernel in flight, and nothing is left to write.

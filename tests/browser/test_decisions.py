@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import shlex
 import subprocess
 import sys
@@ -135,8 +136,7 @@ def test_an_address_opens_a_demonstration_and_follows_the_sliders(open_tab, serv
     expect(tab.page.get_by_text("96 points = 1 day")).to_be_visible()
     assert len(tab.cells("anomalies")) == 2
     tab.type("Alphabet", 6)
-    assert "sample=power-demand" in tab.page.url
-    assert "alphabet=6" in tab.page.url
+    expect(tab.page).to_have_url(re.compile("sample=power-demand.*alphabet=6"))
 
 
 def test_a_result_is_pinned_and_changes_are_undone(tab):

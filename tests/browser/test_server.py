@@ -37,7 +37,8 @@ def searching(browser, server):
     tab = Tab(browser, server.url)
     expect(tab.view("graph")).to_have_attribute("data-state", "ready", timeout=PATIENCE * 1000)
     expect(tab.view("rules")).to_have_attribute("data-state", "ready", timeout=PATIENCE * 1000)
-    expect(tab.view("anomalies")).to_have_attribute("data-state", "busy")
+    expect(tab.note("anomalies")).to_have_text("provisional", timeout=PATIENCE * 1000)
+    assert len(tab.cells("anomalies")) == len(tab.data("badges")["x"]) == 5
     return tab
 
 
@@ -122,7 +123,7 @@ def test_closing_a_tab_stops_its_search_and_ctrl_c_stops_the_server(browser, noi
         tab.close()
 
 
-def test_starts_with_nowhere_to_keep_a_cache(open_tab, tmp_path):
+def test_starts_with_nowhere_to_keep_a_cache_and_says_that_it_compiles(browser, tmp_path):
     # Beneath a file, not even root can make a folder.
     (tmp_path / "file").touch()
     nowhere = str(tmp_path / "file" / "home")
@@ -130,8 +131,11 @@ def test_starts_with_nowhere_to_keep_a_cache(open_tab, tmp_path):
     homeless = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), nowhere)
     homeless |= {"TMPDIR": str(tmp_path), "PYTHONDONTWRITEBYTECODE": "1"}
     with running(env=os.environ | homeless, cwd=tmp_path) as server:
-        tab = open_tab(server)
-        assert tab.cells("anomalies")
+        tab = Tab(browser, server.url)
+        expect(tab.page.get_by_text("Compiling the methods")).to_be_visible(timeout=PATIENCE * 1000)
+        assert tab.data("line")["y"]
+        assert tab.settle().cells("anomalies")
         assert tab.cells("rules")
+        assert tab.faults == []
         tab.close()
     assert len(list(tmp_path.iterdir())) == 2

@@ -31,6 +31,7 @@ def workspace(loop):
     made = Workspace(loop.post)
     made.settle = lambda: loop.settle(*made.jobs)
     made.start(Opening(Table("sine", {"a": faulty(), "b": faulty(400)}, "a")))
+    loop.posted.get()()
     made.settle()
     yield made
     made.close()

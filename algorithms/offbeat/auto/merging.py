@@ -4,10 +4,10 @@ import heapq
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from offbeat.arrays import Flags, Floats, Ints, runs
 from offbeat.auto.curves import Curve, Kind
+from offbeat.auto.filters import maximum_filter1d, uniform_filter1d
 from offbeat.auto.votes import SURE, Vote, Weighing
 from offbeat.progress import report
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from offbeat.arrays import Floats, Ints
 from offbeat.auto.curves import Curve, Kind, Signal, moving_average
+from offbeat.auto.filters import uniform_filter1d
 from offbeat.auto.neighbours import LANES, Matches, Sketches, match, pool_of
 
 _SHORTEST = {Kind.SWING: 4, Kind.SHAPE: 8, Kind.TEXTURE: 24}

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
 
 from offbeat.arrays import Floats, runs
 from offbeat.auto.curves import Curve, Kind
+from offbeat.auto.filters import maximum_filter1d
 from offbeat.ranking import highest_apart
 
 SURE = 4.0

@@ -36,11 +36,20 @@ async function keptFiles() {
   return key ? done((await bundles()).get(key)) : undefined;
 }
 
+const keepState = (state) => sessionStorage.setItem("offbeat", JSON.stringify([location.search, state]));
+
 export function render({ model }) {
+  let readdressing;
+
   async function obey(message) {
     if (message.state) {
-      history.replaceState(null, "", `?${message.query}`);
-      sessionStorage.setItem("offbeat", JSON.stringify([location.search, message.state]));
+      keepState(message.state);
+      // Browsers limit how often the address may change, so a drag changes it once.
+      clearTimeout(readdressing);
+      readdressing = setTimeout(() => {
+        history.replaceState(null, "", `?${message.query}`);
+        keepState(message.state);
+      }, 250);
     }
     if ("files" in message) await keepFiles(message.files);
     if (message.of) localStorage.setItem(`offbeat-marks-${message.of}`, message.marks);

@@ -2,8 +2,10 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import panel as pn
+from bokeh.document import Document
 from panel.viewable import Viewable
 from tornado.ioloop import IOLoop
 
@@ -55,7 +57,7 @@ class Frame:
         self._roots[f"{kind.name}_body"] = place
 
     def page(self) -> pn.Template:
-        page = pn.Template(theme.asset("page.html"), items=self._roots)
+        page = _Page(theme.asset("page.html"), items=self._roots)
         page.add_variable("page", self._name)
         page.add_variable("css", theme.asset("page.css"))
         page.add_variable("placed", list(self._roots))
@@ -63,6 +65,17 @@ class Frame:
         page.add_variable("dialogs", self._dialogs)
         page.add_variable("views", self._cards)
         return page
+
+
+class _Page(pn.Template):
+    """A template that is quick with many roots: Panel goes through all of them for each one."""
+
+    def server_doc(self, doc: Document, *args: Any, **options: Any) -> Document:
+        with doc.models.freeze():
+            return super().server_doc(doc, *args, **options)
+
+    def __repr__(self) -> str:
+        return "Offbeat's page"
 
 
 def _whole(view: TabbedView) -> Viewable:

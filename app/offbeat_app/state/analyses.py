@@ -106,7 +106,7 @@ def address(analysis: Analysis) -> str:
 def addressed(opening: Opening, query: Mapping[str, str]) -> Opening:
     """The opening as an address amends it. What makes no sense there is passed over."""
     if query.get("sample") in catalogue():
-        opening = Opening(sample=query["sample"])
+        opening = Opening(sample=query["sample"], run_sweep=opening.run_sweep)
     declared = all_parameters()
     given = {
         name: _parsed(text, declared[name]) for name, text in query.items() if name in declared

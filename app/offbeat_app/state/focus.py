@@ -105,7 +105,7 @@ def _on_anomaly(pick: AnomalyPick, scene: Scene) -> Focus:
     found = scene.detections.get(pick.method)
     index = pick.index_in(found.anomalies) if found else None
     if found is None or index is None:
-        return _on_stretch(pick.stretch, scene, "No longer listed")
+        return _on_stretch(pick.stretch, scene, "No longer listed" if found else "Candidate")
     stretch = Stretch(found.anomalies[index].start, found.anomalies[index].end)
     if pick.method != "rra":
         matches = None

@@ -29,6 +29,7 @@ class Methods(param.Parameterized):
         super().__init__()
         self.jobs = {method: Job(post) for method in DETECTORS}
         self._launched: dict[str, _Inputs] = {}
+        self.paused = False
         self._stopped: set[str] = set()
         self._wanted: tuple[Series, Settings] | None = None
         for method in _QUADRATIC:
@@ -40,6 +41,10 @@ class Methods(param.Parameterized):
 
     def follow(self, series: Series, settings: Settings) -> None:
         self._wanted = series, settings
+        self._update()
+
+    def resume(self) -> None:
+        self.paused = False
         self._update()
 
     def stop(self, method: str) -> None:
@@ -62,7 +67,7 @@ class Methods(param.Parameterized):
             self._update()
 
     def _update(self) -> None:
-        if self._wanted is None:
+        if self._wanted is None or self.paused:
             return
         series, settings = self._wanted
         outdated = []

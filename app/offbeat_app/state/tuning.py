@@ -1,5 +1,6 @@
 """Help in choosing parameters: a sweep over two of them, and a suggestion from normal data."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -49,6 +50,7 @@ class Tuning(param.Parameterized):
     def __init__(self, workspace: "Workspace", post: Post) -> None:
         super().__init__()
         self._workspace, self._post = workspace, post
+        self.run_sweep: Callable[..., object] = sweep
         self._search = object()
         self.sweeping, self.suggesting = Job(post), Job(post)
         self.sweeping.param.watch(self._measure_stability, ["progress", "busy"])
@@ -65,7 +67,9 @@ class Tuning(param.Parameterized):
             workspace.settings.top,
             workspace.triage.labels(),
         )
-        work = partial(sweep, method, settings, series, top, labels, on_cell=plan.cells.__setitem__)
+        work = partial(
+            self.run_sweep, method, settings, series, top, labels, on_cell=plan.cells.__setitem__
+        )
         self.sweeping.submit(plan, work)
 
     def normal_values(self) -> Floats | None:

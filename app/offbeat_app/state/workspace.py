@@ -1,5 +1,6 @@
 """One browser tab's state: what is open, set, selected and computed."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -42,6 +43,7 @@ class Workspace(Desk):
 
     def __init__(self, post: Post) -> None:
         super().__init__(post)
+        self._post = post
         self.methods = Methods(post)
         self.detections = self.methods.jobs
         self.rules = Job(post)
@@ -87,6 +89,16 @@ class Workspace(Desk):
         used = (found.parameters["window"] for found in self.results().values())
         return self.settings.value("window") or next(used, min(100, len(self.subject) // 2))
 
+    def anomalies(self) -> Sequence[Anomaly]:
+        """The list on show."""
+        found = self.detection(self.listed)
+        return self.provisional() or (found.anomalies if found else ())
+
+    def provisional(self) -> tuple[Anomaly, ...]:
+        """The listed method's best candidates so far, while it searches."""
+        progress = self.detections[self.listed].progress
+        return progress.provisional if progress else ()
+
     def results(self) -> dict[str, Detection[Any]]:
         return {method: job.result for method, job in self.detections.items() if job.result}
 
@@ -101,6 +113,9 @@ class Workspace(Desk):
 
     def start(self, opening: Opening) -> None:
         """Open the first series at once, so that the page arrives with it."""
+        # The methods begin once the page is built, since loading their kernels would slow that.
+        self.methods.paused = True
+        self._post(self.methods.resume)
         if opening.table is None:
             recipe, settings = self._sample(opening.sample or next(iter(catalogue())))
         else:
@@ -113,6 +128,7 @@ class Workspace(Desk):
         settings = replace(settings, top=opening.top or settings.top, methods=methods)
         self._show(Loaded(Subject.of(self.recipe, opening.table), settings))
         self.listed = opening.listed or self.listed
+        self.tuning.run_sweep = opening.run_sweep
 
     def open_sample(self, key: str) -> None:
         self.resuming = None
@@ -174,9 +190,8 @@ class Workspace(Desk):
 
     def select_anomaly(self, index: int) -> None:
         """Select an entry of the list on show, and zoom to it."""
-        found = self.detection(self.listed)
-        if found is not None and index < len(found.anomalies):
-            stretch = Stretch(found.anomalies[index].start, found.anomalies[index].end)
+        if index < len(anomalies := self.anomalies()):
+            stretch = Stretch(anomalies[index].start, anomalies[index].end)
             self.selection = AnomalyPick(self.listed, stretch)
             self.zoom_around(stretch)
 

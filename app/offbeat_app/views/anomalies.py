@@ -1,12 +1,12 @@
 """The ranked list of anomalies."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import panel as pn
 
 from offbeat.catalogue import DETECTORS
-from offbeat.results import Detection
+from offbeat.results import Anomaly, Detection
 from offbeat_app.state.selection import Stretch
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
@@ -36,11 +36,12 @@ class Anomalies(View):
             **theme.widget(width=132),
         )
         on_user_change(self._method, self._list)
+        self._drawn: tuple[object, ...] = ()
         workspace.param.watch(self._draw, "listed")
         workspace.triage.param.watch(self._draw, "marks")
         workspace.focusing.param.watch(self._draw, "result")
         for job in workspace.detections.values():
-            job.param.watch(self._draw, ["result", "busy", "error"])
+            job.param.watch(self._draw, ["result", "busy", "error", "progress"])
         self._draw()
 
     def _list(self, method: str) -> None:
@@ -52,22 +53,33 @@ class Anomalies(View):
         job = self.workspace.detections[method]
         found = job.result
         follow(self._method, value=method)
+        if provisional := self.workspace.provisional():
+            self._drawn = ()
+            self._grid.show(list(self._columns(provisional)))
+            self.say("provisional", job, notable=True)
+            return
         if found is None:
+            self._drawn = ()
             self._grid.show([])
             self.say("", job, empty=self.switched_off(method))
             return
         selected = [focus.anomaly[1]] if focus.anomaly and focus.anomaly[0] == method else []
-        self._grid.show(list(self._columns(found)), selected=selected)
+        drawn = self.workspace.results(), method, selected, self.workspace.triage.marks
+        if drawn != self._drawn:
+            self._drawn = drawn
+            self._grid.show(
+                [*self._columns(found.anomalies), self._support(found)], selected=selected
+            )
         empty = " ".join(found.warnings) or "Nothing stands out. Try another window."
         note = f"{len(found.anomalies):,} listed"
         self.say(note, job, empty="" if found.anomalies else empty)
 
-    def _columns(self, found: Detection[Any]) -> Iterator[Column]:
+    def _columns(self, anomalies: Sequence[Anomaly]) -> Iterator[Column]:
         axis = self.workspace.subject.axis
-        starts = [anomaly.start for anomaly in found.anomalies]
-        lengths = [anomaly.end - anomaly.start for anomaly in found.anomalies]
-        scores = [anomaly.score for anomaly in found.anomalies]
-        marks = [self.workspace.triage.mark_at(Stretch(a.start, a.end)) for a in found.anomalies]
+        starts = [anomaly.start for anomaly in anomalies]
+        lengths = [anomaly.end - anomaly.start for anomaly in anomalies]
+        scores = [anomaly.score for anomaly in anomalies]
+        marks = [self.workspace.triage.mark_at(Stretch(a.start, a.end)) for a in anomalies]
         ranks = [f"{_SIGNS[m.verdict] if m else ''}{n + 1}" for n, m in enumerate(marks)]
         yield Column("#", "The rank, and your mark.", range(len(ranks)), ranks.__getitem__, 42)
         yield Column(
@@ -86,15 +98,16 @@ class Anomalies(View):
         )
         name, meaning = _SCORES.get(self.workspace.listed, ("Score", "Higher is stranger."))
         yield Column(name, meaning, scores, lambda i: f"{scores[i]:#.3g}".rstrip("."), 66, "bar")
+
+    def _support(self, found: Detection[Any]) -> Column:
         if self.workspace.listed == "auto":
             clear = [
                 "clearly" if finding.clear else "barely" for finding in found.evidence.findings
             ]
             hint = "Whether it stands out. The inspector says why."
-            yield Column("Odd", hint, clear, clear.__getitem__, 58, "text")
-            return
+            return Column("Odd", hint, clear, clear.__getitem__, 58, "text")
         agreeing = [self.workspace.agreeing(anomaly) for anomaly in found.anomalies]
-        yield Column(
+        return Column(
             "Agree",
             "The other methods that list an anomaly in the same place.",
             [len(methods) for methods in agreeing],

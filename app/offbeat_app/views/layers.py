@@ -106,6 +106,7 @@ class Layers:
         # Or else each update would set all borders anew, and lay the card out again.
         plot.param.border.allow_None = True
         plot.border = None
+        figure.output_backend = "canvas"  # WebGL only pays off with far more glyphs
         theme.style(figure)
         self.frame()
         figure.on_event(events.DoubleTap, self.frame)

@@ -8,10 +8,10 @@ from typing import Any
 
 import panel as pn
 from bokeh.document import Document
-from bokeh.document.events import ColumnDataChangedEvent, DocumentPatchedEvent
-from bokeh.models import ColumnDataSource
 from panel.io.state import set_curdoc
 from tornado.ioloop import IOLoop
+
+from offbeat_app.views.documents import send_held_changes, skip_needless_walks
 
 log = logging.getLogger(__name__)
 
@@ -23,6 +23,7 @@ class Mailbox:
 
     def __init__(self) -> None:
         self._document = pn.state.curdoc
+        skip_needless_walks(self._document)
         self._loop = IOLoop.current()
         self._actions: deque[Callable[[], None]] = deque()
         self._loaded = False
@@ -54,44 +55,13 @@ class Mailbox:
         if not self._loaded and session.connection_count:
             return
         self._document.hold("combine")
-        for _ in range(len(self._actions)):
-            try:
-                with set_curdoc(self._document):
+        with set_curdoc(self._document), self._document.models.freeze():
+            for _ in range(len(self._actions)):
+                try:
                     self._actions.popleft()()
-            except Exception:  # a fault in one view must not hold up the others
-                log.exception("Updating the page failed")
-        await _send_held_changes(self._document, session)
-
-
-async def _send_held_changes(document: Document, session: Any) -> None:
-    """End the hold, and send its changes as one message, so that the browser paints once.
-
-    This reaches into Bokeh. Its own `unhold` sends a message for each change, and Panel's `hold`
-    can leave its last message unsent when the socket is busy.
-    """
-    held = document.callbacks._held_events
-    changes = _whole([event for event in held if isinstance(event, DocumentPatchedEvent)])
-    held[:] = [event for event in held if not isinstance(event, DocumentPatchedEvent)]
-    document.unhold()
-    for connection in list(session._subscribed_connections) if changes else ():
-        await connection._socket.send_message(connection.protocol.create("PATCH-DOC", changes))
-
-
-def _whole(changes: list[Any]) -> list[Any]:
-    """The changes with each data source's sent once, and complete.
-
-    They are written out only now, so one that names some columns would give the browser their
-    final length beside the others' old one.
-    """
-    latest = {}
-    for index, change in enumerate(changes):
-        if isinstance(change, ColumnDataChangedEvent):
-            change.cols = change.data = None
-        is_data = getattr(change, "attr", None) == "data" and isinstance(
-            change.model, ColumnDataSource
-        )
-        latest[change.model if is_data else index] = change
-    return list(latest.values())
+                except Exception:  # a fault in one view must not hold up the others
+                    log.exception("Updating the page failed")
+        await send_held_changes(self._document, session)
 
 
 def soon(action: Callable[..., None], *arguments: Any) -> None:

@@ -28,6 +28,7 @@ class Rules(View):
         self.tools = self._search = pn.widgets.TextInput(
             placeholder="R12 or abcd", **theme.widget(width=110)
         )
+        self._drawn: tuple[object, ...] = ()
         on_user_change(self._search, self._draw, "value_input")
         workspace.rules.param.watch(self._draw, ["result", "busy", "error"])
         workspace.focusing.param.watch(self._draw, "result")
@@ -44,12 +45,16 @@ class Rules(View):
         jobs = self.workspace.detections["density"], self.workspace.rules
         listed, focus = self.workspace.rules.result, self.workspace.focus
         if listed is None:
+            self._drawn = ()
             self._grid.show([])
             self.say("", *jobs, empty=self.switched_off("density"))
             return
-        rows = listed.rows(self._search.value_input, focus.within)
-        selected = np.flatnonzero(np.isin(listed.summary.rule, focus.rules)).tolist()
-        self._grid.show(_columns(listed), rows, selected)
+        drawn = listed, self._search.value_input, focus.within, focus.rules
+        if drawn != self._drawn:
+            self._drawn, self._rows = drawn, listed.rows(self._search.value_input, focus.within)
+            selected = np.flatnonzero(np.isin(listed.summary.rule, focus.rules)).tolist()
+            self._grid.show(_columns(listed), self._rows, selected)
+        rows = self._rows
 
         total = len(listed.summary.rule)
         note = f"{counted(total, 'rule')} from {counted(listed.grammar.word_count, 'word')}"
@@ -60,7 +65,7 @@ class Rules(View):
             focus.rules_note or note,
             *jobs,
             empty=empty,
-            notable=bool(focus.rules_note) and not selected,
+            notable=bool(focus.rules_note) and not focus.rules,
         )
 
     def _why_empty(self, total: int) -> str:

@@ -3,11 +3,15 @@
 from collections.abc import Callable
 
 from offbeat.catalogue import DETECTORS
+from offbeat.jit import is_compiling
 from offbeat_app.state.workspace import Workspace
+from offbeat_app.views.mailbox import later
 from offbeat_app.views.notices import Alert, Warnings
 from offbeat_app.views.widgets.basics import button, column
 
 _SHORT_GAP = 5
+_CHECK_MS = 400
+_COMPILING = "Compiling the methods. This takes some seconds, on first use only."
 
 
 class Status:
@@ -24,11 +28,29 @@ class Status:
         self.warnings = column(self._warnings, self._interpolate)
         self.alert = Alert(workspace, self._options).body
 
+        self._compiling = self._watching = False
+        for job in workspace.detections.values():
+            job.param.watch(self._watch_compiler, "busy")
+        self._watch_compiler()
         workspace.param.watch(self._draw, ["subject", "problem"])
         workspace.loading.param.watch(self._draw, "busy")
         for job in workspace.detections.values():
             job.param.watch(self._draw, "result")
         self._draw()
+
+    def _watch_compiler(self, *_: object) -> None:
+        if not self._watching:
+            self._watching = True
+            later(_CHECK_MS, self._check_compiler)
+
+    def _check_compiler(self) -> None:
+        busy = any(job.busy for job in self._workspace.detections.values())
+        was, self._compiling = self._compiling, busy and (self._compiling or is_compiling())
+        self._watching = False
+        if busy:
+            self._watch_compiler()
+        if was != self._compiling:
+            self._draw()
 
     def _fill_gaps(self) -> None:
         steps = self._workspace.open_recipe.preparation | {"interpolate": _SHORT_GAP}
@@ -45,7 +67,7 @@ class Status:
         reading = not workspace.recipe.reads_like(subject.recipe)
         if reading and workspace.loading.busy:
             warnings.insert(0, f"Reading {workspace.recipe.name}…")
-        self._warnings.list(warnings)
+        self._warnings.list([_COMPILING] * self._compiling + warnings)
         self._options.visible = reading
         filled = subject.recipe.preparation.get("interpolate")
         self._interpolate.visible = len(subject.gaps[0]) > 0 and not filled

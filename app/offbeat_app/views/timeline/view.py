@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 import panel as pn
+import param
 from bokeh import events
 from bokeh.layouts import column
 from markupsafe import Markup
@@ -92,6 +93,7 @@ class Timeline(View):
         workspace.detections["density"].param.watch(self._describe, ["busy", "error"])
         for method, job in workspace.detections.items():
             job.param.watch(partial(self._new_result, method), "result")
+            job.param.watch(self._draw_provisional, "progress")
         self._open()
 
     def _open(self, *_: object) -> None:
@@ -183,9 +185,13 @@ class Timeline(View):
         self._plot.draw_shading(self._cells, shown.evidence.relative if shown else None)
         self._plot.draw_band("rare", self._cells, *(found.evidence.rare if found else _edges([])))
 
+    def _draw_provisional(self, event: param.parameterized.Event) -> None:
+        if any(progress and progress.provisional for progress in (event.old, event.new)):
+            self._draw_anomalies()
+
     def _draw_anomalies(self, *_: object) -> None:
-        colour = theme.METHODS[self.workspace.listed]
-        self._plot.draw_anomalies(self._cells, self._anomalies(), colour)
+        colour = theme.GAP if self.workspace.provisional() else theme.METHODS[self.workspace.listed]
+        self._plot.draw_anomalies(self._cells, self.workspace.anomalies(), colour)
         self._mark_overview()
 
     def _draw_focus(self, *_: object) -> None:
@@ -196,11 +202,9 @@ class Timeline(View):
     def _mark_overview(self) -> None:
         focus, colour = self.workspace.focus, theme.METHODS[self.workspace.listed]
         length = int(focus.ends[0] - focus.starts[0]) if focus.matches else 0
-        self._overview.draw_marks(self._whole, self._anomalies(), colour, self._matches(), length)
-
-    def _anomalies(self) -> list[Anomaly]:
-        found = self.workspace.detection(self.workspace.listed)
-        return found.anomalies if found else []
+        self._overview.draw_marks(
+            self._whole, self.workspace.anomalies(), colour, self._matches(), length
+        )
 
     def _matches(self) -> Ints:
         """Where the selection's matches start; nowhere, if they lie in another file."""
@@ -232,7 +236,7 @@ class Timeline(View):
         if event.x is None:
             return
         reach = 10 * self._cells.width  # a badge may be wider than its anomaly
-        for index, anomaly in enumerate(self._anomalies()):
+        for index, anomaly in enumerate(self.workspace.anomalies()):
             left, right = self._cells.axis.extent(anomaly.start, anomaly.end)
             if left - reach <= event.x <= right + reach:
                 self.workspace.select_anomaly(index)

@@ -1,0 +1,65 @@
+"""Two shortcuts through Bokeh's documents, which reach past its public interface.
+
+The browser tests exercise both on every action.
+"""
+
+from typing import Any
+
+from bokeh.document import Document
+from bokeh.document.events import ColumnDataChangedEvent, DocumentPatchedEvent
+from bokeh.document.models import DocumentModelManager
+from bokeh.models import ColumnDataSource
+
+
+class _ThriftyModels(DocumentModelManager):
+    """Walks all of a document's models after a freeze only if one was added or removed.
+
+    HoloViews freezes the document at every update, and the walk took most of an update's time.
+    """
+
+    _stale = False
+    _roots: list[Any] | None = None
+
+    def invalidate(self) -> None:
+        self._stale = True
+        super().invalidate()
+
+    def recompute(self) -> None:
+        if self._stale or self._roots != list(self._document().roots):
+            self._stale, self._roots = False, list(self._document().roots)
+            super().recompute()
+
+
+def skip_needless_walks(document: Document) -> None:
+    document.models.__class__ = _ThriftyModels
+
+
+async def send_held_changes(document: Document, session: Any) -> None:
+    """End the hold, and send its changes as one message, so that the browser paints once.
+
+    Bokeh's own `unhold` sends a message for each change, and Panel's `hold`
+    can leave its last message unsent when the socket is busy.
+    """
+    held = document.callbacks._held_events
+    changes = _whole([event for event in held if isinstance(event, DocumentPatchedEvent)])
+    held[:] = [event for event in held if not isinstance(event, DocumentPatchedEvent)]
+    document.unhold()
+    for connection in list(session._subscribed_connections) if changes else ():
+        await connection._socket.send_message(connection.protocol.create("PATCH-DOC", changes))
+
+
+def _whole(changes: list[Any]) -> list[Any]:
+    """The changes with each data source's sent once, and complete.
+
+    They are written out only now, so one that names some columns would give the browser their
+    final length beside the others' old one.
+    """
+    latest = {}
+    for index, change in enumerate(changes):
+        if isinstance(change, ColumnDataChangedEvent):
+            change.cols = change.data = None
+        is_data = getattr(change, "attr", None) == "data" and isinstance(
+            change.model, ColumnDataSource
+        )
+        latest[change.model if is_data else index] = change
+    return list(latest.values())
