@@ -75,7 +75,9 @@ def density_curve(series: Series, recipe: Recipe, weighting: str) -> tuple[Ints,
         np.add.at(steps, starts, weights)
         np.subtract.at(steps, ends, weights)
         density = np.cumsum(steps[:-1])
-    relative = relative_density(series.joined, grammar, density, recipe.sax.window, weights)
+    relative = np.empty(len(density))
+    tally = np.bincount(ends - starts, weights)
+    fill_relative_density(series.joined, grammar.words, tally, density, recipe.sax.window, relative)
     return counts[series.offset :], relative[series.offset :]
 
 
@@ -96,12 +98,12 @@ def rule_counts(starts: Ints, ends: Ints, points: int) -> Ints:
     """How many of the intervals cover each point."""
     # Long arrays come from numpy, which asks for huge pages; a kernel's own fault page by page.
     counts = np.zeros(points + 1, np.int64)
-    _count_cover(starts, ends, counts)
+    fill_rule_counts(starts, ends, counts)
     return counts[:points]
 
 
 @kernel
-def _count_cover(starts: Ints, ends: Ints, counts: Ints) -> None:
+def fill_rule_counts(starts: Ints, ends: Ints, counts: Ints) -> None:
     """Fill the zeroed `counts`, which has one place to spare. O(points + intervals)."""
     for i in range(len(starts)):
         counts[starts[i]] += 1
@@ -112,22 +114,23 @@ def _count_cover(starts: Ints, ends: Ints, counts: Ints) -> None:
         counts[point] = total
 
 
-def relative_density(
-    series: Series, grammar: Grammar, counts: Ints, window: int, weights: Ints | None = None
-) -> Floats:
-    """The counts as a share of what each point could expect, given the ends and gaps near it."""
-    lengths = grammar.occurrences.end - grammar.occurrences.start
-    if len(lengths) == 0:
-        return np.where(series.missing, np.nan, 1.0)
-    words = grammar.words
-    total = lengths.sum() if weights is None else lengths @ weights.astype(np.float64)
-    gain = words.whole_windows() / total
-    reach = _reach(np.bincount(lengths, weights)[1:]) / total
-    relative = np.empty(len(counts))
-    _fill_relative(counts, gain, *_telling_stretches(words), reach, window, relative)
+def fill_relative_density(
+    series: Series, words: Words, tally: Ints, counts: Ints, window: int, relative: Floats
+) -> float:
+    """Write the counts as a share of what each point could expect, given the ends and gaps near it.
+
+    `tally` holds the number, or the weight, of the occurrences of each length. Returns the typical
+    count.
+    """
+    total, windows = int((tally * np.arange(len(tally))).sum()), words.whole_windows()
+    if total:
+        reach = _reach(tally[1:]) / total
+        _fill_relative(counts, windows / total, *_telling_stretches(words), reach, window, relative)
+    else:
+        relative[:] = 1
     if series.longest_stretch < len(series):
         relative[series.missing] = np.nan
-    return relative
+    return total / windows
 
 
 def _telling_stretches(words: Words) -> tuple[Ints, Ints]:

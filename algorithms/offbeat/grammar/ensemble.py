@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass, field
 from itertools import product
-from threading import Semaphore
+from queue import LifoQueue
+from typing import NamedTuple
 
 import numpy as np
 import param
@@ -12,19 +13,26 @@ from offbeat.arrays import Floats, Ints
 from offbeat.detector import ShapeDetector
 from offbeat.errors import InputError
 from offbeat.grammar.curves import Curves, Levels, fill_levels
-from offbeat.grammar.density import relative_density, rule_counts
-from offbeat.grammar.grammar import Grammar
+from offbeat.grammar.density import fill_relative_density, fill_rule_counts
 from offbeat.grammar.resolutions import SIZES, shared_words
+from offbeat.grammar.rules import walk_parse_tree
 from offbeat.grammar.sax import Sax
 from offbeat.grammar.sequitur import sequitur
 from offbeat.grammar.troughs import deepest_troughs
-from offbeat.progress import in_parallel
+from offbeat.progress import in_parallel, thread_count
 from offbeat.results import Findings
 from offbeat.series import Series, stage
 from offbeat.windows import Flatness
 
 # The points of all grammars in the making at one time, which bounds memory on many cores.
 _POINTS_AT_ONCE = 20_000_000
+
+
+class _Room(NamedTuple):
+    """Where a member works out its curve."""
+
+    counts: Ints
+    relative: Floats
 
 
 @dataclass(frozen=True)
@@ -123,23 +131,32 @@ def _member_curves(
 ) -> tuple[Curves, Floats]:
     """Each member's normalised curve, and its spread (section 6.1)."""
     levels = np.empty((len(drawn), len(series)), np.uint8)
-    room = Semaphore(max(1, _POINTS_AT_ONCE // len(series)))
+    # Members take turns with the room, since fresh memory is slow.
+    rooms: LifoQueue[_Room] = LifoQueue()
+    for _ in range(min(thread_count(), max(1, _POINTS_AT_ONCE // len(series)))):
+        rooms.put(_Room(np.empty(len(series) + 1, np.int64), np.empty(len(series))))
 
     def induce(row: int) -> float:
-        with room:
-            return _fill_curve(series, Sax(window, *drawn[row], "exact", flatness), levels[row])
+        sax, room = Sax(window, *drawn[row], "exact", flatness), rooms.get()
+        try:
+            return _fill_curve(series, sax, room, levels[row])
+        finally:
+            rooms.put(room)
 
     spreads = in_parallel("Inducing grammars", induce, range(len(drawn)))
     return Curves(levels), np.array(spreads)
 
 
-def _fill_curve(series: Series, sax: Sax, levels: Levels) -> float:
+def _fill_curve(series: Series, sax: Sax, room: _Room, levels: Levels) -> float:
     words = shared_words(series, sax)
-    grammar = Grammar.of(words, sequitur(words.tokens))
-    _, starts, ends = grammar.occurrences
-    counts = rule_counts(starts, ends, len(series))
-    relative = relative_density(series, grammar, counts, sax.window)
-    typical = (ends - starts).sum() / words.whole_windows()
+    # Left in the order of the series, the occurrences pass through memory once.
+    spans, _ = walk_parse_tree(sequitur(words.tokens), len(words.tokens))
+    starts, ends = words.points(spans.first, spans.last)
+    counts, relative = room
+    counts[:] = 0
+    fill_rule_counts(starts, ends, counts)
+    tally = np.bincount(ends - starts)
+    typical = fill_relative_density(series, words, tally, counts[:-1], sax.window, relative)
     return float(typical * fill_levels(relative, np.fmax.reduce(relative), levels))
 
 

@@ -3,20 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from offbeat.arrays import Flags, Ints
 from offbeat.jit import kernel
-
-Walk = NDArray[np.void]
-Meetings = NDArray[np.uint32]
-"""Rows of (rule, first token), in the order in which the occurrences end."""
-
-# All that a walk knows of a rule lies together, so that a visit costs one cache miss. No rule
-# contains itself, so its parent, and where to resume in that, serve as the stack. Its slot first
-# counts its occurrences, and then tells where the next one goes.
-_FIELDS = ("start", "end", "parent", "resume", "entered", "length", "level", "slot")
-_WALK = np.dtype([(name, np.uint32) for name in _FIELDS], align=True)
 
 
 class Rules(NamedTuple):
@@ -36,7 +25,7 @@ class Rules(NamedTuple):
 
 
 class Spans(NamedTuple):
-    """Every occurrence of every rule but R0, nested ones too, sorted by rule and then position."""
+    """Every occurrence of every rule but R0, nested ones too."""
 
     rule: Ints
     first: Ints
@@ -47,56 +36,62 @@ class Spans(NamedTuple):
 def unfold(rules: Rules, tokens: int) -> tuple[Spans, Ints]:
     """The occurrences in a string of so many tokens, and each rule's level.
 
-    A rule of tokens alone has level 1; any other is one above the highest rule that it uses.
+    They are sorted by rule and then position. A rule of tokens alone has level 1; any other is
+    one above the highest rule that it uses.
     """
-    walk = np.zeros(len(rules.bounds) - 1, _WALK)
+    met, levels = walk_parse_tree(rules, tokens)
+    spans = Spans(*np.empty((3, len(met.rule)), np.int64))
+    _sort_by_rule(met, np.zeros(len(levels) + 1, np.int64), spans)
+    return spans, levels
+
+
+def walk_parse_tree(rules: Rules, tokens: int) -> tuple[Spans, Ints]:
+    """As `unfold`, but with the occurrences in the order in which they end."""
     # Every inner node of the tree has two children or more, so there are fewer than leaves.
-    met = np.empty((tokens, 2), np.uint32)
-    count = _walk_parse_tree(rules.symbols, rules.bounds, walk, met)
-    spans = Spans(*np.empty((3, count), np.int64))
-    _sort_by_rule(met[:count], walk, *spans)
-    return spans, walk["level"].astype(np.int64)
+    met, levels = np.empty((3, tokens), np.int64), np.zeros(len(rules.bounds) - 1, np.int64)
+    count = _walk(rules, Spans(*met), levels)
+    return Spans(*met[:, :count]), levels
 
 
 @kernel
-def _walk_parse_tree(symbols: Ints, bounds: Ints, walk: Walk, met: Meetings) -> int:
-    """Fill `walk` and `met`, and return the occurrences met. O(tokens).
-
-    See Senin et al. 2015, section 3.4.
-    """
-    for rule in range(len(walk)):
-        walk[rule]["start"], walk[rule]["end"] = bounds[rule], bounds[rule + 1]
-    rule = position = count = cursor = 0
-    while rule or cursor < bounds[1]:
-        here = walk[np.uint32(rule)]
-        if cursor == here["end"]:
-            here["length"] = position - here["entered"]
-            here["slot"] += 1
-            met[count, 0], met[count, 1] = rule, here["entered"]
+def _walk(rules: Rules, met: Spans, levels: Ints) -> int:
+    """Fill `met` and `levels`, and count the former. O(tokens) (Senin et al. 2015, section 3.4)."""
+    symbols, bounds = rules
+    # No rule contains itself, so the tree is no deeper than there are rules.
+    stack = np.empty((len(levels), 5), np.int64)
+    rule = entered = level = cursor = position = depth = count = 0
+    end = bounds[1]
+    while depth or cursor < end:
+        if cursor == end:
+            met.rule[count], met.first[count], met.last[count] = rule, entered, position
+            levels[rule] = level
             count += 1
-            rule, cursor = here["parent"], here["resume"]
-            walk[rule]["level"] = max(walk[rule]["level"], here["level"] + 1)
+            depth -= 1
+            rule, entered = stack[depth, 0], stack[depth, 1]
+            cursor, end, level = stack[depth, 2], stack[depth, 3], max(stack[depth, 4], level + 1)
             continue
-        symbol = symbols[np.uint32(cursor)]
+        symbol = symbols[np.uint64(cursor)]
         cursor += 1
         if symbol >= 0:
             position += 1
             continue
-        child = walk[-symbol]
-        child["parent"], child["resume"] = rule, cursor
-        child["entered"], child["level"] = position, 1
-        rule, cursor = -symbol, child["start"]
+        stack[depth, 0], stack[depth, 1] = rule, entered
+        stack[depth, 2], stack[depth, 3], stack[depth, 4] = cursor, end, level
+        depth += 1
+        rule, entered, level = -symbol, position, 1
+        cursor, end = bounds[rule], bounds[rule + 1]
+    levels[0] = level
     return count
 
 
 @kernel
-def _sort_by_rule(met: Meetings, walk: Walk, rule: Ints, first: Ints, last: Ints) -> None:
-    """Fill the fields of `Spans` by a counting sort, in O(occurrences)."""
-    total = 0
-    for i in range(len(walk)):
-        walk[i]["slot"], total = total, total + walk[i]["slot"]
-    for i in range(len(met)):
-        owner = walk[met[i, 0]]
-        slot = owner["slot"]
-        owner["slot"] += 1
-        rule[slot], first[slot], last[slot] = met[i, 0], met[i, 1], met[i, 1] + owner["length"]
+def _sort_by_rule(met: Spans, slots: Ints, spans: Spans) -> None:
+    """A counting sort into `spans`, given zeroed `slots` for one rule more. O(occurrences)."""
+    for rule in met.rule:
+        slots[rule + 1] += 1
+    for rule in range(1, len(slots)):
+        slots[rule] += slots[rule - 1]
+    for i, rule in enumerate(met.rule):
+        slot = slots[rule]
+        slots[rule] += 1
+        spans.rule[slot], spans.first[slot], spans.last[slot] = rule, met.first[i], met.last[i]

@@ -52,7 +52,7 @@ def _drop_near_copies(letters: Letters, tolerance: int, kept: Ints) -> int:
         differs = False
         for part in range(len(letters)):
             step = np.int64(letters[part, window]) - np.int64(letters[part, kept[count - 1]])
-            differs |= abs(step) > tolerance
+            differs |= bool(abs(step) > tolerance)
         kept[count] = window
         count += differs
     return count
