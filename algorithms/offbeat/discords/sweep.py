@@ -149,39 +149,64 @@ def _stride(
     """Sweep a part of the tile that is one block wide, whole strides tall, and has no restart.
 
     `covariances` come in as those of the row above, and go out as those of the last. O(1) a pair.
+    A diagonal's four pairs are screened together: the closest against the lowest of their bars.
+    The few diagonals that pass are walked again, pair by pair.
     """
     first_column = max(0, tile.first_row + tile.first_diagonal)
-    closeness, marks = np.empty(_STRIDE * BLOCK), np.empty(BLOCK, np.int64)
+    left = part.first_row + part.first_diagonal
+    bars, passed = np.empty(part.end_row - part.first_row + BLOCK - _STRIDE), np.empty(BLOCK)
+    for i in range(len(bars)):
+        bars[i] = _lowest_bar(target.weights, left + i, columns.closeness, left + i - first_column)
+
     for row in range(part.first_row, part.end_row, _STRIDE):
-        corner = row + part.first_diagonal
-        place, slot = np.uint64(corner), np.uint64(corner - first_column)
+        corner, slot = row + part.first_diagonal, row - tile.first_row
         changes, residuals = _four(query.changes, row), _four(query.residuals, row)
-        weights, best = _four(query.weights, row), _four(rows.closeness, row - tile.first_row)
-        marked = 0
+        weights = _four(query.weights, row)
+        row_bar, count = _lowest_bar(query.weights, row, rows.closeness, slot), 0
         for lane in range(BLOCK):
-            covariance, promising = covariances[lane], False
+            covariance = above = covariances[lane]
+            closest = -np.inf
             for down in range(_STRIDE):
-                ahead = np.uint64(lane + down)
-                covariance += changes[down] * target.residuals[place + ahead]
-                covariance += residuals[down] * target.changes[place + ahead]
-                close = covariance * weights[down] * target.weights[place + ahead]
-                closeness[down * BLOCK + lane] = close
-                known = columns.closeness[slot + ahead]
-                promising |= close >= (known if known < best[down] else best[down])
-            covariances[lane], marks[lane] = covariance, promising
-            marked += promising
+                # Unsigned, as in `sweep`.
+                place = np.uint64(corner + lane + down)
+                covariance += changes[down] * target.residuals[place]
+                covariance += residuals[down] * target.changes[place]
+                close = covariance * weights[down] * target.weights[place]
+                closest = close if close > closest else closest
+            bar = bars[np.uint64(corner - left + lane)]
+            promising = closest > (bar if bar < row_bar else row_bar)
+            covariances[lane], passed[lane] = covariance, above if promising else np.nan
+            count += promising
 
         lane = -1
-        for _ in range(marked):
+        for _ in range(count):
             lane += 1
-            while not marks[np.uint64(lane)]:
+            while np.isnan(passed[np.uint64(lane)]):
                 lane += 1
+            covariance, start = passed[lane], corner + lane
             for down in range(_STRIDE):
-                close, column = closeness[down * BLOCK + lane], corner + lane + down
-                if close >= rows.closeness[row + down - tile.first_row]:
-                    _offer(rows, row + down - tile.first_row, close, column)
+                column = start + down
+                covariance += changes[down] * target.residuals[column]
+                covariance += residuals[down] * target.changes[column]
+                close = covariance * weights[down] * target.weights[column]
+                if close >= rows.closeness[slot + down]:
+                    _offer(rows, slot + down, close, column)
                 if close >= columns.closeness[column - first_column]:
                     _offer(columns, column - first_column, close, row + down)
+            bars[start - left] = _lowest_bar(
+                target.weights, start, columns.closeness, start - first_column
+            )
+
+
+@inline_kernel
+def _lowest_bar(weights: Floats, first: int, closeness: Floats, slot: int) -> float:
+    """What a pair must beat to matter to any window in use of a stride, with room for rounding."""
+    lowest = np.inf
+    for down in range(_STRIDE):
+        bar = closeness[np.uint64(slot + down)]
+        in_use = not np.isnan(weights[np.uint64(first + down)])
+        lowest = bar if in_use & (bar < lowest) else lowest
+    return lowest - 1
 
 
 @inline_kernel
