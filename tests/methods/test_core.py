@@ -93,3 +93,12 @@ def test_a_stage_is_computed_once_for_a_series_and_its_arguments():
 def test_importing_the_package_is_light():
     check = "import offbeat, sys; sys.exit('numba' in sys.modules or 'numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check]).returncode == 0
+
+
+@pytest.mark.parametrize("beat", [1, 4, 5, 6])
+def test_flat_limit_is_exact_even_where_a_sample_of_windows_misleads(beat):
+    values = np.random.default_rng(0).normal(size=10_000)
+    values[2::beat] *= 100
+    values[3000:3500] = np.nan
+    _, deviations, flat_below = window_statistics(Series.of(values), 2, Flatness(1.0))
+    assert flat_below == np.nanpercentile(deviations, 90, method="lower")

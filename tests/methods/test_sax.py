@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from offbeat import InputError, RuleDensity
-from offbeat.grammar.sax import REDUCTIONS, Sax, breakpoints, sax_words, window_letters
+from offbeat.grammar.sax import REDUCTIONS, Sax, breakpoints, kept_words, sax_words, window_letters
 from offbeat.series import Series
 from offbeat.windows import Flatness
 from tests.methods.grammar_inputs import AWKWARD
@@ -70,3 +70,11 @@ def test_letters_do_not_depend_on_where_chunks_fall():
 def test_paa_above_the_window_is_refused_with_a_value_that_works():
     with pytest.raises(InputError, match=r"PAA is 12.*at most 10"):
         RuleDensity(window=10, paa=12).detect(sine())
+
+
+@pytest.mark.parametrize("reduction", REDUCTIONS)
+def test_words_keep_their_numbers_while_the_vocabulary_grows(reduction):
+    letters = np.random.default_rng(0).integers(6, size=(6, 30_000), dtype=np.uint8)
+    words = kept_words(letters, 10, reduction)
+    assert len(np.unique(words.vocabulary, axis=0)) == len(words.vocabulary) > 20_000
+    assert np.array_equal(words.vocabulary[words.tokens], letters[:, words.starts[:-1]].T)
