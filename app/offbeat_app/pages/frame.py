@@ -1,5 +1,6 @@
 """Putting a page's parts into the template."""
 
+import threading
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -7,7 +8,6 @@ from typing import Any
 import panel as pn
 from bokeh.document import Document
 from panel.viewable import Viewable
-from tornado.ioloop import IOLoop
 
 from offbeat_app import memory
 from offbeat_app.state.desk import Desk
@@ -90,4 +90,4 @@ def _whole(view: TabbedView) -> Viewable:
 def _close(desk: Desk, _session: object) -> None:
     desk.close()
     # By then Bokeh has collected the document, and cancelled jobs have unwound.
-    IOLoop.current().call_later(1, memory.release)
+    threading.Timer(1, memory.release).start()

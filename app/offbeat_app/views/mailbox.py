@@ -9,7 +9,6 @@ from typing import Any
 import panel as pn
 from bokeh.document import Document
 from panel.io.state import set_curdoc
-from tornado.ioloop import IOLoop
 
 from offbeat_app.views.documents import send_held_changes, skip_needless_walks
 
@@ -24,7 +23,8 @@ class Mailbox:
     def __init__(self) -> None:
         self._document = pn.state.curdoc
         skip_needless_walks(self._document)
-        self._loop = IOLoop.current()
+        # Not the current thread's loop: from 3.10 on, Bokeh builds pages on worker threads.
+        self._loop = self._document.session_context.server_context.application_context.io_loop
         self._actions: deque[Callable[[], None]] = deque()
         self._loaded = False
         pn.state.onload(self._on_load)
@@ -35,6 +35,9 @@ class Mailbox:
         self._actions.append(action)
         # A document that is holding changes back may lose a callback added from another thread.
         self._loop.add_callback(self._schedule)
+
+    def post_later(self, seconds: float, action: Callable[[], None]) -> None:
+        self._loop.add_callback(self._loop.call_later, seconds, self.post, action)
 
     def _close(self, _session: object) -> None:
         del _open[self._document]
@@ -72,4 +75,4 @@ def soon(action: Callable[..., None], *arguments: Any) -> None:
 
 def later(milliseconds: int, action: Callable[[], None]) -> None:
     if mailbox := _open.get(pn.state.curdoc):
-        IOLoop.current().call_later(milliseconds / 1000, mailbox.post, action)
+        mailbox.post_later(milliseconds / 1000, action)
