@@ -14,16 +14,16 @@ def run(data: Path) -> Iterator[Report]:
     words = {"window": WINDOW, "paa": 4, "alphabet": 4}
     exemplars, normal = offbeat.Exemplars(window=WINDOW).detect, values[:20_000]
     methods = [
-        ("SAX, Sequitur and density", partial(offbeat.RuleDensity(**words).detect, values), 1000),
-        ("RRA, top three", partial(offbeat.RRA(**words).detect, values), 50),
-        ("Series2Graph", partial(offbeat.Series2Graph(window=WINDOW).detect, values), 200),
-        ("Ensemble of 50", partial(offbeat.Ensemble(window=WINDOW).detect, values), 40),
+        ("SAX, Sequitur and density", partial(offbeat.RuleDensity(**words).detect, values), 3000),
+        ("RRA, top three", partial(offbeat.RRA(**words).detect, values), 300),
+        ("Series2Graph", partial(offbeat.Series2Graph(window=WINDOW).detect, values), 600),
+        ("Ensemble of 50", partial(offbeat.Ensemble(window=WINDOW).detect, values), 100),
         (
             "Exemplars, 20,000 points as reference",
             partial(exemplars, values, reference=normal),
-            100,
+            250,
         ),
-        ("Exact discords", partial(offbeat.Discords(window=WINDOW).detect, values), 6),
+        ("Exact discords", partial(offbeat.Discords(window=WINDOW).detect, values), 10),
     ]
     peer = stump_seconds(data)
     report = Report(

@@ -28,7 +28,8 @@ def run(data: Path) -> Iterator[Report]:
         f"Headless Chromium at 1440×900, on the same cores as the server. Medians of {MOVES} moves "
         "of the window to values not yet tried, on `300_signal1.txt` repeated with seeded noise. "
         "The bare page's slider swaps one 2,000-cell image under a 3,000-point line. Zooms are "
-        "timed with the methods at rest. A start is the best of three, with kernels cached, from "
+        "timed with RRA off, and Auto is off after the first screen. "
+        "A start is the best of three, with kernels cached, from "
         "the command to five complete views.",
         ["Measure", "Offbeat", "Bare page", "Ratio", "Target", "Met"],
     )

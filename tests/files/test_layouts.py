@@ -138,7 +138,7 @@ def test_a_mark_that_reads_both_ways_is_named(text, values, reading):
         (b"\x89PNG\r\n\x1a\n", "picture"),
         (b"PK\x03\x04", "workbook"),
         (b"[1, 2, 3]", "JSON"),
-        (gzip.compress(CLEAN.encode())[:-9], "damaged"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "damaged"),
         (b"a,b\nx,y\nz,w\n", "No rows of numbers"),
         (b"cost,label\n$1.5,0\n$2.5,1\n$3.5,0\n", "'cost' begins with"),
         (b"12,5\n14,25\n11,75\n", "one number or 2 columns"),

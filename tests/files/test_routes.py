@@ -43,7 +43,12 @@ RIDE = recorded(points("trkpt", "<ele>50{0}</ele><time>2024-03-01T08:00:0{0}Z</t
 
 @pytest.mark.parametrize(
     "content",
-    [RIDE.encode(), RIDE.encode("utf-8-sig"), RIDE.encode("utf-16"), gzip.compress(RIDE.encode())],
+    [
+        RIDE.encode(),
+        RIDE.encode("utf-8-sig"),
+        RIDE.encode("utf-16"),
+        gzip.compress(RIDE.encode(), mtime=0),
+    ],
     ids=["utf-8", "marked", "utf-16", "gzip"],
 )
 def test_a_gpx_track_opens_as_a_route_with_times_and_elevation(content):
