@@ -17,7 +17,8 @@ export function render({ model, el }) {
   function draw() {
     model.rows.forEach((row, index) => {
       const { box, state, button } = lines[index];
-      box.checked = row.on;
+      // Progress that was sent before a click must not undo it.
+      if (box.defaultChecked !== row.on) box.checked = box.defaultChecked = row.on;
       state.textContent = row.state;
       state.title = row.detail;
       button.textContent = row.action;
