@@ -7,6 +7,10 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
+# glibc keeps freed memory for reuse only up to the size of the largest block that it has freed.
+# Freeing this untouched one spares every later detection a page fault for each page of its arrays.
+np.empty(2**21)
+
 
 def runs(flags: Flags) -> tuple[Ints, Ints]:
     """The starts and (excluded) ends of the runs of True."""

@@ -64,7 +64,7 @@ def run(data: Path) -> Iterator[Report]:
 
 
 @cache
-def _values(data: Path, name: str) -> Floats:
+def series_of(data: Path, name: str) -> Floats:
     return np.loadtxt(data / "grammarviz" / name)
 
 
@@ -73,10 +73,10 @@ def _settings(name: str) -> dict[str, int]:
 
 
 def _discords(data: Path, name: str, **others: object) -> list[Anomaly]:
-    return RRA(**_settings(name), **others).detect(_values(data, name)).anomalies
+    return RRA(**_settings(name), **others).detect(series_of(data, name)).anomalies
 
 
-def _rank(anomalies: list[Anomaly], known: list[tuple[int, int]]) -> int | None:
+def rank_of(anomalies: list[Anomaly], known: list[tuple[int, int]]) -> int | None:
     """The rank of the first anomaly that overlaps a known one."""
     for rank, anomaly in enumerate(anomalies, 1):
         if any(anomaly.start < end and start < anomaly.end for start, end in known):
@@ -90,7 +90,7 @@ def _words(data: Path) -> Report:
         "`ecg0606_1.csv` with window 30, PAA 4 and alphabet 3.",
         ["Window at", "Word", "Expected", "Equal"],
     )
-    series = Series.of(_values(data, "ecg0606_1.csv"))
+    series = Series.of(series_of(data, "ecg0606_1.csv"))
     letters = window_letters(series, 30, 4, breakpoints(3), Flatness(0, FLAT))
     for start, expected in {0: "aabc", 8: "aacc", 13: "aacc", 20: "abcb"}.items():
         word = "".join("abc"[letter] for letter in letters[:, start])
@@ -106,7 +106,7 @@ def _counts(data: Path) -> Report:
     )
     for name, expected in COUNTS.items():
         detector = RuleDensity(**_settings(name), flat_threshold=FLAT)
-        grammar = detector.detect(_values(data, name)).evidence.grammar
+        grammar = detector.detect(series_of(data, name)).evidence.grammar
         counts = grammar.word_count, grammar.rule_count, len(grammar.occurrences.rule)
         peer = len(sksequitur.parse(grammar.words.tokens.tolist())) - 1
         met = counts == expected and peer == grammar.rule_count
@@ -127,8 +127,10 @@ def _known_anomalies(data: Path) -> Report:
         rows = [row for row in labels if row["file"] == f"grammarviz/{name}"]
         if not (known := [(int(row["start"]), int(row["end"])) for row in rows]):
             continue
-        density = _rank(RuleDensity(**_settings(name)).detect(_values(data, name)).anomalies, known)
-        rank, target = _rank(_discords(data, name), known), RANKS.get(name)
+        density = rank_of(
+            RuleDensity(**_settings(name)).detect(series_of(data, name)).anomalies, known
+        )
+        rank, target = rank_of(_discords(data, name), known), RANKS.get(name)
         met = target and report.check(f"{name} by rank {target}", bool(rank and rank <= target))
         report.add(name, *(cell or "–" for cell in (density, rank, target, met)))
     return report
@@ -151,7 +153,7 @@ def _published_discords(data: Path) -> Report:
         name, found, "the first is inside rows 400–600", 400 <= found[0].start < found[0].end <= 600
     )
     found = _discords(data, LONG)
-    met = all(_rank(found, [(row, row + 1)]) for row in (237_000, 55_000, 441_800))
+    met = all(rank_of(found, [(row, row + 1)]) for row in (237_000, 55_000, 441_800))
     add(LONG, found, "they hold rows 237,000, 55,000 and 441,800", met)
     found = _discords(data, COMMUTE)
     met = (6741, 358) in [(a.start, a.end - a.start) for a in found]
@@ -171,7 +173,7 @@ def _rankings(data: Path) -> Report:
         missed = [
             name
             for name, discord in exact.items()
-            if _rank(_discords(data, name, ranking=ranking, flat_threshold=FLAT), [discord]) != 1
+            if rank_of(_discords(data, name, ranking=ranking, flat_threshold=FLAT), [discord]) != 1
         ]
         hits = len(exact) - len(missed)
         met = report.check(f"{ranking} on {target}", hits >= target)
@@ -181,7 +183,7 @@ def _rankings(data: Path) -> Report:
 
 def _exact_discord(data: Path, name: str) -> tuple[int, int]:
     window = SETTINGS[name][0]
-    values = _values(data, name)
+    values = series_of(data, name)
     flat = np.lib.stride_tricks.sliding_window_view(values, window).std(axis=1) < FLAT
     usual = stumpy.config.STUMPY_EXCL_ZONE_DENOM
     stumpy.config.STUMPY_EXCL_ZONE_DENOM = 1  # matches must not overlap

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import product
 from pathlib import Path
 
-from benchmarks.accuracy.grammar import SETTINGS, _rank, _values
+from benchmarks.accuracy.grammar import SETTINGS, rank_of, series_of
 from benchmarks.report import Report
 from offbeat import RRA, Ensemble, RuleDensity, tune
 from offbeat.series import Series
@@ -32,9 +32,9 @@ def _labelled(data: Path) -> list[str]:
     return [name for name in SETTINGS if _known(data, name)]
 
 
-def _discord_rank(data: Path, name: str, **parameters: object) -> int | None:
-    found = RRA(**parameters).detect(_values(data, name))
-    return _rank(found.anomalies, _known(data, name))
+def _discordrank_of(data: Path, name: str, **parameters: object) -> int | None:
+    found = RRA(**parameters).detect(series_of(data, name))
+    return rank_of(found.anomalies, _known(data, name))
 
 
 def _algorithms(data: Path) -> Report:
@@ -47,7 +47,7 @@ def _algorithms(data: Path) -> Report:
     for name in _labelled(data):
         window, paa, alphabet = SETTINGS[name]
         plain, repair, pruned = (
-            _discord_rank(data, name, window=window, paa=paa, alphabet=alphabet, **options)
+            _discordrank_of(data, name, window=window, paa=paa, alphabet=alphabet, **options)
             for options in ({"algorithm": "sequitur"}, {"algorithm": "repair"}, {"prune": True})
         )
         target = (2, report.check(f"{name} by rank 2", repair in (1, 2))) if name == ECG else "––"
@@ -57,7 +57,7 @@ def _algorithms(data: Path) -> Report:
 
 def _normal_rows(data: Path, name: str) -> tuple[int, int]:
     """The longest stretch with no labelled anomaly."""
-    points = len(_values(data, name))
+    points = len(series_of(data, name))
     if name == ECG:
         return 600, points
     borders = [0, *(row for known in sorted(_known(data, name)) for row in known), points]
@@ -74,8 +74,8 @@ def _suggestions(data: Path) -> Report:
     )
     for name in _labelled(data):
         start, end = _normal_rows(data, name)
-        best = tune(_values(data, name)[start:end])
-        rank = _discord_rank(data, name, **best.parameters)
+        best = tune(series_of(data, name)[start:end])
+        rank = _discordrank_of(data, name, **best.parameters)
         target = (1, report.check(f"{name} ranks first", rank == 1)) if name == ECG else "––"
         setting = ", ".join(map(str, best.parameters.values()))
         figures = f"{best.coverage:.1%}", f"{best.ratio:.3f}", rank or "–"
@@ -92,7 +92,7 @@ def _robustness(data: Path) -> Report:
         "1,460 successes for density and 7,100 for RRA, on its finer grid.",
         ["Method", "Settings", "Succeed", "Share"],
     )
-    series, known = Series.of(_values(data, ECG)), _known(data, ECG)
+    series, known = Series.of(series_of(data, ECG)), _known(data, ECG)
     detectors = [
         method(window=window, paa=paa, alphabet=alphabet)
         for window, paa, alphabet in product(WINDOWS, PAAS, ALPHABETS)
@@ -102,7 +102,7 @@ def _robustness(data: Path) -> Report:
     tried, hits = Counter[str](), Counter[str]()
     for detector in (*detectors, *(Ensemble(window=window) for window in WINDOWS)):
         tried[detector.title] += 1
-        hits[detector.title] += _rank(detector.detect(series, top=1).anomalies, known) == 1
+        hits[detector.title] += rank_of(detector.detect(series, top=1).anomalies, known) == 1
     for title, count in tried.items():
         report.add(title, count, hits[title], f"{hits[title] / count:.0%}")
     return report
