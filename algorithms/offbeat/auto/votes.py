@@ -1,6 +1,8 @@
 """All curves on one scale: how far a peak stands above that curve's ordinary peaks."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -40,11 +42,16 @@ class Vote:
     """A curve's say at each of its windows: 0 for a usual peak, about 1 for a high one."""
 
     curve: Curve
-    strengths: Floats
+    measure: Callable[[], Floats]
     widened: Floats
     """The greatest strength nearby, since curves do not peak on the very same point."""
     share: float
     """Curves that say much the same thing share one vote."""
+
+    @cached_property
+    def strengths(self) -> Floats:
+        """Worked out again for the few votes that set an event's bounds, to save their memory."""
+        return self.measure()
 
 
 def votes_of(curves: list[Curve], base: int, offset: int, weighing: Weighing) -> list[Vote]:
@@ -53,12 +60,12 @@ def votes_of(curves: list[Curve], base: int, offset: int, weighing: Weighing) ->
     recurring = sum(curve.kind in _RECURRING for curve in curves)
     votes = []
     for curve in curves:
-        strengths = _strengths(curve, base, offset, weighing)
+        measure = partial(_strengths, curve, base, offset, weighing)
         # Other curves peak on the edges of a stuck stretch, where its own has yet to rise.
         slack = 2 * base if curve.kind is Kind.STUCK else base // 8
         reach = max(curve.length // 2, slack, 3) // curve.hop | 1
         share = 1 / recurring if curve.kind in _RECURRING else 1.0
-        votes.append(Vote(curve, strengths, maximum_filter1d(strengths, reach), share))
+        votes.append(Vote(curve, measure, maximum_filter1d(measure(), reach), share))
     return votes
 
 
