@@ -34,6 +34,8 @@ class Focus:
     """For several rules, which of them each stretch belongs to."""
     matches: tuple[Match, ...] = ()
     """What the single selected stretch resembles most, nearest first."""
+    compared: Stretch | None = None
+    """What they match: that stretch, with its surroundings if it is too short to have a shape."""
     anomaly: tuple[str, int] | None = None
     """The method and the index in its list."""
     finding: Any = None
@@ -46,6 +48,10 @@ class Focus:
     edges: Ints = field(default_factory=_none)
     graph: Graph | None = None
     """The graph that `node` and `edges` count in."""
+
+    @property
+    def match_length(self) -> int:
+        return self.compared.end - self.compared.start if self.compared else 0
 
 
 @dataclass(frozen=True)
@@ -98,7 +104,9 @@ def _on_stretch(
     if matches:
         what = "nearest match" if len(matches) == 1 else f"{len(matches)} best matches"
         description += f", over its {what}"
-    return Focus(description, np.array([start]), np.array([end]), matches=tuple(matches))
+    return Focus(
+        description, np.array([start]), np.array([end]), matches=tuple(matches), compared=stretch
+    )
 
 
 def _on_anomaly(pick: AnomalyPick, scene: Scene) -> Focus:
@@ -113,6 +121,15 @@ def _on_anomaly(pick: AnomalyPick, scene: Scene) -> Focus:
             nearest = found.evidence.matches[stretch.start], found.anomalies[index].score
             matches = [Match(int(nearest[0]), nearest[1])]
         focus = _on_stretch(stretch, scene, f"Anomaly {index + 1}", matches)
+        room = (found.parameters["window"] - (stretch.end - stretch.start)) // 2
+        if room > 0:
+            wider = Stretch(
+                max(0, stretch.start - room), min(len(scene.subject), stretch.end + room)
+            )
+            around = _on_stretch(wider, scene, "")
+            focus = (
+                replace(focus, matches=around.matches, compared=wider) if around.matches else focus
+            )
         if pick.method == "auto":
             finding = found.evidence.findings[index]
             description = f"Anomaly {index + 1}: {finding.reason}"

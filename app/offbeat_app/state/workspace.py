@@ -196,7 +196,7 @@ class Workspace(Desk):
             self.zoom_around(stretch)
 
     def zoom_around(self, stretch: Stretch) -> None:
-        context = _CONTEXT * (stretch.end - stretch.start)
+        context = _CONTEXT * max(stretch.end - stretch.start, self.window // 2)
         start, end = max(0, stretch.start - context), min(len(self.subject), stretch.end + context)
         self.zoom_to(Stretch(start, end))
 

@@ -1,6 +1,6 @@
 """Two shortcuts through Bokeh's documents, which reach past its public interface.
 
-The browser tests exercise both on every action.
+The browser tests go through both on every action.
 """
 
 from typing import Any
@@ -12,33 +12,36 @@ from bokeh.models import ColumnDataSource
 
 
 class _ThriftyModels(DocumentModelManager):
-    """Walks all of a document's models after a freeze only if one was added or removed.
+    """While changes are held, walks all models only if one may have come or gone.
 
-    HoloViews freezes the document at every update, and the walk took most of an update's time.
+    HoloViews asks for that walk at every update, and it took most of an update's time.
     """
 
     _stale = False
-    _roots: list[Any] | None = None
 
     def invalidate(self) -> None:
         self._stale = True
         super().invalidate()
 
     def recompute(self) -> None:
-        if self._stale or self._roots != list(self._document().roots):
-            self._stale, self._roots = False, list(self._document().roots)
+        callbacks = self._document().callbacks
+        # Under Bokeh 3.10, a layout's new children do not invalidate the models.
+        adopted = any(getattr(event, "attr", "") == "children" for event in callbacks._held_events)
+        if self._stale or adopted or not callbacks.hold_value:
+            self._stale = False
             super().recompute()
 
 
 def skip_needless_walks(document: Document) -> None:
+    """Call this once the document has its roots."""
     document.models.__class__ = _ThriftyModels
 
 
 async def send_held_changes(document: Document, session: Any) -> None:
     """End the hold, and send its changes as one message, so that the browser paints once.
 
-    Bokeh's own `unhold` sends a message for each change, and Panel's `hold`
-    can leave its last message unsent when the socket is busy.
+    Bokeh's own `unhold` sends a message for each change, and Panel's `hold` can leave its last
+    message unsent when the socket is busy.
     """
     held = document.callbacks._held_events
     changes = _whole([event for event in held if isinstance(event, DocumentPatchedEvent)])
@@ -49,7 +52,7 @@ async def send_held_changes(document: Document, session: Any) -> None:
 
 
 def _whole(changes: list[Any]) -> list[Any]:
-    """The changes with each data source's sent once, and complete.
+    """The changes, with each data source's sent once and complete.
 
     They are written out only now, so one that names some columns would give the browser their
     final length beside the others' old one.
@@ -58,8 +61,7 @@ def _whole(changes: list[Any]) -> list[Any]:
     for index, change in enumerate(changes):
         if isinstance(change, ColumnDataChangedEvent):
             change.cols = change.data = None
-        is_data = getattr(change, "attr", None) == "data" and isinstance(
-            change.model, ColumnDataSource
-        )
-        latest[change.model if is_data else index] = change
+        source = getattr(change, "model", None)
+        is_data = isinstance(source, ColumnDataSource) and change.attr == "data"
+        latest[source if is_data else index] = change
     return list(latest.values())

@@ -1,6 +1,6 @@
 """The selection drawn over what it resembles."""
 
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
 import panel as pn
@@ -9,7 +9,7 @@ from bokeh.models import Plot
 from offbeat.arrays import Floats
 from offbeat_app.state.focus import Focus
 from offbeat_app.state.pictures import evenly, joined, padded, trace
-from offbeat_app.state.selection import RulePick
+from offbeat_app.state.selection import RulePick, Stretch
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
 from offbeat_app.views.layers import Layers, Line, line_layer, paths
@@ -103,14 +103,22 @@ class Inspector(View):
             return trace(values[start:end], most, normalise=self._scale.value == "Shape")
 
         if len(focus.starts) == 1:
-            start, end = focus.starts[0], focus.ends[0]
+            own = Stretch(focus.starts[0], focus.ends[0])
+            start, end = astuple(focus.compared or own)
+            whole = cut(start, end)
+            inside = (whole[:, 0] >= own.start - start) & (whole[:, 0] < own.end - start)
             matches = [
                 cut(match.start, match.start + end - start, matched) for match in focus.matches
             ]
             return [
                 *([Line(joined(matches[1:]), theme.MATCH, 1.0, 0.35)] if matches[1:] else []),
                 *(Line(match, theme.MATCH, 1.6, 0.9) for match in matches[:1]),
-                Line(cut(start, end), theme.SELECTED_LINE, 2.2),
+                Line(whole, theme.SELECTED_LINE, 2.2 if inside.all() else 1.4),
+                *(
+                    []
+                    if inside.all() or not inside.any()
+                    else [Line(whole[inside], theme.ANOMALY, 3.5)]
+                ),
             ]
         groups = np.zeros(len(shown), int) if focus.groups is None else focus.groups[shown]
         colours = [theme.SELECTED_LINE, *theme.GROUPS[1:]]

@@ -22,7 +22,6 @@ class Mailbox:
 
     def __init__(self) -> None:
         self._document = pn.state.curdoc
-        skip_needless_walks(self._document)
         # Not the current thread's loop: from 3.10 on, Bokeh builds pages on worker threads.
         self._loop = self._document.session_context.server_context.application_context.io_loop
         self._actions: deque[Callable[[], None]] = deque()
@@ -57,6 +56,7 @@ class Mailbox:
         # Earlier changes arrive with the document; the browser is not ready for these.
         if not self._loaded and session.connection_count:
             return
+        skip_needless_walks(self._document)
         self._document.hold("combine")
         with set_curdoc(self._document), self._document.models.freeze():
             for _ in range(len(self._actions)):

@@ -30,7 +30,7 @@ class MarksView(TabbedView):
 
         self._grid.show(
             [
-                Column("Start", "Where it begins.", starts, place, 116),
+                Column("Start", "Where it begins.", starts, place, 116, "text"),
                 Column("Verdict", "What you decided.", verdicts, verdicts.__getitem__, 78, "text"),
                 Column("Note", "What you wrote.", notes, notes.__getitem__, 140, "text"),
             ]

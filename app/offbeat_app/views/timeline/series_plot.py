@@ -176,7 +176,7 @@ class SeriesPlot:
                 (*span, bottom, top, theme.GROUPS[group], "") for span in zip(*spans, strict=True)
             ]
         for rank, start in enumerate(matches[:, np.newaxis]):
-            spans = cells.spans(start, start + focus.ends[0] - focus.starts[0])
+            spans = cells.spans(start, start + focus.match_length)
             look = storeys[-1], storeys[0], theme.MATCH, "" if rank else "nearest match"
             marks += [(*span, *look) for span in zip(*spans, strict=True)]
         self._marked.data = {

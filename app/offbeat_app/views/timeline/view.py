@@ -201,7 +201,7 @@ class Timeline(View):
 
     def _mark_overview(self) -> None:
         focus, colour = self.workspace.focus, theme.METHODS[self.workspace.listed]
-        length = int(focus.ends[0] - focus.starts[0]) if focus.matches else 0
+        length = focus.match_length
         self._overview.draw_marks(
             self._whole, self.workspace.anomalies(), colour, self._matches(), length
         )
