@@ -7,6 +7,7 @@ import secrets
 import sys
 import warnings
 
+import panel.auth
 from panel.io.server import Server, get_server
 
 from offbeat_app.access import Access
@@ -42,7 +43,8 @@ def start(opening: Opening, access: Access, *, show: bool = False) -> Server:
         port=port,
         address=access.address,
         prefix=access.path,
-        root_path=f"{access.path}/",
+        # Panel 1.9 must be told where a login leads; later ones would add the prefix twice.
+        root_path=None if hasattr(panel.auth, "_default_next_url") else f"{access.path}/",
         websocket_origin=access.allowed_origins(port),
         title="Offbeat",
         show=show,

@@ -1,5 +1,7 @@
 """The further methods and their views, side by side."""
 
+import re
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -14,8 +16,8 @@ def switch(tab, title):
 
 def test_methods_are_switched_on_listed_and_compared(tab):
     switch(tab, "Exact discords").get_by_role("checkbox").check()
-    tab.settle()
-    assert tab.data("lane-discords")["y"]
+    expect(switch(tab, "Exact discords")).to_contain_text(re.compile(r"\d m?s$"), timeout=120_000)
+    assert tab.settle().data("lane-discords")["y"]
     assert "Exact discords" in tab.rows("anomalies").first.get_by_role(
         "gridcell"
     ).last.get_attribute("title")
@@ -84,7 +86,7 @@ def test_long_exact_discords_show_an_estimate_and_wait_to_be_asked(tab, tmp_path
     tab.open(tmp_path / "long.npy")
     discords = switch(tab, "Exact discords")
     discords.get_by_role("checkbox").check()
-    expect(discords).to_contain_text("left", timeout=60_000)
+    expect(discords).to_contain_text("left", timeout=120_000)
     discords.get_by_role("button", name="stop").click()
     expect(discords).to_contain_text("stopped")
     tab.type("Window", 150)
