@@ -10,6 +10,7 @@ from offbeat.graph.walk import Graph
 from offbeat.results import Anomaly, Detection
 from offbeat_app.files.canvas import Band, Canvas, Scale
 from offbeat_app.files.dataset import Dataset
+from offbeat_app.files.graph_look import automatic_theta, edge_widths
 from offbeat_app.files.marks import Mark
 from offbeat_app.files.spelling import counted
 from offbeat_app.files.templates import render
@@ -24,8 +25,6 @@ _DENSEST = 1.6
 
 _GRAPH_SIZE = 720
 _MOST_EDGES = 5000
-# Edges are drawn as rare until they make up this share of all steps.
-_RARE_TRAFFIC = 0.1
 
 
 def timeline_svg(
@@ -68,12 +67,8 @@ def graph_svg(graph: Graph) -> str:
     edges, side = graph.edges, _GRAPH_SIZE - 4 * _MARGIN
     x, y = (Scale.around(axis, side).y(axis) for axis in graph.nodes.T)
     x, y = np.round([side - x, y], 1) + 2 * _MARGIN
-    order = edges.normality.argsort(kind="stable")
-    steps = edges.weight[order].cumsum()
-    common = edges.normality[order][steps >= _RARE_TRAFFIC * edges.weight.sum()]
-    normal = edges.normality >= max(1, common[0] if len(common) else 1)
-    widths = 0.6 + 4.4 * np.sqrt(edges.weight / edges.weight.max(initial=1))
-    widths = np.where(normal, widths, widths.clip(max=1)).round(1)
+    normal = edges.normality >= automatic_theta(edges)
+    widths = edge_widths(edges, normal).round(1)
     ends = x[edges.source], y[edges.source], x[edges.target], y[edges.target]
     shown = np.lexsort([edges.weight, normal])[-_MOST_EDGES:]
     busy = np.bincount(edges.source[normal], minlength=len(x)) > 0

@@ -7,6 +7,7 @@ import numpy as np
 import panel as pn
 
 from offbeat.graph.walk import Graph
+from offbeat_app.files.graph_look import automatic_theta, edge_widths
 from offbeat_app.files.spelling import counted
 from offbeat_app.state.focus import Focus
 from offbeat_app.state.pictures import box_around, evenly, joined, thinned_walk
@@ -20,8 +21,6 @@ from offbeat_app.views.widgets.slider import Slider
 
 _MOST_EDGES = 2500
 _MOST_POINTS = 12_000
-# The automatic θ leaves this share of all steps outside the normal subgraph.
-_RARE_TRAFFIC = 0.1
 # How near a click must be to a node, as a share of the picture.
 _REACH = 0.04
 
@@ -90,7 +89,9 @@ class GraphView(View):
             self._layers.show()
             return
         highest = int(graph.edges.normality.max(initial=2))
-        self._theta.param.update(travel=[1, max(2, highest)], automatic=_automatic_theta(graph))
+        self._theta.param.update(
+            travel=[1, max(2, highest)], automatic=automatic_theta(graph.edges)
+        )
         layers: dict[str, Any]
         if self._mode.value == "Graph":
             layers = {"edges": _edges(graph, focus, self._theta.value or self._theta.automatic)}
@@ -131,20 +132,10 @@ def _elements() -> dict[str, hv.Element]:
     }
 
 
-def _automatic_theta(graph: Graph) -> int:
-    order = graph.edges.normality.argsort()
-    traffic = graph.edges.weight[order].cumsum()
-    if len(traffic) == 0:
-        return 1
-    rare = np.searchsorted(traffic, _RARE_TRAFFIC * traffic[-1])
-    return max(1, int(graph.edges.normality[order[rare]]))
-
-
 def _edges(graph: Graph, focus: Focus, theta: float) -> dict[str, Any]:
     edges = graph.edges
     kind = np.where(edges.normality >= theta, _NORMAL, _RARE)
-    width = 0.6 + 4.4 * np.sqrt(edges.weight / edges.weight.max(initial=1))
-    width[kind == _RARE] = width[kind == _RARE].clip(max=1)
+    width = edge_widths(edges, kind == _NORMAL)
     kind[focus.edges] = _SELECTED
     width[focus.edges] = width[focus.edges].clip(min=2.2 if len(focus.edges) < 300 else 1)
     shown = np.lexsort([edges.weight, kind])[-_MOST_EDGES:]
