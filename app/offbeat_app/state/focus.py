@@ -115,31 +115,31 @@ def _on_anomaly(pick: AnomalyPick, scene: Scene) -> Focus:
     if found is None or index is None:
         return _on_stretch(pick.stretch, scene, "No longer listed" if found else "Candidate")
     stretch = Stretch(found.anomalies[index].start, found.anomalies[index].end)
-    if pick.method != "rra":
-        matches = None
-        if pick.method == "discords":  # which may have compared raw values
-            nearest = found.evidence.matches[stretch.start], found.anomalies[index].score
-            matches = [Match(int(nearest[0]), nearest[1])]
-        focus = _on_stretch(stretch, scene, f"Anomaly {index + 1}", matches)
-        room = (found.parameters["window"] - (stretch.end - stretch.start)) // 2
-        if room > 0:
-            wider = Stretch(
-                max(0, stretch.start - room), min(len(scene.subject), stretch.end + room)
-            )
-            around = _on_stretch(wider, scene, "")
-            focus = (
-                replace(focus, matches=around.matches, compared=wider) if around.matches else focus
-            )
-        if pick.method == "auto":
-            finding = found.evidence.findings[index]
-            description = f"Anomaly {index + 1}: {finding.reason}"
-            focus = replace(focus, finding=finding, description=description)
-        return replace(focus, anomaly=(pick.method, index), within=stretch)
+    if pick.method == "rra":
+        return _on_discord(stretch, found, index, scene)
+    matches, compared = None, stretch
+    if pick.method == "discords":  # which may have compared raw values
+        matches = [Match(int(found.evidence.matches[stretch.start]), found.anomalies[index].score)]
+    elif (room := (found.parameters["window"] - (stretch.end - stretch.start)) // 2) > 0:
+        series = scene.subject.series
+        wider = Stretch(max(0, stretch.start - room), min(len(series), stretch.end + room))
+        if around := best_matches(series, wider.start, wider.end, _MATCHES, scene.flatness):
+            matches, compared = around, wider
+    focus = _on_stretch(stretch, scene, f"Anomaly {index + 1}", matches)
+    if pick.method == "auto":
+        finding = found.evidence.findings[index]
+        focus = replace(
+            focus, finding=finding, description=f"Anomaly {index + 1}: {finding.reason}"
+        )
+    return replace(focus, anomaly=(pick.method, index), within=stretch, compared=compared)
+
+
+def _on_discord(stretch: Stretch, found: Detection[Any], index: int, scene: Scene) -> Focus:
     discord = found.evidence.discords[index]
     focus = _on_stretch(
         stretch, scene, f"Discord {index + 1}", [Match(discord.match, discord.distance)]
     )
-    focus = replace(focus, anomaly=(pick.method, index))
+    focus = replace(focus, anomaly=("rra", index))
     if found.evidence.grammar is not scene.grammar:  # the rules on show are already newer
         return focus
     if discord.rule is None:
