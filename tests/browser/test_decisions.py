@@ -100,6 +100,7 @@ def test_every_export_downloads(tab):
     assert len(names) == 14
     for name in names:
         assert tab.download(name).stat().st_size > 20, name
+        tab.page.wait_for_timeout(150)  # Chromium drops downloads beyond ten in a second
 
 
 def test_marks_come_back_in_a_later_tab_and_serve_as_labels(tab, server):
