@@ -64,7 +64,7 @@ class RRA(GrammarDetector[RRAEvidence]):
         ranked = _top_discords(search, candidates, weights, min(top, len(weights)))
 
         distances = np.sqrt(search.squared)
-        bounds = distances * weights
+        bounds = search.bounds(weights)
         discords = [
             Discord(
                 int(candidates.start[i]),

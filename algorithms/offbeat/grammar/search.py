@@ -33,6 +33,7 @@ _STARTS_A_CONTENDER = 256
 _NEIGHBOURS = np.array([-1, 1, -2, 2, -3, 3, -5, 5, -8, 8, -13, 13, -21, 21])
 # Steps that a guess may slide towards a better match.
 _SLIDE = 8
+_DECIMALS = 11
 
 
 class _Field(NamedTuple):
@@ -82,13 +83,17 @@ class Search:
         """The share of these candidates' possible matches that is dealt with."""
         return float((self._high[batch] - self._low[batch]).sum() / max(1, self._stop[batch].sum()))
 
+    def bounds(self, weights: Floats, batch: Ints | slice = slice(None)) -> Floats:
+        """`weights` × distance, rounded so that two candidates that match each other tie."""
+        return np.round(np.sqrt(self.squared[batch]) * weights[batch], _DECIMALS)
+
     def discords(self, weights: Floats) -> Iterator[int]:
         """Candidates that do not overlap, by falling `weights` × distance, while that is above 0.
 
         Ties go to the first candidate.
         """
         starts, ends = self._field.starts, self._field.ends
-        bounds = np.sqrt(self.squared) * weights
+        bounds = self.bounds(weights)
         exact = np.zeros(len(bounds), np.bool_)
         scanned = 0
         while len(bounds) and bounds[leader := int(bounds.argmax())] > 0:
@@ -100,12 +105,12 @@ class Search:
             budget = max(2**16, self._field.limit // 2, scanned // 8)
             batch, cutoff = _highest(bounds, exact, budget // _STARTS_A_CONTENDER)
             self._try(batch, self._borrowed(batch, _NEIGHBOURS))
-            bounds[batch] = np.sqrt(self.squared[batch]) * weights[batch]
+            bounds[batch] = self.bounds(weights, batch)
 
             batch = self._worth_scanning(batch[bounds[batch] >= cutoff], bounds, budget)
             scanned += self._scan(batch)
             exact[batch] = (self._low[batch] == 0) & (self._high[batch] == self._stop[batch])
-            bounds[batch] = np.sqrt(self.squared[batch]) * weights[batch]
+            bounds[batch] = self.bounds(weights, batch)
             bounds[batch[exact[batch] & (self.matches[batch] == NO_MATCH)]] = 0
 
     def _worth_scanning(self, batch: Ints, bounds: Floats, budget: int) -> Ints:

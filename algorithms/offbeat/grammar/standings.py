@@ -35,7 +35,7 @@ class Standings:
         report("Finding discords", self._fraction, self._provisional)
 
     def _look(self) -> None:
-        bounds = np.sqrt(self._search.squared) * self._weights
+        bounds = self._search.bounds(self._weights)
         bounds[np.isinf(bounds)] = 0  # no match yet, so no score to show
         best = [self._take(candidate, bounds) for candidate in self.confirmed]
         # A discord is confirmed once the highest bound has been scanned in full.
