@@ -71,6 +71,8 @@ class Detector(Method, Generic[Evidence]):
 
     title: ClassVar[str]
     """The method's name, as users read it."""
+    bridges_gaps: ClassVar[bool] = False
+    """Whether it scores windows that hold a few missing values."""
 
     window = param.Integer(
         default=None,
@@ -101,7 +103,7 @@ class Detector(Method, Generic[Evidence]):
             detector._check(series)
             found = detector._detect(series, top)
         anomalies, scores = found.anomalies, found.scores
-        warnings += missing_values(series)
+        warnings += missing_values(series, self.bridges_gaps)
         if nothing_to_find := _nothing_to_find(series):
             anomalies, scores = [], np.zeros(len(series))
             warnings.append(nothing_to_find)
@@ -123,17 +125,45 @@ class Detector(Method, Generic[Evidence]):
         if series.reference is not None:
             period = dominant_period(series.reference) or period
         shortest = self._shortest_window()
-        if period is not None:
-            # Whole cycles, and as few as the method can work with.
-            detector.window = period * -(-shortest // period)
-            return detector, []
-        detector.window = max(shortest, min(_FALLBACK_WINDOW, len(series) // 10))
+        room = max(shortest, self._longest_window(series))
+        # Whole cycles, and as few as the method can work with.
+        wanted = period * -(-shortest // period) if period else _FALLBACK_WINDOW
+        if period is None:
+            wanted = max(shortest, min(wanted, len(series) // 10))
+        # With no room for that, no length is special, so nearly all points may be scored.
+        fitting = max(shortest, min(room, _between_gaps(series, 0.9)))
+        detector.window = wanted if wanted <= room else fitting
         if _nothing_to_find(series):
             return detector, []
-        return detector, [
-            f"No period was found, so the window is {detector.window} points. "
-            "Set it to the length of the events that you are looking for."
-        ]
+        return detector, detector._window_warnings(series, period, wanted)
+
+    def _longest_window(self, series: Series) -> int:
+        """The most that fits, and leaves half of the points in whole windows."""
+        return (
+            _room(series) if self.bridges_gaps else min(_room(series), _between_gaps(series, 0.5))
+        )
+
+    def _window_warnings(self, series: Series, period: int | None, wanted: int) -> list[str]:
+        warnings = []
+        if period is None:
+            warnings.append(
+                f"No period was found, so the window is {self.window:,} points. "
+                "Set it to the length of the events that you are looking for."
+            )
+        if self.window < wanted <= _room(series):
+            parts = (part for part in (series, series.reference) if part is not None)
+            none = any(part.longest_stretch < wanted for part in parts)
+            warnings.append(
+                f"{'No whole window' if none else 'Hardly a window'} of {wanted:,} points is left "
+                f"between the gaps, so the window is {self.window:,}. Interpolate short gaps to "
+                "use the longer one."
+            )
+        elif self.window < wanted and period is not None:
+            warnings.append(
+                f"There are too few points to compare cycles of {wanted:,}, "
+                f"so the window is {self.window:,}."
+            )
+        return warnings
 
     def _shortest_window(self) -> int:
         """The least that the automatic window may be, given the other parameters."""
@@ -142,10 +172,10 @@ class Detector(Method, Generic[Evidence]):
     def _check(self, series: Series) -> None:
         """Raise `InputError` unless the parameters fit each other and the series."""
         if series.reference is None:
-            _check_room("series", series, self.window, windows=2)
+            _check_room("series", series, self.window, 2, self.bridges_gaps)
         else:
-            _check_room("series", series, self.window, windows=1)
-            _check_room("reference", series.reference, self.window, windows=2)
+            _check_room("series", series, self.window, 1, self.bridges_gaps)
+            _check_room("reference", series.reference, self.window, 2, self.bridges_gaps)
 
 
 class ShapeDetector(Detector[Evidence]):
@@ -187,7 +217,26 @@ def _allowed_values(parameter: param.Parameter) -> str:
     return f"{kind} of at least {low}" if high is None else f"{kind} from {low} to {high}"
 
 
-def _check_room(what: str, series: Series, window: int, windows: int) -> None:
+def _room(series: Series) -> int:
+    """The longest window that the series and its reference have enough points for."""
+    if series.reference is None:
+        return len(series) // 2
+    return min(len(series), len(series.reference) // 2)
+
+
+def _between_gaps(series: Series, share: float) -> int:
+    """The longest window that can cover this share of the points without touching a gap."""
+    longest = []
+    for part in (series, series.reference):
+        if part is not None and part.longest_stretch < len(part):
+            starts, ends = runs(~part.missing)
+            lengths = np.sort(ends - starts)[::-1]
+            covered = np.cumsum(lengths)
+            longest.append(int(lengths[np.searchsorted(covered, share * covered[-1])]))
+    return min(longest, default=len(series))
+
+
+def _check_room(what: str, series: Series, window: int, windows: int, bridges: bool) -> None:
     if len(series) < windows * window:
         longest = len(series) // windows
         advice = f"Use a window of at most {longest:,}."
@@ -197,7 +246,7 @@ def _check_room(what: str, series: Series, window: int, windows: int) -> None:
             f"The {what} has {len(series):,} points, too few for a window of {window:,}, "
             f"which needs {windows * window:,}. {advice}"
         )
-    if series.longest_stretch < window:
+    if series.longest_stretch < (SHORTEST_WINDOW if bridges else window):
         advice = "Interpolate short gaps"
         if series.longest_stretch >= SHORTEST_WINDOW:
             advice += f", or use a window of at most {series.longest_stretch:,}"
@@ -207,7 +256,7 @@ def _check_room(what: str, series: Series, window: int, windows: int) -> None:
         )
 
 
-def missing_values(series: Series) -> list[str]:
+def missing_values(series: Series, bridged: bool = False) -> list[str]:
     if series.longest_stretch == len(series):
         return []
     gapped = series.missing.copy()
@@ -217,7 +266,10 @@ def missing_values(series: Series) -> list[str]:
         return []
     values = "1 value is" if missing == 1 else f"{missing:,} values are"
     gaps = "1 gap" if len(starts) == 1 else f"{len(starts):,} gaps"
-    return [f"{values} missing, in {gaps}. Windows that touch a gap are not scored."]
+    effect = "Windows that touch a gap are not scored."
+    if bridged:
+        effect = "Short gaps are bridged, and no gap is scored."
+    return [f"{values} missing, in {gaps}. {effect}"]
 
 
 def _nothing_to_find(series: Series) -> str | None:

@@ -14,35 +14,75 @@ _LEAST_HEIGHT = 0.1
 # A multiple of the period correlates about as well as the period, so the first peak that comes
 # this close to the best one is taken.
 _NEARLY_BEST = 0.7
+# A multiple is a cycle of its own, as a week is beside a day, if it correlates this much better.
+_GAIN = 0.1
+_MOST_MULTIPLE = 12
+# A peak that chance could make still counts if it is this high again at twice the lag.
+_ECHO = 0.2
+# A cycle under this many points may be a ripple on a longer one.
+RIPPLE = 8
+
+
+def dominant_period(series: Series) -> int | None:
+    """The length of the series' cycle, or None."""
+    return next(iter(strong_periods(series)), None)
 
 
 @stage
-def dominant_period(series: Series) -> int | None:
-    """The lag at which the detrended series first resembles itself well, or None."""
+def strong_periods(series: Series) -> tuple[int, ...]:
+    """The lags at which the detrended series resembles itself well, the dominant one first."""
     values = series.values
-    period = _period_of(values[:_SPAN])
-    if period is None and len(values) > _SPAN:
+    periods = _periods_of(values[:_SPAN])
+    if not periods and len(values) > _SPAN:
         # Long cycles, and cycles that start late, show in a thinned view of the whole.
         step = -(-len(values) // _SPAN)
-        thinned = _period_of(values[::step])
-        return None if thinned is None else thinned * step
-    return period
+        return tuple(period * step for period in _periods_of(values[::step]))
+    return periods
 
 
-def _period_of(values: Floats) -> int | None:
+def _periods_of(values: Floats) -> tuple[int, ...]:
     known = np.flatnonzero(~np.isnan(values))
     if len(known) < 12:
-        return None
+        return ()
     filled = np.interp(np.arange(len(values)), known, values[known])
-    low, high = np.percentile(filled, [0.1, 99.9], method="nearest")
-    filled = filled.clip(2 * low - high, 2 * high - low)
-    # A slow wander hides a short cycle, so ever shorter trends are taken out until one shows.
-    span = len(filled)
+    # A few wild values would drown the cycle, unless they are the cycle, as a train of pulses is.
+    ordered = np.sort(filled)
+    periods: tuple[int, ...] = ()
+    for share, cycles in ((0.01, 2), (0.001, 8)):
+        wild = max(1, round(share * len(filled)))
+        low, high = ordered[wild], ordered[-1 - wild]
+        reined = filled.clip(1.5 * low - high / 2, 1.5 * high - low / 2)
+        if period := _first_period(reined, len(filled) // cycles):
+            periods = tuple(dict.fromkeys(_with_multiple(reined, period) + periods))
+            if period >= RIPPLE:
+                break
+    return periods
+
+
+def _first_period(values: Floats, longest: int) -> int | None:
+    """A slow wander hides a short cycle, so ever shorter trends are taken out until one shows."""
+    span = len(values)
     while span >= 16:
-        if lag := _first_clear_peak(_detrended(filled, span), span // 2):
-            return _top_of_peak(_detrended(filled, lag), lag)
+        if lag := _first_clear_peak(_detrended(values, span), min(span // 2, longest)):
+            return _top_of_peak(_detrended(values, lag), lag)
         span //= 2
     return None
+
+
+def _with_multiple(values: Floats, period: int) -> tuple[int, ...]:
+    """The period and a longer cycle, if any. That comes first if it leaves half as much unsaid."""
+    most = min(_MOST_MULTIPLE, len(values) // (3 * period))
+    if most < 2:
+        return (period,)
+    steady = _detrended(values, min(most * period, len(values) // 2))
+    lags = period * np.arange(1, most + 1)
+    correlation = _autocorrelation(steady, most * period + 1)
+    heights = correlation[lags] * len(steady) / (len(steady) - lags)
+    best = int(np.argmax(heights > heights.max() - _GAIN / 2))
+    if heights[best] < max(0.5, heights[0] + _GAIN):
+        return (period,)
+    longer = int(lags[best])
+    return (longer, period) if 2 * (1 - heights[best]) < 1 - heights[0] else (period, longer)
 
 
 def _detrended(values: Floats, span: int) -> Floats:
@@ -65,7 +105,9 @@ def _autocorrelation(values: Floats, lags: int) -> Floats:
 
 def _first_clear_peak(values: Floats, longest: int) -> int | None:
     """The first lag whose autocorrelation peak is nearly the best."""
-    points, correlation = len(values), _autocorrelation(values, min(longest, len(values) // 2))
+    points, longest = len(values), min(longest, len(values) // 2)
+    further = _autocorrelation(values, 2 * longest)
+    correlation = further[:longest]
     negative = np.flatnonzero(correlation < 0)
     if len(negative) == 0:
         return None
@@ -75,7 +117,10 @@ def _first_clear_peak(values: Floats, longest: int) -> int | None:
     rises = heights - np.minimum.accumulate(correlation)[lags]
     # Bartlett's standard error: smooth noise makes high peaks by chance.
     chance = np.sqrt((2 * np.sum(correlation[: negative[0]] ** 2) - 1) / points)
-    clear = peaks & (rises > _LEAST_RISE) & (heights > max(_LEAST_HEIGHT, min(4.5 * chance, 0.6)))
+    high = heights > max(_LEAST_HEIGHT, min(4.5 * chance, 0.6))
+    echoed = np.minimum(heights, further[2 * lags]) > max(_ECHO, min(2.5 * chance, 0.3))
+    echoed &= (further[3 * lags // 2] < 0) & (8 * lags <= points)
+    clear = peaks & (rises > _LEAST_RISE) & (high | echoed)
     if not clear.any():
         return None
     return int(lags[clear & (heights >= _NEARLY_BEST * heights[clear].max())][0])

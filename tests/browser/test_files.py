@@ -81,9 +81,10 @@ def test_gaps_that_leave_no_window_can_be_interpolated_with_a_click(tab, tmp_pat
     table.loc[7::15, "value"] = np.nan
     table.to_csv(tmp_path / "holes.csv", index=False)
     tab.open(tmp_path / "holes.csv")
-    expect(tab.view("anomalies").get_by_role("status")).to_contain_text("No whole window")
+    expect(tab.page.get_by_text("No whole window").first).to_be_visible()
     assert len(tab.data("bands")["left"]) == 133
     tab.click("Interpolate short gaps")
+    expect(tab.page.get_by_text("No whole window")).to_have_count(0)
     expect(tab.rows("anomalies").first).to_contain_text("2024-04-")
 
 

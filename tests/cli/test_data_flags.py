@@ -62,12 +62,20 @@ def test_a_reference_is_prepared_alike_but_whole(run):
     assert scores == pytest.approx([each.score for each in found.anomalies])
 
 
-@pytest.mark.parametrize("command", ["detect", "detect -w 20", "grammar"])
-def test_a_gap_at_every_15th_point_leads_to_the_flag_that_mends_it(run, command):
+@pytest.mark.parametrize(
+    ("command", "status"),
+    [
+        ("detect --method rra", 0),
+        ("detect --method rra -w 20", 2),
+        ("grammar", 0),
+        ("grammar -w 20", 2),
+    ],
+)
+def test_a_gap_at_every_15th_point_leads_to_the_flag_that_mends_it(run, command, status):
     values = faulty()
     values[::15] = np.nan
     np.savetxt("gaps.txt", values)
-    error = run(f"{command} gaps.txt", status=2).stderr
+    error = run(f"{command} gaps.txt", status=status).stderr
     assert "No whole window" in error
     assert "--interpolate 1" in error
     first = printed(run, "detect gaps.txt --interpolate 1")["anomalies"][0]

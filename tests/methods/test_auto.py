@@ -6,7 +6,10 @@ import numpy as np
 import pytest
 
 import offbeat
-from offbeat.auto import neighbours
+from benchmarks.accuracy._clean import KINDS, clean_series
+from benchmarks.accuracy.outages import is_one_finding, planted_outage
+from offbeat.auto import filters, neighbours, season
+from offbeat.auto import values as value_curves
 from offbeat.series import Series
 from tests.signals import FAULT, PERIOD, faulty, overlaps, sine
 from tests.twins import auto as twin
@@ -28,14 +31,128 @@ def clear_ones(found):
 
 @pytest.mark.parametrize(("size", "apart"), [(8, 5), (24, 150), (16, 1000)])
 def test_matches_by_era_are_those_of_the_naive_search(size, apart):
-    sketches = noise((600, size)).astype(np.float32)
-    starts, pooled = np.arange(0, 600, 17), np.arange(0, 600, 2)
+    sketches = noise((3072, size)).astype(np.float32)
+    starts, pooled = np.arange(0, 3072, 171), np.arange(0, 3072, 2)
     pool = neighbours.pool_of(pooled, sketches.__getitem__)
     squares, places = neighbours.nearest_by_era(sketches[starts], starts, pool, apart)
     eras = np.arange(len(pooled)) // neighbours.TILE
     expected = twin.nearest_by_era(sketches, starts, pooled, eras, apart)
     np.testing.assert_allclose(squares, expected[0], rtol=1e-5)
     np.testing.assert_array_equal(places, expected[1])
+
+
+@pytest.mark.parametrize("length", [7, 7.4, 45])
+def test_the_same_time_in_other_cycles_is_that_of_the_naive_search(length):
+    values = noise(200)
+    values[[30, 37, 100]] = np.nan
+    np.testing.assert_allclose(season.same_time(values, length), twin.same_time(values, length, 8))
+
+
+def test_window_statistics_are_those_of_their_twin():
+    values, starts = noise(100), np.arange(0, 93, 4)
+    found = value_curves.window_statistics(values, np.r_[0, values.cumsum()], starts, 8)
+    np.testing.assert_allclose(found, twin.window_statistics(values, starts, 8), atol=1e-12)
+
+
+def test_filters_are_those_of_their_twins():
+    values = np.abs(noise(300))
+    assert filters.summits(values, 0.5, 0.3).tolist() == twin.summits(values, 0.5, 0.3)
+    np.testing.assert_allclose(filters.fading(values, 9), twin.fading(values, 9))
+    greatest = [values[max(0, i - 5) : i + 6].max() for i in range(300)]
+    np.testing.assert_array_equal(filters.centred_maximum(values, 5), greatest)
+
+
+def test_a_stretch_grows_over_a_short_lull_and_stops_at_a_long_one():
+    gains = np.repeat([-1.0, 1, -1, 1, -1, 1], [10, 30, 3, 10, 40, 100])
+    assert filters.grown_stretch(gains, 5, 15) == (37, 10, 53)
+
+
+@pytest.mark.parametrize("seed", range(0, 45, 2))
+def test_an_outage_is_one_finding_of_its_true_length(seed):
+    assert is_one_finding(*planted_outage(seed))
+
+
+def test_a_reason_leads_with_what_happened():
+    values = 92 + noise()
+    values[1800:1930] -= 67
+    _, finding = first(values)
+    assert finding.reason.startswith("Falls from about 92 to 25 for 130 points, then recovers. ")
+    assert finding.reason_in("11 h").startswith("Falls from about 92 to 25 for 11 h, then")
+
+
+@pytest.mark.parametrize(
+    ("span", "words"),
+    [(slice(-150, None), "for the last 150 points."), (slice(150), "then falls to about 0.")],
+)
+def test_an_event_at_an_end_is_not_said_to_recover(span, words):
+    values = noise() / 10
+    values[span] += 40
+    anomaly, finding = first(values)
+    assert (anomaly.start, anomaly.end) == span.indices(4000)[:2]
+    assert words in finding.reason
+
+
+@pytest.mark.parametrize("edge", [600, 2000, 3300])
+def test_a_lasting_change_is_one_finding(edge):
+    values = noise()
+    values[edge:] += 30
+    [anomaly] = clear_ones(offbeat.Auto().detect(values, top=5))
+    assert edge - 2 <= anomaly.start < anomaly.end <= edge + 2
+
+
+@pytest.mark.parametrize("count", [1, 50])
+def test_incidents_are_clear_however_many_there_are(count):
+    random = np.random.default_rng(0)
+    values = 100 + 20 * sine(30_000, period=1440, noise=0.05)
+    starts = np.sort(random.choice(np.arange(200, 29_800, 100), count, replace=False))
+    for start in starts:
+        values[start : start + 5] += random.uniform(40, 80)
+    found = clear_ones(offbeat.Auto().detect(values, top=60))
+    assert sorted((each.start, each.end) for each in found) == [(at, at + 5) for at in starts]
+
+
+def test_a_short_incident_does_not_lift_half_a_cycle():
+    values = sine(12_000, period=1440)
+    values[6000:6005] += 1
+    scores = offbeat.Auto().detect(values).scores
+    assert np.abs(np.flatnonzero(scores > scores.max() / 2) - 6002).max() < 120
+
+
+def test_days_off_are_found_against_the_same_time_in_other_weeks():
+    hours = np.arange(30 * 168)
+    working = (hours % 24 >= 8) & (hours % 24 < 18) & (hours // 24 % 7 < 5)
+    days_off = [16, 49, 88, 121, 165]
+    values = 90 + 60 * (working & ~np.isin(hours // 24, days_off)) + 2 * noise(len(hours))
+    found = clear_ones(offbeat.Auto().detect(values, top=8))
+    assert sorted((each.start + each.end) // 48 for each in found) == days_off
+
+
+def test_a_nightly_job_is_expected_and_a_stray_one_is_not():
+    values = 10 + noise(20 * 288) + 5 * sine(20 * 288, period=288, noise=0)
+    for start in [*range(30, len(values), 288), 3000]:
+        values[start : start + 3] += 40
+    [anomaly] = clear_ones(offbeat.Auto().detect(values, top=5))
+    assert (anomaly.start, anomaly.end) == (3000, 3003)
+
+
+def test_an_outage_with_holes_in_it_is_one_finding():
+    values, start, end = planted_outage(18)
+    values[start + 20 : end - 20 : 37] = np.nan
+    assert is_one_finding(values, start, end)
+
+
+@pytest.mark.parametrize("points", [7501, 7488, 7400, 3001])
+def test_a_clean_sine_has_no_finding_wherever_it_is_cut_off(points):
+    assert not clear_ones(offbeat.Auto().detect(10 * sine(points, period=288, noise=0.005)))
+
+
+def test_clean_series_of_every_kind_seldom_have_a_clear_finding():
+    alarms = [clear_ones(offbeat.Auto().detect(clean_series(i))) for i in range(3 * len(KINDS))]
+    assert sum(map(bool, alarms)) <= 2
+
+
+def test_no_warning_asks_for_a_window():
+    assert not any("window" in warning for warning in offbeat.Auto().detect(noise()).warnings)
 
 
 def test_a_spike_is_bounded_to_a_few_points():
@@ -89,11 +206,10 @@ def test_one_fault_is_the_only_clear_finding():
 
 
 @pytest.mark.parametrize("reference", [None, sine(seed=1)], ids=["alone", "with reference"])
-@pytest.mark.parametrize("use_graph", [True, False])
-def test_a_fault_that_recurs_is_clear_each_time(reference, use_graph):
+def test_a_fault_that_recurs_is_clear_each_time(reference):
     starts = range(500, 8000, 1000)
     values = faulty(*starts, points=8000)
-    found = offbeat.Auto(use_graph=use_graph).detect(values, top=12, reference=reference)
+    found = offbeat.Auto().detect(values, top=12, reference=reference)
     anomalies = sorted(clear_ones(found), key=lambda anomaly: anomaly.start)
     for anomaly, start in zip(anomalies, starts, strict=True):
         assert overlaps(anomaly, start, start + PERIOD)
@@ -111,7 +227,7 @@ def test_nothing_stands_out_in_a_clean_series_but_candidates_are_listed(values):
 
 def test_runs_without_series2graph(monkeypatch):
     monkeypatch.setitem(sys.modules, "offbeat.graph.series2graph", None)
-    found = offbeat.Auto(use_graph=False).detect(faulty())
+    found = offbeat.Auto().detect(faulty())
     assert overlaps(found.anomalies[0], FAULT, FAULT + PERIOD)
 
 

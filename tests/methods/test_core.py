@@ -6,7 +6,7 @@ import sys
 import numpy as np
 import pytest
 
-from offbeat.period import dominant_period, exact_period
+from offbeat.period import dominant_period, exact_period, strong_periods
 from offbeat.ranking import centred, highest_apart
 from offbeat.series import Series, stage
 from offbeat.windows import Flatness, rolling_statistics, window_statistics
@@ -62,6 +62,18 @@ def test_period_of_a_sine_on_a_trend(period):
 def test_period_shows_through_a_slow_wander():
     wander = np.random.default_rng(0).normal(0, 0.2, 20_000).cumsum()
     assert dominant_period(Series.of(sine(20_000, 50) + wander)) == 50
+
+
+def test_a_week_comes_before_its_days_if_it_explains_much_more():
+    hours = np.arange(20 * 168)
+    values = (1 + sine(len(hours), 24)) * np.where(hours // 24 % 7 < 5, 1, 0.1)
+    assert strong_periods(Series.of(values)) == (168, 24)
+
+
+def test_one_wild_value_leaves_the_period():
+    values = sine(480, 24, noise=0.1)
+    values[100] = -9999
+    assert dominant_period(Series.of(values)) == 24
 
 
 def test_a_straight_line_has_no_period():

@@ -1,5 +1,7 @@
 """Series that break similar tools, given to every detector."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -7,6 +9,9 @@ import offbeat
 from tests.signals import FAULT, PERIOD, faulty, overlaps, sine
 
 every_method = pytest.mark.parametrize("method", offbeat.DETECTORS.values(), ids=offbeat.DETECTORS)
+but_auto = pytest.mark.parametrize(
+    "method", [method for method in offbeat.DETECTORS.values() if not method.bridges_gaps]
+)
 with_words = pytest.mark.parametrize("method", [offbeat.RuleDensity, offbeat.RRA])
 
 
@@ -86,12 +91,40 @@ def test_a_gap_keeps_positions_and_is_counted_but_not_ranked(method, hole):
     assert any("30 values are missing, in 1 gap" in warning for warning in found.warnings)
 
 
-@every_method
+@but_auto
 def test_gaps_that_leave_no_window_suggest_interpolating(method):
     values = faulty()
     values[::15] = np.nan
-    with pytest.raises(offbeat.InputError, match=r"No whole window of 20 .* Interpolate"):
-        method().detect(values)
+    advice = r"No whole window of 20 .* Interpolate"
+    with pytest.raises(offbeat.InputError, match=advice):
+        method(window=20).detect(values)
+    found = method().detect(values)
+    assert found.parameters["window"] == 14
+    assert re.search(advice, " ".join(found.warnings))
+
+
+@every_method
+def test_scattered_gaps_in_a_long_cycle_leave_most_points_scored(method):
+    values = sine(8 * 1440, period=1440)
+    values[5000:5040] += 3
+    values[np.random.default_rng(0).choice(np.r_[:4900, 5140:11_520], 60)] = np.nan
+    found = method().detect(values)
+    assert found.parameters["window"] < 200 or method.bridges_gaps
+    assert found.anomalies
+
+
+@every_method
+@pytest.mark.parametrize("seed", range(12))
+def test_a_window_that_was_not_set_is_never_refused(method, seed):
+    random = np.random.default_rng(seed)
+    period = int(random.integers(8, 200))
+    values = sine(int(random.integers(30, 8 * period)), period, seed=seed)
+    values[random.integers(len(values), size=len(values) // 40)] = np.nan
+    reference = sine(int(random.integers(12, 6 * period)), period) if seed % 2 else None
+    found = method().detect(values, reference=reference)
+    assert np.array_equal(np.isnan(found.scores), np.isnan(values))
+    again = method(**found.parameters).detect(values, reference=reference)
+    assert again.anomalies == found.anomalies
 
 
 @every_method

@@ -117,4 +117,4 @@ def test_auto_starts_after_the_core_methods_and_does_not_follow_the_sliders(work
     assert auto.result is found
     workspace.switch("series2graph", on=False)
     workspace.settle()
-    assert auto.result.parameters["use_graph"] is False
+    assert auto.result is found

@@ -1,8 +1,9 @@
-"""Auto: the strangest stretches, with no tuning, and the reason for each."""
+"""Auto: the strangest events, with no tuning, and what happened in each."""
 
 import param
 
 from offbeat.auto.evidence import Explanation
+from offbeat.auto.merging import ranked
 from offbeat.auto.reasons import explain
 from offbeat.auto.survey import survey
 from offbeat.auto.votes import Weighing
@@ -10,32 +11,37 @@ from offbeat.detector import Detector
 from offbeat.results import Anomaly, Findings
 from offbeat.series import Series
 
-# A score that chance seldom reaches on a series with no fault.
-_CLEAR = 3.8
 _NOTHING_CLEAR = "No stretch is much stranger than the others, so nothing stands out."
+_NO_PERIOD = "No period was found, so no stretch is compared with the same time in other cycles."
 
 
 class Auto(Detector[Explanation]):
     """Looks at the series in many ways and at many lengths, and says what stands out and why.
 
-    The window is the base length, from which the others are derived. The evidence has
+    The window is the base length, from which those of the shapes are derived. The evidence has
     `findings`, one for each anomaly.
     """
 
     title = "Auto"
+    bridges_gaps = True
 
     use_graph = param.Boolean(
         default=True,
         label="Use Series2Graph",
-        doc="Let Auto consult Series2Graph, which helps with faults that recur.",
+        doc="Has no effect: Auto needs no other method. Accepted for programs that pass it.",
     )
 
     def _detect(self, series: Series, top: int) -> Findings[Explanation]:
-        events, scores = survey(series, self.window, self.use_graph).rank(top, Weighing())
+        surveyed = survey(series, self.window)
+        events, scores = ranked(surveyed, top, Weighing())
         anomalies = [
-            Anomaly(event.start - series.offset, event.end - series.offset, event.score)
-            for event in events
+            Anomaly(outline.start - series.offset, outline.end - series.offset, score)
+            for outline, score, _ in events
         ]
-        findings = [explain(event, series, self.window, event.score >= _CLEAR) for event in events]
+        findings = [explain(event, series, surveyed) for event in events]
         warnings = () if any(finding.clear for finding in findings) else (_NOTHING_CLEAR,)
         return Findings(anomalies, scores, Explanation(findings), warnings)
+
+    def _window_warnings(self, series: Series, period: int | None, wanted: int) -> list[str]:
+        """It looks at many lengths anyway, so there is nothing for the user to set."""
+        return [_NO_PERIOD] if period is None else []

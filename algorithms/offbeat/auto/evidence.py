@@ -1,22 +1,61 @@
 """What Auto knows about each anomaly."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import Any, NamedTuple
+
+
+class Change(Enum):
+    LEVEL = auto()
+    """Higher or lower for a while."""
+    STEP = auto()
+    """Higher or lower for good."""
+    STUCK = auto()
+    ROUGH = auto()
+    CALM = auto()
+    SHAPE = auto()
+    """Odd in none of those plain ways."""
+
+
+class Outline(NamedTuple):
+    """What happened, and where. Positions count in the reference and the series in a row."""
+
+    change: Change
+    start: int
+    end: int
+    until: int = 0
+    """A lasting change is outlined where it begins, and holds until here."""
+    ratio: float = 1.0
+    """Of the noise to the usual."""
+
+    @property
+    def points(self) -> int:
+        return self.end - self.start
 
 
 @dataclass(frozen=True)
 class Finding:
     reason: str
-    """What differs from normal, and which methods agree, in plain words."""
+    """What happened, in the data's units, and then which measures saw it."""
     clear: bool
     """Whether it really stands out, or is only the strongest of ordinary stretches."""
     method: str | None
     """The key in `DETECTORS` that shows it best. None if only a simple check sees it."""
     parameters: dict[str, Any]
     """Values of that method's parameters that show it. `window` is always among them."""
+    lasts: int = field(default=0, repr=False)
+    """For how many points from the anomaly's start the reason says that it lasts."""
+
+    def reason_in(self, duration: str) -> str:
+        """The reason with its length as a duration, which only the file's times can tell."""
+        return self.reason.replace(in_points(self.lasts), duration, 1)
 
 
 @dataclass(frozen=True)
 class Explanation:
     findings: list[Finding]
     """One for each anomaly, in the same order."""
+
+
+def in_points(count: int) -> str:
+    return f"{count:,} point{'' if count == 1 else 's'}"

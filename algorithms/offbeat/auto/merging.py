@@ -1,131 +1,152 @@
-"""From many votes to one score and one ranked list with tight bounds."""
+"""From the votes to one score a point, and to a ranked list of whole events."""
 
 import heapq
 from typing import NamedTuple
 
 import numpy as np
 
-from offbeat.arrays import Flags, Floats, Ints, runs
-from offbeat.auto.curves import Curve, Kind
-from offbeat.auto.filters import maximum_filter1d, uniform_filter1d
-from offbeat.auto.votes import SURE, Vote, Weighing
+from offbeat.arrays import Floats, runs
+from offbeat.auto.curves import Curve
+from offbeat.auto.evidence import Outline
+from offbeat.auto.filters import fading, summits
+from offbeat.auto.outlines import Outliner
+from offbeat.auto.sightings import sighting
+from offbeat.auto.survey import Survey
+from offbeat.auto.votes import CLEAR, Vote, Weighing, votes_of
 from offbeat.progress import report
 
-# Few of a curve's ordinary peaks are stronger than this.
-_ORDINARY = 1.5
+# Votes add as this norm does: the strongest leads, and another that agrees adds a little.
+_NORM = 12
+# A bump is a peak if the score falls by this share of its height before anything higher comes.
+_FALL = 0.08
+# The points around an incident are suspect too: by half this share, fading over so many points.
+_HALO, _FADING = 0.6, 200
+# An incident that goes on says more than a blip. Its score gains this much for each factor of e
+# in its length, up to `_SUSTAINED` points.
+_GAIN, _SUSTAINED = 0.02, 64
+# The logarithmic height of a window that is as strange as the average one.
+_ORDINARY = np.log(2)
+# A peak is listed only if it is more points than this from every listed event.
+_APART = 4
 
 
 class Event(NamedTuple):
-    """A stretch of the signal, and who voted for it."""
-
-    start: int
-    end: int
+    outline: Outline
     score: float
-    support: list[tuple[Curve, float]]
-    """The curves that see it, with their strengths, strongest first."""
+    seen_by: list[Curve]
+    """Strongest first."""
 
 
-def combined(votes: list[Vote], points: Ints, power: float) -> Floats:
-    """The score at each of `points`."""
-    total = np.zeros(len(points))
+def ranked(survey: Survey, top: int, weighing: Weighing) -> tuple[list[Event], Floats]:
+    """The strongest events, and a score for each point of the series alone."""
+    signal, votes = survey.signal, votes_of(survey, weighing)
+    scores = np.zeros(len(signal))
     for vote in votes:
-        total += vote.share * vote.widened[vote.curve.index(points)] ** power
-    smoothed: Floats = uniform_filter1d(total ** (1 / power), 3)
-    return smoothed
+        scores += vote.strengths.astype(np.float64) ** _NORM
+    scores **= 1 / _NORM
+    floor = float(np.median(scores[signal.offset :][~signal.missing[signal.offset :]]))
+    scores[: signal.offset] = floor
+    events = _Ranking(survey, votes, scores, floor).first(top)
+    halo = floor + _HALO * fading(np.maximum(scores.clip(0, CLEAR) - floor, 0), _FADING)
+    return events, (np.maximum(scores, (scores + halo) / 2))[signal.offset :]
 
 
-def events(
-    votes: list[Vote],
-    points: Ints,
-    scores: Floats,
-    free: Flags,
-    base: int,
-    top: int,
-    weighing: Weighing,
-) -> list[Event]:
-    """The `top` strongest peaks of `scores`, bounded within the points that are `free`.
+class _Ranking:
+    """Peaks wait in a queue, under the best score that they could still get.
 
     A long window is strange for as long as it touches a fault. So once an event is listed, the
-    windows that touch it vote no more, and a peak that loses votes goes back into the queue.
+    peaks near it lose what they owed to it, and go back into the queue.
     """
-    free = free.copy()
-    peaks = _peaks(points, np.where(free[points], scores, 0), base)
-    strengths = np.stack([vote.widened[vote.curve.index(peaks)] for vote in votes], axis=1)
-    shares = np.array([vote.share for vote in votes])
-    short = np.array([2 * vote.curve.length < base for vote in votes])
-    reaches = np.array([_reach(vote.curve, base) for vote in votes])
 
-    def score(peak: int) -> float:
-        return float((shares * strengths[peak] ** weighing.power).sum() ** (1 / weighing.power))
+    def __init__(self, survey: Survey, votes: list[Vote], scores: Floats, floor: float) -> None:
+        self._survey, self._votes, self._scores, self._floor = survey, votes, scores, floor
+        self._outliner = Outliner(survey, scores - floor, [v.strengths for v in votes if v.shares])
+        self._taken = np.arange(len(scores)) < survey.signal.offset
+        self._listed: list[Event] = []
+        self._outlined: dict[int, Outline] = {}
 
-    queue = [(-score(peak), peak) for peak in range(len(peaks))]
-    heapq.heapify(queue)
-    listed: list[Event] = []
-    while queue and len(listed) < top:
-        queued, peak = heapq.heappop(queue)
-        point, current = int(peaks[peak]), score(peak)
-        if not (free[point] and current > 0):
-            continue
-        if current < -queued:
-            heapq.heappush(queue, (-current, peak))
-            continue
-        order = np.argsort(-strengths[peak], kind="stable")
-        seeing = order[strengths[peak, order] >= min(SURE, weighing.lead * strengths[peak].max())]
-        start, end = _within(free, point, *_bounds([votes[i] for i in seeing], point, base))
-        support = [(votes[i].curve, float(strengths[peak, i])) for i in order]
-        listed.append(Event(start, end, current, support))
-        free[start:end] = False
+    def first(self, top: int) -> list[Event]:
+        missing = self._survey.signal.missing
+        peaks = summits(np.where(missing, self._floor, self._scores), self._floor, _FALL)
+        hope = _gain(_SUSTAINED)
+        queue = list(zip((-hope * self._scores[peaks]).tolist(), peaks.tolist(), strict=True))
+        heapq.heapify(queue)
+        while queue and len(self._listed) < top:
+            queued, peak = heapq.heappop(queue)
+            if self._taken[peak]:
+                continue
+            vote = max(self._votes, key=lambda vote: vote.strengths[peak])
+            distance = min((_distance(e.outline, peak) for e in self._listed), default=np.inf)
+            score = self._left(vote, peak, distance)
+            if hope * score < -queued:
+                if score > 0:
+                    heapq.heappush(queue, (-hope * score, peak))
+            elif event := self._event(vote, peak, score, distance):
+                if event.score < -queued:
+                    heapq.heappush(queue, (-event.score, peak))
+                    continue
+                self._listed.append(event._replace(score=-queued))
+                self._taken[event.outline.start : event.outline.end] = True
+                report("Ranking findings", len(self._listed) / top)
+        return self._listed
+
+    def _left(self, vote: Vote, peak: int, distance: float) -> float:
+        """The peak's score without the windows that touch a listed event, or its lasting level."""
+        score, longest = float(self._scores[peak]), self._survey.longest
+        if any(e.outline.until and abs(e.outline.start - peak) < 3 * longest for e in self._listed):
+            around = self._scores[max(0, peak - longest // 4) : peak + longest // 4 + 1]
+            score -= max(0, float(np.median(around)) - self._floor)
+        touching = np.array([distance < curve.length for curve in vote.curves])
+        if not vote.shares or not touching.any():
+            return score
+        if touching.all():
+            return 0.0
+        heights = np.array([h[c.index(peak)] for c, h in zip(*vote[1:3], strict=True)])
+        left = np.where(touching, np.minimum(heights, _ORDINARY), heights)
+        return score * float(left @ vote.shares / (heights @ vote.shares + 1e-12))
+
+    def _event(self, vote: Vote, peak: int, score: float, distance: float) -> Event | None:
+        """None if the peak belongs to a listed event."""
+        seen = sighting(vote, peak, self._survey.base)
         # A short event may be one edge of a faulty cycle, whose other edge is no news.
-        felt = np.maximum(reaches, np.where(short, base + base // 8 - (end - start) // 2, 0))
-        near = slice(*np.searchsorted(peaks, [start - felt.max(), end + felt.max()]))
-        distances = np.maximum(start - peaks[near], peaks[near] - end)
-        strengths[near][distances[:, None] <= felt] = 0
-        report("Ranking findings", len(listed) / top)
-    return listed
+        if distance <= (max(self._survey.base, seen.curves[0].length) if seen.by_shape else _APART):
+            return None
+        if peak not in self._outlined:
+            self._outlined[peak] = self._outliner.outline(seen)
+        if (outline := self._free_part(self._outlined[peak], peak)) is None:
+            return None
+        if self._taken[
+            max(self._survey.signal.offset, outline.start - 1) : outline.end + 1
+        ].any():  # its flank
+            return None
+        if outline.until and any(
+            _distance(e.outline, outline.start) <= _APART for e in self._listed
+        ):
+            return None
+        lasts = max(outline.end, outline.until) - outline.start
+        return Event(outline, score * (_gain(lasts) if vote.shares else 1), seen.curves)
+
+    def _free_part(self, outline: Outline, peak: int) -> Outline | None:
+        """The part nearest to the peak that is clear of listed events and of long gaps."""
+        span = slice(outline.start, outline.end)
+        walls = self._taken[span].copy()
+        if walls.mean() > 0.5:
+            return None
+        for start, end in zip(*runs(self._survey.signal.missing[span]), strict=True):
+            if start == 0 or end == len(walls) or 4 * (end - start) > len(walls):
+                walls[start:end] = True
+        starts, ends = (outline.start + edges for edges in runs(~walls))
+        if len(starts) == 0:
+            return None
+        nearest = np.maximum(starts - peak, peak - ends).argmin()
+        return outline._replace(start=int(starts[nearest]), end=int(ends[nearest]))
 
 
-def _peaks(points: Ints, scores: Floats, base: int) -> Ints:
-    """The points that score highest within half a base length."""
-    step = int(points[1] - points[0])
-    highest = maximum_filter1d(scores, max(3, base // step | 1))
-    starts, ends = runs((scores == highest) & (scores > 0))
-    return points[(starts + ends) // 2]
+def _gain(points: int) -> float:
+    return 1 + _GAIN * float(np.log(min(points, _SUSTAINED)))
 
 
-def _reach(curve: Curve, base: int) -> int:
-    """How far from a fault a curve still feels it: half a window, smoothed and widened."""
-    return max(curve.length, base // 2)
-
-
-def _bounds(seeing: list[Vote], point: int, base: int) -> tuple[int, int]:
-    """Where the shortest of the curves that see the event is above half of its height there."""
-    vote = min(seeing, key=lambda vote: (vote.curve.kind is not Kind.STUCK, vote.curve.length))
-    curve = vote.curve
-    half = vote.widened[curve.index(point)] / 2
-    # A short window may see only the two edges of a fault that a longer one sees whole.
-    longest = max(other.curve.length for other in seeing)
-    around = max(curve.length, base // 4, base if half > _ORDINARY else min(longest, base))
-    around += base // 8
-    first, last = curve.index(np.array([point - around, point + around]))
-    high = first + np.flatnonzero(vote.strengths[first : last + 1] >= half)
-    first, last = (high[0], high[-1]) if len(high) else (curve.index(point),) * 2
-    while first > 0 and vote.strengths[first - 1] >= half:
-        first -= 1
-    while last + 1 < len(vote.strengths) and vote.strengths[last + 1] >= half:
-        last += 1
-    start, end = curve.centre(int(first)), curve.centre(int(last)) + 1
-    # No window's centre reaches the ends of the signal.
-    start = 0 if first == 0 else start - curve.hop // 2
-    end += curve.length if last + 1 == len(vote.strengths) else curve.hop // 2
-    lacking = max(0, min(curve.length, base) - (end - start))
-    return start - lacking // 2, end + (lacking + 1) // 2
-
-
-def _within(free: Flags, point: int, start: int, end: int) -> tuple[int, int]:
-    """The part of the bounds nearest to `point` that is clear of gaps and listed events."""
-    start = max(0, start)
-    starts, ends = (start + edges for edges in runs(free[start:end]))
-    if len(starts) == 0:
-        return point, point + 1
-    nearest = np.maximum(starts - point, point - ends).argmin()
-    return int(starts[nearest]), int(ends[nearest])
+def _distance(outline: Outline, point: int) -> int:
+    """To the event, or to the end of its lasting change."""
+    distance = max(outline.start - point, point - outline.end)
+    return min(distance, abs(point - outline.until)) if outline.until else distance

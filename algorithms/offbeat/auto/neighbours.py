@@ -1,7 +1,7 @@
 """How far windows are from their nearest matches, at a cost that is linear in the series."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,11 +12,14 @@ from offbeat.progress import chunks, in_parallel
 
 Sketches = NDArray[np.float32]
 """One row a window: its few averaged values, padded with zeros to a multiple of `LANES`."""
+Sketcher = Callable[[Ints], Sketches]
+Summary = TypeVar("Summary")
 
 LANES = 8
 TILE = 128
 # Matches are sought in each of this many eras, which tells a recurring fault from a normal shape.
 _ERAS = 24
+_FEWEST_ERAS = 12
 _QUERIES_A_CHUNK = 1024
 
 
@@ -43,38 +46,60 @@ class Pool(NamedTuple):
     eras: Ints
     """One a tile, counted from 0."""
 
+    @property
+    def ends(self) -> Ints:
+        """Where each era's last window starts."""
+        return self.starts[np.flatnonzero(np.diff(self.eras, append=-1)), -1]
 
-def pool_of(starts: Ints, sketch: Callable[[Ints], Sketches]) -> Pool:
-    """The windows at `starts`. The last is repeated to fill its tile."""
-    padded = np.pad(starts, (0, -len(starts) % TILE), mode="edge")
-    count = len(padded) // TILE
+
+def pool_of(starts: Ints, sketch: Sketcher) -> Pool:
+    """The windows at `starts`. A few windows are repeated, so that they too fill several eras."""
+    count = max(-(-len(starts) // TILE), min(_FEWEST_ERAS, len(starts)))
+    padded = starts[np.arange(count * TILE) * len(starts) // (count * TILE)]
     tiles = sketch(padded).reshape(count, TILE, -1).transpose(0, 2, 1)
     eras = np.arange(count) * min(_ERAS, count) // count
     return Pool(np.ascontiguousarray(tiles), padded.reshape(count, TILE), eras)
 
 
-def match(
-    starts: Ints, sketch: Callable[[Ints], Sketches], own: Pool, known: Pool | None, apart: int
-) -> Matches:
-    """Match the windows at `starts` with those of both pools that start `apart` or more away."""
+def pools_of(own: Ints, known: Ints, sketch: Sketcher) -> list[Pool]:
+    """The series' pool, then the reference's if it has windows."""
+    return [pool_of(starts, sketch) for starts in (own, known) if len(starts)]
 
-    def search(chunk: tuple[int, int]) -> Matches:
-        at = starts[slice(*chunk)]
-        queries, rows = sketch(at), np.arange(len(at))
-        found = [nearest_by_era(queries, at, pool, apart) for pool in (own, known) if pool]
-        squares, places = (np.hstack(side) for side in zip(*found, strict=True))
-        distances = np.sqrt(squares, dtype=np.float64)
-        ordered = np.sort(distances, axis=1)
+
+def match(starts: Ints, sketch: Sketcher, pools: list[Pool], apart: int) -> Matches:
+    """Match the windows at `starts` with those of the pools that start `apart` or more away."""
+
+    def summary(_: Ints, distances: Floats, places: Ints) -> Matches:
+        rows, ordered = np.arange(len(distances)), np.sort(distances, axis=1)
         middle = np.maximum(np.isfinite(ordered).sum(axis=1) - 1, 0) // 2
         return Matches(
             nearest=places[rows, distances.argmin(axis=1)],
             third=ordered[rows, np.minimum(2, middle)],
             common=ordered[rows, middle],
-            known=distances[:, own.eras[-1] + 1 :].min(axis=1, initial=np.inf),
+            known=distances[:, pools[0].eras[-1] + 1 :].min(axis=1, initial=np.inf),
         )
 
-    parts = in_parallel("Matching windows", search, chunks(len(starts), _QUERIES_A_CHUNK))
+    parts = search(starts, sketch, pools, apart, summary)
     return Matches._make(np.concatenate(column) for column in zip(*parts, strict=True))
+
+
+def search(
+    starts: Ints,
+    sketch: Sketcher,
+    pools: list[Pool],
+    apart: int,
+    summary: Callable[[Ints, Floats, Ints], Summary],
+) -> list[Summary]:
+    """The `summary` of each chunk's starts, and of its distances and matches, windows × eras."""
+
+    def one(chunk: tuple[int, int]) -> Summary:
+        at = starts[slice(*chunk)]
+        queries = sketch(at)
+        found = [nearest_by_era(queries, at, pool, apart) for pool in pools]
+        squares, places = (np.hstack(side) for side in zip(*found, strict=True))
+        return summary(at, np.sqrt(squares, dtype=np.float64), places)
+
+    return in_parallel("Matching windows", one, chunks(len(starts), _QUERIES_A_CHUNK))
 
 
 def nearest_by_era(

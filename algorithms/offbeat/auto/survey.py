@@ -1,64 +1,43 @@
-"""Every curve of a series, and what they find together."""
+"""Every curve of a series."""
 
 from typing import NamedTuple
 
-import numpy as np
-
-from offbeat.arrays import Flags, Floats
+from offbeat.arrays import Floats
 from offbeat.auto.checks import check_curves
-from offbeat.auto.curves import Curve, Kind, Signal
-from offbeat.auto.merging import Event, combined, events
-from offbeat.auto.shapes import lengths_for, shape_curves
-from offbeat.auto.votes import Weighing, votes_of
-from offbeat.errors import InputError
+from offbeat.auto.curves import Curve
+from offbeat.auto.season import Season, season_of
+from offbeat.auto.shapes import lengths_for, regularity, shape_curves
+from offbeat.auto.signal import Signal
+from offbeat.auto.values import value_curves
+from offbeat.period import RIPPLE, strong_periods
 from offbeat.series import Series, stage
 
 
 class Survey(NamedTuple):
     """Positions count in the reference and the series in a row."""
 
-    curves: list[Curve]
+    signal: Signal
     base: int
-    offset: int
-    """Where the series begins."""
-    present: Flags
-    """The points that may be reported on."""
+    season: Season | None
+    plain: Floats
+    """The values less their season."""
+    regularity: float
+    curves: list[Curve]
 
-    def rank(self, top: int, weighing: Weighing) -> tuple[list[Event], Floats]:
-        """The strongest events, and a score for each point of the series alone."""
-        votes = votes_of(self.curves, self.base, self.offset, weighing)
-        points = np.arange(self.offset, len(self.present), max(1, self.base // 16))
-        scores = combined(votes, points, weighing.power)
-        listed = events(votes, points, scores, self.present, self.base, top, weighing)
-        return listed, np.interp(np.arange(self.offset, len(self.present)), points, scores)
+    @property
+    def longest(self) -> int:
+        """A change that holds for longer, a little over a tenth of the series, is a lasting one."""
+        return max(1, self.signal.known // 9)
 
 
 @stage
-def survey(series: Series, base: int, use_graph: bool) -> Survey:
+def survey(series: Series, base: int) -> Survey:
     signal = Signal(series)
-    curves = list(check_curves(signal, base))
-    lengths = lengths_for(base, int((~signal.missing).sum()))
-    for length in lengths:
+    periods = strong_periods(series.reference or series) or strong_periods(series)
+    season = season_of(signal, [period for period in periods if period <= 1.1 * base])
+    plain = signal.values if season is None else season.plain
+    curves = [*check_curves(signal, plain, base), *value_curves(signal, season)]
+    for length in lengths_for(base, signal.known):
         curves += shape_curves(signal, base, length)
-    if use_graph:
-        curves += _graph_curves(series, signal, base)
-    present = ~signal.missing
-    present[: signal.offset] = False
-    return Survey(curves, base, signal.offset, present)
-
-
-def _graph_curves(series: Series, signal: Signal, base: int) -> list[Curve]:
-    """Series2Graph's score, or nothing if the series leaves no room for its patterns."""
-    # Imported here, so that Auto runs without it.
-    from offbeat.graph.series2graph import Series2Graph
-
-    try:
-        scores = Series2Graph(window=base).detect(series, top=1).scores
-    except InputError:
-        return []
-    hop = max(1, base // 8)
-    starts = signal.starts(base, hop)
-    scored = signal.whole(starts, base) & (starts >= signal.offset)
-    values = np.full(len(starts), np.nan)
-    values[scored] = scores[starts[scored] - signal.offset + base // 2]
-    return [Curve(Kind.GRAPH, base, hop, values, resolution=0.01)]
+    regular = regularity(signal, base, cyclic=max(periods, default=0) >= RIPPLE)
+    return Survey(signal, base, season, plain, regular, curves)

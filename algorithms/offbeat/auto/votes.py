@@ -1,110 +1,210 @@
-"""All curves on one scale: how far a peak stands above that curve's ordinary peaks."""
+"""Curves gathered into a few votes on one scale, where 1 is what a clean series seldom reaches."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property, partial
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from offbeat.arrays import Floats, runs
-from offbeat.auto.curves import Curve, Kind
-from offbeat.auto.filters import maximum_filter1d
+from offbeat.arrays import Floats, Ints
+from offbeat.auto.curves import Curve, Heights, Measure
+from offbeat.auto.filters import block_peaks, centred_average, centred_maximum
+from offbeat.auto.season import same_time
+from offbeat.auto.survey import Survey
 from offbeat.ranking import highest_apart
 
-SURE = 4.0
-"""A strength that leaves no doubt. Above it, strengths grow as a logarithm."""
+CLEAR = 1.0
 
-_RECURRING = {Kind.RARITY, Kind.GRAPH}
-_CHECKS = {Kind.SPIKE, Kind.NOISE, Kind.SHIFT, Kind.STUCK}
-# However even a curve's peaks are, their spread counts as this share of their height.
-_LEAST_SPREAD = 0.02
-_FEW_PEAKS = 20
+# A fault is rare if it spares the lower half of this many blocks of the series.
+_BLOCKS = 100
+# How many spreads of that half chance may add to a peak.
+_TAIL = 3.5
+# A shift of level and an excursion are clear at these multiples of what the series often does.
+_CLEAR_AT = {Measure.SHIFT: 15, Measure.EXCURSION: 9}
+_RUNNERS_UP = 4
+# Among curves that are all sure, the surest need not know best where. So from here on, a height
+# grows as a logarithm.
+SURE = 4.0
+# The shortest windows place an incident and the longest weigh it; those between mostly repeat them.
+_BY_LENGTH = {4: 2, 16: 1, 64: 0.7, 256: 2}
 
 
 class Weighing(NamedTuple):
-    """The constants that were chosen on labelled data."""
+    """The constants that decide the most. They were chosen on labelled and on clean series."""
 
-    power: float = 3
-    """Votes add as this norm does: agreement counts, but one sure vote beats many weak ones."""
-    runners_up: int = 4
-    """How many of a curve's next-highest peaks its highest is measured against."""
-    recurring: float = 2
-    """The weight of standing out from the bulk, beside standing out from the runners-up."""
-    bulk: float = 10
-    """How many spreads above the bulk of peaks a peak starts to count."""
-    lead: float = 0.4
-    """The share of the strongest vote that a shorter curve needs to set the bounds."""
+    regular_from: float = 3.8
+    """The regularity at which shapes start to take the lead. At half more, they have it."""
+    value_margin: float = 1.0
+    """How far above the ordinary peaks of the values' vote a clear one is, as a logarithm."""
+    lone_margin: float = 3.4
+    """How many times their runners-up the shape curves must be, together."""
+    rare_margin: float = 0.4
+    """As `value_margin`, for shapes that are rare."""
 
 
-@dataclass(frozen=True, eq=False)
-class Vote:
-    """A curve's say at each of its windows: 0 for a usual peak, about 1 for a high one."""
+class Vote(NamedTuple):
+    """What some curves say together."""
 
-    curve: Curve
-    measure: Callable[[], Floats]
-    widened: Floats
-    """The greatest strength nearby, since curves do not peak on the very same point."""
-    share: float
-    """Curves that say much the same thing share one vote."""
-
-    @cached_property
-    def strengths(self) -> Floats:
-        """Worked out again for the few votes that set an event's bounds, to save their memory."""
-        return self.measure()
+    strengths: Heights
+    """One a point of the signal."""
+    curves: list[Curve]
+    heights: list[Heights]
+    """Each curve's say, one a window."""
+    shares: Sequence[float] = ()
+    """If the vote is a mean of the heights of windows' values, each curve's share in it."""
 
 
-def votes_of(curves: list[Curve], base: int, offset: int, weighing: Weighing) -> list[Vote]:
-    """One vote for each curve that scores anything. The series begins at `offset`."""
-    curves = [curve for curve in curves if not np.isnan(curve.values).all()]
-    recurring = sum(curve.kind in _RECURRING for curve in curves)
+def votes_of(survey: Survey, weighing: Weighing) -> list[Vote]:
+    """Where cycles repeat closely, shapes lead. Elsewhere odd shapes are no news, and values do."""
+    regular = min(1, max(0, 2 * (survey.regularity - weighing.regular_from)))
+    of_shapes, of_values = 0.2 + 0.8 * regular, 1 - 0.4 * regular
+
+    def curves(*measures: Measure) -> list[Curve]:
+        return [c for c in survey.curves if c.measure in measures and not np.isnan(c.values).all()]
+
     votes = []
-    for curve in curves:
-        measure = partial(_strengths, curve, base, offset, weighing)
-        # Other curves peak on the edges of a stuck stretch, where its own has yet to rise.
-        slack = 2 * base if curve.kind is Kind.STUCK else base // 8
-        reach = max(curve.length // 2, slack, 3) // curve.hop | 1
-        share = 1 / recurring if curve.kind in _RECURRING else 1.0
-        votes.append(Vote(curve, measure, maximum_filter1d(measure(), reach), share))
+    if own := curves(Measure.VALUES, Measure.NOVELTY, Measure.SEASON):
+        vote = _strange_values(own, survey, weighing.value_margin)
+        # Among regular cycles, it takes a gross value to outrank a faint fault of shape.
+        gross = 1 + 2 * regular
+        eased = np.interp(vote.strengths, [0, 1, gross + 1e-9], [0, of_values, 1])
+        strengths = np.where(vote.strengths > gross, vote.strengths / gross, eased)
+        votes.append(_bent(vote._replace(strengths=strengths), above=1 - 0.9 * regular))
+    if own := curves(Measure.DEPARTURE):
+        votes.append(_bent(_out_of_season(own, survey, weighing.value_margin), 4, 0.3))
+    for measure, clear in _CLEAR_AT.items():
+        if own := curves(measure):
+            votes.append(_bent(_beyond(own, survey, clear / of_values), 4, 0.1))
+    if own := curves(Measure.SHAPE, Measure.TEXTURE, Measure.SPIKE, Measure.NOISE):
+        votes.append(_bent(_lone_shape(own, survey, weighing.lone_margin), 0.6, 1, of_shapes))
+    if own := curves(Measure.RARITY):
+        votes.append(_bent(_rare_shape(own, survey, weighing.rare_margin), 1, 0.1, of_shapes))
+    if own := curves(Measure.STUCK):
+        votes.append(_bent(_stuck(own[0], survey), 4, 0.1))
     return votes
 
 
-def _strengths(curve: Curve, base: int, offset: int, weighing: Weighing) -> Floats:
-    block = max(1, max(curve.length, base) // curve.hop)
-    peaks = np.fmax.reduceat(curve.values, np.arange(0, len(curve.values), block))
-    low, usual, high = np.nanpercentile(peaks, [25, 50, 75])
-    floor = _LEAST_SPREAD * abs(usual) + curve.resolution
-    # A few peaks may be alike by chance, so the curve's own spread stands in for theirs.
-    floor += (usual - np.nanpercentile(curve.values, 25)) * min(1, _FEW_PEAKS / len(peaks))
-    heights = np.fmax(curve.values - usual, 0)
+def _bent(vote: Vote, below: float = 1, above: float = 1, weight: float = 1) -> Vote:
+    """Powers below and above 1 decide which vote leads, and leave what each finds clear alone."""
+    strengths = vote.strengths.astype(np.float32)
+    strengths **= np.where(strengths < CLEAR, np.float32(below), np.float32(above))
+    return vote._replace(strengths=np.float32(weight) * strengths)
 
-    # Faults that recur are each other's runners-up, so they are measured against the bulk.
-    # The logarithm keeps a heavy tail of natural oddities from outvoting a lone fault.
-    def over_bulk(excess: Floats, spreads: float) -> Floats:
-        spread = max(usual - low, (high - usual) / 2) + floor
-        return weighing.recurring * np.log1p(excess / (spreads * spread))
 
-    if curve.kind in _RECURRING:
-        return over_bulk(heights, weighing.bulk)
-    rivals = _narrowed(heights) if curve.kind in _CHECKS else heights
-    runners_up = rivals[highest_apart(rivals, 2 * block, weighing.runners_up + 1)[1:]]
+def _strange_values(curves: list[Curve], survey: Survey, margin: float) -> Vote:
+    weights = [_BY_LENGTH[c.length] * (1 if c.measure is Measure.VALUES else 1.5) for c in curves]
+    vote = _mean_of_logs(curves, weights, survey)
+    total = vote.strengths.astype(np.float64)
+    if (season := survey.season) is not None:
+        # What comes at the same time in most cycles, such as a nightly job, is expected.
+        expected = same_time(centred_maximum(total, 1 + int(season.length / 200)), season.length)
+        total /= np.maximum(1, expected / (1.5 * np.percentile(total, 90) + 1e-9))
+    return vote._replace(strengths=total / _seldom(_peaks(total, survey), margin))
+
+
+def _out_of_season(curves: list[Curve], survey: Survey, margin: float) -> Vote:
+    vote = _mean_of_logs(curves, [1] * len(curves), survey)
+    known = vote.strengths[: survey.signal.offset].max(initial=0)
+    seldom = max(_seldom(_peaks(vote.strengths, survey), margin), 1.1 * known)
+    return vote._replace(strengths=vote.strengths / seldom)
+
+
+def _beyond(curves: list[Curve], survey: Survey, clear: float) -> Vote:
+    """For checks that have their own measure of what the series often does."""
+    heights: list[Heights] = [np.nan_to_num(curve.values) / clear for curve in curves]
+    points = np.arange(len(survey.signal))
+    total = np.max([c.spread(h, points) for c, h in zip(curves, heights, strict=True)], axis=0)
+    return Vote(total, curves, heights, [1 / len(curves)] * len(curves))
+
+
+def _mean_of_logs(curves: list[Curve], weights: Sequence[float], survey: Survey) -> Vote:
+    """Each curve counts by its ratio to its own mean, so one giant hides no smaller incident."""
+    shares = [weight / sum(weights) for weight in weights]
+    heights = [_log_ratios(curve, float(np.nanmean(curve.values))) for curve in curves]
+    points, total = np.arange(len(survey.signal)), np.zeros(len(survey.signal))
+    for curve, own, share in zip(curves, heights, shares, strict=True):
+        total += curve.spread(share * own, points)
+    return Vote(total, curves, heights, shares)
+
+
+def _rare_shape(curves: list[Curve], survey: Survey, margin: float) -> Vote:
+    """Faults that recur are each other's runners-up, so this vote looks at the bulk alone."""
+    heights = [_log_ratios(curve, float(np.nanmedian(curve.values))) for curve in curves]
+    points = _grid(survey)
+    total = np.mean([c.spread(h, points) for c, h in zip(curves, heights, strict=True)], axis=0)
+    total = np.maximum(total - np.log(2), 0)
+    known = total[points < survey.signal.offset].max(initial=0)
+    seldom = max(_seldom(block_peaks(total, survey.base // _step(survey)), margin), 1.5 * known)
+    return Vote(_everywhere(total / seldom, survey), curves, heights)
+
+
+def _lone_shape(curves: list[Curve], survey: Survey, margin: float) -> Vote:
+    """A faint fault shows only as a peak well above the next ones, best in several curves."""
+    heights = [_over_runners_up(curve, survey.base) for curve in curves]
+    points = _grid(survey)
+    total = np.zeros(len(points))
+    for curve, own in zip(curves, heights, strict=True):
+        widened = centred_maximum(own, _step(survey) // curve.hop)
+        total += widened[curve.index(points)] ** 4
+    total = centred_average(total**0.25, 1).clip(0)
+    return Vote(_everywhere(total / margin, survey), curves, heights)
+
+
+def _stuck(curve: Curve, survey: Survey) -> Vote:
+    """A run of one value that is long for this series. It is news where it sticks."""
+    lengths, points = np.nan_to_num(curve.values), np.arange(len(curve.values))
+    firsts = np.diff(survey.signal.values, prepend=np.nan) != 0
+    # Each run counts once, or a long one would be its own measure.
+    usual = np.percentile(block_peaks(np.where(firsts, lengths, 0), len(firsts) // 16), 75)
+    # A metric that often rests at one value now and then rests there for long.
+    resting = survey.signal.values == np.median(survey.signal.values[~survey.signal.missing])
+    patience = np.where(resting & (resting.sum() - lengths > survey.signal.known / 3), 9, 3)
+    heights = np.log2(1 + np.maximum(lengths - usual, 0) / (patience * usual + curve.resolution))
+    since = np.maximum.accumulate(np.where(firsts, points, 0))
+    ages = np.where(since > 0, points - since, lengths - points)  # the first run has only an end
+    heights[ages >= usual + curve.resolution] = 0
+    return Vote(heights, [curve], [heights])
+
+
+def _log_ratios(curve: Curve, usual: float) -> Heights:
+    filled = np.nan_to_num(curve.values, nan=float(np.nanmedian(curve.values)))
+    return np.log1p(filled / (usual + curve.resolution))
+
+
+def _peaks(total: Heights, survey: Survey) -> Heights:
+    present = np.where(survey.signal.missing, np.nan, total)
+    return block_peaks(present, max(4, survey.signal.known // _BLOCKS))
+
+
+def _seldom(peaks: Heights, margin: float) -> float:
+    """How high chance seldom gets, told from the lower half of the peaks.
+
+    Faults leave that half alone, where their runners-up would hide them. In a series that is
+    spiky or bursty by nature, it is spread wide.
+    """
+    low, usual = np.percentile(peaks, [25, 50])
+    return float(usual + _TAIL * (usual - low) + margin)
+
+
+def _over_runners_up(curve: Curve, base: int) -> Heights:
+    heights = np.fmax(curve.values - np.nanmedian(curve.values), 0).astype(np.float64)
+    apart = 2 * max(1, max(curve.length, base) // curve.hop)
+    runners_up = heights[highest_apart(heights, apart, _RUNNERS_UP + 1)[1:]]
     ordinary = runners_up.mean() if len(runners_up) else heights.max()
-    strengths: Floats = heights / (ordinary + floor)
-    # Among curves that are all sure, the surest need not be the one that knows best where.
-    sure = strengths > SURE
-    strengths[sure] = SURE * (1 + np.log(strengths[sure] / SURE))
-    if curve.kind in _CHECKS:
-        known = heights[: offset // curve.hop].max(initial=0)
-        return np.maximum(strengths, over_bulk(np.maximum(heights - known, 0), 2 * weighing.bulk))
-    return strengths
+    # With few cycles, the runners-up may be low by chance.
+    ordinary += 2 * heights.mean() * min(1, 10 * apart / len(heights))
+    heights /= ordinary + curve.resolution
+    sure = heights > SURE
+    heights[sure] = SURE * (1 + np.log(heights[sure] / SURE))
+    return heights.astype(np.float32)
 
 
-def _narrowed(heights: Floats) -> Floats:
-    """The highest peak cut down to its top, so that a long fault is not its own runner-up."""
-    top = heights.argmax()
-    starts, ends = runs(heights >= heights[top] / 2)
-    own = np.searchsorted(ends, top, side="right")
-    narrowed = heights.copy()
-    narrowed[starts[own] : ends[own]] = 0
-    narrowed[top] = heights[top]
-    return narrowed
+def _step(survey: Survey) -> int:
+    return max(1, survey.base // 16)
+
+
+def _grid(survey: Survey) -> Ints:
+    return np.arange(0, len(survey.signal), _step(survey))
+
+
+def _everywhere(on_grid: Floats, survey: Survey) -> Floats:
+    return np.interp(np.arange(len(survey.signal)), _grid(survey), on_grid)

@@ -15,7 +15,7 @@ from offbeat.results import Detection
 from offbeat_app.cli import formats, grammarviz_files, options
 from offbeat_app.cli.describe import describe_file
 from offbeat_app.cli.grammarviz import grammarviz_options
-from offbeat_app.cli.inputs import DataFlags, advice_on_gaps, data_options, open_dataset
+from offbeat_app.cli.inputs import DataFlags, advice_on_gaps, data_options, open_dataset, with_flag
 from offbeat_app.cli.normal import NormalFlags, RowRange
 from offbeat_app.cli.progress import progress_bar
 from offbeat_app.cli.sections import SectionedCommand
@@ -139,7 +139,7 @@ def detect(
             grammarviz_files.write_coverage(coverage_file, dataset, split, found)
         if distance_file is not None:
             grammarviz_files.write_distances(distance_file, dataset, split, found)
-    warn([*warnings, *found.warnings])
+    warn([*warnings, *(with_flag(text, dataset, split.source) for text in found.warnings)])
     if distances and not coverage:
         say("Note", f"Exact discords use no rules, so -o wrote only {distances}.")
 

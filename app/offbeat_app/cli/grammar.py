@@ -10,7 +10,7 @@ import click
 from offbeat.grammar.base import GrammarDetector
 from offbeat.grammar.grammar import Grammar
 from offbeat_app.cli import formats, options
-from offbeat_app.cli.inputs import DataFlags, advice_on_gaps, data_options, open_dataset
+from offbeat_app.cli.inputs import DataFlags, advice_on_gaps, data_options, open_dataset, with_flag
 from offbeat_app.cli.progress import progress_bar
 from offbeat_app.cli.sections import SectionedCommand
 from offbeat_app.cli.terminal import warn
@@ -38,7 +38,7 @@ def grammar(file: Path, data: DataFlags, output_format: str, **flags: Any) -> No
     with progress_bar("Inducing the grammar") as listener, advice_on_gaps(dataset):
         found = detector.detect(dataset.values, top=1, progress=listener)
         rules = _rules(found.evidence.grammar, dataset)
-    warn(found.warnings)
+    warn(with_flag(text, dataset) for text in found.warnings)
 
     parameters = {name: found.parameters[name] for name in _PARAMETERS}
     if output_format == "json":

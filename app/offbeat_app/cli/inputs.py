@@ -83,8 +83,11 @@ def advice_on_gaps(*datasets: Dataset) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if _INTERPOLATE not in str(error):
-            raise
-        gap = max(usual_gap(dataset.values) for dataset in datasets)
-        advice = f"{_INTERPOLATE} with --interpolate {gap or 'N'}"
-        raise InputError(str(error).replace(_INTERPOLATE, advice)) from None
+        raise InputError(with_flag(str(error), *datasets)) from None
+
+
+def with_flag(message: str, *datasets: Dataset) -> str:
+    if _INTERPOLATE not in message:
+        return message
+    gap = max(usual_gap(dataset.values) for dataset in datasets)
+    return message.replace(_INTERPOLATE, f"{_INTERPOLATE} with --interpolate {gap or 'N'}")

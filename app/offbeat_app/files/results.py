@@ -14,8 +14,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from offbeat.arrays import Floats
+from offbeat.auto.evidence import Finding
 from offbeat.results import Detection
 from offbeat_app.files.dataset import Dataset
+from offbeat_app.files.durations import duration, usual_step
 from offbeat_app.files.output import inert
 from offbeat_app.files.times import iso_times
 
@@ -23,6 +25,7 @@ Record = dict[str, Any]
 
 SPAN_FIELDS = ["start", "end", "start_time", "end_time"]
 ANOMALY_FIELDS = ["rank", "start", "end", "score", "start_time", "end_time"]
+_ENOUGH_STEPS = 200_000
 
 
 def spans(dataset: Dataset, starts: ArrayLike, ends: ArrayLike) -> list[Record]:
@@ -48,9 +51,17 @@ def anomaly_records(dataset: Dataset, found: Detection[Any], offset: int = 0) ->
         {"rank": index + 1, "score": anomalies[index].score, **span}
         for index, span in enumerate(spans(dataset, starts, ends))
     ]
-    for record, finding in zip(records, getattr(found.evidence, "findings", ()), strict=False):
-        record["reason"] = finding.reason
+    for index, finding in enumerate(getattr(found.evidence, "findings", ())):
+        records[index]["reason"] = reason(dataset, starts[index], finding)
     return [{field: record[field] for field in anomaly_fields(found)} for record in records]
+
+
+def reason(dataset: Dataset, start: int, finding: Finding) -> str:
+    """The reason for Auto's anomaly at this point, with a duration if there are times."""
+    if dataset.times is None or not (step := usual_step(dataset.times[:_ENOUGH_STEPS])):
+        return finding.reason
+    first, last = dataset.times[start : start + finding.lasts][[0, -1]]
+    return finding.reason_in(duration((last - first) / np.timedelta64(1, "ms") + step))
 
 
 def summary(dataset: Dataset, parameters: Mapping[str, Any], warnings: Iterable[str]) -> Record:

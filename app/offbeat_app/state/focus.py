@@ -13,6 +13,7 @@ from offbeat.graph.walk import Graph
 from offbeat.matching import Match, best_matches
 from offbeat.results import Detection
 from offbeat.windows import Flatness
+from offbeat_app.files.results import reason
 from offbeat_app.files.spelling import counted
 from offbeat_app.state.selection import AnomalyPick, NodePick, RulePick, Selection, Stretch
 from offbeat_app.state.subject import Subject
@@ -128,9 +129,8 @@ def _on_anomaly(pick: AnomalyPick, scene: Scene) -> Focus:
     focus = _on_stretch(stretch, scene, f"Anomaly {index + 1}", matches)
     if pick.method == "auto":
         finding = found.evidence.findings[index]
-        focus = replace(
-            focus, finding=finding, description=f"Anomaly {index + 1}: {finding.reason}"
-        )
+        why = reason(scene.subject.dataset, stretch.start, finding)
+        focus = replace(focus, finding=finding, description=f"Anomaly {index + 1}: {why}")
     return replace(focus, anomaly=(pick.method, index), within=stretch, compared=compared)
 
 

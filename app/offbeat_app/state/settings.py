@@ -31,7 +31,7 @@ class Settings:
     def parameters_of(self, method: str) -> dict[str, Any]:
         if method == "auto":
             # It chooses its own lengths, so that setting the sliders to a finding does not move it.
-            return {"use_graph": "series2graph" in self.methods}
+            return {}
         names = DETECTORS[method].parameter_names()
         return {name: value for name, value in self.parameters.items() if name in names}
 

@@ -85,7 +85,7 @@ def _is_length(parameter: param.Parameter) -> bool:
 def sections() -> dict[str, list[str]]:
     """The other parameters, under the name of the first method that has them."""
     found: dict[str, list[str]] = {}
-    placed = {*_ALWAYS_SHOWN, "use_graph"}  # which follows the Series2Graph switch
+    placed = {*_ALWAYS_SHOWN, "use_graph"}  # which has no effect
     for method, detector in DETECTORS.items():
         for name in detector.parameter_names():
             if name not in placed:
