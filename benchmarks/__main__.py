@@ -15,6 +15,7 @@ SECTIONS = [
     f"{suite}.{module.name}"
     for suite in ("accuracy", "speed")
     for module in pkgutil.iter_modules([str(Path(__file__).parent / suite)])
+    if not module.name.startswith("_")
 ]
 
 

@@ -8,7 +8,7 @@ import offbeat
 from benchmarks.report import Report
 from benchmarks.timing import best_seconds, ecg, stump_seconds
 
-FASTER = 5
+FASTER = 10
 GROWTH = 20
 
 

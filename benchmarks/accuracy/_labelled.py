@@ -1,0 +1,97 @@
+"""The labelled sets that several sections share, and how a result is measured on each."""
+
+import csv
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from offbeat import Anomaly
+from offbeat.arrays import Flags, Floats, runs
+from offbeat.series import Series
+from offbeat.vus import vus_pr
+
+TOP = 10
+UCR_SLACK = 100
+_SLACK = 10
+
+
+class Labelled(NamedTuple):
+    """One series. The rows before `train_end` are the reference, and are not scored."""
+
+    family: str
+    values: Floats
+    labels: Flags
+    train_end: int
+
+    def series(self) -> Series:
+        if self.train_end:
+            return Series.with_normal_stretch(self.values, 0, self.train_end)
+        return Series.of(self.values)
+
+    def filled(self) -> Floats:
+        known = np.flatnonzero(~np.isnan(self.values))
+        return np.interp(np.arange(len(self.values)), known, self.values[known])
+
+    def hits(self, anomaly: Anomaly, slack: int = _SLACK) -> set[int]:
+        """The events that the anomaly's centre is in or near. An event is a run of labels."""
+        (starts, ends), centre = runs(self.labels), (anomaly.start + anomaly.end) // 2
+        return set(np.flatnonzero((starts - slack <= centre) & (centre < ends + slack)).tolist())
+
+    def first_is_hit(self, anomalies: Sequence[Anomaly]) -> bool:
+        """The UCR archive's measure."""
+        return any(self.hits(anomaly, UCR_SLACK) for anomaly in anomalies[:1])
+
+    def events_found(self, anomalies: Sequence[Anomaly]) -> float:
+        """With k events, or `TOP` if there are more: the share that the first k anomalies hit."""
+        k = min(TOP, len(runs(self.labels)[0]))
+        found: set[int] = set()
+        for anomaly in anomalies[:k]:
+            found.update(sorted(self.hits(anomaly) - found)[:1])
+        return len(found) / k
+
+    def vus_pr(self, scores: Floats) -> float:
+        """With TSB-AD's buffer: the highest peak of the autocorrelation, if that is a fit one."""
+        values = self.filled()[:20_000]
+        power = np.abs(np.fft.rfft(values - values.mean(), 2 * len(values))) ** 2
+        heights = np.fft.irfft(power)[3:401]
+        peaks = 1 + np.flatnonzero(heights[1:-1] > np.maximum(heights[:-2], heights[2:]))
+        lag = 3 + int(peaks[heights[peaks].argmax()]) if len(peaks) else 0
+        scores = np.nan_to_num(scores, nan=np.nanmin(scores))[self.train_end :]
+        return vus_pr(scores, self.labels[self.train_end :], lag if 6 <= lag <= 303 else 125)
+
+
+def listed(data: Path, folder: str) -> list[Labelled]:
+    """The first channel of each file of `operations/` or `channels/`."""
+    found = []
+    for row in csv.DictReader((data / "labelled.csv").read_text().splitlines()):
+        if (path := Path(row["file"])).parts[0] == folder:
+            table = pd.read_csv(data / path).drop(columns="timestamp", errors="ignore")
+            values, labels = table.iloc[:, 0].to_numpy(float), table["Label"].to_numpy() > 0
+            found.append(Labelled(path.parts[1], values, labels, int(row["train_end"])))
+    return found
+
+
+def ucr(data: Path) -> list[Labelled]:
+    found = []
+    for path in sorted((data / "ucr_anomaly").iterdir()):
+        *_, source, train_end, first, last = path.name.partition(".")[0].split("_")
+        values = np.loadtxt(path).ravel()
+        labels = np.zeros(len(values), bool)
+        labels[int(first) : int(last) + 1] = True
+        family = re.sub(r"DISTORTED|NOISE|\d", "", source)
+        found.append(Labelled(family, values, labels, int(train_end)))
+    return found
+
+
+def by_family(cases: Sequence[Labelled], figures: Iterable[object]) -> dict[str, Floats]:
+    """The mean of each family's figures, NaN aside."""
+    table, families = np.array(list(figures), float), np.array([case.family for case in cases])
+    masked = np.ma.masked_invalid(table)
+    return {
+        name: np.ma.filled(masked[families == name].mean(axis=0), np.nan)
+        for name in dict.fromkeys(families.tolist())
+    }
