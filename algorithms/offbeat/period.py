@@ -142,7 +142,8 @@ def _top_of_peak(values: Floats, lag: int) -> int:
 @stage
 def exact_period(series: Series) -> int | None:
     """The length of the cycle if the series only repeats it, to rounding error; 1 if constant."""
-    return _shortest_repeat(series.values, 1e-9) or None
+    # A gap at the start, such as a reference leaves, would be walked again for every lag.
+    return _shortest_repeat(series.values[series.missing.argmin() :], 1e-9) or None
 
 
 @kernel
