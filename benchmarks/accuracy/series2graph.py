@@ -13,6 +13,7 @@ from offbeat.metrics import top_k_accuracy
 
 PATTERN = 50
 TARGET = 0.93
+DEFAULT_TARGET = 0.94
 # File, anomaly length and the paper's accuracy.
 SERIES = [
     ("mba803.csv", 75, 1.00),
@@ -35,19 +36,28 @@ def load(path: Path) -> tuple[Floats, Flags]:
 def run(data: Path) -> Iterator[Report]:
     report = Report(
         "Series2Graph on recurring anomalies",
-        f"Top-k accuracy, where k is the number of labelled anomalies, with pattern {PATTERN} and "
-        "the anomaly length as the window. A pick counts when its centre is within half a window "
-        "of an anomaly not yet found. The paper's labels and series differ a little from these.",
-        ["Series", "k", "Offbeat", "Paper", f"At least {TARGET}"],
+        "Top-k accuracy, where k is the number of labelled anomalies: with no arguments, and with "
+        f"pattern {PATTERN} and the anomaly length as the window. A pick counts when its centre is "
+        "within half that length of an anomaly not yet found. The rule that chooses the lengths "
+        "was developed on these series. The paper's labels and series differ a little from these.",
+        ["Series", "k", "Window, pattern chosen", "No arguments", "Lengths supplied", "Paper"],
     )
-    accuracies = []
+    rows = []
     for name, length, paper in SERIES:
         values, labels = load(data / "recurrent" / name)
         labelled = len(runs(labels)[0])
-        found = Series2Graph(window=length, pattern=PATTERN).detect(values, top=labelled)
-        accuracies.append(top_k_accuracy(found.anomalies, labels, length))
-        report.add(name.partition(".")[0], labelled, f"{accuracies[-1]:.2f}", f"{paper:.2f}", "")
-    met = report.check(f"mean accuracy of at least {TARGET}", mean(accuracies) >= TARGET)
-    papers = mean(paper for _, _, paper in SERIES)
-    report.add("Mean", "", f"{mean(accuracies):.3f}", f"{papers:.3f}", met)
+        default = Series2Graph().detect(values, top=labelled)
+        supplied = Series2Graph(window=length, pattern=PATTERN).detect(values, top=labelled)
+        row = [top_k_accuracy(found.anomalies, labels, length) for found in (default, supplied)]
+        rows.append([*row, paper])
+        chosen = "{window}, {pattern}".format(**default.parameters)
+        report.add(name.partition(".")[0], labelled, chosen, *(f"{x:.2f}" for x in rows[-1]))
+    means = [mean(column) for column in zip(*rows, strict=True)]
+    report.add("Mean", "", "", *(f"{each:.3f}" for each in means))
+    report.add("Target", "", "", DEFAULT_TARGET, TARGET, "")
+    met = (
+        report.check(f"{DEFAULT_TARGET} with no arguments", means[0] >= DEFAULT_TARGET),
+        report.check(f"mean accuracy of at least {TARGET}", means[1] >= TARGET),
+    )
+    report.add("Met", "", "", *met, "")
     yield report

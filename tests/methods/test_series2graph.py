@@ -33,6 +33,19 @@ def test_one_fault_is_reported_once():
     assert len(Series2Graph().detect(faulty()).anomalies) == 1
 
 
+def test_noiseless_twin_faults_are_listed_and_no_window_that_scores_zero_is():
+    found = Series2Graph().detect(faulty(100, 300, points=400, noise=0), top=10)
+    assert min(anomaly.score for anomaly in found.anomalies) > 0
+    assert finds(found, 100, 300)
+
+
+def test_wider_bandwidth_makes_fewer_nodes():
+    series = Series.of(faulty(noise=0.2))
+    found = [Series2Graph(window=PERIOD, bandwidth=b).detect(series) for b in (0.05, 0.3, 2)]
+    narrow, middling, wide = (len(each.evidence.nodes) for each in found)
+    assert narrow > middling > wide == 50
+
+
 def test_clean_sine_has_no_anomaly_and_says_why():
     found = Series2Graph().detect(sine())
     assert found.anomalies == []
@@ -116,7 +129,7 @@ def test_window_and_top_do_not_rebuild_the_graph():
 
 def test_lengths_follow_the_window_unless_set():
     used = Series2Graph(window=75).detect(faulty()).parameters
-    assert used == {"window": 75, "pattern": 50, "smoothing": 16, "rays": 50}
+    assert used == {"window": 75, "pattern": 50, "smoothing": 16, "rays": 50, "bandwidth": None}
     assert Series2Graph(window=20, smoothing=30).detect(faulty()).parameters["pattern"] == 32
 
 

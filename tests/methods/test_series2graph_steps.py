@@ -57,11 +57,12 @@ def test_crossings_match_trying_every_ray(rays):
     assert before.tolist() == [sum(step < i for step, _, _ in expected) for i in range(150)]
 
 
-def test_each_crossing_goes_to_the_nearest_mode_of_its_ray():
+@pytest.mark.parametrize("bandwidth", [None, 0.05, 0.3])
+def test_each_crossing_goes_to_the_nearest_mode_of_its_ray(bandwidth):
     cells, _ = ray_crossings(embed(rough(), 700, 13, 4), 20)
-    nodes = find_nodes(cells, len(cells), 20)
+    nodes = find_nodes(cells, len(cells), 20, bandwidth)
     assert len(nodes.cells) > 20
-    assert nodes.cells[nodes.of_cell[cells]].tolist() == twin.visited_cells(cells, BINS)
+    assert nodes.cells[nodes.of_cell[cells]].tolist() == twin.visited_cells(cells, BINS, bandwidth)
 
 
 @pytest.mark.parametrize("rays", [4, 50])

@@ -37,19 +37,19 @@ def crossings(points, rays):
     return found
 
 
-def modes(places, bins):
+def modes(places, bins, share):
     """The modes of the density of one ray's crossings, given as bins."""
-    bandwidth = max(np.std(places) * len(places) ** -0.2, 2)
+    bandwidth = max(np.std(places) * (share or len(places) ** -0.2), 2)
     distances = np.subtract.outer(np.arange(-1, bins + 1), places) / bandwidth
     density = (np.exp(-0.5 * distances**2) * (np.abs(distances) <= 4)).sum(axis=1)
     density[[0, -1]] = 0
     return [i for i in range(bins) if density[i] < density[i + 1] >= density[i + 2]]
 
 
-def visited_cells(cells, bins):
+def visited_cells(cells, bins, share):
     """For each crossing, the cell of the nearest mode on its ray."""
     rays, places = np.divmod(cells, bins)
-    on_ray = {ray: modes(places[rays == ray], bins) for ray in set(rays)}
+    on_ray = {ray: modes(places[rays == ray], bins, share) for ray in set(rays)}
     return [
         ray * bins + min(on_ray[ray], key=lambda mode: abs(mode - place))
         for ray, place in zip(rays, places, strict=True)

@@ -27,14 +27,14 @@ class Nodes(NamedTuple):
         return ray_directions(len(self.of_cell) // BINS)[rays] * (bins[:, None] + 0.5) / BINS
 
 
-def find_nodes(cells: Codes, learned: int, rays: int) -> Nodes:
+def find_nodes(cells: Codes, learned: int, rays: int, bandwidth: float | None) -> Nodes:
     """The modes of the density of the first `learned` crossings.
 
     A later crossing where that density is zero is like nothing learned. The nearest mode would
     pass it off as normal, so each such part of a ray gets a node of its own.
     """
     counts = tally(cells[:learned], rays * BINS).reshape(rays, BINS)
-    density = binned_density(counts, _bandwidths(counts))
+    density = binned_density(counts, _bandwidths(counts, bandwidth))
     rising = np.diff(density, axis=1, prepend=0, append=0) > 0
     modes = np.flatnonzero(rising[:, :-1] & ~rising[:, 1:])
     homes = _nearest_on_ray(modes, rays)
@@ -53,13 +53,13 @@ def find_nodes(cells: Codes, learned: int, rays: int) -> Nodes:
     return Nodes(modes, numbers[homes])
 
 
-def _bandwidths(counts: Ints) -> Floats:
-    """Scott's rule for each ray, in bins."""
+def _bandwidths(counts: Ints, share: float | None) -> Floats:
+    """For each ray, in bins: a share of its crossings' deviation, by Scott's rule if None."""
     bins = np.arange(BINS)
     totals = np.maximum(counts.sum(axis=1), 1)
     means = counts @ bins / totals
     deviations = np.sqrt(np.maximum(counts @ bins**2 / totals - means**2, 0))
-    return np.maximum(deviations * totals**-0.2, _LEAST_BANDWIDTH)
+    return np.maximum(deviations * (totals**-0.2 if share is None else share), _LEAST_BANDWIDTH)
 
 
 def _nearest_on_ray(modes: Ints, rays: int) -> Ints:

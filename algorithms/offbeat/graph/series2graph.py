@@ -6,14 +6,18 @@ import param
 
 from offbeat.detector import Detector
 from offbeat.errors import InputError
+from offbeat.graph.lengths import (
+    RAYS,
+    SHORTEST_PATTERN,
+    clearest_lengths,
+    usual_pattern,
+    usual_smoothing,
+)
 from offbeat.graph.scores import peaks_only, window_scores
 from offbeat.graph.walk import Graph, build_graph
 from offbeat.ranking import centred, top_windows
 from offbeat.results import Findings
 from offbeat.series import Series
-
-# A shape needs three values to have two coordinates besides its level.
-_SHORTEST_PATTERN = 3
 
 
 class Series2Graph(Detector[Graph]):
@@ -27,9 +31,9 @@ class Series2Graph(Detector[Graph]):
     pattern = param.Integer(
         default=None,
         allow_None=True,
-        bounds=(_SHORTEST_PATTERN, None),
+        bounds=(SHORTEST_PATTERN, None),
         label="Pattern length",
-        doc="How many points make one shape in the graph. About two thirds of the window if unset.",
+        doc="How many points make one shape in the graph. Up to two thirds of the window if unset.",
     )
     smoothing = param.Integer(
         default=None,
@@ -39,15 +43,24 @@ class Series2Graph(Detector[Graph]):
         doc="How many points are averaged to quieten noise. A third of the pattern if unset.",
     )
     rays = param.Integer(
-        default=50,
+        default=RAYS,
         bounds=(4, 360),
         softbounds=(10, 100),
         label="Rays",
         doc="At how many angles the graph has nodes. More rays draw a finer graph.",
     )
+    bandwidth = param.Number(
+        default=None,
+        allow_None=True,
+        bounds=(0.001, 10),
+        softbounds=(0.01, 1),
+        step=0.01,
+        label="Bandwidth",
+        doc="A node's width, as a share of the spread along its ray. By Scott's rule if unset.",
+    )
 
     def _detect(self, series: Series, top: int) -> Findings[Graph]:
-        graph = build_graph(series, self.pattern, self.smoothing, self.rays)
+        graph = build_graph(series, self.pattern, self.smoothing, self.rays, self.bandwidth)
         scores = window_scores(series, graph, self.window)
         anomalies = top_windows(peaks_only(scores, self.window), self.window, top)
         warnings = () if anomalies else ("All paths through the graph are about equally common.",)
@@ -55,16 +68,19 @@ class Series2Graph(Detector[Graph]):
 
     def _resolved(self, series: Series) -> tuple[Self, list[str]]:
         detector, warnings = super()._resolved(series)
+        # A warning says that the window is no whole period, and names it.
+        if (self.window, self.pattern, self.smoothing) == (None, None, None) and not warnings:
+            detector.window, detector.pattern = clearest_lengths(series, detector.window)
         if detector.pattern is None:
-            shortest = (self.smoothing or 1) + _SHORTEST_PATTERN - 1
-            detector.pattern = max(shortest, round(2 * detector.window / 3))
+            shortest = (self.smoothing or 1) + SHORTEST_PATTERN - 1
+            detector.pattern = max(shortest, usual_pattern(detector.window))
         if detector.smoothing is None:
-            detector.smoothing = detector.pattern // 3
+            detector.smoothing = usual_smoothing(detector.pattern)
         return detector, warnings
 
     def _check(self, series: Series) -> None:
         super()._check(series)
-        most = self.pattern - _SHORTEST_PATTERN + 1
+        most = self.pattern - SHORTEST_PATTERN + 1
         if self.smoothing > most:
             raise InputError(
                 f"Smoothing over {self.smoothing:,} points leaves no shape in a pattern of "

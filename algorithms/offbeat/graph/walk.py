@@ -74,14 +74,16 @@ class Graph:
 
 
 @stage
-def build_graph(series: Series, pattern: int, smoothing: int, rays: int) -> Graph:
+def build_graph(
+    series: Series, pattern: int, smoothing: int, rays: int, bandwidth: float | None
+) -> Graph:
     """Learn the graph from the reference, or else from the series, and walk the series through."""
     values, offset = series.joined.values, series.offset
     points = embed(values, offset or len(values), pattern, smoothing)
     cells, before = ray_crossings(points, rays)
     first = before[offset]
     learned = first if offset else len(cells)
-    nodes = find_nodes(cells, learned, rays)
+    nodes = find_nodes(cells, learned, rays, bandwidth)
     report("Building the graph", 0.3)
     visited = relabel(cells, nodes.of_cell)
     missing = np.isnan(points[:, 0])
