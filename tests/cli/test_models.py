@@ -14,8 +14,9 @@ def windows_in(name):
     return ExemplarModel.from_bytes(Path(name).read_bytes()).members.sum()
 
 
-def test_a_saved_model_repeats_the_result_and_implies_its_method(run):
-    learned = json.loads(run(f"{LEARN} --format json").stdout)
+@pytest.mark.parametrize("weight", ["", "--statistics-weight 3"])
+def test_a_saved_model_repeats_the_result_and_implies_its_method(run, weight):
+    learned = json.loads(run(f"{LEARN} {weight} --format json").stdout)
     assert json.loads(run("detect plain.txt --model pump.model --format json").stdout) == learned
 
 

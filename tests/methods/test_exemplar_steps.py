@@ -67,13 +67,14 @@ def test_the_closest_pair_always_merges_first(threshold, most):
 
 
 @pytest.mark.parametrize("window", [5, 60, 150])
-def test_abandoning_early_changes_no_score(window):
+@pytest.mark.parametrize("weight", [0.0, 1.0, 4.0])
+def test_abandoning_early_changes_no_score(window, weight):
     layout = Layout.of(window)
     normal = window_features(sine(400, period=47, noise=0.1), layout)
     means, variances, members, _ = merge_neighbours(normal, layout.weights, 0.5, window)
     deviations = floored(variances, members, window)
     features = window_features(faulty(200, points=400, period=47, noise=0.1, seed=1), layout)
-    scores, nearest = Scorer(layout, means, deviations).nearest(features)
-    expected = twin.excesses(features, means, deviations)
+    scores, nearest = Scorer(layout, means, deviations, weight).nearest(features)
+    expected = twin.excesses(features, means, deviations, weight)
     assert_allclose(scores, expected.min(axis=1), rtol=1e-4, atol=1e-3)
     assert_allclose(scores, expected[np.arange(len(scores)), nearest], rtol=1e-4, atol=1e-3)

@@ -29,6 +29,10 @@ def resealed(old, new):
     return body + zlib.crc32(body).to_bytes(4, "little")
 
 
+def format_2(weight):
+    return resealed(b"model 1\n{", b'model 2\n{"statistics_weight": %b, ' % weight)
+
+
 @pytest.mark.parametrize(("deviation", "reason"), [(0.1, "noise is 0."), (0.75, "noise is 3")])
 def test_a_change_of_noise_alone_is_found_and_named(deviation, reason):
     values = sine(6000, period=300, noise=0.25)
@@ -126,12 +130,51 @@ def test_format_1_still_opens():
     assert (stored.window, stored.members.sum()) == (20, 1981)
     assert overlaps(first, FAULT, FAULT + PERIOD)
     assert first.score == pytest.approx(335.6, rel=1e-3)
+    assert stored.statistics_weight == 1
+    assert stored.to_bytes() == FORMAT_1
+
+
+def test_format_2_is_format_1_with_a_weight():
+    plain, doubled, shape = (
+        ExemplarModel.from_bytes(data).detect(71 + 10 * sine()).scores
+        for data in (FORMAT_1, format_2(b"2"), format_2(b"0"))
+    )
+    assert shape.max() < plain.min() < doubled.min()
+
+
+def test_a_model_keeps_its_weight_when_stored_and_updated():
+    detector, normal = Exemplars(statistics_weight=3), sine(seed=1)
+    stored = ExemplarModel.from_bytes(detector.learn(normal).to_bytes())
+    found, direct = stored.detect(faulty()), detector.detect(faulty(), reference=normal)
+    np.testing.assert_allclose(found.scores, direct.scores, rtol=1e-3, atol=1e-2)
+    assert found.parameters == direct.parameters == {"window": 20, "statistics_weight": 3}
+    assert stored.updated(sine(seed=2)).statistics_weight == 3
+
+
+def test_a_weight_of_zero_sees_a_change_of_shape_and_none_of_level():
+    values = faulty()
+    values[400:] += np.interp(np.arange(1600), [0, 100, 200], [0, 0.3, 0])
+    series = Series.of(values, sine(seed=1))
+    shape, level = (Exemplars(statistics_weight=w).detect(series).scores for w in (0, 1))
+    assert shape[500] < level[500] / 10
+    assert abs(shape.argmax() - FAULT - 10) <= PERIOD
+
+
+def test_noiseless_twin_faults_are_listed_and_no_window_that_scores_zero_is():
+    found = Exemplars().detect(faulty(100, 300, points=400, noise=0), top=10)
+    faults = [[at for at in (100, 300) if overlaps(one, at, at + 20)] for one in found.anomalies]
+    assert sorted(faults[:2]) == [[100], [300]]
+    assert all(faults)
+    assert min(anomaly.score for anomaly in found.anomalies) > 0
 
 
 BAD_MODELS = {
     "empty": (b"", "not an exemplar model"),
     "foreign": (b"time,value\n1,2\n", "not an exemplar model"),
-    "newer": (resealed(b"model 1", b"model 2"), "format 2.*Upgrade"),
+    "newer": (resealed(b"model 1", b"model 3"), "format 3.*Upgrade"),
+    "no weight": (resealed(b"model 1", b"model 2"), "does not describe"),
+    "negative weight": (format_2(b"-1"), "impossible"),
+    "weight not a number": (format_2(b"NaN"), "impossible"),
     "cut": (FORMAT_1[:-50], "cut short"),
     "changed": (FORMAT_1.replace(b'"window": 20', b'"window": 21'), "changed"),
     "oversized": (FORMAT_1 + bytes(LARGEST_MODEL), "larger than"),

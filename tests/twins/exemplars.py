@@ -26,8 +26,8 @@ def all_features(values, window, stride, smoothing):
     return np.array([features(each, stride, smoothing) for each in windows])
 
 
-def weighted(terms):
-    return terms[7:].sum() + (len(terms) - 7) / 7 * terms[:7].sum()
+def weighted(terms, weight=1):
+    return terms[7:].sum() + weight * (len(terms) - 7) / 7 * terms[:7].sum()
 
 
 def distance(a, b):
@@ -71,7 +71,7 @@ def merged(vectors, groups, limit, most):
     return groups
 
 
-def excesses(vectors, means, deviations):
+def excesses(vectors, means, deviations, weight):
     """Equation 6, windows × exemplars."""
     outside = np.maximum(0, np.abs(vectors[:, None] - means) / deviations - 3)
-    return np.apply_along_axis(weighted, 2, outside)
+    return np.apply_along_axis(weighted, 2, outside, weight)

@@ -1,10 +1,12 @@
 """The exemplar detector (Jones et al. 2016)."""
 
+import param
 from numpy.typing import ArrayLike
 
 from offbeat.detector import Detector
 from offbeat.exemplars.evidence import Comparison
 from offbeat.exemplars.model import ExemplarModel, compare, learn_model
+from offbeat.exemplars.storage import MOST_WEIGHT
 from offbeat.progress import Listener, reporting_to
 from offbeat.results import Findings
 from offbeat.series import Series
@@ -18,6 +20,15 @@ class Exemplars(Detector[Comparison]):
 
     title = "Exemplars"
 
+    statistics_weight = param.Number(
+        default=1.0,
+        bounds=(0, MOST_WEIGHT),
+        softbounds=(0, 5),
+        step=0.1,
+        label="Statistics weight",
+        doc="How much level, spread and noise count beside shape. At 1, they count as much.",
+    )
+
     def learn(
         self, values: ArrayLike | Series, *, progress: Listener | None = None
     ) -> ExemplarModel:
@@ -26,11 +37,13 @@ class Exemplars(Detector[Comparison]):
         with reporting_to(progress):
             detector, _ = self._resolved(series)
             detector._check(series)
-            return learn_model(series, detector.window, all_normal=True)
+            return learn_model(series, detector.window, self.statistics_weight, all_normal=True)
 
     def _detect(self, series: Series, top: int) -> Findings[Comparison]:
         if series.reference is None:
-            model = learn_model(series, self.window, all_normal=False)
+            model = learn_model(series, self.window, self.statistics_weight, all_normal=False)
         else:
-            model = learn_model(series.reference, self.window, all_normal=True)
+            model = learn_model(
+                series.reference, self.window, self.statistics_weight, all_normal=True
+            )
         return compare(series, model, top)

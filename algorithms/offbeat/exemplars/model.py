@@ -38,6 +38,11 @@ class ExemplarModel:
         return self._contents.layout.window
 
     @property
+    def statistics_weight(self) -> float:
+        """That of the `Exemplars` that learned it."""
+        return self._contents.statistics_weight
+
+    @property
     def members(self) -> Ints:
         """How many windows each exemplar stands for. The exemplars with most come first."""
         return self._contents.members
@@ -54,13 +59,13 @@ class ExemplarModel:
     def updated(
         self, values: ArrayLike | Series, *, progress: Listener | None = None
     ) -> "ExemplarModel":
-        """A new model that also knows `values` as normal. Window, scaling and threshold stay."""
+        """A new model that also knows `values` as normal. All its settings stay."""
         series = self._fitting(values, "reference")
-        layout, scaling, threshold, members, means, variances = self._contents
+        layout, scaling, threshold, members, means, variances, weight = self._contents
         known = Clusters(means, variances, members, np.ones_like(members))
         with reporting_to(progress):
             clusters = learning.learn_clusters(_signal(series, scaling), layout, threshold, known)
-        return _model(layout, scaling, threshold, clusters)
+        return _model(_contents(layout, scaling, threshold, clusters), weight)
 
     def detect(
         self, values: ArrayLike | Series, *, top: int = 3, progress: Listener | None = None
@@ -71,9 +76,8 @@ class ExemplarModel:
         with reporting_to(progress):
             anomalies, scores, evidence, warnings = compare(series, self, top)
         notes = [*missing_values(series), *warnings]
-        return Detection(
-            anomalies, completed_scores(scores, series), {"window": self.window}, notes, evidence
-        )
+        parameters = {"window": self.window, "statistics_weight": self.statistics_weight}
+        return Detection(anomalies, completed_scores(scores, series), parameters, notes, evidence)
 
     def to_bytes(self) -> bytes:
         """The model in a format that holds no code, and that every later release will open."""
@@ -90,7 +94,8 @@ class ExemplarModel:
 
     @cached_property
     def _scorer(self) -> Scorer:
-        return Scorer(self._contents.layout, self._contents.means, self._deviations)
+        layout, means = self._contents.layout, self._contents.means
+        return Scorer(layout, means, self._deviations, self.statistics_weight)
 
     def _trajectory(self, features: Singles) -> Floats:
         centre, scale = self._contents.scaling
@@ -109,8 +114,14 @@ class ExemplarModel:
 
 
 @stage
-def learn_model(series: Series, window: int, *, all_normal: bool) -> ExemplarModel:
+def learn_model(series: Series, window: int, weight: float, *, all_normal: bool) -> ExemplarModel:
     """Unless the series is `all_normal`, what is rare in it is left out."""
+    return _model(_learned(series, window, all_normal), weight)
+
+
+@stage
+def _learned(series: Series, window: int, all_normal: bool) -> storage.Contents:
+    """A stage of its own, since the weight changes the scores and not the exemplars."""
     layout, usual = Layout.of(window), learning.usual_range(series)
     scaling = learning.scaling_of(series, usual)
     signal = _signal(series, scaling)
@@ -118,7 +129,7 @@ def learn_model(series: Series, window: int, *, all_normal: bool) -> ExemplarMod
     clusters = learning.learn_clusters(signal, layout, threshold)
     if not all_normal:
         clusters = learning.without_rare(clusters)
-    return _model(layout, scaling, threshold, clusters)
+    return _contents(layout, scaling, threshold, clusters)
 
 
 def compare(series: Series, model: ExemplarModel, top: int) -> Findings[Comparison]:
@@ -139,6 +150,12 @@ def _signal(series: Series, wanted: Scaling) -> Signal:
     return Signal(series.values, Scaling(series.centre, series.scale), wanted)
 
 
-def _model(layout: Layout, scaling: Scaling, threshold: float, clusters: Clusters) -> ExemplarModel:
+def _model(contents: storage.Contents, weight: float) -> ExemplarModel:
+    return ExemplarModel(contents._replace(statistics_weight=float(weight)))
+
+
+def _contents(
+    layout: Layout, scaling: Scaling, threshold: float, clusters: Clusters
+) -> storage.Contents:
     means, variances, members, _ = rows(clusters, np.argsort(-clusters.members, kind="stable"))
-    return ExemplarModel(storage.Contents(layout, scaling, threshold, members, means, variances))
+    return storage.Contents(layout, scaling, threshold, members, means, variances)

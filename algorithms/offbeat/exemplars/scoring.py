@@ -39,9 +39,13 @@ def floored(variances: Singles, members: Ints, window: int) -> Singles:
 class Scorer:
     """The exemplars of a model, laid out for the search."""
 
-    def __init__(self, layout: Layout, means: Singles, deviations: Singles):
+    def __init__(
+        self, layout: Layout, means: Singles, deviations: Singles, statistics_weight: float
+    ):
         self.layout = layout
-        self.bands = Bands(means.copy(), BAND * deviations, layout.weights / deviations)
+        costs = layout.weights / deviations
+        costs[:, :TRAJECTORY] *= statistics_weight
+        self.bands = Bands(means.copy(), BAND * deviations, costs)
         self.screen = Bands(
             _segmented(self.bands.means, np.add),
             _segmented(self.bands.widths, np.add),

@@ -15,9 +15,10 @@ from offbeat.detector import SHORTEST_WINDOW
 from offbeat.errors import InputError
 from offbeat.exemplars.features import LARGEST, STATISTICS, Layout, Scaling, Singles
 
-VERSION = 1
+VERSION = 2
 LARGEST_MODEL = 2**22
 """In bytes: several times what any model needs. A reader need not load more than this, plus one."""
+MOST_WEIGHT = 100
 
 _TITLE = b"offbeat exemplar model "
 _OPENING = re.compile(re.escape(_TITLE) + rb"([1-9]\d{0,8})\n")
@@ -34,6 +35,7 @@ class Contents(NamedTuple):
     members: Ints
     means: Singles
     variances: Singles
+    statistics_weight: float = 1.0
 
 
 def encode(contents: Contents) -> bytes:
@@ -44,8 +46,12 @@ def encode(contents: Contents) -> bytes:
         "statistics": STATISTICS,
         "members": contents.members.tolist(),
     }
+    # Format 1 where it will do, which older releases open. They would pass over a weight in it.
+    version = 1
+    if contents.statistics_weight != 1:
+        version, header["statistics_weight"] = 2, contents.statistics_weight
     arrays = np.stack([contents.means, contents.variances]).astype("<f4")
-    body = b"%b%d\n%b\n%b" % (_TITLE, VERSION, json.dumps(header).encode(), arrays.tobytes())
+    body = b"%b%d\n%b\n%b" % (_TITLE, version, json.dumps(header).encode(), arrays.tobytes())
     return body + _checksum(body)
 
 
@@ -62,7 +68,7 @@ def decode(data: bytes) -> Contents:
         _require(len(data) <= LARGEST_MODEL, f"it is larger than {LARGEST_MODEL:,} bytes")
         _require(data[-4:] == _checksum(data[:-4]), "it was cut short or changed")
         header, _, arrays = data[opening.end() : -4].partition(b"\n")
-        return _version_1(json.loads(header), arrays)
+        return (_version_1 if version == 1 else _version_2)(json.loads(header), arrays)
     except InputError:
         raise
     except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
@@ -96,6 +102,12 @@ def _version_1(header: dict[str, Any], arrays: bytes) -> Contents:
         means.astype(np.float32),
         variances.astype(np.float32),
     )
+
+
+def _version_2(header: dict[str, Any], arrays: bytes) -> Contents:
+    weight = float(header["statistics_weight"])
+    _require(0 <= weight <= MOST_WEIGHT, "its header holds impossible values")
+    return _version_1(header, arrays)._replace(statistics_weight=weight)
 
 
 def _checksum(body: bytes) -> bytes:

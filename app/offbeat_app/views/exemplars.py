@@ -83,7 +83,11 @@ class ExemplarsView(TabbedView):
         note = counted(len(model.members), "exemplar")
         if len(model.members) > _COLUMNS * _ROWS:
             note += f", the {_COLUMNS * _ROWS} commonest shown"
-        self.say(f"{note}{' · model in use' if self._drop.visible else ''}", self._job)
+        if self._drop.visible:
+            note += " · model in use"
+            if self.workspace.settings.value("statistics_weight") != model.statistics_weight:
+                note += f", with its own weight of {model.statistics_weight:g}"
+        self.say(note, self._job)
 
     def _paint(self, model: ExemplarModel, why: Any) -> None:
         _, means, deviations = model.trajectories()
