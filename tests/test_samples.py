@@ -55,6 +55,13 @@ def test_the_first_anomaly_is_a_labelled_one(key, method):
     assert SAMPLES[key].load().labels[first.start : first.end].any()
 
 
+@pytest.mark.parametrize("key", [*LABELLED, "commute", "water-flow"])
+def test_what_a_story_tells_of_is_shaded_paler_than_the_rest(key):
+    dataset, scores = SAMPLES[key].load().dataset(), detect(SAMPLES[key], "density").scores
+    told = dataset.values < 50 if dataset.labels is None else dataset.labels
+    assert all(scores[a:b].mean() > np.median(scores[~told]) for a, b in stretches(told))
+
+
 def test_discords_cover_every_holiday():
     sample = SAMPLES["power-demand"]
     assert finds_each(detect(sample, "rra"), stretches(sample.load().labels))
@@ -65,7 +72,7 @@ def test_the_graph_finds_every_repeat_of_the_valve_fault():
     assert finds_each(detect(sample, "series2graph"), stretches(sample.load().labels))
 
 
-@pytest.mark.parametrize("method", ["rra", "series2graph"])
+@pytest.mark.parametrize("method", ["rra", "density", "series2graph"])
 def test_the_three_drops_in_water_flow_are_found(method):
     sample = SAMPLES["water-flow"]
     drops = stretches(sample.load().dataset().values < 50)

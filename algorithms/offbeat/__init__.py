@@ -21,12 +21,12 @@ if TYPE_CHECKING:
     from offbeat.grammar.density import RuleDensity as RuleDensity
     from offbeat.grammar.ensemble import Ensemble as Ensemble
     from offbeat.grammar.rra import RRA as RRA
-    from offbeat.grammar.tuning import tune as tune
     from offbeat.graph.series2graph import Series2Graph as Series2Graph
     from offbeat.progress import Progress as Progress
     from offbeat.results import Anomaly as Anomaly
     from offbeat.results import Detection as Detection
     from offbeat.slade.learner import Slade as Slade
+    from offbeat.tuning.search import tune as tune
 
 _MODULES = {
     "DETECTORS": "catalogue",
@@ -45,7 +45,7 @@ _MODULES = {
     "Series2Graph": "graph.series2graph",
     "Slade": "slade.learner",
     "as_estimator": "estimator",
-    "tune": "grammar.tuning",
+    "tune": "tuning.search",
 }
 
 __all__ = list(_MODULES)

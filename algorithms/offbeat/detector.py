@@ -179,8 +179,13 @@ class Detector(Method, Generic[Evidence]):
 
 
 class ShapeDetector(Detector[Evidence]):
-    """A detector that z-normalises its windows, and so must know which are flat."""
+    """A detector that compares shapes, and so must know which windows are flat, or else values."""
 
+    normalize = param.Boolean(
+        default=True,
+        label="Compare shapes only",
+        doc="Z-normalise each window, so that its level and amplitude do not count.",
+    )
     flat_fraction = param.Number(
         default=0.05,
         bounds=(0, 1),
@@ -197,8 +202,9 @@ class ShapeDetector(Detector[Evidence]):
         doc="A standard deviation in the data's units, used in place of the share.",
     )
 
-    def _flatness(self) -> Flatness:
-        return Flatness(self.flat_fraction, self.flat_threshold)
+    def _flatness(self) -> Flatness | None:
+        """None if values are compared."""
+        return Flatness(self.flat_fraction, self.flat_threshold) if self.normalize else None
 
 
 def checked_top(top: int) -> int:

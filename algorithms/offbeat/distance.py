@@ -1,13 +1,15 @@
-"""Z-normalised distances between subsequences of any length.
+"""Distances between subsequences of any length, by shape or by value, as a `Gauge` says.
 
-All distances here are squared. A flat subsequence normalises to zeros, so two flat ones are 0
-apart, and a flat one is its length away from any other.
+All distances here are squared.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from offbeat.arrays import Floats
-from offbeat.jit import vector_kernel
+from offbeat.jit import inline_kernel, vector_kernel
+from offbeat.windows import Gauge
 
 # Below this much a point, a squared distance is rounding error.
 _IDENTICAL = 1e-12
@@ -21,9 +23,20 @@ _SEGMENTS = 16
 _TRANSFORM_SETUP, _TRANSFORM_COST = 500_000, 100
 
 
+class Query(NamedTuple):
+    """A stretch, ready to be compared with many others."""
+
+    shape: Floats
+    """Centred and scaled."""
+    energy: float
+    """The shape's sum of squares."""
+    mean: float
+    gauge: Gauge
+
+
 @vector_kernel
-def normalise(values: Floats, flat_below: float, query: Floats) -> float:
-    """Write the z-normalised `values` to `query`, and return its sum of squares. O(length)."""
+def query_of(values: Floats, gauge: Gauge) -> Query:
+    """O(length)."""
     length, anchor = len(values), values[0]
     total = square = 0.0
     for i in range(length):
@@ -31,53 +44,62 @@ def normalise(values: Floats, flat_below: float, query: Floats) -> float:
         total += step
         square += step * step
     mean = total / length
-    variance = square / length - mean * mean
-    flat = variance < flat_below * flat_below
-    gain = 0.0 if flat else 1 / np.sqrt(variance)
+    gain, energy = _scaling(square / length - mean * mean, gauge)
+    shape = np.empty(length)
     for i in range(length):
-        query[i] = (values[i] - anchor - mean) * gain
-    return 0.0 if flat else float(length)
+        shape[i] = (values[i] - anchor - mean) * gain
+    return Query(shape, length * energy, anchor + mean, gauge)
+
+
+@inline_kernel
+def _scaling(variance: float, gauge: Gauge) -> tuple[float, float]:
+    """What a centred stretch is multiplied by, and its variance after that."""
+    least = gauge.floor * gauge.floor
+    divisor = least if gauge.raw or variance < least else variance
+    flat = gauge.flat_below > 0 and variance < gauge.flat_below * gauge.flat_below
+    gain = 0.0 if flat else 1 / np.sqrt(divisor)
+    return gain, variance * gain * gain
 
 
 @vector_kernel
-def squared_distance(query: Floats, energy: float, values: Floats, flat_below: float) -> float:
-    """From a `normalise`d query to the start of `values`; NaN if a value is missing. O(length)."""
-    length, anchor = len(query), values[0]
+def squared_distance(query: Query, values: Floats) -> float:
+    """From the query to the start of `values`; NaN if a value is missing. O(length)."""
+    shape, anchor = query.shape, values[0]
+    length = len(shape)
     total = square = product = 0.0
     for i in range(length):
         step = values[i] - anchor
         total += step
         square += step * step
-        product += step * query[i]
-    variance = square / length - (total / length) ** 2
-    if variance < flat_below * flat_below:
-        return energy
-    squared = energy + length - 2 * product / np.sqrt(variance)
-    return 0.0 if squared < _IDENTICAL * length else squared
+        product += step * shape[i]
+    mean = total / length
+    gain, energy = _scaling(square / length - mean * mean, query.gauge)
+    squared = query.energy + length * energy - 2 * gain * product
+    if query.gauge.raw:
+        squared += length * (anchor + mean - query.mean) ** 2
+    return 0.0 if squared < _IDENTICAL * max(length, query.energy) else squared
 
 
 @vector_kernel
-def scan(
-    query: Floats, energy: float, values: Floats, flat_below: float, best: float
-) -> tuple[float, int, int, int]:
+def scan(query: Query, values: Floats, best: float) -> tuple[float, int, int, int]:
     """The subsequence of `values` nearest to the query, if any is nearer than `best`.
 
     Returns the squared distance, the start (-1 for none), how many starts were dealt with, and
     how many distances that took. A start costs O(1) unless its lower bound is under the best so
     far. Where bounds prune so little that a Fourier transform would be quicker, the scan stops.
     """
-    length, starts = len(query), len(values) - len(query) + 1
+    length, starts = len(query.shape), len(values) - len(query.shape) + 1
     block = max(_BLOCK, 2 * length)
     scratch = np.empty((7, block + length))
     nearest, calls = -1, 0
     for first in range(0, starts, block):
         count = min(block, starts - first)
         stretch = values[first : first + count + length - 1]
-        bounds = _lower_bounds(query, energy, stretch, flat_below, scratch)
+        bounds = _lower_bounds(query, stretch, scratch)
         allowed = (_TRANSFORM_SETUP + _TRANSFORM_COST * (first + count)) // length
         for i in range(count):
             if bounds[i] < best:
-                squared = squared_distance(query, energy, stretch[i:], flat_below)
+                squared = squared_distance(query, stretch[i:])
                 if squared < best:
                     best, nearest = squared, first + i
                 calls += 1
@@ -87,19 +109,19 @@ def scan(
 
 
 @vector_kernel
-def _lower_bounds(
-    query: Floats, energy: float, values: Floats, flat_below: float, scratch: Floats
-) -> Floats:
+def _lower_bounds(query: Query, values: Floats, scratch: Floats) -> Floats:
     """A lower bound on the squared distance to each subsequence, in O(1) each.
 
     Both sides are split into their segment means and the rest. The product of the means is
     computed, and that of the rests is at most the product of their norms. Bounds allow for the
     rounding of the prefix sums, so a huge value nearby makes them loose but never wrong.
     """
-    length, count = len(query), len(values) - len(query) + 1
+    shape, energy, level, gauge = query
+    length, count = len(shape), len(values) - len(shape) + 1
     sums, squares, segments = scratch[0], scratch[1], scratch[2]
     means, products, explained, bounds = scratch[3], scratch[4], scratch[5], scratch[6]
-    error = _PREFIX_ERROR * _prefix_sums(values, sums, squares)
+    level -= _prefix_sums(values, sums, squares)
+    error = _PREFIX_ERROR * squares[len(values)]
 
     width = max(1, length // _SEGMENTS)
     segment_ends, sum_ends, square_ends = sums[width:], sums[length:], squares[length:]
@@ -112,7 +134,7 @@ def _lower_bounds(
     query_rest = energy * (1 + _IDENTICAL)
     # Four segments a pass, which saves most of the loads and stores.
     for offset in range(0, length - 4 * width + 1, 4 * width):
-        part = query[offset:]
+        part = shape[offset:]
         qa, qb = _sum(part, width), _sum(part[width:], width)
         qc, qd = _sum(part[2 * width :], width), _sum(part[3 * width :], width)
         query_rest -= (qa * qa + qb * qb + qc * qc + qd * qd) / width
@@ -124,13 +146,15 @@ def _lower_bounds(
             products[i] += qa * a + qb * b + qc * c + qd * d
             explained[i] += a * a + b * b + c * c + d * d
 
-    flat_variance = flat_below * flat_below
+    flat_variance = gauge.flat_below**2 if gauge.flat_below > 0 else -np.inf
+    least, level_weight = gauge.floor**2, 1.0 if gauge.raw else 0.0
     for i in range(count):
         variance = (square_ends[i] - squares[i]) / length - means[i] * means[i]
         rest = abs(query_rest * (length * (variance + error) - width * explained[i]))
-        gain = 1 / np.sqrt(abs(variance))
-        bound = energy + length - gain * (2 * (products[i] + np.sqrt(rest)))
-        bound -= 8 * energy * error * gain * gain
+        gain = 1 / np.sqrt(max(least, (1 - level_weight) * variance))
+        bound = energy + length * (variance - 8 * error) * gain * gain
+        bound += length * level_weight * (means[i] - level) ** 2
+        bound -= 2 * gain * (products[i] + np.sqrt(rest))
         if variance - error < flat_variance:
             bound = energy if variance + error < flat_variance else 0.0
         bounds[i] = bound if bound > 0 else 0.0
@@ -147,7 +171,7 @@ def _sum(values: Floats, count: int) -> float:
 
 @vector_kernel
 def _prefix_sums(values: Floats, sums: Floats, squares: Floats) -> float:
-    """Sum the values and their squares, relative to the first known one; return the last sum.
+    """Sum the values and their squares, relative to the first known one, which is returned.
 
     Missing values add nothing. Their subsequences have no distance, so any bound will do.
     """
@@ -161,4 +185,4 @@ def _prefix_sums(values: Floats, sums: Floats, squares: Floats) -> float:
         total += step
         square += step * step
         sums[i + 1], squares[i + 1] = total, square
-    return square
+    return anchor

@@ -6,6 +6,28 @@ from offbeat.arrays import Floats, Ints
 from offbeat.jit import kernel
 from offbeat.results import Anomaly
 
+ONLY_COPIES = (
+    "Every stretch has an exact copy elsewhere, so there is no discord. A fault that occurs twice "
+    "is its own match: Auto and Series2Graph find those."
+)
+# A discord stands out if it scores this many times the upper quartile of the rest.
+_STANDS_OUT = 1.5
+# Two discords may be each other's match. More within this share of each other are a tie.
+_TIE = 0.03
+
+
+def doubts(discords: list[Anomaly], others: Floats) -> tuple[str, ...]:
+    """Why the list may mean nothing, given the scores of other stretches."""
+    first, others = discords[0].score, others[np.isfinite(others)]
+    if len(others) and first < _STANDS_OUT * np.quantile(others, 0.75):
+        return (
+            "The discords are hardly further from their matches than the rest of the series is, "
+            "so they may be no more than noise.",
+        )
+    if (tied := sum(discord.score >= (1 - _TIE) * first for discord in discords)) > 2:
+        return (f"The first {tied} discords all but tie, so their order means little.",)
+    return ()
+
 
 def centred(window_scores: Floats, window: int) -> Floats:
     """One score a point: each window's at its centre, with the outermost held to the ends."""

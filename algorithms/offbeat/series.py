@@ -67,6 +67,20 @@ class Series:
     def __len__(self) -> int:
         return len(self.values)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickled without its stages."""
+        parts = self.values, self.centre, self.scale, self.reference
+        return _restored, (*parts, self.withheld)
+
+    def without(self, unwanted: Flags) -> "Series":
+        """With those points missing, and no reference."""
+        return Series(np.where(unwanted, np.nan, self.values), self.centre, self.scale, None)
+
+    def afresh(self) -> "Series":
+        """The same values with a memory of their own, so that work on them evicts no stage here."""
+        reference = None if self.reference is None else self.reference.afresh()
+        return _restored(self.values, self.centre, self.scale, reference, self.withheld)
+
     @cached_property
     def missing(self) -> Flags:
         return np.isnan(self.values)
@@ -99,6 +113,15 @@ class Series:
             if len(slots) > capacity:
                 slots.popitem(last=False)
             return slot
+
+
+def _restored(
+    values: Floats, centre: float, scale: float, reference: Series | None, withheld: slice
+) -> Series:
+    # An array that came over a network may be read-only, and kernels take one array type.
+    series = Series(np.require(values, requirements=["C", "A", "W"]), centre, scale, reference)
+    series.withheld = withheld
+    return series
 
 
 @dataclass

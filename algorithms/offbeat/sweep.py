@@ -17,6 +17,7 @@ from offbeat.metrics import auc_pr, checked_labels
 from offbeat.progress import Progress, report, reporting_to, thread_count
 from offbeat.results import Anomaly, Detection
 from offbeat.series import Series
+from offbeat.tuning.exam import Exam
 
 _SECONDS_BETWEEN_REPORTS = 0.1
 
@@ -36,6 +37,8 @@ class Cell:
     """AUC-PR, if labels mark an anomaly among the scored points."""
     error: str | None = None
     """Why the setting is impossible for this series, if it is."""
+    found: float | None = None
+    """How well it finds the faults of an exam, from 0 to 1."""
 
 
 def try_setting(
@@ -44,6 +47,7 @@ def try_setting(
     series: Series,
     top: int,
     labels: Flags | None = None,
+    exam: Exam | None = None,
 ) -> Cell:
     """Run the detector that `DETECTORS` lists under `method`, and sum its result up."""
     # These mistakes are the caller's, not the setting's.
@@ -52,7 +56,8 @@ def try_setting(
     top = checked_top(top)
     labels = None if labels is None else checked_labels(labels, len(series))
     try:
-        found = DETECTORS[method](**parameters).detect(series, top=top)
+        detector = DETECTORS[method](**parameters)
+        found = detector.detect(series, top=top)
     except InputError as error:
         return Cell(dict(parameters), error=str(error))
     grammar = getattr(found.evidence, "grammar", None)
@@ -62,23 +67,20 @@ def try_setting(
         standout=standout(found),
         rules=None if grammar is None else grammar.rule_count,
         accuracy=None if labels is None else _accuracy(found.scores, labels),
+        found=None if exam is None else exam.grade(detector),
     )
 
 
 class Trial:
     """All that a sweep's cells share. Call it with a setting, here or after pickling."""
 
-    def __init__(self, method: str, series: "_BareSeries", top: int, labels: Flags | None):
-        self._arguments = (method, series, top, labels)
-        # With a memory of its own, so that a sweep evicts none of the caller's stages.
-        self._series = series.restored()
+    def __init__(
+        self, method: str, series: Series, top: int, labels: Flags | None, exam: Exam | None
+    ) -> None:
+        self._method, self._rest = method, (series.afresh(), top, labels, exam)
 
     def __call__(self, parameters: Mapping[str, Any]) -> Cell:
-        method, _, top, labels = self._arguments
-        return try_setting(method, parameters, self._series, top, labels)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Trial, self._arguments
+        return try_setting(self._method, parameters, *self._rest)
 
 
 Start = Callable[[Mapping[str, Any]], Future[Cell]]
@@ -121,6 +123,7 @@ def sweep(
     labels: Flags | None = None,
     on_cell: Callable[[int, Cell], None] | None = None,
     *,
+    exam: Exam | None = None,
     venue: Venue = on_all_cores,
 ) -> list[Cell]:
     """A cell for each setting, in order.
@@ -128,7 +131,7 @@ def sweep(
     `on_cell(index, cell)` is called in this thread as each is finished. If it or the progress
     listener raises, the cells under way stop at their next report.
     """
-    with venue(Trial(method, _BareSeries.of(series), top, labels)) as start:
+    with venue(Trial(method, series, top, labels, exam)) as start:
         indices = {start(setting): index for index, setting in enumerate(settings)}
         waiting = set(indices)
         while waiting:
@@ -176,27 +179,3 @@ def standout(found: Detection[Any]) -> float:
 def _accuracy(scores: Floats, labels: Flags) -> float | None:
     scored = ~np.isnan(scores)
     return auc_pr(scores[scored], labels[scored]) if labels[scored].any() else None
-
-
-@dataclass(frozen=True, eq=False)
-class _BareSeries:
-    """A series without its stages and locks, which cannot be pickled."""
-
-    values: Floats
-    centre: float
-    scale: float
-    reference: "_BareSeries | None"
-    withheld: slice
-
-    @classmethod
-    def of(cls, series: Series) -> "_BareSeries":
-        reference = None if series.reference is None else cls.of(series.reference)
-        return cls(series.values, series.centre, series.scale, reference, series.withheld)
-
-    def restored(self) -> Series:
-        # An array that came over a network may be read-only, and kernels take one array type.
-        values = np.require(self.values, requirements=["C", "A", "W"])
-        reference = None if self.reference is None else self.reference.restored()
-        series = Series(values, self.centre, self.scale, reference)
-        series.withheld = self.withheld
-        return series

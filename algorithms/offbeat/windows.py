@@ -10,9 +10,11 @@ from offbeat.progress import chunks, in_parallel
 from offbeat.series import Series, stage
 
 # Below this share of the series' spread, a deviation is rounding error.
-_NEGLIGIBLE = 1e-12
+NEGLIGIBLE = 1e-12
 # Enough deviations to tell roughly where a percentile lies.
 _SAMPLE = 2048
+# The scale of values is taken from about so many, with this share held in at either end.
+_SCALE_SAMPLE, _WILD = 100_000, 0.01
 
 
 class Flatness(NamedTuple):
@@ -30,17 +32,62 @@ class Windows(NamedTuple):
     means: Floats
     deviations: Floats
     flat_below: float
-    """A window with a smaller deviation is flat: it normalises to zeros. Always above 0."""
+    """A window with a smaller deviation is flat: its word is that of zeros. """
+
+
+class Gauge(NamedTuple):
+    """How a stretch is scaled before it is compared. The default leaves values as they are."""
+
+    raw: bool = True
+    """Whether level and amplitude count. If not, it is centred and divided by its deviation."""
+    flat_below: float = 0.0
+    """With a smaller deviation it becomes zeros."""
+    floor: float = 1.0
+    """It is never divided by less, so a faint stretch fades to zeros with no jump."""
+
+    def gains(self, deviations: Floats) -> Floats:
+        """What centred stretches with these deviations are multiplied by."""
+        if self.raw:
+            return np.ones(len(deviations))
+        return np.where(deviations < self.flat_below, 0, 1 / np.maximum(deviations, self.floor))
 
 
 @stage
-def window_statistics(series: Series, window: int, flatness: Flatness) -> Windows:
+def window_statistics(series: Series, window: int, flatness: Flatness | None) -> Windows:
+    """With no flatness, values are compared: every window gets the whole series' scale."""
+    if flatness is None:
+        count, (centre, spread) = max(0, len(series) - window + 1), value_scale(series)
+        return Windows(np.full(count, centre), np.full(count, spread), 0.0)
     means, deviations = rolling_statistics(series.values, window)
     if flatness.threshold is not None:
         limit = flatness.threshold / series.scale
     else:
         limit = flatness.fraction * _ninetieth_percentile(deviations)
-    return Windows(means, deviations, max(limit, _NEGLIGIBLE))
+    return Windows(means, deviations, max(limit, NEGLIGIBLE))
+
+
+@stage
+def value_scale(series: Series) -> tuple[float, float]:
+    """The mean of the whole series and twice its deviation, with its wildest values held in.
+
+    Letters that wide are not changed by ordinary noise, and keep the outer ones for incidents.
+    """
+    sample = series.values[:: 1 + len(series) // _SCALE_SAMPLE]
+    sample = sample[~np.isnan(sample)]
+    if len(sample):
+        sample = sample.clip(*np.quantile(sample, [_WILD, 1 - _WILD]))
+    if len(sample) == 0 or np.ptp(sample) <= NEGLIGIBLE:  # nearly all values are the same
+        sample = series.values[~series.missing]
+    return float(sample.mean()), max(2 * float(sample.std()), NEGLIGIBLE)
+
+
+def gauge_for(series: Series, window: int, flatness: Flatness | None) -> Gauge:
+    """For shapes, or with no flatness for values. An absolute threshold is GrammarViz's rule."""
+    if flatness is None:
+        return Gauge()
+    limit = window_statistics(series, window, flatness).flat_below
+    fades = flatness.threshold is None and limit > NEGLIGIBLE
+    return Gauge(False, 0.0 if fades else limit, limit)
 
 
 def rolling_statistics(values: Floats, window: int) -> tuple[Floats, Floats]:

@@ -15,8 +15,8 @@ from offbeat.errors import InputError
 from offbeat.series import as_numbers
 from offbeat_app import server
 from offbeat_app.access import Access
+from offbeat_app.files.parameters import accepted
 from offbeat_app.files.reader import read_table
-from offbeat_app.state.analyses import accepted
 from offbeat_app.state.opening import Opening
 
 

@@ -48,7 +48,7 @@ def run(data: Path) -> Iterator[Report]:
 def _scores(table: Floats, seed: int) -> list[float]:
     values, start = _planted(table, seed)
     window = table.shape[1] - 1
-    ((paa, alphabet),) = draw_members(1, window, seed)
+    ((paa, alphabet),) = draw_members(1, 10, 10, seed)
     detectors = (
         Ensemble(window=window),
         RuleDensity(window=window, paa=paa, alphabet=alphabet, density_threshold=1),

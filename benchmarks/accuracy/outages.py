@@ -16,6 +16,9 @@ LENGTHS = (10, 30, 100, 300, 1000)
 POINTS = 12_000
 # Public holidays on working days in the Netherlands in 1997.
 HOLIDAYS = [(1, 1), (3, 28), (3, 31), (4, 30), (5, 5), (5, 8), (5, 19), (12, 25), (12, 26)]
+HOLIDAY_NOONS = [
+    (date(1997, *day) - date(1997, 1, 1)) // timedelta(minutes=15) + 48 for day in HOLIDAYS
+]
 
 
 def run(data: Path) -> Iterator[Report]:
@@ -39,9 +42,8 @@ def run(data: Path) -> Iterator[Report]:
     report.add("The 11-hour outage of `825cc2`", result, report.check("the real outage", whole))
 
     found = Auto().detect(np.loadtxt(data / "grammarviz" / "dutch_power_demand.txt"), top=7)
-    noons = [(date(1997, *day) - date(1997, 1, 1)) / timedelta(minutes=15) + 48 for day in HOLIDAYS]
     holidays = sum(
-        finding.clear and any(anomaly.start <= noon < anomaly.end for noon in noons)
+        finding.clear and any(anomaly.start <= noon < anomaly.end for noon in HOLIDAY_NOONS)
         for anomaly, finding in zip(found.anomalies, found.evidence.findings, strict=True)
     )
     met = report.check("Dutch holidays", holidays == 7)

@@ -6,10 +6,12 @@ from collections.abc import Iterator
 from itertools import product
 from pathlib import Path
 
+from benchmarks.accuracy._labelled import ucr
 from benchmarks.accuracy.grammar import SETTINGS, rank_of, series_of
 from benchmarks.report import Report
 from offbeat import RRA, Ensemble, RuleDensity, tune
 from offbeat.series import Series
+from offbeat.tuning.search import CRITERIA
 
 ECG = "ecg0606_1.csv"
 # The paper's ranges: windows of 10 to 500, PAA 3 to 20, alphabets of 3 to 12.
@@ -19,6 +21,7 @@ WINDOWS, PAAS, ALPHABETS = range(10, 501, 35), (3, 5, 8, 12, 16, 20), (3, 5, 8, 
 def run(data: Path) -> Iterator[Report]:
     yield _algorithms(data)
     yield _suggestions(data)
+    yield _on_the_archive(data)
     yield _robustness(data)
 
 
@@ -66,20 +69,37 @@ def _normal_rows(data: Path, name: str) -> tuple[int, int]:
 
 def _suggestions(data: Path) -> Report:
     report = Report(
-        "Suggested parameters",
+        "Suggested parameters on Table 1's series",
         "`tune` is given the longest stretch with no labelled anomaly (of the ECG 0606, rows 600 "
-        "onward). The rank is that of the first of RRA's three discords, in the whole series, "
-        "that overlaps a labelled anomaly.",
-        ["Series", "Rows", "Window, PAA, alphabet", "Coverage", "Ratio", "Rank", "Target", "Met"],
+        "onward). Each figure is the rank of the first of RRA's three discords, in the whole "
+        "series, that overlaps a labelled anomaly.",
+        ["Series", "Untuned", "By faults found", "By coverage", "Suggested by faults"],
     )
     for name in _labelled(data):
-        start, end = _normal_rows(data, name)
-        best = tune(series_of(data, name)[start:end])
-        rank = _discordrank_of(data, name, **best.parameters)
-        target = (1, report.check(f"{name} ranks first", rank == 1)) if name == ECG else "––"
-        setting = ", ".join(map(str, best.parameters.values()))
-        figures = f"{best.coverage:.1%}", f"{best.ratio:.3f}", rank or "–"
-        report.add(name, f"{start:,}–{end:,}", setting, *figures, *target)
+        normal = series_of(data, name)[slice(*_normal_rows(data, name))]
+        settings = [{}, *(tune(normal, criterion=each).parameters for each in CRITERIA)]
+        ranks = [_discordrank_of(data, name, **setting) for setting in settings]
+        report.add(name, *(rank or "–" for rank in ranks), settings[1])
+        report.check(f"{name} ranks first", name != ECG or ranks[1:] == [1, 1])
+    return report
+
+
+def _on_the_archive(data: Path) -> Report:
+    cases = ucr(data)
+    report = Report(
+        "Tuned and untuned RRA",
+        f"The {len(cases)} series of `ucr_anomaly/`. The train part is the reference, and all that "
+        "`tune` sees. The settings that it tries were chosen on these series.",
+        ["RRA", "Hits"],
+    )
+    hits = Counter[str]()
+    for case in cases:
+        tuned = tune(case.values[: case.train_end]).parameters
+        for name, detector in (("Untuned", RRA()), ("Tuned", RRA(**tuned))):
+            hits[name] += case.first_is_hit(detector.detect(case.series(), top=1).anomalies)
+    for name, count in hits.items():
+        report.add(name, count)
+    report.check("8 more hits", hits["Tuned"] >= hits["Untuned"] + 8)
     return report
 
 

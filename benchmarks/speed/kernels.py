@@ -16,6 +16,7 @@ def run(data: Path) -> Iterator[Report]:
     methods = [
         ("SAX, Sequitur and density", partial(offbeat.RuleDensity(**words).detect, values), 3000),
         ("RRA, top three", partial(offbeat.RRA(**words).detect, values), 300),
+        ("RRA on values", partial(offbeat.RRA(normalize=False).detect, values), 100),
         ("Series2Graph", partial(offbeat.Series2Graph(window=WINDOW).detect, values), 600),
         ("Ensemble of 50", partial(offbeat.Ensemble(window=WINDOW).detect, values), 100),
         (
@@ -28,8 +29,9 @@ def run(data: Path) -> Iterator[Report]:
     peer = stump_seconds(data)
     report = Report(
         "Methods beside STUMPY",
-        "The first 100,000 points of `300_signal1.txt`, window 300, PAA 4, alphabet 4. Each figure "
-        "is a whole `detect` call on a plain array, the best of seven after compiling. "
+        "The first 100,000 points of `300_signal1.txt`, window 300, PAA 4, alphabet 4; RRA on "
+        "values has its automatic window. Each figure is a whole "
+        "`detect` call on a plain array, the best of seven after compiling. "
         f"`stumpy.stump` took {peer:.1f} s on the same threads, the best of two.",
         ["Method", "Time", "Times faster", "Target", "Met"],
     )

@@ -157,11 +157,11 @@ def test_parameters_are_suggested_from_a_normal_stretch(tab):
     tab.page.get_by_text("Suggest parameters").click()
     tab.brush(20, 900)
     tab.settle().click("Suggest")
-    suggestion = tab.page.get_by_text("of the rules cover")
-    expect(suggestion).to_be_visible(timeout=90_000)
+    expect(tab.page.get_by_text("at finding test faults")).to_be_visible(timeout=90_000)
+    suggestion = tab.page.get_by_text(", alphabet ")
     expect(tab.page.get_by_role("button", name="Suggest")).to_be_visible(timeout=90_000)
     tab.click("Apply")
-    expect(tab.number("Alphabet")).to_have_value(suggestion.inner_text().split()[5].rstrip(":"))
+    expect(tab.number("Alphabet")).to_have_value(suggestion.inner_text().split()[-1][:-1])
 
 
 def test_a_cluster_of_lengths_selects_rules_and_their_gaps_can_be_shown(tab):

@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
@@ -119,3 +120,16 @@ def test_switching_methods_off_and_on_leaves_every_view_ready(tab):
         tab.settle()
     assert tab.data("lane-rra")["y"]
     assert tab.cells("rules")
+
+
+def test_values_show_an_outage_and_a_button_sets_a_period(tab, tmp_path):
+    hours = np.arange(24 * 7 * 12)
+    load = 50 + sine(len(hours), 24) * np.where(hours // 24 % 7 < 5, 3, 0.5)
+    load[1000:1060] -= 30
+    times = pd.date_range("2024-01-01", periods=len(load), freq="h")
+    pd.DataFrame({"time": times, "load": load}).to_csv(path := tmp_path / "load.csv", index=False)
+    tab.open(path).page.locator(".ob-sidebar").get_by_role("button", name="values").click()
+    expect(tab.number("Window")).to_have_value("16")
+    expect(tab.settle().rows("anomalies").first).to_contain_text("02-11")
+    tab.click("1 day")
+    expect(tab.number("Window")).to_have_value("24")

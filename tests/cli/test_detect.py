@@ -141,3 +141,11 @@ def test_auto_is_the_default_and_gives_its_reasons(run):
 def test_flags_that_auto_lacks_choose_a_method_that_has_them(run, flags, method):
     result = run(f"detect plain.txt {flags} --format json")
     assert json.loads(result.stdout)["method"] == method
+
+
+@pytest.mark.parametrize(
+    ("flags", "method"), [("", "discords"), ("--paa 3", "rra"), ("--method ensemble", "ensemble")]
+)
+def test_no_normalize_alone_means_exact_discords(run, flags, method):
+    printed = json.loads(run(f"detect plain.txt --no-normalize {flags} --format json").stdout)
+    assert (printed["method"], printed["parameters"]["normalize"]) == (method, False)

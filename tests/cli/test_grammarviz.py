@@ -4,8 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from offbeat import RRA
-from offbeat.grammar.tuning import tune
+from offbeat import RRA, tune
 from tests.signals import faulty
 
 
@@ -31,7 +30,7 @@ def test_flags_mean_the_same_as_offbeats(result, theirs, ours):
 
 def test_sampled_tunes_and_then_prunes(result):
     used = result("--data plain.txt -alg RRASAMPLED -g REPAIR --window_size 1")["parameters"]
-    expected = tune(np.loadtxt("plain.txt"), algorithm="repair").parameters
+    expected = tune(np.loadtxt("plain.txt"), criterion="coverage", algorithm="repair").parameters
     assert (expected | {"prune": True, "algorithm": "repair"}).items() <= used.items()
 
 

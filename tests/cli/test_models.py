@@ -36,6 +36,7 @@ def test_normal_data_updates_a_copy_of_the_model(run, more, windows):
         ("--save-model new.model", "--method exemplars"),
         ("--model pump.model --method rra", "--model does not apply to rra"),
         ("--model pump.model --window 30", "window of 20"),
+        ("--model pump.model --statistics-weight 2", "weight of 1"),
         ("--model normal.txt", "not an exemplar model"),
         ("--model absent.model", "cannot be read"),
         ("--model pump.model --save-model plain.txt", "would overwrite"),

@@ -2,7 +2,7 @@ import json
 
 import numpy as np
 
-from offbeat.grammar import tuning
+from offbeat.tuning import search as tuning
 
 
 def test_suggestion_comes_from_the_chosen_rows(run):
@@ -18,8 +18,9 @@ def test_table_ends_with_flags_that_detect_takes(run):
 
 
 def test_interruption_prints_the_best_so_far(run, monkeypatch):
-    def interrupt(*_):
-        raise KeyboardInterrupt
+    def interrupt(_, fraction):
+        if fraction > 0.5:
+            raise KeyboardInterrupt
 
     monkeypatch.setattr(tuning, "report", interrupt)
     printed = json.loads(run("tune normal.txt --format json", status=130).stdout)

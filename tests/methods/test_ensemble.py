@@ -8,7 +8,7 @@ import pytest
 from offbeat import InputError
 from offbeat.grammar.curves import FULL, Curves, fill_levels
 from offbeat.grammar.ensemble import Ensemble, draw_members
-from offbeat.grammar.resolutions import SIZES, shared_words
+from offbeat.grammar.resolutions import shared_words
 from offbeat.grammar.sax import Sax, sax_words
 from offbeat.series import Series
 from offbeat.windows import Flatness
@@ -30,9 +30,11 @@ def test_shared_words_are_those_of_each_resolution_alone():
     values = faulty(points=9000, noise=0.2)
     values[300:310], values[600:700] = np.nan, 0
     series = Series.of(values)
-    for paa, alphabet in product(SIZES, SIZES):
+    for paa, alphabet in product(range(2, 11), range(2, 21)):
         sax = Sax(23, paa, alphabet, "exact", Flatness(0.05))
-        for shared, alone in zip(shared_words(series, sax), sax_words(series, sax), strict=True):
+        for shared, alone in zip(
+            shared_words(series, sax, 20), sax_words(series, sax), strict=True
+        ):
             np.testing.assert_array_equal(shared, alone)
 
 
@@ -87,13 +89,13 @@ def test_a_view_outside_the_series_is_refused(view):
 
 
 def test_members_are_distinct_and_follow_the_seed():
-    assert len(set(draw_members(50, 100, 0))) == 50
-    assert draw_members(50, 100, 0) == draw_members(50, 100, 0) != draw_members(50, 100, 1)
+    assert len(set(draw_members(50, 10, 10, 0))) == 50
+    assert draw_members(50, 10, 10, 0) == draw_members(50, 10, 10, 0) != draw_members(50, 10, 10, 1)
 
 
 def test_a_short_window_draws_only_sizes_that_fit():
     members = Ensemble(window=3).detect(faulty()).evidence.members
-    assert sorted((m.paa, m.alphabet) for m in members) == list(product((2, 3), SIZES))
+    assert sorted((m.paa, m.alphabet) for m in members) == list(product((2, 3), range(2, 11)))
 
 
 def test_one_member_is_always_kept():
@@ -115,3 +117,10 @@ def test_says_why_when_no_member_finds_a_rule():
     assert found.anomalies == []
     assert "few members find any rule" in found.warnings[0]
     assert (found.evidence.relative == 1).all()
+
+
+def test_the_largest_sizes_bound_the_members():
+    found = Ensemble(members=200, largest_paa=3, largest_alphabet=20).detect(faulty())
+    drawn = sorted((member.paa, member.alphabet) for member in found.evidence.members)
+    assert drawn == list(product((2, 3), range(2, 21)))
+    assert overlaps(found.anomalies[0], FAULT, FAULT + PERIOD)

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from offbeat import InputError
-from offbeat.distance import _lower_bounds, normalise, scan, squared_distance
+from offbeat.distance import _lower_bounds, query_of, scan, squared_distance
 from offbeat.matching import best_matches, distance_profile, nearest_by_transform
 from offbeat.progress import reporting_to
 from offbeat.series import Series
-from offbeat.windows import Flatness
+from offbeat.windows import Flatness, Gauge
 from tests.methods.grammar_inputs import AWKWARD
 from tests.twins import matching as twin
 from tests.twins.sax import flat_limit
@@ -14,43 +14,57 @@ from tests.twins.sax import flat_limit
 USUAL = Flatness(0.05)
 
 
-def prepared(values, start, length, flat_below):
-    query = np.empty(length)
-    return query, normalise(values[start : start + length], flat_below, query)
+ABSOLUTE = Gauge(False, 0.01, 0.01)
+GAUGES = {
+    "fading": lambda limit: Gauge(False, 0.0, limit),
+    "flat": lambda limit: Gauge(False, limit, limit),
+    "raw": lambda _: Gauge(),
+}
 
 
 @pytest.mark.parametrize("name", AWKWARD)
+@pytest.mark.parametrize("kind", GAUGES)
 @pytest.mark.parametrize("length", [3, 20, 37, 150])
-def test_distances_equal_the_twins_and_bounds_stay_below_them(name, length):
+def test_distances_equal_the_twins_and_bounds_stay_below_them(name, kind, length):
     values = AWKWARD[name]
-    flat_below = flat_limit(values, length)
-    query = prepared(values, 310, length, flat_below)
-    expected = twin.distances(values[310 : 310 + length], values, flat_below) ** 2
-    direct = [squared_distance(*query, values[i:], flat_below) for i in range(len(expected))]
-    np.testing.assert_allclose(direct, expected, atol=1e-6)
-    np.testing.assert_allclose(distance_profile(*query, values, flat_below), expected, atol=1e-6)
-    bounds = _lower_bounds(*query, values, flat_below, np.empty((7, len(values) + 1)))
-    assert not (bounds[: len(expected)] > expected + 1e-6).any()
+    gauge = GAUGES[kind](flat_limit(values, length))
+    query = query_of(values[310 : 310 + length], gauge)
+    expected = twin.distances(values[310 : 310 + length], values, gauge) ** 2
+    # A raw distance is as exact as the energy of the stretches allows.
+    error = 1e-6 + 1e-11 * query.energy
+    direct = [squared_distance(query, values[i:]) for i in range(len(expected))]
+    np.testing.assert_allclose(direct, expected, atol=error)
+    np.testing.assert_allclose(distance_profile(query, values), expected, atol=error)
+    bounds = _lower_bounds(query, values, np.empty((7, len(values) + 1)))
+    assert not (bounds[: len(expected)] > expected * (1 + 1e-9) + error).any()
 
 
+def test_like_windows_on_either_side_of_the_flat_fraction_stay_close():
+    wave = np.sin(np.arange(20.0))
+    below, above = (wave * size / wave.std() for size in (0.0099, 0.0101))
+    assert squared_distance(query_of(below, GAUGES["fading"](0.01)), above) < 0.01
+    assert squared_distance(query_of(below, ABSOLUTE), above) == pytest.approx(20)
+
+
+@pytest.mark.parametrize("gauge", [ABSOLUTE, Gauge()], ids=["shape", "values"])
 @pytest.mark.parametrize("length", [10, 100, 700])
-def test_a_scan_and_a_transform_find_the_nearest_across_blocks(length):
+def test_a_scan_and_a_transform_find_the_nearest_across_blocks(length, gauge):
     values = np.random.default_rng(length).normal(size=21_000).cumsum()
     values[5000] = np.nan
-    query, others = prepared(values, 0, length, 0.01), values[length:]
-    expected = twin.distances(values[:length], others, 0.01) ** 2
+    query, others = query_of(values[:length], gauge), values[length:]
+    expected = twin.distances(values[:length], others, gauge) ** 2
     nearest = pytest.approx((np.nanmin(expected), np.nanargmin(expected)))
-    squared, start, done, calls = scan(*query, others, 0.01, np.inf)
+    squared, start, done, calls = scan(query, others, np.inf)
     assert (squared, start) == nearest
     assert calls < done / 10
     assert done == len(expected)
-    assert nearest_by_transform(*query, others, 0.01) == nearest
+    assert nearest_by_transform(query, others) == nearest
 
 
 def test_a_scan_stops_where_bounds_do_not_prune():
     values = np.random.default_rng(0).normal(size=6000)
-    squared, start, done, _ = scan(*prepared(values, 0, 500, 0.01), values[500:], 0.01, np.inf)
-    expected = twin.distances(values[:500], values[500:], 0.01) ** 2
+    squared, start, done, _ = scan(query_of(values[:500], ABSOLUTE), values[500:], np.inf)
+    expected = twin.distances(values[:500], values[500:], ABSOLUTE) ** 2
     assert done < len(expected)
     assert (squared, start) == pytest.approx((expected[:done].min(), expected[:done].argmin()))
 
@@ -58,12 +72,13 @@ def test_a_scan_stops_where_bounds_do_not_prune():
 @pytest.mark.parametrize("name", AWKWARD)
 @pytest.mark.parametrize("stretch", [(140, 145), (310, 345), (140, 300)])
 @pytest.mark.parametrize("reference", [None, AWKWARD["gaps"][::-1]], ids=["alone", "reference"])
-def test_best_matches_equal_the_twins(name, stretch, reference):
+@pytest.mark.parametrize("flatness", [USUAL, None], ids=["shape", "values"])
+def test_best_matches_equal_the_twins(name, stretch, reference, flatness):
     values = AWKWARD[name]
     joined = values if reference is None else np.concatenate([reference, [np.nan], values])
-    flat_below = flat_limit(joined, stretch[1] - stretch[0])
-    expected = twin.best_matches(values, *stretch, 6, flat_below, reference)
-    found = best_matches(Series.of(values, reference), *stretch, 6, USUAL)
+    gauge = GAUGES["fading" if flatness else "raw"](flat_limit(joined, stretch[1] - stretch[0]))
+    expected = twin.best_matches(values, *stretch, 6, gauge, reference)
+    found = best_matches(Series.of(values, reference), *stretch, 6, flatness)
     np.testing.assert_allclose(found, expected, atol=1e-5)
 
 

@@ -15,9 +15,9 @@ from tests.twins import rra as twin
 def assert_exact(values, top, reference=None, window=PERIOD, power=0.5, **parameters):
     found = RRA(window=window, **parameters).detect(values, top=top, reference=reference)
     joined = values if reference is None else np.concatenate([reference, [np.nan], values])
-    flat_below = sax.flat_limit(joined, window)
+    gauge = not parameters.get("normalize", True), 0, sax.flat_limit(joined, window)
     _, starts, ends = found.evidence.candidates
-    expected = twin.discords(values, zip(starts, ends, strict=True), flat_below, power, reference)
+    expected = twin.discords(values, zip(starts, ends, strict=True), gauge, power, reference)
     assert expected
     pairs = list(zip(found.anomalies, found.evidence.discords, strict=True))
     rows = [(anomaly.start, anomaly.end, anomaly.score, d.distance) for anomaly, d in pairs]
@@ -27,7 +27,7 @@ def assert_exact(values, top, reference=None, window=PERIOD, power=0.5, **parame
         assert (start, end) == (anomaly.start, anomaly.end)
         assert reference is not None or abs(match - start) >= end - start
         other = (values if reference is None else reference)[match : match + end - start]
-        distance = matching.distances(values[start:end], other, flat_below)
+        distance = matching.distances(values[start:end], other, gauge)
         assert distance == pytest.approx([discord.distance], rel=1e-6)
     return found
 
@@ -44,6 +44,12 @@ def test_candidates_equal_the_twins(name):
 @pytest.mark.parametrize("reference", [None, AWKWARD["gaps"][::-1]], ids=["alone", "reference"])
 def test_all_discords_equal_brute_force(name, reference):
     assert_exact(AWKWARD[name], 1000, reference)
+
+
+@pytest.mark.parametrize("name", sorted(AWKWARD.keys() - {"huge value", "level shift"}))
+@pytest.mark.parametrize("reference", [None, AWKWARD["gaps"][::-1]], ids=["alone", "reference"])
+def test_discords_by_value_equal_brute_force_in_the_datas_units(name, reference):
+    assert_exact(40 * AWKWARD[name], 8, reference, normalize=False)
 
 
 def test_the_papers_ranking_equals_brute_force():

@@ -1,99 +1,107 @@
-import threading
+"""Parameters chosen by how well they find faults."""
+
+import pickle
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from offbeat import RRA, InputError, RuleDensity, tune
-from offbeat.grammar.tuning import _is_sound
-from tests.signals import faulty, sine
+from offbeat import RRA, InputError, tune
+from offbeat.series import Series
+from offbeat.sweep import try_setting
+from offbeat.tuning.exam import Exam, Marked, Normal
+from tests.signals import FAULT, PERIOD, faulty, overlaps, sine
 
-NORMAL = sine(1500, noise=0.05)
-
-
-def test_the_suggestion_finds_a_fault_that_it_has_not_seen():
-    first = RRA(**tune(NORMAL).parameters).detect(faulty(1000)).anomalies[0]
-    assert first.start < 1020
-    assert first.end > 1000
+NORMAL = sine(1500)
 
 
-@pytest.mark.parametrize("options", [{}, {"algorithm": "repair", "reduction": "mindist"}])
-def test_the_figures_are_those_of_the_detectors_grammars(options):
-    best = tune(NORMAL, **options)
-    whole, pruned = (
-        RuleDensity(**best.parameters, **options, prune=prune).detect(NORMAL).evidence
-        for prune in (False, True)
+def metric(seed):
+    """A level with noise on it, whose shapes mean nothing."""
+    return 50 + np.random.default_rng(seed).normal(size=1500)
+
+
+def exam_of(values, marked=None):
+    return Exam.of(Normal.of(Series.of(values)), marked)
+
+
+def test_the_defaults_stay_where_they_find_nearly_everything():
+    best = tune(sine(1500, 40, noise=0.002))
+    assert best.parameters == {"window": 40, "paa": 4, "alphabet": 4}
+    assert best.found == best.found_by_default > 0.9
+    assert "No setting is clearly better" in best.summary
+
+
+def test_values_are_chosen_where_shapes_are_noise():
+    best, values = tune(metric(0)), metric(1)
+    values[700:760] -= 4
+    assert best.parameters["normalize"] is False
+    assert best.found > best.found_by_default
+    assert f"{best.found_by_default:.0%} for the defaults" in best.summary
+    assert overlaps(RRA(**best.parameters).detect(values).anomalies[0], 700, 760)
+    assert "normalize" not in tune(metric(0), normalize=True).parameters
+
+
+def test_labelled_faults_weigh_as_much_as_all_planted_ones():
+    rows = np.arange(2000)
+    labels = (rows >= FAULT) & (rows < FAULT + PERIOD)
+    normal, detector = faulty()[:FAULT], RRA(window=PERIOD)
+    plain = exam_of(normal).grade(detector)
+    right, wrong = (
+        exam_of(normal, Marked.of(Series.of(faulty()), flags, ~flags)).grade(detector)
+        for flags in (labels, np.roll(labels, 500))
     )
-    assert best.coverage == np.mean(pruned.counts > 0) >= 0.98
-    assert best.rules == pruned.grammar.rule_count
-    assert best.ratio == best.rules / whole.grammar.rule_count
+    assert (right, wrong) == pytest.approx(((plain + 1) / 2, plain / 2))
 
 
-def test_progress_rises_and_each_better_setting_is_announced_in_the_calling_thread():
-    reports, bests, threads = [], [], set()
+def test_labels_keep_a_fault_out_of_the_normal_data():
+    values = sine()
+    values[500:700] += 50
+    assert tune(values, labels=values > 25).found > 0.8
 
-    def announce(best):
-        bests.append(best)
-        threads.add(threading.current_thread())
 
-    best = tune(NORMAL, progress=reports.append, on_best=announce)
+def test_a_dismissed_finding_costs_more_than_one_not_judged():
+    values = faulty()
+    values[400:403] += 5
+    values[1600:1603] -= 5
+    rows, series = np.arange(2000), Series.of(values)
+    faults = (rows >= FAULT) & (rows < FAULT + PERIOD)
+    dismissed, open_ = (
+        exam_of(NORMAL, Marked.of(series, faults, false)).credits(RRA(normalize=False))[-1]
+        for false in (~faults, np.zeros(2000, bool))
+    )
+    assert (dismissed, open_) == (1 / 3, 1 / 2)
+
+
+def test_a_sweep_grades_cells_by_the_same_exam_also_after_pickling():
+    exam = pickle.loads(pickle.dumps(exam_of(NORMAL)))
+    cell = try_setting("rra", {"window": PERIOD}, Series.of(faulty()), 3, exam=exam)
+    assert cell.found == tune(NORMAL).found_by_default
+
+
+def test_progress_rises_and_threads_change_nothing(monkeypatch):
+    reports, bests = [], []
+    best = tune(metric(0), progress=reports.append, on_best=bests.append)
     fractions = [report.fraction for report in reports]
     assert fractions == sorted(fractions)
     assert fractions[-1] == 1
-    assert threads == {threading.current_thread()}
     assert replace(bests[-1], tried=best.tried) == best
-
-
-def test_a_caller_who_cancels_has_the_best_so_far():
-    def cancel(_):
-        raise TimeoutError
-
-    bests = []
-    with pytest.raises(TimeoutError):
-        tune(NORMAL, progress=cancel, on_best=bests.append)
-    assert len(bests) == 1
-    assert bests[0].tried < tune(NORMAL).tried
-
-
-def test_threads_do_not_change_the_suggestion(monkeypatch):
-    usual = tune(NORMAL)
     monkeypatch.setenv("NUMBA_NUM_THREADS", "1")
-    assert tune(NORMAL) == usual
+    assert tune(metric(0)) == best
 
 
-def test_a_stretch_that_nothing_covers_gives_the_best_coverage():
-    scraps = np.where(np.arange(500) % 4, NORMAL[:500], np.nan)  # too short for any window
-    values, bests = np.concatenate([NORMAL, scraps]), []
-    best = tune(values, on_best=bests.append)
-    assert 0.5 < best.coverage == max(other.coverage for other in bests) < 0.98
+@pytest.mark.parametrize("seed", range(6))
+def test_short_and_gappy_stretches_get_a_setting_that_runs(seed):
+    random = np.random.default_rng(seed)
+    values = sine(int(random.integers(40, 400)), int(random.integers(8, 60)), seed=seed)
+    values[random.integers(len(values), size=seed)] = np.nan
+    assert RRA(**tune(values).parameters).detect(values).anomalies
 
 
-def test_a_grammar_of_chance_repeats_or_of_very_few_rules_is_not_sound():
-    def evidence(values, *setting):
-        parameters = dict(zip(("window", "paa", "alphabet"), setting, strict=True))
-        return RuleDensity(**parameters).detect(values).evidence
-
-    chance = evidence(sine(3000, period=100, noise=1), 140, 6, 8)
-    assert np.mean(chance.counts > 0) >= 0.98
-    assert not _is_sound(chance.grammar)
-    assert not _is_sound(evidence(NORMAL[:100], 20, 2, 2).grammar)
-    assert _is_sound(evidence(NORMAL, 20, 4, 4).grammar)
+def test_noise_comes_with_a_warning():
+    best = tune(metric(0) + sine(1500, 50, 0))
+    assert "misses most test faults" in best.warnings[0]
 
 
-def test_a_long_stretch_is_tuned_on_its_first_part_without_gaps():
-    values = sine(20_000, noise=0.01)
-    assert tune(np.concatenate([NORMAL, [np.nan], values, NORMAL])) == tune(values)
-
-
-@pytest.mark.parametrize(
-    ("values", "options", "message"),
-    [
-        (np.ones(500), {}, "constant"),
-        (NORMAL[:20], {}, "several cycles"),
-        (np.where(np.arange(1500) % 4, NORMAL, np.nan), {}, "3 in a row"),
-        (NORMAL, {"algorithm": "lzw"}, "'sequitur', 'repair'"),
-    ],
-)
-def test_bad_input_is_explained(values, options, message):
-    with pytest.raises(InputError, match=message):
-        tune(values, **options)
+def test_an_unknown_criterion_is_refused():
+    with pytest.raises(InputError, match="'faults' or 'coverage'"):
+        tune(NORMAL, criterion="luck")

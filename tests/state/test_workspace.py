@@ -1,5 +1,8 @@
+from dataclasses import replace
+
 import numpy as np
 
+from offbeat_app.state.analyses import snapshot
 from offbeat_app.state.selection import NodePick, RulePick, Stretch
 from tests.signals import FAULT, PERIOD, overlaps
 
@@ -118,3 +121,20 @@ def test_auto_starts_after_the_core_methods_and_does_not_follow_the_sliders(work
     workspace.switch("series2graph", on=False)
     workspace.settle()
     assert auto.result is found
+
+
+def test_compare_sets_every_method_that_has_the_choice(workspace):
+    workspace.switch("discords", on=True)
+    workspace.set(normalize=True)
+    workspace.set(compare="values")
+    workspace.settle()
+    used = {m: found.parameters.get("normalize") for m, found in workspace.results().items()}
+    assert [method for method in used if used[method] is False] == ["density", "rra", "discords"]
+
+
+def test_a_stored_normalize_is_the_exact_discords_own(workspace):
+    workspace.switch("discords", on=True)
+    workspace.open_analysis(replace(snapshot(workspace), parameters={"normalize": False}))
+    workspace.settle()
+    assert workspace.detection("rra").parameters["normalize"] is True
+    assert workspace.detection("discords").parameters["normalize"] is False

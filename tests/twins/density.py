@@ -49,9 +49,27 @@ def relative(values, words, window):
             depth = min(point - start + 1, end - point)
             reach = (np.minimum(depth, lengths) ** 2 / lengths).sum() / lengths.sum()
             bare = np.argmax(np.append(inward, 1) > 0)
-            seen = max(0, min(max(depth, bare), window, end - start - window + 1)) / window
+            seen = max(0, min(max(depth, 2 * bare), window, end - start - window + 1)) / window
             curve[point] = seen * max(shares[point], min(1, shares[point] / reach)) + 1 - seen
-    return curve
+    return with_rests(curve, words, window, whole)
+
+
+def with_rests(curve, words, window, whole):
+    spans = [points_under(words, i, i + 1, window, len(curve)) for i in range(len(words))]
+    rests = [
+        (text, start, end, end - start - window + 1)
+        for (_, text), (start, end) in zip(words, spans, strict=True)
+        if text is not GAP and end - start >= 2 * window - 1
+    ]
+    floor = np.zeros(len(curve))
+    for text, start, end, _ in rests:
+        share = sum(rest[3] for rest in rests if rest[0] == text) / whole
+        floor[start:end] = np.clip((share - 0.1) / 0.4, 0, 1)
+    if not floor.any():
+        return curve
+    resting = sum(rest[3] for rest in rests)
+    most = min(1, max((whole - resting) / resting, len(rests) / 10))
+    return np.maximum(floor, curve * min(1, most / np.nanmean(curve[floor == 0])) ** floor.max())
 
 
 def troughs(curve, threshold, window):

@@ -3,20 +3,16 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-
-def shapes(values, window, flat_below):
-    windows = sliding_window_view(values, window)
-    if flat_below is None:
-        return windows
-    windows = windows - windows[:, :1]
-    deviations = windows.std(axis=1, keepdims=True)
-    centred = windows - windows.mean(axis=1, keepdims=True)
-    return centred / np.where(deviations < flat_below, np.inf, deviations)
+from tests.twins.matching import scaled
 
 
-def matrix_profile(query, target, window, flat_below, exclusion=None):
-    rows = shapes(query, window, flat_below)
-    columns = rows if target is None else shapes(target, window, flat_below)
+def shapes(values, window, gauge):
+    return scaled(sliding_window_view(values, window), gauge)
+
+
+def matrix_profile(query, target, window, gauge, exclusion=None):
+    rows = shapes(query, window, gauge)
+    columns = rows if target is None else shapes(target, window, gauge)
     exclusion = exclusion or window
     distances, matches = np.full(len(rows), np.nan), np.full(len(rows), -1)
     for row, shape in enumerate(rows):

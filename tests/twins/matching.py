@@ -1,26 +1,31 @@
-"""Z-normalised matching by brute force."""
+"""Matching by brute force."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from tests.twins.sax import normalised
+
+def scaled(windows, gauge):
+    raw, flat_below, floor = gauge
+    if raw:
+        return windows
+    windows = windows - windows[:, :1]
+    deviations = windows.std(axis=1, keepdims=True)
+    centred = windows - windows.mean(axis=1, keepdims=True)
+    return centred / np.where(deviations < flat_below, np.inf, np.maximum(deviations, floor))
 
 
-def distances(query, values, flat_below):
+def distances(query, values, gauge):
     """From `query` to every subsequence of `values`; NaN where a value is missing."""
     if len(values) < len(query):
         return np.empty(0)
-    windows = sliding_window_view(values, len(query))
-    deviations = windows.std(axis=1, keepdims=True)
-    deviations[deviations < flat_below] = np.inf
-    shapes = (windows - windows.mean(axis=1, keepdims=True)) / deviations
-    return np.linalg.norm(shapes - normalised(query, flat_below), axis=1)
+    windows = scaled(sliding_window_view(values, len(query)), gauge)
+    return np.linalg.norm(windows - scaled(query[None], gauge), axis=1)
 
 
-def best_matches(values, start, end, count, flat_below, reference=None):
+def best_matches(values, start, end, count, gauge, reference=None):
     """(start, distance) pairs, nearest first."""
     length, found = end - start, []
-    left = distances(values[start:end], values if reference is None else reference, flat_below)
+    left = distances(values[start:end], values if reference is None else reference, gauge)
     if reference is None:
         left[max(0, start - length + 1) : end] = np.nan
     while len(found) < count and not np.isnan(left).all():

@@ -8,9 +8,10 @@ from offbeat.auto.evidence import Change, Finding, Outline, in_points
 from offbeat.auto.merging import Event
 from offbeat.auto.survey import Survey
 from offbeat.auto.votes import CLEAR
+from offbeat.grammar.base import INCIDENT_WINDOW
 from offbeat.series import Series
 
-_RAW = ("discords", {"normalize": False})
+_RAW = ("rra", {"normalize": False})
 # The detector that measures most nearly what a curve does, and its parameters beside the window.
 _SHOWN_BY: dict[Measure, tuple[str, dict[str, bool]]] = {
     Measure.VALUES: _RAW,
@@ -40,8 +41,8 @@ def explain(event: Event, series: Series, survey: Survey) -> Finding:
     method, parameters = _SHOWN_BY[shown.measure]
     room = min(part.longest_stretch for part in (series, series.reference) if part is not None)
     window = shown.length
-    if _SHOWN_BY[shown.measure] is _RAW:  # the shortest windows see an incident, but not its form
-        window = int(np.clip(outline.points, 16, 256))
+    if _SHOWN_BY[shown.measure] is _RAW:  # a rule or a run of one word spans a longer incident
+        window = int(np.clip(outline.points // 4, INCIDENT_WINDOW, 256))
     window = window if 2 * window <= room else survey.base
     return Finding(reason, clear, method, {"window": window, **parameters}, account.lasts)
 

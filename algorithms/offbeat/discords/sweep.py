@@ -30,7 +30,9 @@ class Terms(NamedTuple):
     residuals: Floats
     """The sum of those two points, each less its window's mean."""
     weights: Floats
-    """Normalised, 1 over the centred window's norm; raw, its squared norm. NaN to pass it over."""
+    """What the centred window is multiplied by. NaN to pass it over."""
+    biases: Floats
+    """What it adds to every closeness: the less, the more energy it has."""
     restarts: Ints
     """The windows whose covariances must be computed afresh, in order, then the window count."""
 
@@ -102,7 +104,7 @@ def sweep(
             # Unsigned indices need no check for negatives, which would stop vectorisation.
             lane, place = np.uint64(start - corner), np.uint64(start)
             slot, count = np.uint64(start - first_column), np.uint64(end - start)
-            weight, mean = query.weights[row], query.means[row]
+            weight, bias, mean = query.weights[row], query.biases[row], query.means[row]
             best, promising = rows.closeness[row - tile.first_row], False
             # One loop each: a choice inside the loop would stay there.
             if normalize:
@@ -111,7 +113,8 @@ def sweep(
                         change * target.residuals[place + i] + residual * target.changes[place + i]
                     )
                     covariances[lane + i] = covariance = covariances[lane + i] + step
-                    closeness[i] = close = covariance * weight * target.weights[place + i]
+                    close = covariance * weight * target.weights[place + i]
+                    closeness[i] = close = close + (bias + target.biases[place + i])
                     promising |= close >= min(best, columns.closeness[slot + i])
             else:
                 for i in range(count):
@@ -120,8 +123,8 @@ def sweep(
                     )
                     covariances[lane + i] = covariance = covariances[lane + i] + step
                     shift = mean - target.means[place + i]
-                    squares = weight + target.weights[place + i] + window * shift * shift
-                    closeness[i] = close = 2 * covariance - squares
+                    close = 2 * covariance - window * shift * shift
+                    closeness[i] = close = close + (bias + target.biases[place + i])
                     promising |= close >= min(best, columns.closeness[slot + i])
 
             if promising:
@@ -161,7 +164,7 @@ def _stride(
     for row in range(part.first_row, part.end_row, _STRIDE):
         corner, slot = row + part.first_diagonal, row - tile.first_row
         changes, residuals = _four(query.changes, row), _four(query.residuals, row)
-        weights = _four(query.weights, row)
+        weights, biases = _four(query.weights, row), _four(query.biases, row)
         row_bar, count = _lowest_bar(query.weights, row, rows.closeness, slot), 0
         for lane in range(BLOCK):
             covariance = above = covariances[lane]
@@ -172,6 +175,7 @@ def _stride(
                 covariance += changes[down] * target.residuals[place]
                 covariance += residuals[down] * target.changes[place]
                 close = covariance * weights[down] * target.weights[place]
+                close += biases[down] + target.biases[place]
                 closest = close if close > closest else closest
             bar = bars[np.uint64(corner - left + lane)]
             promising = closest > (bar if bar < row_bar else row_bar)
@@ -189,6 +193,7 @@ def _stride(
                 covariance += changes[down] * target.residuals[column]
                 covariance += residuals[down] * target.changes[column]
                 close = covariance * weights[down] * target.weights[column]
+                close += biases[down] + target.biases[column]
                 if close >= rows.closeness[slot + down]:
                     _offer(rows, slot + down, close, column)
                 if close >= columns.closeness[column - first_column]:

@@ -5,6 +5,7 @@ import numpy as np
 from offbeat.arrays import Flags, Floats
 from offbeat.discords.sweep import Terms
 from offbeat.jit import kernel
+from offbeat.windows import NEGLIGIBLE, Gauge
 
 # The sweep rounds closeness to whole numbers, so that equal matches tie despite rounding error.
 # This is the closeness of a correlation of 1.
@@ -14,11 +15,17 @@ PERFECT = 2.0**36
 _DYNAMIC_RANGE = 64.0
 
 
-def normalised_terms(values: Floats, means: Floats, deviations: Floats, flat_below: float) -> Terms:
-    """Terms whose closeness is the correlation times `PERFECT`. Flat windows are passed over."""
+def normalised_terms(values: Floats, means: Floats, deviations: Floats, gauge: Gauge) -> Terms:
+    """Terms whose closeness is `PERFECT` × (1 − squared distance / 2 window).
+
+    Between windows that are not faint, that is their correlation. Flat windows are passed over.
+    """
     window = len(values) - len(means) + 1
-    shaped = np.where(deviations >= flat_below, deviations, np.nan)
-    return _terms(values, means, deviations, np.sqrt(PERFECT / window) / shaped)
+    flat = deviations < max(gauge.flat_below, NEGLIGIBLE)
+    weights = np.where(flat, np.nan, np.sqrt(PERFECT / window) * gauge.gains(deviations))
+    energies = np.where(flat, 0, np.minimum(deviations / gauge.floor, 1) ** 2)
+    lively = np.maximum(deviations, gauge.floor)
+    return _terms(values, means, lively, weights, PERFECT / 2 * (1 - energies))
 
 
 def raw_terms(values: Floats, means: Floats, deviations: Floats, unit: float) -> Terms:
@@ -29,7 +36,7 @@ def raw_terms(values: Floats, means: Floats, deviations: Floats, unit: float) ->
     deviations = deviations * gain
     # Error that is small beside the unit is harmless, however still the window.
     lively = np.maximum(deviations, unit * gain)
-    return _terms(values * gain, means * gain, lively, window * deviations**2)
+    return _terms(values * gain, means * gain, lively, 0 * lively + 1, -window * deviations**2)
 
 
 def raw_unit(values: Floats, deviations: Floats) -> float:
@@ -38,7 +45,9 @@ def raw_unit(values: Floats, deviations: Floats) -> float:
     return min((float(np.median(s[s > 0])) for s in spreads if (s > 0).any()), default=1.0)
 
 
-def _terms(values: Floats, means: Floats, deviations: Floats, weights: Floats) -> Terms:
+def _terms(
+    values: Floats, means: Floats, deviations: Floats, weights: Floats, biases: Floats
+) -> Terms:
     count = len(means)
     outgoing, incoming = values[: count - 1], values[len(values) - count + 1 :]
     changes, residuals = np.zeros(count), np.zeros(count)
@@ -47,7 +56,7 @@ def _terms(values: Floats, means: Floats, deviations: Floats, weights: Floats) -
     restarts = np.ones(count + 1, bool)
     _mark_restarts(deviations, weights, restarts)
     changes[restarts[:-1]] = residuals[restarts[:-1]] = 0.0
-    return Terms(values, means, changes, residuals, weights, np.flatnonzero(restarts))
+    return Terms(values, means, changes, residuals, weights, biases, np.flatnonzero(restarts))
 
 
 @kernel

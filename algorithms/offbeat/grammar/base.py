@@ -1,5 +1,7 @@
 """What the grammar detectors have in common."""
 
+from typing import Self
+
 import param
 
 from offbeat.detector import SHORTEST_WINDOW, ShapeDetector
@@ -9,9 +11,23 @@ from offbeat.grammar.sax import REDUCTIONS, Sax
 from offbeat.results import Evidence
 from offbeat.series import Series
 
+INCIDENT_WINDOW = 16
+"""The automatic window for values. Rules and runs of one word make the longer stretches."""
 
-class GrammarDetector(ShapeDetector[Evidence]):
-    """A detector that spells the series in SAX words and induces a grammar from them."""
+
+class WordDetector(ShapeDetector[Evidence]):
+    """A detector that spells the series' shapes, or its values, in SAX words."""
+
+    def _resolved(self, series: Series) -> tuple[Self, list[str]]:
+        if self.normalize or self.window is not None:
+            return super()._resolved(series)
+        fitting = min(INCIDENT_WINDOW, self._longest_window(series), len(series) // 10)
+        window = max(self._shortest_window(), fitting)
+        return type(self)(**self._parameters() | {"window": window}), []
+
+
+class GrammarDetector(WordDetector[Evidence]):
+    """A detector that induces one grammar from the words."""
 
     paa = param.Integer(
         default=4,

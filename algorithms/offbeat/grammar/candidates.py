@@ -7,24 +7,34 @@ import numpy as np
 from offbeat.arrays import Flags, Ints, runs
 from offbeat.grammar.density import rule_counts
 from offbeat.grammar.grammar import Grammar
+from offbeat.grammar.sax import Sax
 from offbeat.series import Series
 
 NO_RULE = 0
 
 
 class Candidates(NamedTuple):
-    """Every rule occurrence and every run of words that no rule covers, sorted by start."""
+    """Every rule occurrence and every run of words that no rule covers, sorted by start.
+
+    Where values are compared, so is the first window of every word: an incident's words are those
+    of any other, however far it goes, so they may lie only in rules that are far longer than it.
+    """
 
     rule: Ints
-    """`NO_RULE` for an uncovered run."""
+    """`NO_RULE` for an uncovered run, or a single window."""
     start: Ints
     end: Ints
 
 
-def candidate_intervals(series: Series, grammar: Grammar, window: int) -> Candidates:
+def candidate_intervals(series: Series, grammar: Grammar, sax: Sax) -> Candidates:
     """The candidates of the series' own grammar, in the series' own points."""
     occurrences = grammar.occurrences
-    starts, ends = _uncovered(series, grammar, window)
+    starts, ends = _uncovered(series, grammar, sax.window)
+    if sax.flatness is None and (words := grammar.words).window == sax.window:
+        firsts = np.setdiff1d(
+            words.starts[:-1][words.is_word()], starts[ends - starts == sax.window]
+        )
+        starts, ends = np.append(starts, firsts), np.append(ends, firsts + sax.window)
     rule = np.concatenate([occurrences.rule, np.full(len(starts), NO_RULE)])
     start = np.concatenate([occurrences.start, starts])
     end = np.concatenate([occurrences.end, ends])

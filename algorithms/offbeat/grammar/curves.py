@@ -14,6 +14,8 @@ Levels = NDArray[np.uint8]
 
 FULL = 254
 """The level of a curve's maximum."""
+MOST_CURVES = 255
+"""The median counts them in a byte."""
 # Above every level, so that a minimum passes over it.
 _MISSING = 255
 # The points whose levels are combined at a time; all curves' fit the first-level cache.
@@ -71,7 +73,7 @@ def fill_levels(curve: Floats, highest: float, levels: Levels) -> float:
 
 @kernel
 def _fill_median(levels: Levels, rows: Ints, median: Floats, start: int, end: int) -> None:
-    """Fill `median[start:end]` from up to 255 `rows`, in O(rows) a point (section 6.1.3).
+    """Fill `median[start:end]` from up to `MOST_CURVES` `rows`, in O(rows) a point (section 6.1.3).
 
     The two middle levels are built bit by bit, by counting those below, which vectorises.
     """

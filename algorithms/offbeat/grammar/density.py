@@ -8,6 +8,7 @@ import param
 from offbeat.arrays import Floats, Ints, runs
 from offbeat.grammar.base import GrammarDetector, grammar_warnings
 from offbeat.grammar.grammar import Grammar, Recipe, joint_grammar, own_grammar
+from offbeat.grammar.rests import allow_for_rests
 from offbeat.grammar.sax import Words
 from offbeat.grammar.troughs import deepest_troughs
 from offbeat.jit import kernel
@@ -130,6 +131,8 @@ def fill_relative_density(
         relative[:] = 1
     if series.longest_stretch < len(series):
         relative[series.missing] = np.nan
+    if total:
+        allow_for_rests(words, window, relative)
     return total / windows
 
 
@@ -192,6 +195,6 @@ def _fill_relative(
                 point = size - 1 - edge if side else edge
                 share = cover[point] * gain
                 share = max(share, min(1.0, share / reach[edge]))
-                # A bare run at the edge is one finding, as sure as its innermost point.
-                seen = min(max(edge + 1, bare), most) / window
+                # A bare run at the edge is one finding, and one of half a window is a sure one.
+                seen = min(max(edge + 1, 2 * bare), most) / window
                 curve[point] = seen * share + (1 - seen)

@@ -10,13 +10,13 @@ import param
 from numpy.typing import NDArray
 
 from offbeat.arrays import Floats, Ints
-from offbeat.detector import ShapeDetector
 from offbeat.errors import InputError
-from offbeat.grammar.curves import Curves, Levels, fill_levels
+from offbeat.grammar.base import WordDetector
+from offbeat.grammar.curves import MOST_CURVES, Curves, Levels, fill_levels
 from offbeat.grammar.density import fill_relative_density, fill_rule_counts
-from offbeat.grammar.resolutions import SIZES, shared_words
+from offbeat.grammar.resolutions import LARGEST_SIZE, shared_words
 from offbeat.grammar.rules import walk_parse_tree
-from offbeat.grammar.sax import Sax
+from offbeat.grammar.sax import Sax, Words
 from offbeat.grammar.sequitur import sequitur
 from offbeat.grammar.troughs import deepest_troughs
 from offbeat.progress import in_parallel, thread_count
@@ -69,14 +69,15 @@ class EnsembleEvidence:
         return self._curves.lowest(offset + start, offset + end, cells)[self._rows]
 
 
-class Ensemble(ShapeDetector[EnsembleEvidence]):
+class Ensemble(WordDetector[EnsembleEvidence]):
     """Finds the stretches that few rules cover in most grammars, with no PAA or alphabet to set."""
 
     title = "Ensemble"
 
     members = param.Integer(
         default=50,
-        bounds=(1, len(SIZES) ** 2),
+        bounds=(1, MOST_CURVES),
+        softbounds=(1, 81),
         label="Members",
         doc="How many grammars to induce, each with its own PAA and alphabet size.",
     )
@@ -94,9 +95,22 @@ class Ensemble(ShapeDetector[EnsembleEvidence]):
         label="Seed",
         doc="Decides which PAA and alphabet sizes the members draw.",
     )
+    largest_paa = param.Integer(
+        default=10,
+        bounds=(2, LARGEST_SIZE),
+        label="Largest PAA",
+        doc="The members' PAA sizes are drawn from 2 up to this.",
+    )
+    largest_alphabet = param.Integer(
+        default=10,
+        bounds=(2, LARGEST_SIZE),
+        label="Largest alphabet",
+        doc="The members' alphabet sizes are drawn from 2 up to this.",
+    )
 
     def _detect(self, series: Series, top: int) -> Findings[EnsembleEvidence]:
-        drawn = draw_members(self.members, self.window, self.seed)
+        largest = min(self.largest_paa, self.window), self.largest_alphabet
+        drawn = draw_members(self.members, *largest, self.seed)
         curves, spreads = _member_curves(series.joined, self.window, drawn, self._flatness())
         ranked = np.argsort(-spreads, kind="stable")
         kept = max(1, round(self.keep * len(drawn)))
@@ -118,16 +132,16 @@ _NO_TROUGH = (
 )
 
 
-def draw_members(count: int, window: int, seed: int) -> tuple[tuple[int, int], ...]:
-    """Up to `count` distinct (PAA, alphabet) pairs that fit the window, finest first."""
-    pairs = [pair for pair in product(SIZES, SIZES) if pair[0] <= window]
+def draw_members(count: int, paa: int, alphabet: int, seed: int) -> tuple[tuple[int, int], ...]:
+    """Up to `count` distinct (PAA, alphabet) pairs up to those sizes, finest first."""
+    pairs = list(product(range(2, paa + 1), range(2, alphabet + 1)))
     chosen = np.random.default_rng(seed).permutation(len(pairs))[:count]
     return tuple(sorted((pairs[i] for i in chosen), reverse=True))
 
 
 @stage
 def _member_curves(
-    series: Series, window: int, drawn: tuple[tuple[int, int], ...], flatness: Flatness
+    series: Series, window: int, drawn: tuple[tuple[int, int], ...], flatness: Flatness | None
 ) -> tuple[Curves, Floats]:
     """Each member's normalised curve, and its spread (section 6.1)."""
     levels = np.empty((len(drawn), len(series)), np.uint8)
@@ -135,11 +149,12 @@ def _member_curves(
     rooms: LifoQueue[_Room] = LifoQueue()
     for _ in range(min(thread_count(), max(1, _POINTS_AT_ONCE // len(series)))):
         rooms.put(_Room(np.empty(len(series) + 1, np.int64), np.empty(len(series))))
+    largest = max(alphabet for _, alphabet in drawn)
 
     def induce(row: int) -> float:
         sax, room = Sax(window, *drawn[row], "exact", flatness), rooms.get()
         try:
-            return _fill_curve(series, sax, room, levels[row])
+            return _fill_curve(series, shared_words(series, sax, largest), room, levels[row])
         finally:
             rooms.put(room)
 
@@ -147,8 +162,7 @@ def _member_curves(
     return Curves(levels), np.array(spreads)
 
 
-def _fill_curve(series: Series, sax: Sax, room: _Room, levels: Levels) -> float:
-    words = shared_words(series, sax)
+def _fill_curve(series: Series, words: Words, room: _Room, levels: Levels) -> float:
     # Left in the order of the series, the occurrences pass through memory once.
     spans, _ = walk_parse_tree(sequitur(words.tokens), len(words.tokens))
     starts, ends = words.points(spans.first, spans.last)
@@ -156,7 +170,7 @@ def _fill_curve(series: Series, sax: Sax, room: _Room, levels: Levels) -> float:
     counts[:] = 0
     fill_rule_counts(starts, ends, counts)
     tally = np.bincount(ends - starts)
-    typical = fill_relative_density(series, words, tally, counts[:-1], sax.window, relative)
+    typical = fill_relative_density(series, words, tally, counts[:-1], words.window, relative)
     return float(typical * fill_levels(relative, np.fmax.reduce(relative), levels))
 
 

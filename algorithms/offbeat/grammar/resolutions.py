@@ -1,33 +1,38 @@
 """SAX words of many resolutions from one pass for each PAA size (Gao et al. 2020, section 6.2)."""
 
+from functools import cache
+
 import numpy as np
 
+from offbeat.arrays import Floats
 from offbeat.grammar.sax import Sax, Words, breakpoints, kept_words, window_letters
 from offbeat.grammar.vocabulary import MISSING, Letters
 from offbeat.jit import kernel
 from offbeat.series import Series, stage
 from offbeat.windows import Flatness
 
-SIZES = range(2, 11)
-"""The PAA sizes, and the alphabet sizes, that share their work."""
-
-_MERGED_CUTS = np.unique(np.concatenate([breakpoints(alphabet) for alphabet in SIZES]))
-# For each alphabet, the merged letters at which its second, third, … letter begins.
-_STEPS = {
-    alphabet: np.searchsorted(_MERGED_CUTS, breakpoints(alphabet), side="right").astype(np.uint8)
-    for alphabet in SIZES
-}
+LARGEST_SIZE = 20
+"""The merged cuts of all alphabets up to this fit a byte."""
 
 
-def shared_words(series: Series, sax: Sax) -> Words:
-    """The same as `sax_words`. Ask for all alphabets of one PAA size before the next size."""
-    merged = _merged_letters(series, sax.window, sax.paa, sax.flatness)
-    return kept_words(_coarsened(merged, _STEPS[sax.alphabet]), sax.window, sax.reduction)
+def shared_words(series: Series, sax: Sax, largest: int) -> Words:
+    """The same as `sax_words`, for alphabets up to `largest`. Ask for one PAA size at a time."""
+    merged = _merged_letters(series, sax.window, sax.paa, largest, sax.flatness)
+    # The merged letters at which the alphabet's second, third, … letter begins.
+    steps = np.searchsorted(_merged_cuts(largest), breakpoints(sax.alphabet), side="right")
+    return kept_words(_coarsened(merged, steps.astype(np.uint8)), sax.window, sax.reduction)
+
+
+@cache
+def _merged_cuts(largest: int) -> Floats:
+    return np.unique(np.concatenate([breakpoints(size) for size in range(2, largest + 1)]))
 
 
 @stage
-def _merged_letters(series: Series, window: int, paa: int, flatness: Flatness) -> Letters:
-    return window_letters(series, window, paa, _MERGED_CUTS, flatness)
+def _merged_letters(
+    series: Series, window: int, paa: int, largest: int, flatness: Flatness | None
+) -> Letters:
+    return window_letters(series, window, paa, _merged_cuts(largest), flatness)
 
 
 @kernel

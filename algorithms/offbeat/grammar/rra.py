@@ -11,16 +11,19 @@ from offbeat.arrays import Floats, Ints
 from offbeat.grammar.base import GrammarDetector, grammar_warnings
 from offbeat.grammar.candidates import NO_RULE, Candidates, candidate_intervals
 from offbeat.grammar.grammar import Grammar, Recipe, joint_grammar, own_grammar
-from offbeat.grammar.search import NO_MATCH, Search
+from offbeat.grammar.search import NO_MATCH, Search, exact_distances
 from offbeat.grammar.standings import Standings
 from offbeat.jit import kernel
 from offbeat.progress import report, reporting_to
+from offbeat.ranking import ONLY_COPIES, doubts
 from offbeat.results import Anomaly, Findings
 from offbeat.series import Series, stage
-from offbeat.windows import window_statistics
+from offbeat.windows import gauge_for
 
 # The power of its length by which each ranking divides a candidate's distance.
 _RANKINGS = {"sqrt-length": 0.5, "length": 1.0}
+# The candidates that are measured exactly, to tell whether the discords stand out from them.
+_WITNESSES = 9
 
 
 @dataclass(frozen=True)
@@ -28,11 +31,11 @@ class Discord:
     start: int
     end: int
     distance: float
-    """To its nearest match, z-normalised and exact."""
+    """To its nearest match, and exact: z-normalised, or for values in the data's units."""
     match: int
     """Where that match starts: in the reference if there is one, or else in the series."""
     rule: int | None
-    """The rule of which it is an occurrence, or None if no rule covers it."""
+    """The rule of which it is an occurrence, or None if it is none."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,8 +66,8 @@ class RRA(GrammarDetector[RRAEvidence]):
         weights = search.lengths ** -_RANKINGS[self.ranking]
         ranked = _top_discords(search, candidates, weights, min(top, len(weights)))
 
-        distances = np.sqrt(search.squared)
-        bounds = search.bounds(weights)
+        unit = 1.0 if self.normalize else series.scale
+        distances, bounds = unit * np.sqrt(search.squared), unit * search.bounds(weights)
         discords = [
             Discord(
                 int(candidates.start[i]),
@@ -82,6 +85,12 @@ class RRA(GrammarDetector[RRAEvidence]):
         warnings = grammar_warnings(grammar)
         if not anomalies:
             warnings += (_why_no_discord(search),)
+        elif doubts(anomalies, bounds):  # those are upper bounds, so the doubt needs a check
+            chosen = _witnesses(candidates, anomalies)
+            exact = exact_distances(
+                series, Candidates(*(c[chosen] for c in candidates)), search.gauge
+            )
+            warnings += doubts(anomalies, unit * exact * weights[chosen])
         evidence = RRAEvidence(grammar, discords, candidates, search.calls)
         scores = _point_scores(candidates, bounds, anomalies, len(series))
         return Findings(anomalies, scores, evidence, warnings)
@@ -90,9 +99,8 @@ class RRA(GrammarDetector[RRAEvidence]):
 @stage
 def _seeded_search(series: Series, recipe: Recipe) -> tuple[Candidates, Search]:
     sax = recipe.sax
-    candidates = candidate_intervals(series, own_grammar(series, recipe), sax.window)
-    flat_below = window_statistics(series.joined, sax.window, sax.flatness).flat_below
-    search = Search(series, candidates, flat_below)
+    candidates = candidate_intervals(series, own_grammar(series, recipe), sax)
+    search = Search(series, candidates, gauge_for(series.joined, sax.window, sax.flatness))
     search.seed(_same_rule_starts(series, joint_grammar(series, recipe), candidates))
     return candidates, search
 
@@ -122,6 +130,13 @@ def _top_discords(search: Search, candidates: Candidates, weights: Floats, top: 
             standings.confirmed.append(candidate)  # one at a time, for the reports
     report("Finding discords", 1.0)
     return standings.confirmed
+
+
+def _witnesses(candidates: Candidates, anomalies: list[Anomaly]) -> Ints:
+    """A few candidates, evenly spread, that are clear of the first discord."""
+    first = anomalies[0]
+    clear = np.flatnonzero((candidates.end <= first.start) | (candidates.start >= first.end))
+    return clear[len(clear) // (2 * _WITNESSES) :: 1 + len(clear) // _WITNESSES]
 
 
 def _point_scores(
@@ -161,4 +176,4 @@ def _mean_cover(starts: Ints, ends: Ints, heights: Floats, points: int) -> Float
 def _why_no_discord(search: Search) -> str:
     if (search.matches == NO_MATCH).all():
         return "No candidate has room for a match that does not overlap it. Shorten the window."
-    return "Every candidate has an exact copy elsewhere, so there is no discord."
+    return ONLY_COPIES

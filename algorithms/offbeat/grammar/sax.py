@@ -30,7 +30,8 @@ class Sax(NamedTuple):
     paa: int
     alphabet: int
     reduction: str
-    flatness: Flatness
+    flatness: Flatness | None
+    """None to spell values, and not shapes."""
 
 
 class Words(NamedTuple):
@@ -74,7 +75,7 @@ def breakpoints(alphabet: int) -> Floats:
 
 
 def window_letters(
-    series: Series, window: int, paa: int, cuts: Floats, flatness: Flatness
+    series: Series, window: int, paa: int, cuts: Floats, flatness: Flatness | None
 ) -> Letters:
     """The word of every window, shaped (paa, windows).
 

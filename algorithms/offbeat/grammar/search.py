@@ -16,12 +16,13 @@ from typing import NamedTuple
 import numpy as np
 
 from offbeat.arrays import Flags, Floats, Ints
-from offbeat.distance import normalise, scan, squared_distance
+from offbeat.distance import query_of, scan, squared_distance
 from offbeat.grammar.candidates import Candidates
 from offbeat.jit import kernel
 from offbeat.matching import nearest_by_transform
-from offbeat.progress import in_parallel
+from offbeat.progress import in_parallel, reporting_to
 from offbeat.series import Series
+from offbeat.windows import Gauge
 
 NO_MATCH = -1
 
@@ -40,7 +41,7 @@ class _Field(NamedTuple):
     """What is searched, in the points of `series.joined`."""
 
     values: Floats
-    flat_below: float
+    gauge: Gauge
     limit: int
     """Matches end at or before this point."""
     starts: Ints
@@ -50,11 +51,12 @@ class _Field(NamedTuple):
 class Search:
     """Each candidate's nearest match so far."""
 
-    def __init__(self, series: Series, candidates: Candidates, flat_below: float):
+    def __init__(self, series: Series, candidates: Candidates, gauge: Gauge):
         """Candidates are in the series' own points; matches, in the reference's if it has one."""
         starts, ends = candidates.start + series.offset, candidates.end + series.offset
         limit = len(series if series.reference is None else series.reference)
-        self._field = _Field(series.joined.values, flat_below, limit, starts, ends)
+        self.gauge = gauge
+        self._field = _Field(series.joined.values, gauge, limit, starts, ends)
         self.lengths = ends - starts
         self._places = starts // self.lengths.min(initial=len(series))
         self.squared = np.full(len(starts), np.inf)
@@ -147,11 +149,9 @@ class Search:
         return int(sizes.sum())
 
     def _transform(self, candidate: int, first: int, last: int) -> int:
-        values, flat_below, _, starts, ends = self._field
-        query = np.empty(self.lengths[candidate])
-        energy = normalise(values[starts[candidate] : ends[candidate]], flat_below, query)
-        stretch = values[first : last + len(query) - 1]
-        squared, start = nearest_by_transform(query, energy, stretch, flat_below)
+        values, gauge, _, starts, ends = self._field
+        query = query_of(values[starts[candidate] : ends[candidate]], gauge)
+        squared, start = nearest_by_transform(query, values[first : last + len(query.shape) - 1])
         if squared < self.squared[candidate]:
             self.squared[candidate], self.matches[candidate] = squared, first + start
         return last - first
@@ -178,6 +178,19 @@ class Search:
         self.calls += sum(in_parallel("Matching candidates", work, parts))
 
 
+def exact_distances(series: Series, candidates: Candidates, gauge: Gauge) -> Floats:
+    """Each candidate's distance to its nearest match, or infinity. O(candidates × points)."""
+
+    def measure(index: int) -> float:
+        # A search among one candidate ends when that one's distance is exact.
+        search = Search(series, Candidates(*(c[index : index + 1] for c in candidates)), gauge)
+        with reporting_to(lambda _: None):  # the listener hears of the whole instead
+            next(search.discords(np.ones(1)), None)
+        return float(np.sqrt(search.squared[0]))
+
+    return np.array(in_parallel("Measuring candidates", measure, range(len(candidates.start))))
+
+
 def _highest(bounds: Floats, exact: Flags, most: int) -> tuple[Ints, float]:
     """Up to `most` candidates that may yet beat all exact ones, and the bound next in line."""
     most = min(most, len(bounds))
@@ -194,12 +207,11 @@ def _try_guesses(field: _Field, batch: Ints, guesses: Ints, squared: Floats, mat
 
     A guess that wins then slides while it improves. O(length) a guess.
     """
-    values, flat_below, limit, starts, ends = field
+    values, gauge, limit, starts, ends = field
     calls = 0
     for row, candidate in enumerate(batch):
         start, end = starts[candidate], ends[candidate]
-        query = np.empty(end - start)
-        energy = normalise(values[start:end], flat_below, query)
+        query, length = query_of(values[start:end], gauge), end - start
         known, step, previous = matches[candidate], 1, NO_MATCH
         for attempt in range(guesses.shape[1] + _SLIDE):
             slides = attempt - guesses.shape[1]
@@ -207,9 +219,9 @@ def _try_guesses(field: _Field, batch: Ints, guesses: Ints, squared: Floats, mat
                 break
             guess = guesses[row, attempt] if slides < 0 else matches[candidate] + step
             distance = np.inf
-            allowed = 0 <= guess <= limit - len(query) and abs(guess - start) >= len(query)
+            allowed = 0 <= guess <= limit - length and abs(guess - start) >= length
             if allowed and guess != matches[candidate] and guess != previous:
-                distance = squared_distance(query, energy, values[guess:], flat_below)
+                distance = squared_distance(query, values[guess:])
                 calls += 1
             previous = guess
             if distance < squared[candidate]:
@@ -224,17 +236,14 @@ def _try_guesses(field: _Field, batch: Ints, guesses: Ints, squared: Floats, mat
 @kernel
 def _scan_ranges(field: _Field, batch: Ints, ranges: Ints, squared: Floats, matches: Ints) -> int:
     """Scan each candidate's two (first, last) `ranges` of starts, and empty those finished."""
-    values, flat_below, _, starts, ends = field
+    values, gauge, _, starts, ends = field
     calls = 0
     for row, candidate in enumerate(batch):
-        query = np.empty(ends[candidate] - starts[candidate])
-        energy = normalise(values[starts[candidate] : ends[candidate]], flat_below, query)
+        query = query_of(values[starts[candidate] : ends[candidate]], gauge)
         for side in range(2):
             first, last = ranges[row, side, 0], ranges[row, side, 1]
-            stretch = values[first : last + len(query) - 1]
-            best, start, done, computed = scan(
-                query, energy, stretch, flat_below, squared[candidate]
-            )
+            stretch = values[first : last + len(query.shape) - 1]
+            best, start, done, computed = scan(query, stretch, squared[candidate])
             if start >= 0:
                 squared[candidate], matches[candidate] = best, first + start
             ranges[row, side, 0] = first + done

@@ -23,7 +23,7 @@ def segment_words(series: Series, sax: Sax) -> Words:
     centred = series.values - np.nanmean(series.values)
     means = np.add.reduceat(centred, borders[:-1]) / np.diff(borders)
     deviation = np.nanstd(centred)
-    flat = deviation * series.scale <= (sax.flatness.threshold or 0)
+    flat = deviation * series.scale <= ((sax.flatness and sax.flatness.threshold) or 0)
     heights = means * (0 if flat else 1 / deviation)
     letters = np.searchsorted(breakpoints(sax.alphabet), heights + _ROUNDING, side="right")
     letters[np.isnan(means)] = MISSING

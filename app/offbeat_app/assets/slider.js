@@ -8,8 +8,9 @@ export function render({ model, el }) {
       <label></label>
       <button type="button" title="Let the data decide">auto</button>
       <input type="number"><input type="range"><span class="note"></span>
+      <span class="shortcuts"></span>
     </div>`;
-  const [label, auto, number, range, note] = el.firstElementChild.children;
+  const [label, auto, number, range, note, shortcuts] = el.firstElementChild.children;
 
   const ratio = () => Math.log(model.travel[1] / model.travel[0]) || 1;
   const toTrack = (value) =>
@@ -26,6 +27,7 @@ export function render({ model, el }) {
     }
     note.textContent = model.note && `${model.value ?? model.automatic} points = ${model.note}`;
     auto.ariaPressed = value === null;
+    for (const button of shortcuts.children) button.ariaPressed = Number(button.value) === shown;
     if (model.travel) {
       range.value = toTrack(shown ?? model.travel[0]);
       range.ariaValueText = shown;
@@ -48,6 +50,19 @@ export function render({ model, el }) {
     if (!pause) flush();
     clearTimeout(echo);
     echo = setTimeout(() => (echo = null), ECHO_MS);
+  }
+
+  function offer() {
+    const buttons = model.shortcuts.map(([textContent, value]) =>
+      Object.assign(document.createElement("button"), {
+        textContent,
+        value,
+        title: `A strong period of the series: ${value} points`,
+        onclick: () => choose(value),
+      }),
+    );
+    shortcuts.replaceChildren(...buttons);
+    refresh();
   }
 
   function refresh() {
@@ -80,5 +95,6 @@ export function render({ model, el }) {
   };
   auto.onclick = () => choose(model.value === null ? model.automatic : null);
   model.on(["value", "automatic", "travel", "note"], refresh);
-  refresh();
+  model.on("shortcuts", offer);
+  offer();
 }

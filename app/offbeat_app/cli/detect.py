@@ -9,9 +9,9 @@ import click
 from offbeat.errors import InputError
 from offbeat.exemplars.model import ExemplarModel
 from offbeat.exemplars.storage import LARGEST_MODEL
-from offbeat.grammar.tuning import tune
 from offbeat.progress import reporting_to
 from offbeat.results import Detection
+from offbeat.tuning.search import HELD_FIXED, SEARCHED_UNLESS_GIVEN, tune
 from offbeat_app.cli import formats, grammarviz_files, options
 from offbeat_app.cli.describe import describe_file
 from offbeat_app.cli.grammarviz import grammarviz_options
@@ -20,7 +20,6 @@ from offbeat_app.cli.normal import NormalFlags, RowRange
 from offbeat_app.cli.progress import progress_bar
 from offbeat_app.cli.sections import SectionedCommand
 from offbeat_app.cli.terminal import say, warn
-from offbeat_app.cli.tune import HELD_FIXED, coverage_warnings
 from offbeat_app.files import results
 from offbeat_app.files.durations import usual_step
 from offbeat_app.files.output import atomic_bytes, atomic_text
@@ -103,7 +102,7 @@ def detect(
     coverage, distances = grammarviz_files.paths(output_prefix, method)
     outputs = [("--scores", scores), ("--save-model", save_model), ("--report", report)]
     _check_outputs([*outputs, ("-o", coverage), ("-o", distances)], file, reference, model)
-    saved = None if model is None else _open_model(model, detector.window)
+    saved = _open_model(model, detector.window, flags["statistics_weight"]) if model else None
     dataset = open_dataset(file, data)
     split = normal_flags.split(dataset, data)
     offset, warnings = split.offset, list(split.warnings)
@@ -120,10 +119,11 @@ def detect(
         advice_on_gaps(dataset, split.source),
     ):
         if tune_first:
-            fixed = {name: getattr(detector, name) for name in HELD_FIXED}
-            best = tune(dataset.values if split.normal is None else split.normal, **fixed)
+            fixed = {name: getattr(detector, name) for name in HELD_FIXED + SEARCHED_UNLESS_GIVEN}
+            values = dataset.values if split.normal is None else split.normal
+            best = tune(values, criterion="coverage", **fixed)
             detector = options.make_detector(method, flags | best.parameters)
-            warnings += coverage_warnings(best)
+            warnings += best.warnings
         if saved is not None and split.normal is not None and normal is None:
             saved = saved.updated(split.normal)
         found = (saved or detector).detect(split.series, top=top)
@@ -164,7 +164,7 @@ def _method_for_models(method: str, model: Path | None, save_model: Path | None)
     return method
 
 
-def _open_model(path: Path, window: int | None) -> ExemplarModel:
+def _open_model(path: Path, window: int | None, weight: float | None) -> ExemplarModel:
     try:
         with path.open("rb") as stream:
             model = ExemplarModel.from_bytes(stream.read(LARGEST_MODEL + 1))
@@ -176,6 +176,11 @@ def _open_model(path: Path, window: int | None) -> ExemplarModel:
         raise InputError(
             f"--window is {window:,}, but {path} was learned with a window of {model.window:,}. "
             "Leave --window out, or learn a new model."
+        )
+    if weight not in (None, model.statistics_weight):
+        raise InputError(
+            f"--statistics-weight is {weight:g}, but {path} has a weight of "
+            f"{model.statistics_weight:g}. Leave --statistics-weight out, or learn a new model."
         )
     return model
 

@@ -1,6 +1,5 @@
 """The files of GrammarViz's `-o PREFIX`, with a line for each of the data file's rows."""
 
-from functools import partial
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -9,14 +8,12 @@ import pandas as pd
 
 from offbeat.arrays import Floats, Ints
 from offbeat.errors import InputError
-from offbeat.grammar.candidates import Candidates
 from offbeat.grammar.density import rule_counts
 from offbeat.grammar.rra import RRAEvidence
-from offbeat.grammar.search import Search
-from offbeat.progress import in_parallel, reporting_to
+from offbeat.grammar.search import exact_distances
 from offbeat.results import Detection
 from offbeat.series import Series
-from offbeat.windows import Flatness, window_statistics
+from offbeat.windows import Flatness, gauge_for
 from offbeat_app.cli.normal import Split
 from offbeat_app.files.results import row_scores
 from offbeat_app.files.table import Dataset
@@ -63,17 +60,7 @@ def _candidates(series: Series, found: Detection[Any]) -> tuple[Ints, Ints, Floa
         return starts, starts + used["window"], evidence.distances
     # RRA itself settles only the few candidates that could be discords.
     flatness = Flatness(used["flat_fraction"], used["flat_threshold"])
-    flat_below = window_statistics(series.joined, used["window"], flatness).flat_below
-    candidates = evidence.candidates
-    measure = partial(_distance, series, candidates, flat_below)
-    distances = in_parallel("Measuring every candidate", measure, range(len(candidates.start)))
-    return candidates.start, candidates.end, np.array(distances, float)
-
-
-def _distance(series: Series, candidates: Candidates, flat_below: float, index: int) -> float:
-    """A search among one candidate ends when that one's distance is exact."""
-    alone = Candidates(*(column[index : index + 1] for column in candidates))
-    search = Search(series, alone, flat_below)
-    with reporting_to(lambda _: None):  # the listener hears of the whole instead
-        next(search.discords(np.ones(1)), None)
-    return float(np.sqrt(search.squared[0]))
+    gauge = gauge_for(series.joined, used["window"], flatness if used["normalize"] else None)
+    distances = exact_distances(series, evidence.candidates, gauge)
+    unit = series.scale if gauge.raw else 1
+    return evidence.candidates.start, evidence.candidates.end, unit * distances

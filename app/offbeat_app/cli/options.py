@@ -13,6 +13,7 @@ from offbeat.catalogue import DETECTORS, all_parameters
 from offbeat.detector import Detector
 from offbeat.errors import InputError
 from offbeat_app.cli.sections import SectionOption
+from offbeat_app.files.parameters import page_parameters
 from offbeat_app.files.snippets import RENAMED_FLAGS
 
 Command = Callable[..., None]
@@ -79,6 +80,10 @@ def parameter_options(names: Iterable[str] | None = None) -> Decorator:
     return stacked(flags)
 
 
+def compare_option() -> Decorator:
+    return _option("compare", page_parameters()["compare"], "Method parameters")
+
+
 def class_options(kind: type[param.Parameterized], heading: str) -> Decorator:
     """A flag for each parameter of the class. Those that are not given arrive as None."""
     return stacked([_option(name, kind.param[name], heading) for name in declared(kind)])
@@ -110,7 +115,9 @@ def method_for_flags(method: str, flags: dict[str, Any], only: str | None = None
     """Auto, unless only another method can use what was given. RRA comes first among those."""
     if not is_default(method):
         return method
-    for each in [only] if only else ["auto", "rra", *DETECTORS]:
+    # With no flag of a grammar's beside it, `--no-normalize` asks for exact discords.
+    first = "discords" if "normalize" in given(flags) else "auto"
+    for each in [only] if only else [first, "rra", *DETECTORS]:
         if given(flags).keys() <= set(DETECTORS[each].parameter_names()):
             return each
     return method

@@ -15,6 +15,7 @@ from offbeat_app.cli.inputs import DataFlags, data_options, open_table
 from offbeat_app.cli.sections import SectionedCommand
 from offbeat_app.cli.terminal import warn
 from offbeat_app.files.loading import located
+from offbeat_app.files.parameters import checked
 from offbeat_app.files.preparation import prepare
 from offbeat_app.state.opening import Opening
 
@@ -52,6 +53,7 @@ _server_option = options.section("Server")
 )
 @_server_option("--scheduler", metavar="ADDRESS", help="Run parameter sweeps on this Dask cluster.")
 @data_options
+@options.compare_option()
 @options.parameter_options()
 def serve(
     file: Path | None,
@@ -72,7 +74,7 @@ def serve(
     parameters = options.given(flags)
     for name, value in parameters.items():
         # A value out of bounds is refused here, and not later in the browser.
-        options.make_detector(options.methods_with(name)[0], {name: value})
+        checked(name, value)
     opening = Opening(parameters=parameters, top=top)
     if file is not None:
         opening = _with_file(opening, file, data, beside)

@@ -6,35 +6,49 @@ from typing import Any
 
 import click
 
-from offbeat.grammar import tuning
+from offbeat.tuning import search
+from offbeat.tuning.suggestion import Suggestion
 from offbeat_app.cli import formats, options
 from offbeat_app.cli.inputs import DataFlags, data_options, open_dataset
 from offbeat_app.cli.progress import progress_bar
 from offbeat_app.cli.sections import SectionedCommand
 from offbeat_app.cli.terminal import warn
 from offbeat_app.files import results
+from offbeat_app.files.snippets import as_flags
 from offbeat_app.files.table import Dataset
-
-HELD_FIXED = ["reduction", "algorithm", "flat_fraction", "flat_threshold"]
-"""The parameters that tuning takes as given."""
 
 
 @click.command(cls=SectionedCommand)
 @click.argument("file", type=options.FILE)
 @options.format_choice("table", "json")
+@click.option(
+    "--criterion",
+    type=click.Choice(search.CRITERIA),
+    default="faults",
+    show_default=True,
+    help="Choose by how well planted and labelled faults are found, or as GrammarViz does.",
+)
 @data_options
-@options.parameter_options(HELD_FIXED)
-def tune(file: Path, data: DataFlags, output_format: str, **flags: Any) -> None:
-    """Suggest a window, PAA and alphabet for FILE, from rows that are known to be normal.
+@options.parameter_options(search.HELD_FIXED + search.SEARCHED_UNLESS_GIVEN)
+def tune(file: Path, data: DataFlags, output_format: str, criterion: str, **flags: Any) -> None:
+    """Suggest a window, PAA, alphabet and shape or values for FILE.
 
-    Choose those rows with --start and --end. Ctrl-C stops the search and prints the best so far.
+    Its rows are taken as normal, but for those that it labels. Choose them with --start and --end.
+    Ctrl-C stops the search and prints the best so far.
     """
     fixed = options.given(flags)
     dataset = open_dataset(file, data)
-    leaders: list[tuning.Suggestion] = []
+    leaders: list[Suggestion] = []
     try:
         with progress_bar("Trying parameters") as listener:
-            best = tuning.tune(dataset.values, progress=listener, on_best=leaders.append, **fixed)
+            best = search.tune(
+                dataset.values,
+                criterion=criterion,
+                labels=dataset.labels,
+                progress=listener,
+                on_best=leaders.append,
+                **fixed,
+            )
     except KeyboardInterrupt:
         if leaders:
             stopped = "The search was stopped early. This is the best setting so far."
@@ -43,19 +57,10 @@ def tune(file: Path, data: DataFlags, output_format: str, **flags: Any) -> None:
     _print(dataset, best, fixed, output_format)
 
 
-def coverage_warnings(best: tuning.Suggestion) -> list[str]:
-    if best.coverage >= tuning.COVERAGE:
-        return []
-    return [
-        f"No setting that was tried covers {tuning.COVERAGE:.0%} of the points; the best covers "
-        f"{best.coverage:.1%}. Tune on a longer or more regular stretch."
-    ]
-
-
 def _print(
-    dataset: Dataset, best: tuning.Suggestion, fixed: dict[str, Any], form: str, *notes: str
+    dataset: Dataset, best: Suggestion, fixed: dict[str, Any], form: str, *notes: str
 ) -> None:
-    warnings = [*notes, *coverage_warnings(best)]
+    warnings = [*notes, *best.warnings]
     warn(warnings)
     parameters = best.parameters | fixed
     if form == "json":
@@ -66,5 +71,4 @@ def _print(
         ["Coverage", "Rules after pruning", "Share of all rules", "Settings tried"],
         [[f"{best.coverage:.1%}", best.rules, f"{best.ratio:.1%}", best.tried]],
     )
-    flags = " ".join(f"{options.flag(name)} {value}" for name, value in parameters.items())
-    click.echo(f"\nFor offbeat detect: {flags}")
+    click.echo(f"\n{best.summary}\nFor offbeat detect: {' '.join(as_flags(parameters))}")

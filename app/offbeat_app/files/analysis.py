@@ -16,11 +16,11 @@ from typing import Any
 
 import numpy as np
 
-from offbeat.catalogue import DETECTORS, all_parameters
+from offbeat.catalogue import DETECTORS
 from offbeat.errors import InputError
 from offbeat.exemplars import storage
 from offbeat_app import samples
-from offbeat_app.files import limits, options
+from offbeat_app.files import limits, options, parameters
 from offbeat_app.files.marks import Mark
 from offbeat_app.files.preparation import Preparation
 from offbeat_app.files.spelling import quoted
@@ -215,7 +215,7 @@ def _check_values(analysis: Analysis) -> None:
         _require(possible, "its normal rows are impossible")
     for noun, names, known in [
         ("method", [*analysis.methods, analysis.listed], DETECTORS),
-        ("parameter", analysis.parameters, all_parameters()),
+        ("parameter", analysis.parameters, parameters.page_parameters()),
         ("sample", [] if analysis.sample is None else [analysis.sample], samples.catalogue()),
         ("preparation step", analysis.preparation, Preparation.parameter_names()),
     ]:
@@ -226,9 +226,8 @@ def _check_values(analysis: Analysis) -> None:
             )
     options.checked(analysis.reading)
     Preparation.checked(**analysis.preparation)
-    for kind in DETECTORS.values():
-        own = analysis.parameters.keys() & kind.parameter_names()
-        kind(**{name: analysis.parameters[name] for name in own})
+    for name, value in analysis.parameters.items():
+        parameters.checked(name, value)
 
 
 def _field(entries: dict[str, Any], name: str, *kinds: type) -> Any:

@@ -9,6 +9,7 @@ import numpy as np
 from offbeat.catalogue import DETECTORS
 from offbeat_app.files.analysis import Analysis
 from offbeat_app.files.loading import SAMPLE
+from offbeat_app.files.parameters import parameters_for
 from offbeat_app.files.preparation import Preparation
 
 MODEL_FILE = "exemplars.offbeat-model"
@@ -29,13 +30,18 @@ def as_command(analysis: Analysis, method: str) -> str:
         flags["reference"] = name
     source = _source(analysis)
     words = ["offbeat", "detect", f"./{source}" if source.startswith("-") else source]
-    for name, value in flags.items():
+    return " ".join(map(_shell_word, words + as_flags(flags)))
+
+
+def as_flags(options: dict[str, Any]) -> list[str]:
+    words = []
+    for name, value in options.items():
         flag = RENAMED_FLAGS.get(name, name).replace("_", "-")
         if isinstance(value, bool):
             words.append(f"--{flag}" if value else f"--no-{flag}")
         else:
             words += [f"--{flag}", str(value)]
-    return " ".join(map(_shell_word, words))
+    return words
 
 
 def as_python(analysis: Analysis, method: str) -> str:
@@ -88,8 +94,8 @@ def _reference_name(analysis: Analysis, method: str) -> str | None:
 
 
 def _parameters(analysis: Analysis, method: str) -> dict[str, Any]:
-    names = [] if _uses_model(analysis, method) else DETECTORS[method].parameter_names()
-    return _given({name: analysis.parameters.get(name) for name in names})
+    own = parameters_for(method, analysis.parameters)
+    return {} if _uses_model(analysis, method) else _given(own)
 
 
 def _data_options(analysis: Analysis) -> dict[str, Any]:

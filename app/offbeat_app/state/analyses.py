@@ -1,7 +1,6 @@
 """From the workspace to an `Analysis` and back, and the part of it that fits in an address."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,11 +8,11 @@ from urllib.parse import urlencode
 
 import param
 
-from offbeat.catalogue import DETECTORS, all_parameters
-from offbeat.errors import InputError
+from offbeat.catalogue import DETECTORS
 from offbeat.exemplars.model import ExemplarModel
 from offbeat_app.files import limits
 from offbeat_app.files.analysis import Analysis
+from offbeat_app.files.parameters import accepted, page_parameters
 from offbeat_app.samples import catalogue
 from offbeat_app.state.opening import Opening
 from offbeat_app.state.selection import Stretch
@@ -107,7 +106,7 @@ def addressed(opening: Opening, query: Mapping[str, str]) -> Opening:
     """The opening as an address amends it. What makes no sense there is passed over."""
     if query.get("sample") in catalogue():
         opening = Opening(sample=query["sample"], run_sweep=opening.run_sweep)
-    declared = all_parameters()
+    declared = page_parameters()
     given = {
         name: _parsed(text, declared[name]) for name, text in query.items() if name in declared
     }
@@ -130,14 +129,3 @@ def _parsed(text: str, parameter: param.Parameter) -> Any:
         except ValueError:
             return None if text == "auto" else text
     return text
-
-
-def accepted(parameters: Mapping[str, Any]) -> dict[str, Any]:
-    """Those that some detector accepts. They come from a visitor, and go into controls."""
-    valid = {}
-    for name, value in parameters.items():
-        for detector in DETECTORS.values():
-            with suppress(InputError):
-                valid[name] = getattr(detector(**{name: value}), name)
-                break
-    return valid

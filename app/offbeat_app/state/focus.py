@@ -60,7 +60,7 @@ class Scene:
     """The results that a selection is read against."""
 
     subject: Subject
-    flatness: Flatness
+    flatness: Flatness | None
     detections: Mapping[str, Detection[Any]]
 
     @property

@@ -52,7 +52,8 @@ class History(param.Parameterized):
             return
         shown = (name for name in ("window", "paa", "alphabet") if name in found.parameters)
         settings = (f"{DETECTORS[method].param[n].label} {found.parameters[n]}" for n in shown)
-        self.pinned = Pinned(", ".join([DETECTORS[method].title, *settings]), found)
+        values = [] if found.parameters.get("normalize", True) else ["values"]
+        self.pinned = Pinned(", ".join([DETECTORS[method].title, *values, *settings]), found)
 
     def forget(self) -> None:
         self.param.update(past=[], future=[])

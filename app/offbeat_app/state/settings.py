@@ -3,9 +3,11 @@
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from offbeat.catalogue import DETECTORS, all_parameters
+from offbeat.catalogue import DETECTORS
 from offbeat.detector import Detector
 from offbeat.exemplars.model import ExemplarModel
+from offbeat.windows import Flatness
+from offbeat_app.files.parameters import page_parameters, parameters_for
 
 CORE_METHODS = ("density", "rra", "series2graph")
 
@@ -23,17 +25,23 @@ class Settings:
         return type(self)(methods=self.methods, model=self.model)
 
     def value(self, name: str) -> Any:
-        return self.parameters.get(name, all_parameters()[name].default)
+        return self.parameters.get(name, page_parameters()[name].default)
 
     def with_parameters(self, **changes: Any) -> Self:
-        return replace(self, parameters=self.parameters | changes)
+        kept = dict(self.parameters)
+        if "compare" in changes:  # which the exact discords then follow again
+            kept.pop("normalize", None)
+        return replace(self, parameters=kept | changes)
+
+    @property
+    def flatness(self) -> Flatness | None:
+        """None if values are compared."""
+        if self.value("compare") == "values":
+            return None
+        return Flatness(self.value("flat_fraction"), self.value("flat_threshold"))
 
     def parameters_of(self, method: str) -> dict[str, Any]:
-        if method == "auto":
-            # It chooses its own lengths, so that setting the sliders to a finding does not move it.
-            return {}
-        names = DETECTORS[method].parameter_names()
-        return {name: value for name, value in self.parameters.items() if name in names}
+        return parameters_for(method, self.parameters)
 
     def detector(self, method: str) -> Detector[Any]:
         return DETECTORS[method](**self.parameters_of(method))

@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from offbeat.arrays import Floats, Ints, runs
+from offbeat.period import strong_periods
 from offbeat.series import Series
 from offbeat_app.files.analysis import fingerprint
 from offbeat_app.files.preparation import prepare, prepare_reference
@@ -87,6 +88,11 @@ class Subject:
     @cached_property
     def gaps(self) -> tuple[Ints, Ints]:
         return runs(~np.isfinite(self.dataset.values))
+
+    @property
+    def periods(self) -> list[int]:
+        """The strong ones, shortest first. It is quick once a method has run."""
+        return sorted(strong_periods(self.series.reference or self.series))
 
     @cached_property
     def file_axis(self) -> Axis:

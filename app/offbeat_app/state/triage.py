@@ -74,6 +74,14 @@ class Triage(param.Parameterized):
         starts, ends = dataset.to_points([m.start for m in marks], [m.end for m in marks])
         return starts[starts < ends], ends[starts < ends]
 
+    def flagged(self, verdict: str) -> Flags:
+        """The points under the marks with this verdict."""
+        flags = np.zeros(len(self._workspace.subject), bool)
+        marks = [mark for mark in self.marks if mark.verdict == verdict]
+        for start, end in zip(*self.stretches(marks), strict=True):
+            flags[start:end] = True
+        return flags
+
     def labels(self) -> Flags | None:
         dataset = self._workspace.subject.dataset
         labels = labels_from(self.marks, dataset) if self.as_labels else dataset.labels

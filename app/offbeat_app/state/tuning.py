@@ -3,16 +3,21 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import param
 
-from offbeat.arrays import Floats
+from offbeat.arrays import Flags
+from offbeat.auto.detector import Auto
 from offbeat.catalogue import DETECTORS
 from offbeat.detector import SHORTEST_WINDOW
-from offbeat.grammar.tuning import Suggestion, tune
+from offbeat.errors import InputError
+from offbeat.series import Series
 from offbeat.sweep import Cell, stability, sweep
+from offbeat.tuning import coverage, search
+from offbeat.tuning.exam import Exam, Marked, Normal
+from offbeat.tuning.suggestion import Suggestion
 from offbeat_app.state.jobs import Job, Post
 from offbeat_app.state.selection import Stretch
 
@@ -24,6 +29,8 @@ _WINDOW_REACH = 3
 _ACROSS, _UP = 13, 7
 # Stability counts each cell's first few anomalies.
 _STABLE_TOP = 3
+# With no normal data, so many of Auto's findings are kept out of it at most.
+_SUSPECTS = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +47,29 @@ class Sweep:
         """Row by row, from the bottom."""
         (x, xs), (y, ys) = self.across, self.up
         return [{x: across, y: up} for up in ys for across in xs]
+
+
+class _Lesson(NamedTuple):
+    """What the user has told about the series."""
+
+    series: Series
+    trusted: Series | None
+    """The dragged stretch, or else the reference."""
+    faults: Flags
+    false: Flags
+    """Where a finding is known to be a false alarm."""
+
+    def normal(self) -> Normal:
+        """With nothing trusted, all but the known faults and Auto's clear findings."""
+        if self.trusted is not None:
+            return Normal.of(self.trusted)
+        found, suspect = Auto().detect(self.series, top=_SUSPECTS), np.zeros_like(self.faults)
+        for anomaly, finding in zip(found.anomalies, found.evidence.findings, strict=True):
+            suspect[anomaly.start : anomaly.end] = finding.clear
+        return Normal.of(self.series.without(self.faults | (suspect & ~self.false)))
+
+    def exam(self) -> Exam:
+        return Exam.of(self.normal(), Marked.of(self.series, self.faults, self.false))
 
 
 class Tuning(param.Parameterized):
@@ -67,28 +97,47 @@ class Tuning(param.Parameterized):
             workspace.settings.top,
             workspace.triage.labels(),
         )
-        work = partial(
+        run = partial(
             self.run_sweep, method, settings, series, top, labels, on_cell=plan.cells.__setitem__
         )
+        lesson = self._lesson()
+
+        def work() -> object:
+            try:
+                exam = lesson.exam()
+            except InputError:  # too little is normal, so the map has only its other colourings
+                exam = None
+            return run(exam=exam)
+
         self.sweeping.submit(plan, work)
 
-    def normal_values(self) -> Floats | None:
-        """What a suggestion would be made from: the dragged stretch, or else the reference."""
-        stretch, subject = self._workspace.selection, self._workspace.subject
-        if isinstance(stretch, Stretch):
-            return subject.dataset.values[stretch.start : stretch.end]
-        return subject.reference
-
-    def suggest(self) -> None:
-        if (values := self.normal_values()) is None:
-            return
-        self._search = search = object()
+    def suggest(self, criterion: str = "faults") -> None:
+        self._search = ticket = object()
         self.suggestion = None
+        lesson, own = self._lesson(), self._workspace.settings.parameters_of("rra")
+        fixed = {name: own[name] for name in search.HELD_FIXED if name in own}
 
-        def improved(best: Suggestion) -> None:
-            self._post(partial(self._keep, search, best))
+        def work() -> None:
+            if criterion == "coverage":
+                leaders = coverage.leaders(lesson.normal(), fixed)
+            else:
+                leaders = search.leaders(lesson.exam(), fixed)
+            for best in leaders:
+                self._post(partial(self._keep, ticket, best))
 
-        self.suggesting.submit(search, partial(tune, values, on_best=improved))
+        self.suggesting.submit(ticket, work)
+
+    def _lesson(self) -> "_Lesson":
+        workspace = self._workspace
+        subject, triage, stretch = workspace.subject, workspace.triage, workspace.selection
+        trusted = subject.series.reference
+        if isinstance(stretch, Stretch):
+            trusted = Series.of(subject.dataset.values[stretch.start : stretch.end])
+        faults, false = triage.flagged("confirmed"), triage.flagged("dismissed")
+        if (labels := subject.dataset.labels) is not None and labels.any():
+            faults = faults | (labels & ~false)
+            false = ~faults
+        return _Lesson(subject.series, trusted, faults, false)
 
     def clear(self) -> None:
         self._search = object()
@@ -96,8 +145,8 @@ class Tuning(param.Parameterized):
         self.sweeping.clear()
         self.suggesting.clear()
 
-    def _keep(self, search: object, best: Suggestion) -> None:
-        if search is self._search:
+    def _keep(self, ticket: object, best: Suggestion) -> None:
+        if ticket is self._search:
             self.suggestion = best
 
     def _axis(self, name: str, count: int) -> tuple[str, list[Any]]:

@@ -9,7 +9,6 @@ import param
 
 from offbeat.catalogue import DETECTORS
 from offbeat.results import Anomaly, Detection
-from offbeat.windows import Flatness
 from offbeat_app.files.analysis import Analysis, fingerprint, is_analysis
 from offbeat_app.samples import catalogue
 from offbeat_app.state.analyses import Loaded, has_data, reopened
@@ -263,8 +262,7 @@ class Workspace(Desk):
             self.rules.clear()
 
     def _refocus(self, *_: object) -> None:
-        flatness = Flatness(*map(self.settings.value, ("flat_fraction", "flat_threshold")))
-        found = self.results()
+        flatness, found = self.settings.flatness, self.results()
         if self.selection is not None:
             scene = Scene(self.subject, flatness, found)
             self.focusing.submit((self.selection, scene), partial(focus_on, self.selection, scene))

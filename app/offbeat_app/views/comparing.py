@@ -1,11 +1,19 @@
 """The sidebar's buttons to undo, redo and pin, and to have parameters suggested."""
 
+import panel as pn
 from markupsafe import Markup
 
+from offbeat_app.files.parameters import on_the_page, page_parameters
 from offbeat_app.state.workspace import Workspace
+from offbeat_app.views.theme import widget
 from offbeat_app.views.widgets.basics import Text, button, column, row
 
 _REMARK = Markup('<div class="remark">{}</div>')
+_SETTING = "Compare {compare}, window {window}, PAA {paa}, alphabet {alphabet}."
+_HOW = (
+    "Plants test faults in normal data, and adds your marks and labels. Drag across a normal "
+    "stretch first, or all that does not stand out is used."
+)
 
 
 class HistoryControls:
@@ -33,11 +41,14 @@ class SuggestionControls:
         self._workspace, self._tuning = workspace, workspace.tuning
         self._text = Text(sizing_mode="stretch_width")
         self._search = button(
-            "Suggest", "Search for the settings that describe normal data best.", self._toggle
+            "Suggest", "Search for the settings that find faults best.", self._toggle
         )
         self._apply = button("Apply", "Set the sliders to the suggestion.", self._use)
-        self.body = column(self._text, row(self._search, self._apply))
-        workspace.param.watch(self._follow, ["subject", "selection"])
+        self._criterion = pn.widgets.Select(
+            options={"By faults found": "faults", "By coverage, as GrammarViz": "coverage"},
+            **widget(sizing_mode="stretch_width"),
+        )
+        self.body = column(self._text, self._criterion, row(self._search, self._apply))
         self._tuning.param.watch(self._follow, "suggestion")
         self._tuning.suggesting.param.watch(self._follow, ["busy", "progress", "error"])
         self._follow()
@@ -46,20 +57,22 @@ class SuggestionControls:
         if self._tuning.suggesting.busy:
             self._tuning.suggesting.stop()
         else:
-            self._tuning.suggest()
+            self._tuning.suggest(self._criterion.value)
 
     def _use(self) -> None:
-        self._workspace.set(**self._tuning.suggestion.parameters)
+        usual = {"flat_fraction": page_parameters()["flat_fraction"].default}
+        self._workspace.set(**usual | on_the_page(self._tuning.suggestion.parameters))
 
     def _follow(self, *_: object) -> None:
         job, best = self._tuning.suggesting, self._tuning.suggestion
         self._search.label = "Stop" if job.busy else "Suggest"
-        self._search.disabled = not job.busy and self._tuning.normal_values() is None
         self._apply.disabled = best is None
         lines = [job.error] if job.error else []
         if job.busy:
             lines.append(f"Searching… {job.progress.fraction if job.progress else 0:.0%}")
         if best is not None:
-            settings = "Window {window}, PAA {paa}, alphabet {alphabet}".format(**best.parameters)
-            lines.append(f"{settings}: {best.ratio:.0%} of the rules cover {best.coverage:.0%}.")
-        self._text.show(*map(_REMARK.format, lines or ["Drag across a normal stretch first."]))
+            lines.append(_SETTING.format(**on_the_page(best.parameters)))
+            if "flat_fraction" in best.parameters:
+                lines.append(f"Flat below {best.parameters['flat_fraction']}.")
+            lines += [] if job.busy else [best.summary, *best.warnings]
+        self._text.show(*map(_REMARK.format, lines or [_HOW]))

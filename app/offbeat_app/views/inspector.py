@@ -7,6 +7,7 @@ import panel as pn
 from bokeh.models import Plot
 
 from offbeat.arrays import Floats
+from offbeat_app.files.parameters import on_the_page
 from offbeat_app.state.focus import Focus
 from offbeat_app.state.pictures import evenly, joined, padded, trace
 from offbeat_app.state.selection import RulePick, Stretch
@@ -33,7 +34,7 @@ class Inspector(View):
         self.body = self._layers.pane
         self._scale = pn.widgets.RadioButtonGroup(
             options=["Shape", "Values"],
-            description="Compare shapes, as the methods do, or the values as they are.",
+            description="Draw shapes, or the values as they are. It follows Compare.",
             **theme.widget(),
         )
         on_user_change(self._scale, self._draw)
@@ -49,13 +50,21 @@ class Inspector(View):
         self._drawn: tuple[object, ...] = ()
         for job in (workspace.focusing, workspace.previewing):
             job.param.watch(self._draw, ["result", "busy", "error"])
-        self._draw()
+        self._compared = ""
+        workspace.param.watch(self._follow_compare, "settings")
+        self._follow_compare()
+
+    def _follow_compare(self, *_: object) -> None:
+        if self._compared != (compare := self.workspace.settings.value("compare")):
+            self._compared = compare
+            follow(self._scale, value=compare.capitalize())
+            self._draw()
 
     def _set_sliders(self) -> None:
         if (focus := self.workspace.inspecting.result) and focus.finding:
             if focus.finding.method is not None:
                 self.workspace.switch(focus.finding.method, on=True)
-            self.workspace.set(**focus.finding.parameters)
+            self.workspace.set(**on_the_page(focus.finding.parameters))
 
     def _choose_part(self, gaps: bool) -> None:
         if isinstance(self.workspace.selection, RulePick):

@@ -17,7 +17,12 @@ from offbeat_app.views.widgets.basics import button, column, on_user_change
 from offbeat_app.views.widgets.shell import Shell
 
 _AXES = {"Window → PAA ↑": ("window", "paa"), "PAA → alphabet ↑": ("paa", "alphabet")}
-_COLOURINGS = {"Clarity of the top": "standout", "Grammar size": "rules", "Accuracy": "accuracy"}
+_COLOURINGS = {
+    "Test faults found": "found",
+    "Clarity of the top": "standout",
+    "Grammar size": "rules",
+    "Accuracy": "accuracy",
+}
 
 
 class ParameterMap(TabbedView):
@@ -54,7 +59,7 @@ class ParameterMap(TabbedView):
         if sweep is None:
             self._layers.show()
             self._label_axes(None)
-            self.say("Press Sweep to see which settings find the same anomalies")
+            self.say("Press Sweep to see which settings find faults best")
             return
         cells, width = dict(sweep.cells), len(sweep.across[1])
         now = {name: self.workspace.settings.value(name) for name in ("paa", "alphabet")}
@@ -86,6 +91,8 @@ class ParameterMap(TabbedView):
             note += f" · from {low:,.3g} (dark) to {high:,.3g} (bright)"
         elif cells and self._colouring.value == "accuracy":
             note += " · accuracy needs labels before the sweep"
+        elif cells and self._colouring.value == "found":
+            note += " · too little is normal to plant test faults in"
         self.say(job.error or note, notable=bool(job.error))
 
     def _label_axes(self, sweep: Sweep | None) -> None:

@@ -22,6 +22,7 @@ class Slider(Control):
     step = param.Number(default=1)
     logarithmic = param.Boolean(default=False)
     note = param.String(doc="How long that many points last.")
+    shortcuts = param.List(doc="A label and a value for each button under the track.")
 
     _esm = asset("slider.js")
     _stylesheets = [asset("slider.css")]  # noqa: RUF012

@@ -1,0 +1,156 @@
+"""Suggesting parameters for the grammar methods."""
+
+from collections.abc import Callable, Iterator
+from contextvars import copy_context
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from offbeat.arrays import Floats
+from offbeat.errors import InputError
+from offbeat.grammar.rra import RRA
+from offbeat.metrics import checked_labels
+from offbeat.progress import Listener, in_parallel, report, reporting_to
+from offbeat.series import Series
+from offbeat.tuning import coverage
+from offbeat.tuning.exam import Exam, Marked, Normal
+from offbeat.tuning.suggestion import Suggestion
+
+CRITERIA = ("faults", "coverage")
+HELD_FIXED = ("reduction", "algorithm", "flat_threshold")
+SEARCHED_UNLESS_GIVEN = ("normalize", "flat_fraction")
+
+_TASK = "Trying parameters"
+# The rivals of the defaults, with windows in cycles. A short window sees a small fault, but would
+# magnify the noise in a cycle's quiet parts, unless those count as flat.
+_RIVALS: list[tuple[float, dict[str, Any]]] = [
+    *(
+        (share, {"paa": 6, "alphabet": 6, "flat_fraction": flat})
+        for share in (1 / 2, 1 / 4)
+        for flat in (0.3, 0.6)
+    ),
+    (1 / 8, {"paa": 8, "alphabet": 8, "normalize": False}),
+]
+_SHORTEST_RIVAL = 8
+# A setting is clearly better if it gains this much, and a standard error.
+_LEAST_GAIN = 0.02
+
+
+class _Graded(NamedTuple):
+    parameters: dict[str, Any]
+    credits: Floats
+
+
+def tune(
+    values: ArrayLike,
+    *,
+    criterion: str = "faults",
+    labels: ArrayLike | None = None,
+    normalize: bool | None = None,
+    algorithm: str = "sequitur",
+    reduction: str = "exact",
+    flat_fraction: float | None = None,
+    flat_threshold: float | None = None,
+    progress: Listener | None = None,
+    on_best: Callable[[Suggestion], None] | None = None,
+) -> Suggestion:
+    """Suggest parameters for series like `values`, which are normal but where `labels` are 1.
+
+    By `"faults"`, this is the setting with which RRA best finds planted faults and the labelled
+    ones, or the default if none is clearly better. By `"coverage"`, it is GrammarViz's choice.
+    `on_best` is called, in this thread, with each suggestion that beats all before it, so a caller
+    whose `progress` cancels the work by raising keeps the best so far. The other keywords are
+    those of `RRA`, and are held fixed; `normalize` and `flat_fraction` are searched unless given.
+    """
+    if criterion not in CRITERIA:
+        raise InputError(f"criterion is {criterion!r}, but must be 'faults' or 'coverage'.")
+    given = {
+        "algorithm": algorithm,
+        "reduction": reduction,
+        "flat_fraction": flat_fraction,
+        "flat_threshold": flat_threshold,
+        "normalize": normalize,
+    }
+    fixed = {name: value for name, value in given.items() if value is not None}
+    with reporting_to(progress):
+        series, marked = Series.of(values), None
+        if labels is not None:
+            faults = checked_labels(np.asarray(labels), len(series))
+            series, marked = series.without(faults), Marked.of(series, faults, ~faults)
+        normal = Normal.of(series)
+        if criterion == "coverage":
+            return _followed(coverage.leaders(normal, fixed), on_best)
+        return _followed(leaders(Exam.of(normal, marked), fixed), on_best)
+
+
+def _followed(
+    suggestions: Iterator[Suggestion], on_best: Callable[[Suggestion], None] | None
+) -> Suggestion:
+    """Follow a search, which gives its best after each batch, and announce each new one."""
+    best = None
+    for suggestion in suggestions:
+        if on_best and (best is None or suggestion.parameters != best.parameters):
+            on_best(suggestion)
+        best = suggestion
+    assert best is not None
+    return best
+
+
+def leaders(exam: Exam, fixed: dict[str, Any]) -> Iterator[Suggestion]:
+    """The defaults, and then the best of their rivals if that is clearly better."""
+    weights, graded = exam.weights, list[_Graded]()
+    usual, *rivals = _settings(exam.normal, fixed)
+    # Each run reports from 0 to 1; the listener hears of the whole instead.
+    outside = copy_context()
+
+    def attempt(setting: dict[str, Any]) -> _Graded:
+        graded.append(result := _Graded(setting, exam.credits(RRA(**fixed | setting))))
+        return result
+
+    def best_of(settings: list[dict[str, Any]]) -> _Graded:
+        with reporting_to(lambda _: outside.run(report, _TASK, len(graded) / (1 + len(rivals)))):
+            batch = in_parallel(_TASK, attempt, settings)
+        return max(batch, key=lambda each: each.credits @ weights)
+
+    def suggestion(best: _Graded) -> Suggestion:
+        found, by_default = (float(each.credits @ weights) for each in (best, graded[0]))
+        with reporting_to(lambda _: None):
+            figures = coverage.measured(exam.normal.series, fixed, best.parameters).suggestion
+        return replace(figures, tried=len(graded), found=found, found_by_default=by_default)
+
+    yield suggestion(default := best_of([usual]))
+    rival = best_of(rivals)
+    yield suggestion(rival if _clearly_better(rival, default, weights) else default)
+    report(_TASK, 1.0)
+
+
+def _settings(normal: Normal, fixed: dict[str, Any]) -> list[dict[str, Any]]:
+    """The defaults first, then those for values, then the other rivals."""
+
+    def fitted(window: float, others: dict[str, Any]) -> dict[str, Any]:
+        size = min(round(window), normal.longest_window)
+        setting = {"window": size, "paa": 4, "alphabet": 4} | others
+        setting["paa"] = min(setting["paa"], size)
+        if not (shapes := (setting | fixed).get("normalize", True)):
+            setting["normalize"] = False
+        elif "normalize" in setting:  # shapes were asked for
+            del setting["normalize"]
+        if not shapes or fixed.keys() & {"flat_fraction", "flat_threshold"}:
+            setting.pop("flat_fraction", None)
+        return setting
+
+    with reporting_to(lambda _: None):
+        settings = [
+            fitted(RRA(**fixed | others)._resolved(normal.series)[0].window, others)
+            for others in ({}, {"normalize": False})
+        ]
+    settings += [fitted(max(s * normal.cycle, _SHORTEST_RIVAL), others) for s, others in _RIVALS]
+    return [setting for i, setting in enumerate(settings) if setting not in settings[:i]]
+
+
+def _clearly_better(new: _Graded, old: _Graded, weights: Floats) -> bool:
+    gains = new.credits - old.credits
+    gain = gains @ weights
+    return bool(gain > _LEAST_GAIN and gain**2 > ((gains - gain) ** 2) @ weights**2)
