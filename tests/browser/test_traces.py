@@ -45,6 +45,17 @@ def test_sliders_are_live_and_the_replay_feeds_traces_one_by_one(traces):
     expect(traces.note("ranking")).to_have_text(everything)
 
 
+def test_the_distance_is_folded_away_and_live(traces):
+    expect(traces.number("False alarms")).to_have_value("0.05")
+    menu = traces.page.get_by_label("Distance")
+    expect(menu).to_be_hidden()
+    before = traces.cells("ranking")
+    traces.page.get_by_text("Value or shape", exact=True).click()
+    menu.select_option("shape")
+    expect(traces.page.get_by_text("higher around")).to_have_count(0)
+    assert traces.settle().cells("ranking") != before
+
+
 def test_several_files_are_one_trace_each(traces, tmp_path):
     profiles, faults = oven_profiles(30, 400, 1, seed=3)
     for number, profile in enumerate(profiles):

@@ -37,6 +37,16 @@ def test_names_stay_text_in_a_terminal_and_a_spreadsheet(run):
     assert segments.name[0].startswith("'=lot")
 
 
+def test_the_distance_and_the_rate_of_false_alarms_are_flags(run, runs):
+    runs[7] += 0.5
+    np.savetxt("raised.txt", runs)
+    for distance, expected in ("value", {7, BAD}), ("shape", {BAD}):
+        flags = f"--distance {distance} --false-alarms 0.01 --format json"
+        result = json.loads(run(f"traces raised.txt {flags}").stdout)
+        assert {verdict["trace"] for verdict in result["anomalous"]} == expected
+        assert result["parameters"]["false_alarms"] == 0.01
+
+
 def test_series_is_cut_by_period_and_offset(run, runs):
     np.savetxt("series.txt", np.concatenate([np.zeros(70), runs.ravel()]))
     result = json.loads(run("traces series.txt --period 300 --offset 70 --format json").stdout)

@@ -141,6 +141,8 @@ def test_identical_traces_are_normal_until_one_differs(trace):
         ({"segment": 4, "paa": 5}, OVENS, "at most 4"),
         ({"batch": 1}, OVENS, "at least 3"),
         ({"strictness": np.nan}, OVENS, "from 1 to 100"),
+        ({"false_alarms": 5}, OVENS, "from 0.001 to 0.2"),
+        ({"distance": "size"}, OVENS, "one of 'both'"),
         ({"window": 9}, OVENS, "no parameter"),
     ],
 )

@@ -12,23 +12,37 @@ def noise(traces, points):
     return np.random.default_rng(0).normal(0, 0.01, (traces, points))
 
 
-def test_distances_and_sums_match_their_twins():
+@pytest.mark.parametrize(("name", "measure"), kernels.MEASURES.items())
+def test_distances_and_sums_match_their_twins(name, measure):
     values, centroids = noise(9, 30), noise(3, 11) + 1
     stretches = values[:, 4:15]
-    expected = [[twin.distances(row, centroid) for centroid in centroids] for row in stretches]
-    np.testing.assert_allclose(kernels.distances_to(values, 4, centroids), expected)
+    expected = [
+        [twin.distances(row, centroid, name) for centroid in centroids] for row in stretches
+    ]
+    np.testing.assert_allclose(kernels.distances_to(values, 4, centroids, measure), expected)
     labels = np.array([0, 2, -1, 0, 0, 2, -1, 2, 0])
     sums = kernels.cluster_sums(values, 4, 11, labels, 4)
     np.testing.assert_allclose(sums, twin.cluster_sums(stretches, labels, 4))
 
 
-def test_dynamic_clustering_matches_its_twin():
-    values = noise(60, 20) + np.random.default_rng(1).integers(6, size=(60, 1))
+@pytest.mark.parametrize("nth", [1, 3])
+def test_nearest_peers_match_their_twin(nth):
+    values, rows = noise(12, 9), np.arange(12)
+    values[4] = values[2]
+    peers, peer_rows = values[::2].copy(), rows[::2].copy()
+    expected = [twin.nth_nearest(values[row], row, peers, peer_rows, nth) for row in rows]
+    found = kernels.nth_nearest(values, rows, peers, peer_rows, nth)
+    np.testing.assert_allclose(np.transpose(found), expected)
+
+
+@pytest.mark.parametrize(("name", "measure"), kernels.MEASURES.items())
+def test_dynamic_clustering_matches_its_twin(name, measure):
+    values = noise(60, 20) + np.random.default_rng(1).integers(6, size=(60, 1)) * np.arange(20)
     past = [np.array([0.01, 0.012]), np.array([0.02, 0.014])]
     history = np.column_stack([[2.0, 2.0], np.sum(past, axis=0), np.square(past).sum(axis=0)])
     centroids, sizes, clusters = np.zeros((4, 12)), np.zeros(4, np.int64), []
-    labels = kernels.assign(values, 3, centroids, sizes, history)
-    assert labels.tolist() == twin.assign(values[:, 3:15], clusters, past, room=4)
+    labels = kernels.assign(values, 3, centroids, sizes, history, measure)
+    assert labels.tolist() == twin.assign(values[:, 3:15], clusters, past, 4, name)
     assert set(labels) == {-1, 0, 1, 2, 3}
     np.testing.assert_allclose(centroids, [np.mean(members, axis=0) for members in clusters])
     thresholds = [kernels.threshold(history, which) for which in (0, 1)]

@@ -5,9 +5,15 @@ from itertools import combinations, pairwise
 import numpy as np
 
 
-def distances(stretch, centroid):
+def distances(stretch, centroid, measure="both"):
     difference = stretch - centroid
-    return np.array([np.sqrt(np.mean(difference**2)), np.std(difference)])
+    value, shape = np.sqrt(np.mean(difference**2)), np.std(difference)
+    return np.array({"both": [value, shape], "value": [value] * 2, "shape": [shape] * 2}[measure])
+
+
+def nth_nearest(trace, row, peers, peer_rows, nth):
+    others = [(distances(trace, peer)[0], i) for i, peer in enumerate(peers) if peer_rows[i] != row]
+    return sorted(others)[nth - 1][::-1]
 
 
 def cluster_sums(stretches, labels, clusters):
@@ -18,12 +24,12 @@ def threshold(past):
     return np.maximum(1e-3, np.mean(past, axis=0) + 3 * np.std(past, axis=0))
 
 
-def assign(stretches, clusters, past, room):
+def assign(stretches, clusters, past, room, measure):
     """Algorithm 1. Adds to `clusters`, lists of members, and to `past`, pairs of distances."""
     labels = []
     for stretch in stretches:
         pairs = [
-            distances(stretch, np.mean(members, axis=0)) / np.sqrt(1 + 1 / len(members))
+            distances(stretch, np.mean(members, axis=0), measure) / np.sqrt(1 + 1 / len(members))
             for members in clusters
         ]
         close = [i for i, pair in enumerate(pairs) if (pair <= threshold(past)).all()]

@@ -1,6 +1,7 @@
 """SLADE-TS as users call it: its parameters, and traces judged singly or as a set."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from statistics import median_low
 
 import numpy as np
@@ -10,6 +11,8 @@ from numpy.typing import ArrayLike
 from offbeat.detector import Method
 from offbeat.errors import InputError
 from offbeat.progress import Listener, reporting_to
+from offbeat.slade.alarms import TAIL
+from offbeat.slade.kernels import MEASURES
 from offbeat.slade.results import TraceDetection, Verdict
 from offbeat.slade.stream import Settings, Stream
 from offbeat.slade.traces import checked_trace, checked_traces
@@ -61,7 +64,20 @@ class Slade(Method):
         softbounds=(1, 6),
         step=0.1,
         label="Strictness",
-        doc="How many times the usual variation counts as an anomaly. Higher reports fewer.",
+        doc="An anomaly is at least this many times the usual variation. Higher reports fewer.",
+    )
+    false_alarms = param.Number(
+        default=0.05,
+        bounds=(0.001, TAIL),
+        step=0.001,
+        label="False alarms",
+        doc="About what share of normal traces may be flagged: 0.05 is 5%. Lower reports fewer.",
+    )
+    distance = param.Selector(
+        default="both",
+        objects=list(MEASURES),
+        label="Distance",
+        doc="Compare traces by value, by shape (whatever their level), or by both.",
     )
 
     _stream: Stream | None = None
@@ -116,4 +132,4 @@ class Slade(Method):
                 f"A segment of {segment:,} points cannot be spelled with {self.paa:,} letters. "
                 f"Use a PAA size of at most {segment:,}."
             )
-        return Settings(**self._parameters() | {"segment": segment})
+        return replace(Settings(**self._parameters()), segment=segment)

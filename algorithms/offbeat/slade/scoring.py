@@ -1,15 +1,11 @@
-"""Anomaly scores, and the stretches that they point to (section 3.5)."""
+"""A trace's score, and the stretches that its windows' scores point to (section 3.5)."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from offbeat.arrays import Floats, Ints, runs
-from offbeat.slade.clusters import Window
-from offbeat.slade.traces import Traces
 
-# Thresholds learned from so many traces are doubled, and from more, widened ever less.
-_FEW_TRACES = 5
 # A departure under this share of the greatest in its stretch is faint.
 _FAINTEST = 0.4
 
@@ -21,30 +17,6 @@ class Departure(NamedTuple):
     end: int
     score: float
     manner: str
-
-
-def window_scores(traces: Traces, rows: slice, windows: list[Window]) -> tuple[Floats, Floats]:
-    """Equation 3 as rows × windows, in similarity thresholds; and the rows less what is normal."""
-    thresholds = np.array([window.thresholds for window in windows])
-    # Where traces happen to agree closely, a difference that is usual elsewhere is no anomaly.
-    limits = np.maximum(thresholds, np.median(thresholds, axis=0))
-    limits *= 1 + _FEW_TRACES / len(traces)
-
-    values = traces.values[rows]
-    residuals = values - np.hstack([window.nearest_normal(values) for window in windows])
-    residuals[traces.missing[rows]] = 0
-    starts = [window.start for window in windows]
-    known = np.add.reduceat(~traces.missing[rows], starts, axis=1, dtype=np.int64).clip(1)
-    means = np.add.reduceat(residuals, starts, axis=1) / known
-    squares = np.add.reduceat(residuals**2, starts, axis=1) / known
-    in_value, in_shape = np.sqrt(squares), np.sqrt((squares - means**2).clip(0))
-    rarity = np.column_stack([window.rarity(rows) for window in windows])
-    return np.maximum(in_value / limits[:, 0], in_shape / limits[:, 1]) * rarity, residuals
-
-
-def score_threshold(scores: Floats, strictness: float) -> float:
-    """Where most traces stray somewhere, as far as a typical one strays is normal."""
-    return strictness * max(1.0, float(np.median(scores.max(axis=1))))
 
 
 def trace_score(scores: Floats) -> float:

@@ -8,9 +8,11 @@ from offbeat.arrays import Floats, Ints
 from offbeat.progress import report, reporting_to
 from offbeat.results import Anomaly
 from offbeat.slade.clusters import Window
+from offbeat.slade.judge import Judge, Scored
+from offbeat.slade.kernels import MEASURES
 from offbeat.slade.kinds import Kind, classify
 from offbeat.slade.results import TraceDetection, Verdict
-from offbeat.slade.scoring import departures, score_threshold, trace_score, window_scores
+from offbeat.slade.scoring import departures, trace_score
 from offbeat.slade.symbolic import discretise, frequency_coverage, segment_edges
 from offbeat.slade.traces import Traces
 from offbeat.slade.windows import combined, first_windows, split
@@ -26,6 +28,8 @@ class Settings:
     alphabet: int
     batch: int
     strictness: float
+    false_alarms: float
+    distance: str
 
 
 # With a larger share of anomalous traces, "normal" means little.
@@ -38,7 +42,7 @@ class Stream:
         self.traces = Traces(length, room)
         self._windows: list[Window] = []
         self._next_tuning = settings.batch
-        self._threshold = settings.strictness
+        self._judge: Judge | None = None
         self._scores: list[Floats] = []
         self._verdicts: list[Verdict] = []
         self._kinds: list[Kind] = []
@@ -48,9 +52,12 @@ class Stream:
         self._cluster([trace])
         if len(self.traces) == self._next_tuning:
             self._tune()
-            self._judge_from(0)
+            self._judge_afresh()
+        elif self._judge:
+            self._record(self._judge.score(slice(row, row + 1)))
         else:
-            self._judge_from(row)
+            self._scores.append(np.zeros(1))
+            self._verdicts.append(Verdict(row, 0.0, [], None))
         return self._verdicts[row]
 
     def judge_all(self, traces: list[Floats]) -> None:
@@ -59,7 +66,7 @@ class Stream:
             self._cluster(traces[len(self.traces) : self._next_tuning])
             self._tune()
             report("Learning the traces", len(self.traces) / len(traces))
-        self._judge_from(0)
+        self._judge_afresh()
 
     def detection(self) -> TraceDetection:
         anomalous = [verdict for verdict in self._verdicts if verdict.anomalous]
@@ -106,26 +113,20 @@ class Stream:
         if self._windows:
             windows = split(self._windows, values, edges[coverage.cuts()])
         else:
-            windows = first_windows(values, edges, coverage)
+            windows = first_windows(values, edges, coverage, MEASURES[settings.distance])
         self._windows = combined(windows, values, settings.segment)
         self._next_tuning = max(seen + settings.batch, int(seen * _GROWTH))
 
-    def _judge_from(self, first: int) -> None:
-        """Judge the traces from `first` on: either all of them afresh, or the new ones."""
-        if not self._windows:
-            self._scores.append(np.zeros(1))
-            self._verdicts.append(Verdict(first, 0.0, [], None))
-            return
-        scores, residuals = window_scores(
-            self.traces, slice(first, len(self.traces)), self._windows
-        )
-        if first == 0:
-            self._scores, self._verdicts, self._kinds = [], [], []
-            self._threshold = score_threshold(scores, self.settings.strictness)
-        scores /= self._threshold
-        self._scores.extend(scores)
-        for row, (own, residual) in enumerate(zip(scores, residuals, strict=True), first):
-            self._verdicts.append(self._verdict(row, own, residual))
+    def _judge_afresh(self) -> None:
+        settings = self.settings
+        self._judge = Judge(self.traces, self._windows, settings.strictness, settings.false_alarms)
+        self._scores, self._verdicts, self._kinds = [], [], []
+        self._record(self._judge.learn())
+
+    def _record(self, scored: Scored) -> None:
+        for scores, residual in zip(*scored, strict=True):
+            self._verdicts.append(self._verdict(len(self._scores), scores, residual))
+            self._scores.append(scores)
 
     def _verdict(self, row: int, scores: Floats, residual: Floats) -> Verdict:
         if scores.max() <= 1:

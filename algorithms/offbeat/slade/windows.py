@@ -14,14 +14,14 @@ WIDEST = 2
 _SIMILAR = 0.8
 
 
-def first_windows(values: Floats, edges: Ints, coverage: Coverage) -> list[Window]:
+def first_windows(values: Floats, edges: Ints, coverage: Coverage, measure: int) -> list[Window]:
     """Cut where frequencies change. Traces that share a rule there begin in one cluster."""
     cuts = [0]
     for first, last in pairwise([0, *coverage.cuts(), len(edges) - 1]):
         parts = -(-(last - first) // WIDEST)
         cuts += [first + (last - first) * (part + 1) // parts for part in range(parts)]
     return [
-        Window(values, int(edges[first]), int(edges[last]), coverage.rule[:, first])
+        Window(values, int(edges[first]), int(edges[last]), coverage.rule[:, first], measure)
         for first, last in pairwise(cuts)
     ]
 
@@ -29,7 +29,7 @@ def first_windows(values: Floats, edges: Ints, coverage: Coverage) -> list[Windo
 def split(windows: list[Window], values: Floats, cuts: Ints) -> list[Window]:
     """Cut the windows at these points too. Each part adjusts the clusters that it inherits."""
     return [
-        Window(values, start, end, window.labels)
+        Window(values, start, end, window.labels, window.measure)
         for window in windows
         for start, end in pairwise(
             [window.start, *cuts[(window.start < cuts) & (cuts < window.end)].tolist(), window.end]
@@ -48,7 +48,7 @@ def combined(windows: list[Window], values: Floats, segment: int) -> list[Window
         else:
             groups.append([window])
     return [
-        Window(values, first.start, rest[-1].end, first.labels) if rest else first
+        Window(values, first.start, rest[-1].end, first.labels, first.measure) if rest else first
         for first, *rest in groups
     ]
 

@@ -55,6 +55,7 @@ def traces() -> pn.Template:
         alert=Alert(desk).body,
     )
     frame.add_section("Cutting into traces", lambda: controls.cutting)
+    frame.add_section("Value or shape", lambda: controls.comparing)
     for view in (Overlay, HeatMap, Ranking):
         frame.add_card(view(desk))
     frame.shell.keys = {

@@ -17,6 +17,8 @@ from offbeat_app.views.widgets.slider import Slider
 _STEP_MS = 120
 # A replay of many traces feeds several at each step, so that it ends within this many.
 _MOST_STEPS = 300
+# Few users need these, so they are kept off the first screen.
+_FOLDED = ("distance",)
 
 
 class TraceControls:
@@ -43,7 +45,9 @@ class TraceControls:
         self._play = button("Replay", "Feed the traces in one by one.", self._toggle)
         self._playing = False
         whole = button("Judge all", "End the replay.", partial(self._seek, None))
-        self.main = column(*self._method.values(), self._seen, row(self._play, whole))
+        usual = [control for name, control in self._method.items() if name not in _FOLDED]
+        self.main = column(*usual, self._seen, row(self._play, whole))
+        self.comparing = column(*(self._method[name] for name in _FOLDED))
         self.cutting = column(self._column, *self._cutting.values())
         desk.param.watch(self._follow, ["parameters", "seen", "batch"])
         desk.loading.param.watch(self._follow, "result")
