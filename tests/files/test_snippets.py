@@ -14,6 +14,7 @@ from offbeat.catalogue import all_parameters
 from offbeat_app import load, samples
 from offbeat_app.cli import main
 from offbeat_app.files.analysis import Analysis
+from offbeat_app.files.parameters import parameters_for
 from offbeat_app.files.snippets import MODEL_FILE, as_command, as_python
 from offbeat_app.state.selection import Stretch
 from offbeat_app.state.subject import NormalFile, Recipe, Subject
@@ -32,6 +33,7 @@ CASES = {
     **{method: (BASE, method) for method in offbeat.DETECTORS},
     "automatic window": (replace(BASE, parameters={"window": None}), "rra"),
     "re-pair": (replace(BASE, parameters={"window": 20, "algorithm": "repair"}), "rra"),
+    "values": (replace(BASE, parameters={"compare": "values"}), "rra"),
     "prepared": (PREPARED, "discords"),
     "normal rows": (replace(BASE, normal_rows=(200, 700)), "series2graph"),
     "prepared normal rows": (replace(PREPARED, normal_rows=(201, 700)), "rra"),
@@ -60,7 +62,7 @@ def on_the_page(analysis, method):
     if analysis.model:
         detector = offbeat.ExemplarModel.from_bytes(analysis.model)
     else:
-        detector = kind(**{k: v for k, v in analysis.parameters.items() if k in kind.param})
+        detector = kind(**parameters_for(method, analysis.parameters))
     anomalies = detector.detect(subject.series, top=analysis.top).anomalies
     assert anomalies
     return [(*map(int, subject.dataset.to_rows(a.start, a.end)), a.score) for a in anomalies]

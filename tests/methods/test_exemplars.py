@@ -190,3 +190,9 @@ BAD_MODELS = {
 def test_bad_bytes_name_their_cause(data, cause):
     with pytest.raises(InputError, match=cause):
         ExemplarModel.from_bytes(data)
+
+
+def test_a_model_of_format_2_opens_with_its_weight():
+    stored = (Path(__file__).parents[1] / "fixtures" / "exemplars-2.model").read_bytes()
+    model = ExemplarModel.from_bytes(stored)
+    assert (model.statistics_weight, model.to_bytes()) == (3, stored)

@@ -95,8 +95,8 @@ def test_a_gross_fault_in_the_outermost_rows_is_found(method, start):
 
 @pytest.mark.parametrize("method", DETECTORS.values(), ids=DETECTORS)
 def test_twins_without_noise_are_found_or_explained(method):
-    values = sine(420, noise=0)
-    values[100:110] = values[300:310] = -0.5
+    values = sine(400, noise=0)
+    values[100:110] = values[300:310] = np.resize([-0.9, 0.9], 10)
     found = method().detect(values, top=2)
     if method in (RRA, Discords):
         assert found.anomalies == []

@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from offbeat.arrays import Flags
 from offbeat.detector import ShapeDetector
 from offbeat.discords.profile import Profile, matrix_profile
 from offbeat.ranking import ONLY_COPIES, centred, doubts, top_windows
 from offbeat.results import Findings
 from offbeat.series import Series, stage
-from offbeat.windows import Flatness, gauge_for
+from offbeat.windows import Flatness, gauge_for, window_statistics
 
 
 class Discords(ShapeDetector[Profile]):
@@ -22,7 +23,8 @@ class Discords(ShapeDetector[Profile]):
     def _detect(self, series: Series, top: int) -> Findings[Profile]:
         profile = _profile(series, self.window, self._flatness())
         distances = profile.distances
-        discords = top_windows(np.where(distances > 0, distances, np.nan), self.window, top)
+        listable = (distances > 0) & ~_both_flat(series, profile, self.window, self._flatness())
+        discords = top_windows(np.where(listable, distances, np.nan), self.window, top)
         warnings: tuple[str, ...] = (ONLY_COPIES,)
         if discords:
             first = discords[0]
@@ -34,6 +36,13 @@ class Discords(ShapeDetector[Profile]):
                 "Interpolate short gaps, or use a shorter window.",
             )
         return Findings(discords, centred(distances, self.window), profile, warnings)
+
+
+def _both_flat(series: Series, profile: Profile, window: int, flatness: Flatness | None) -> Flags:
+    """The windows that are flat, as their match is. Only noise parts the two."""
+    windows = window_statistics(series.joined, window, flatness)
+    flat = windows.deviations < windows.flat_below
+    return flat[series.offset :] & flat[profile.matches]
 
 
 @stage
