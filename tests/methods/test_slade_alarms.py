@@ -33,6 +33,11 @@ def test_more_windows_bring_no_more_false_alarms():
     assert len(flagged(beats(), segment=3)) < 1.5 * 0.05 * 400
 
 
+def test_runs_that_agree_closely_are_not_flagged_to_fill_the_rate():
+    traces, faults = oven_profiles(seed=8)
+    assert len(flagged(traces) - faults.keys()) <= 2
+
+
 def test_a_lower_rate_reports_fewer():
     assert flagged(beats(), false_alarms=0.01) < flagged(beats(), false_alarms=0.1)
 

@@ -69,7 +69,8 @@ class Judge:
         least = self._strictness * max(1.0, float(np.median(seen.scores.max(axis=1))))
         sure = cluster_threshold(seen.distances.max(axis=1), self._rate)
         survey = self._survey(seen, np.ones(len(self._traces), np.bool_))
-        self._cluster_limit = max(least, sure * (_misfit(seen, survey) if survey else 1))
+        self._misfit = _misfit(seen, survey) if survey else 1.0
+        self._cluster_limit = max(least, sure * min(self._misfit, _WORST_MISFIT))
         trusted = seen.scores.max(axis=1) <= self._cluster_limit
         if not trusted.all():
             survey = self._survey(seen, trusted)
@@ -125,9 +126,11 @@ class Judge:
         scores = seen.scores / self._cluster_limit
         if apart is None:
             return Scored(scores, seen.residuals)
-        # The whole trace's score goes to its strangest window, and to the others in proportion.
         shares = self._in_usual(apart.scores)
         whole, highest = _over_windows(shares) / self._peer_limit, shares.max(axis=1)
+        # Where centroids fit well, a trace close to them is not odd for lack of a close peer.
+        whole = np.minimum(whole, self._misfit * seen.distances.max(axis=1) / self._strictness)
+        # The whole trace's score goes to its strangest window, and to the others in proportion.
         shares *= (whole / np.where(highest > 0, highest, 1))[:, None]
         # A centroid has no noise of its own, so it locates a fault better than a peer does.
         by_clusters = scores.max(axis=1, keepdims=True) > 1
@@ -160,7 +163,7 @@ class Judge:
 
 
 def _misfit(seen: _Clustered, survey: _Survey) -> float:
-    """How much more than twice as well as centroids the peers fit a typical trace, within bounds.
+    """How much more than twice as well as centroids the peers fit a typical trace; at least 1.
 
     Where they do, normal runs take many forms, and a small cluster is likely just one of them.
     """
@@ -168,7 +171,7 @@ def _misfit(seen: _Clustered, survey: _Survey) -> float:
         np.median(np.einsum("ij,ij->i", residuals, residuals)[survey.telling])
         for residuals in (seen.residuals, survey.apart.residuals)
     )
-    return float(np.clip(by_clusters / (2 * by_peers), 1, _WORST_MISFIT))
+    return max(1.0, float(by_clusters / (2 * by_peers)))
 
 
 def _no_finer_than_usual(limits: Floats) -> Floats:
