@@ -16,6 +16,7 @@ lint: .venv/has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 benchmark: .venv/has-benchmark
 	$(BIN)/python -m benchmarks --data "$(DATA)"

@@ -7,7 +7,7 @@ import pytest
 import offbeat
 from offbeat.arrays import runs
 from offbeat.catalogue import all_parameters
-from offbeat_app.samples import catalogue, trace_catalogue
+from offbeat_app.reading.samples import catalogue, trace_catalogue
 from scripts.ovens import oven_profiles
 from tests.signals import overlaps
 
@@ -102,6 +102,6 @@ def test_the_oven_sample_holds_the_seeded_runs_each_after_its_name():
 
 
 def test_listing_the_samples_imports_nothing_heavy():
-    code = "import sys, offbeat_app.samples as s; s.catalogue(); print(*sys.modules)"
+    code = "import sys, offbeat_app.reading.samples as s; s.catalogue(); print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"numba", "pandas", "pyarrow"} & set(modules)

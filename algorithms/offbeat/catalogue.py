@@ -6,13 +6,13 @@ from typing import Any
 import param
 
 from offbeat.auto.detector import Auto
+from offbeat.density.detector import RuleDensity
+from offbeat.density.ensemble import Ensemble
 from offbeat.detector import Detector
 from offbeat.discords.detector import Discords
 from offbeat.exemplars.detector import Exemplars
-from offbeat.grammar.density import RuleDensity
-from offbeat.grammar.ensemble import Ensemble
-from offbeat.grammar.rra import RRA
 from offbeat.graph.series2graph import Series2Graph
+from offbeat.rra.detector import RRA
 
 DETECTORS: Mapping[str, type[Detector[Any]]] = {
     "density": RuleDensity,

@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 
 from offbeat.arrays import Floats, runs
 from offbeat.errors import InputError
-from offbeat.period import dominant_period, exact_period
+from offbeat.numerics.period import dominant_period, exact_period
+from offbeat.numerics.windows import Flatness
 from offbeat.progress import Listener, reporting_to
 from offbeat.results import Detection, Evidence, Findings
 from offbeat.series import Series
-from offbeat.windows import Flatness
 
 SHORTEST_WINDOW = 3
 # The window of a series with no period, if it is long enough.

@@ -13,11 +13,11 @@ from numpy.typing import ArrayLike
 
 from offbeat.errors import InputError
 from offbeat.series import as_numbers
-from offbeat_app import server
-from offbeat_app.access import Access
-from offbeat_app.files.parameters import accepted
-from offbeat_app.files.reader import read_table
-from offbeat_app.state.opening import Opening
+from offbeat_app.analysis.parameters import accepted
+from offbeat_app.reading.reader import read_table
+from offbeat_app.server import serving
+from offbeat_app.server.access import Access
+from offbeat_app.state.inputs import Opening
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ def explore(values: ArrayLike, **parameters: Any) -> Explorer:
     def run() -> None:
         asyncio.set_event_loop(asyncio.new_event_loop())
         try:
-            running = server.start(opening, access)
+            running = serving.start(opening, access)
         except Exception as error:  # noqa: BLE001 - raised again in the caller's thread
             started.set_exception(error)
             return

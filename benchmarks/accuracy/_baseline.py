@@ -6,7 +6,7 @@ from sklearn.metrics import euclidean_distances
 
 from offbeat import Anomaly
 from offbeat.arrays import Floats
-from offbeat.ranking import highest_apart
+from offbeat.numerics.ranking import highest_apart
 
 _SAMPLED = 1000
 _APART = 50

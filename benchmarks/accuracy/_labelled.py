@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from offbeat import Anomaly
+from offbeat import Anomaly, InputError
 from offbeat.arrays import Flags, Floats, runs
+from offbeat.evaluation.metrics import found_share
+from offbeat.evaluation.vus import vus_pr
 from offbeat.series import Series
-from offbeat.vus import vus_pr
 
 TOP = 10
 UCR_SLACK = 100
@@ -95,3 +96,15 @@ def by_family(cases: Sequence[Labelled], figures: Iterable[object]) -> dict[str,
         name: np.ma.filled(masked[families == name].mean(axis=0), np.nan)
         for name in dict.fromkeys(families.tolist())
     }
+
+
+def top_k_accuracy(anomalies: Sequence[Anomaly], labels: Flags, length: int) -> float:
+    """The share of the k labelled anomalies that the first k of `anomalies` find.
+
+    Each run of True in `labels` is one anomaly. A pick finds the nearest one not yet found that
+    is within half of `length` from its centre (after Boniol and Palpanas 2020, section 5.1).
+    """
+    starts, ends = runs(labels)
+    if len(starts) == 0:
+        raise InputError("The labels mark no anomaly, so there is nothing to measure against.")
+    return found_share(anomalies, starts, ends, length)

@@ -5,16 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.accuracy._labelled import TOP, Labelled, by_family, listed, ucr
+from benchmarks.accuracy._labelled import TOP, Labelled, by_family, listed, top_k_accuracy, ucr
 from benchmarks.accuracy.series2graph import SERIES, load
 from benchmarks.report import Report
 from offbeat import Anomaly, Auto
 from offbeat.arrays import Floats, runs
-from offbeat.auto.curves import Measure
+from offbeat.auto.measures.curves import Measure
+from offbeat.auto.measures.survey import survey
 from offbeat.auto.merging import ranked
-from offbeat.auto.survey import survey
 from offbeat.auto.votes import Weighing
-from offbeat.metrics import top_k_accuracy
 
 # The usual constants, and each of them a tenth lower and higher.
 WEIGHINGS = [

@@ -8,12 +8,19 @@ import numpy as np
 
 from benchmarks.accuracy._baseline import baseline
 from benchmarks.accuracy._clean import KINDS, clean_series
-from benchmarks.accuracy._labelled import TOP, UCR_SLACK, Labelled, by_family, listed, ucr
+from benchmarks.accuracy._labelled import (
+    TOP,
+    UCR_SLACK,
+    Labelled,
+    by_family,
+    listed,
+    top_k_accuracy,
+    ucr,
+)
 from benchmarks.accuracy.series2graph import SERIES, load
 from benchmarks.report import Report
 from offbeat import Auto
 from offbeat.arrays import runs
-from offbeat.metrics import top_k_accuracy
 
 CLEAN = 200
 

@@ -8,7 +8,7 @@ import numpy as np
 from benchmarks.report import Report
 from offbeat import Anomaly, RuleDensity
 from offbeat.arrays import Floats
-from offbeat.grammar.ensemble import Ensemble, draw_members
+from offbeat.density.ensemble import Ensemble, draw_members
 
 # Sets of 100 series differ by more than the margins in question, so each set is shown.
 SETS, SET_SIZE = 5, 100

@@ -13,7 +13,7 @@ from benchmarks.accuracy.series2graph import load
 from benchmarks.report import Report
 from offbeat import DETECTORS
 from offbeat.arrays import Flags, Floats
-from offbeat.metrics import evaluate
+from offbeat.evaluation.metrics import evaluate
 
 TOLERANCE = 1e-8
 POINTS = 20_000

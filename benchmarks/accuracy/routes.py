@@ -8,9 +8,9 @@ import numpy as np
 from benchmarks.report import Report
 from offbeat import RRA, RuleDensity
 from offbeat.arrays import Floats, runs
-from offbeat_app.files.preparation import prepare
-from offbeat_app.files.reader import read_table
-from offbeat_app.samples import catalogue
+from offbeat_app.prepare.preparation import prepare
+from offbeat_app.reading.reader import read_table
+from offbeat_app.reading.samples import catalogue
 
 PAPER = {"window": 350, "paa": 15, "alphabet": 4}
 

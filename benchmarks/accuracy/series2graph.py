@@ -6,10 +6,10 @@ from statistics import mean
 
 import numpy as np
 
+from benchmarks.accuracy._labelled import top_k_accuracy
 from benchmarks.report import Report
 from offbeat import Series2Graph
 from offbeat.arrays import Flags, Floats, runs
-from offbeat.metrics import top_k_accuracy
 
 PATTERN = 50
 TARGET = 0.93

@@ -14,7 +14,7 @@ import pyarrow.csv
 
 from benchmarks.report import Report
 from benchmarks.timing import best_seconds
-from offbeat_app.files.reader import read_table
+from offbeat_app.reading.reader import read_table
 
 TARGET = 1.5
 _READERS = {

@@ -15,7 +15,7 @@ from distributed import Client
 
 from offbeat.progress import report, reporting_to
 from offbeat.series import Series
-from offbeat.sweep import sweep
+from offbeat.tuning.sweep import sweep
 from offbeat_app.batch import cluster
 from offbeat_app.batch.store import Store
 from tests.signals import FAULT, faulty, sine
@@ -92,7 +92,7 @@ def test_a_served_sweep_equals_the_local_one(running, offbeat, monkeypatch):
         assert opening.run_sweep is not sweep
         assert opening.run_sweep(*arguments, on_cell=heard.__setitem__) == pickle.loads(printed)
 
-    monkeypatch.setattr("offbeat_app.server.serve", serve)
+    monkeypatch.setattr("offbeat_app.server.serving.serve", serve)
     offbeat(f"serve --scheduler {running[0]}")
     assert sorted(heard) == list(range(len(GRID)))
 

@@ -13,9 +13,8 @@ import pytest
 from offbeat.progress import reporting_to
 from offbeat_app.batch import run
 from offbeat_app.batch.store import JOURNAL, Store
-from offbeat_app.batch.task import Plan, analyse
-from offbeat_app.batch.workers import Workers
-from offbeat_app.cli.inputs import DataFlags
+from offbeat_app.batch.task import Plan, Workers, analyse
+from offbeat_app.prepare.flags import DataFlags
 from tests.signals import faulty, sine
 
 BATCH = "batch data --out out --method discords -w 20"

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import logging
 import re
 import shlex
 import subprocess
@@ -173,10 +174,16 @@ def test_a_cluster_of_lengths_selects_rules_and_their_gaps_can_be_shown(tab):
     expect(tab.note("inspector")).to_contain_text("between the occurrences of")
 
 
-def test_a_notebook_shows_the_app_on_a_pandas_series(open_tab):
+def test_a_notebook_shows_the_app_on_a_pandas_series(open_tab, caplog):
     values = pd.Series(faulty(), pd.date_range("2024-01-01", periods=2000, freq="h"), name="load")
     app = offbeat_app.explore(values, window=24)
     assert app.url in app._repr_html_()
-    tab = open_tab(SimpleNamespace(url=app.url, output=str))
+
+    def output():
+        """The server is a thread of this process, so its faults go to the log."""
+        records = caplog.get_records("call")
+        return "\n".join(map(logging.Formatter().format, records))
+
+    tab = open_tab(SimpleNamespace(url=app.url, output=output))
     expect(tab.note("timeline")).to_contain_text("load, 2,000 points")
     expect(tab.page.get_by_text("24 points = 1 day")).to_be_visible()

@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 import offbeat
-from offbeat_app.samples import catalogue
+from offbeat_app.reading.samples import catalogue
 from tests.signals import faulty, sine
 
 CORE_VIEWS = ["timeline", "anomalies", "rules", "graph", "inspector"]

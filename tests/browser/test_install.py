@@ -8,12 +8,12 @@ from pathlib import Path
 
 import pytest
 
-from offbeat_app.samples import catalogue
+from offbeat_app.reading.samples import catalogue
 from tests.browser.driver import running
 
 ROOT = Path(__file__).parents[2]
 LIST_SAMPLES = """
-from offbeat_app.samples import catalogue
+from offbeat_app.reading.samples import catalogue
 for sample in catalogue().values():
     sample.load()
     print(sample.path)

@@ -15,7 +15,7 @@ import pytest
 from playwright.sync_api import expect
 
 from offbeat import InputError
-from offbeat_app.access import Access
+from offbeat_app.server.access import Access
 from tests.browser.driver import PATIENCE, Tab, running
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from offbeat_app.samples import catalogue
+from offbeat_app.reading.samples import catalogue
 from scripts.ovens import oven_profiles
 
 

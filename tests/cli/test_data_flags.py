@@ -8,8 +8,8 @@ from numpy.testing import assert_allclose
 
 import offbeat
 from offbeat_app.cli.options import declared, flag
-from offbeat_app.files.options import Reading
-from offbeat_app.files.preparation import Preparation
+from offbeat_app.prepare.preparation import Preparation
+from offbeat_app.reading.options import Reading
 from tests.signals import FAULT, PERIOD, faulty, sine
 
 

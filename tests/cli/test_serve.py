@@ -2,14 +2,14 @@ from pathlib import Path
 
 import pytest
 
-from offbeat_app.access import Access
+from offbeat_app.server.access import Access
 
 
 @pytest.fixture
 def served(monkeypatch):
     calls = []
     monkeypatch.setattr(
-        "offbeat_app.server.serve",
+        "offbeat_app.server.serving.serve",
         lambda opening, access, show: calls.append((opening, access, show)),
     )
     return calls

@@ -8,8 +8,8 @@ import pytest
 import offbeat
 from benchmarks.accuracy._clean import KINDS, clean_series
 from benchmarks.accuracy.outages import is_one_finding, planted_outage
-from offbeat.auto import filters, neighbours, season
-from offbeat.auto import values as value_curves
+from offbeat.auto.measures import filters, neighbours, season
+from offbeat.auto.measures import values as value_curves
 from offbeat.series import Series
 from tests.signals import FAULT, PERIOD, faulty, overlaps, sine
 from tests.twins import auto as twin
@@ -106,7 +106,7 @@ def test_incidents_are_clear_however_many_there_are(count):
     values = 100 + 20 * sine(30_000, period=1440, noise=0.05)
     starts = np.sort(random.choice(np.arange(200, 29_800, 100), count, replace=False))
     for start in starts:
-        values[start : start + 5] += random.uniform(40, 80)
+        values[start : start + 5] += random.uniform(15, 80)
     found = clear_ones(offbeat.Auto().detect(values, top=60))
     assert sorted((each.start, each.end) for each in found) == [(at, at + 5) for at in starts]
 

@@ -6,10 +6,10 @@ import sys
 import numpy as np
 import pytest
 
-from offbeat.period import dominant_period, exact_period, strong_periods
-from offbeat.ranking import centred, highest_apart
+from offbeat.numerics.period import dominant_period, exact_period, strong_periods
+from offbeat.numerics.ranking import centred, highest_apart
+from offbeat.numerics.windows import Flatness, rolling_statistics, window_statistics
 from offbeat.series import Series, stage
-from offbeat.windows import Flatness, rolling_statistics, window_statistics
 from tests.signals import sine
 from tests.twins import core as twin
 

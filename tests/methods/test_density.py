@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from offbeat import RuleDensity
-from offbeat.grammar.troughs import deepest_troughs
+from offbeat.density.troughs import deepest_troughs
 from tests.methods.grammar_inputs import AWKWARD, bursts
 from tests.signals import FAULT, PERIOD, faulty, overlaps, sine
 from tests.twins import density as twin

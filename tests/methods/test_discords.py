@@ -6,8 +6,8 @@ import pytest
 from offbeat.discords import tiles
 from offbeat.discords.detector import Discords
 from offbeat.discords.profile import matrix_profile
+from offbeat.numerics.windows import Gauge
 from offbeat.series import Series
-from offbeat.windows import Gauge
 from tests.signals import FAULT, PERIOD, faulty, overlaps, sine
 from tests.twins import discords as twin
 

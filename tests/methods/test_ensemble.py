@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from offbeat import InputError
-from offbeat.grammar.curves import FULL, Curves, fill_levels
-from offbeat.grammar.ensemble import Ensemble, draw_members
-from offbeat.grammar.resolutions import shared_words
-from offbeat.grammar.sax import Sax, sax_words
+from offbeat.density.curves import FULL, Curves, fill_levels
+from offbeat.density.ensemble import Ensemble, draw_members
+from offbeat.numerics.windows import Flatness
+from offbeat.sax.resolutions import shared_words
+from offbeat.sax.words import Sax, sax_words
 from offbeat.series import Series
-from offbeat.windows import Flatness
 from tests.signals import FAULT, PERIOD, faulty, overlaps, sine
 from tests.twins import ensemble as twin
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from offbeat.exemplars.features import Layout, Scaling, Signal, window_features
+from offbeat.exemplars.features import Layout, Rescaled, Scaling, window_features
 from offbeat.exemplars.learning import merging_threshold
 from offbeat.exemplars.merging import merge_closest, merge_neighbours
 from offbeat.exemplars.scoring import Scorer, floored
@@ -45,7 +45,7 @@ def test_a_missing_value_spoils_only_its_own_windows():
 def test_threshold_is_three_deviations_above_the_mean_shifted_distance():
     values, layout, same = sine(500, period=90, noise=0.2), Layout.of(120), Scaling(0.0, 1.0)
     expected = twin.threshold(twin.all_features(values, *layout), shift=2)
-    found = merging_threshold(Signal(values, same, same), layout, (-9, 9))
+    found = merging_threshold(Rescaled(values, same, same), layout, (-9, 9))
     assert found == pytest.approx(expected, rel=1e-4)
 
 

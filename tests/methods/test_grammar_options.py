@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import norm
 
 from offbeat import RRA, RuleDensity
-from offbeat.grammar.density import WEIGHTINGS
+from offbeat.density.detector import WEIGHTINGS
 from offbeat.grammar.statistics import gaps, length_clusters
 from tests.methods.grammar_inputs import AWKWARD
 from tests.twins import pruning as twin

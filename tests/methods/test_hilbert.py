@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from offbeat.hilbert import MAX_ORDER, Box, hilbert_index, hilbert_series
+from offbeat.numerics.hilbert import MAX_ORDER, Box, hilbert_index, hilbert_series
 from tests.twins import hilbert as twin
 
 TRACK = np.random.default_rng(0).normal(0, 0.01, (500, 2)).cumsum(axis=0)

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from offbeat import InputError
-from offbeat.distance import _lower_bounds, query_of, scan, squared_distance
-from offbeat.matching import best_matches, distance_profile, nearest_by_transform
+from offbeat.numerics.distance import _lower_bounds, query_of, scan, squared_distance
+from offbeat.numerics.matching import best_matches, distance_profile, nearest_by_transform
+from offbeat.numerics.windows import Flatness, Gauge
 from offbeat.progress import reporting_to
 from offbeat.series import Series
-from offbeat.windows import Flatness, Gauge
 from tests.methods.grammar_inputs import AWKWARD
 from tests.twins import matching as twin
 from tests.twins.sax import flat_limit

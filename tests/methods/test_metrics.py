@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from sklearn.metrics import average_precision_score
 
+from benchmarks.accuracy._labelled import top_k_accuracy
 from offbeat import Anomaly, Detection, InputError
-from offbeat.metrics import evaluate, top_k_accuracy
+from offbeat.evaluation.metrics import evaluate
 from tests.twins import metrics as twin
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from offbeat import RRA
-from offbeat.grammar.rra import _mean_cover
+from offbeat.rra.detector import _mean_cover
 from offbeat.series import Series
 from tests.methods.grammar_inputs import AWKWARD
 from tests.signals import FAULT, PERIOD, faulty, overlaps, sine
@@ -130,8 +130,8 @@ def test_a_cancelled_search_leaves_the_series_fit_for_another():
 
 
 def search_reports(monkeypatch, clock):
-    monkeypatch.setattr("offbeat.grammar.standings.monotonic", clock)
-    monkeypatch.setattr("offbeat.grammar.standings._PAUSE", 100)
+    monkeypatch.setattr("offbeat.rra.standings.monotonic", clock)
+    monkeypatch.setattr("offbeat.rra.standings._PAUSE", 100)
     heard, noise = [], np.random.default_rng(0).normal(size=6000)
     found = RRA(window=PERIOD).detect(noise, top=5, progress=heard.append)
     return found, [progress for progress in heard if progress.task == "Finding discords"]

@@ -4,8 +4,8 @@ import pytest
 from offbeat import RRA, RuleDensity
 from offbeat.grammar.grammar import Grammar
 from offbeat.grammar.rules import unfold
-from offbeat.grammar.sax import kept_words
 from offbeat.grammar.sequitur import sequitur
+from offbeat.sax.words import kept_words
 from offbeat.series import Series
 from tests.methods.grammar_inputs import AWKWARD
 from tests.twins import density, sax

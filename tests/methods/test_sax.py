@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from offbeat import InputError, RuleDensity
-from offbeat.grammar.sax import REDUCTIONS, Sax, breakpoints, kept_words, sax_words, window_letters
+from offbeat.numerics.windows import Flatness
+from offbeat.sax.words import REDUCTIONS, Sax, breakpoints, kept_words, sax_words, window_letters
 from offbeat.series import Series
-from offbeat.windows import Flatness
 from tests.methods.grammar_inputs import AWKWARD
 from tests.signals import sine
 from tests.twins import sax as twin

@@ -5,7 +5,7 @@ import pytest
 
 from offbeat import Series2Graph
 from offbeat.graph.lengths import clearest_lengths
-from offbeat.period import dominant_period
+from offbeat.numerics.period import dominant_period
 from offbeat.series import Series
 from tests.signals import faulty, overlaps, sine
 

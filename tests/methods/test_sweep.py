@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from offbeat import DETECTORS, RRA, Anomaly, InputError
-from offbeat.metrics import evaluate
+from offbeat.evaluation.metrics import evaluate
 from offbeat.progress import report, reporting_to
 from offbeat.series import Series
-from offbeat.sweep import Cell, stability, sweep, try_setting
+from offbeat.tuning.sweep import Cell, stability, sweep, try_setting
 from tests.signals import FAULT, PERIOD, faulty, sine
 
 LABELS = np.isin(np.arange(2000), np.arange(FAULT, FAULT + PERIOD))

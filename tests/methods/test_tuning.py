@@ -8,8 +8,8 @@ import pytest
 
 from offbeat import RRA, InputError, tune
 from offbeat.series import Series
-from offbeat.sweep import try_setting
 from offbeat.tuning.exam import Exam, Marked, Normal
+from offbeat.tuning.sweep import try_setting
 from tests.signals import FAULT, PERIOD, faulty, overlaps, sine
 
 NORMAL = sine(1500)

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from offbeat_app.state.analyses import addressed
-from offbeat_app.state.opening import Opening
+from offbeat_app.state.inputs import Opening
 from tests.promises.surface import surface
 
 RELEASED = Path(__file__).parents[1] / "fixtures" / "released"

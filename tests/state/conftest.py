@@ -2,8 +2,8 @@ import queue
 
 import pytest
 
-from offbeat_app.files.table import Table
-from offbeat_app.state.opening import Opening
+from offbeat_app.data.table import Table
+from offbeat_app.state.inputs import Opening
 from offbeat_app.state.workspace import Workspace
 from tests.signals import faulty
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from offbeat_app.files.table import Dataset
-from offbeat_app.state.axis import Axis
-from offbeat_app.state.pictures import thinned_walk
-from offbeat_app.views.timeline.cells import Cells
+from offbeat_app.data.axis import Axis
+from offbeat_app.data.dataset import Dataset
+from offbeat_app.export.pictures.cells import Cells
+from offbeat_app.views.pictures import thinned_walk
 
 
 def cells_of(values, times=None, count=333):

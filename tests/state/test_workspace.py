@@ -2,7 +2,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from offbeat_app.state.analyses import snapshot
 from offbeat_app.state.selection import NodePick, RulePick, Stretch
 from tests.signals import FAULT, PERIOD, overlaps
 
@@ -134,7 +133,7 @@ def test_compare_sets_every_method_that_has_the_choice(workspace):
 
 def test_a_stored_normalize_is_the_exact_discords_own(workspace):
     workspace.switch("discords", on=True)
-    workspace.open_analysis(replace(snapshot(workspace), parameters={"normalize": False}))
+    workspace.open_analysis(replace(workspace.snapshot(), parameters={"normalize": False}))
     workspace.settle()
     assert workspace.detection("rra").parameters["normalize"] is True
     assert workspace.detection("discords").parameters["normalize"] is False

@@ -3,9 +3,9 @@
 import param
 
 from offbeat.auto.evidence import Explanation
+from offbeat.auto.measures.survey import survey
 from offbeat.auto.merging import ranked
 from offbeat.auto.reasons import explain
-from offbeat.auto.survey import survey
 from offbeat.auto.votes import Weighing
 from offbeat.detector import Detector
 from offbeat.results import Anomaly, Findings

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from offbeat.arrays import Floats, Ints
-from offbeat.auto.curves import Heights
 from offbeat.auto.evidence import Change, Outline
-from offbeat.auto.filters import grown_stretch
-from offbeat.auto.survey import Survey
+from offbeat.auto.measures.curves import Heights
+from offbeat.auto.measures.filters import grown_stretch
+from offbeat.auto.measures.survey import Survey
 
 # A change of level counts from this many times the usual change over as many points.
 _SIGNIFICANT = 4

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from offbeat.arrays import Floats, runs
-from offbeat.auto.curves import Curve
 from offbeat.auto.evidence import Outline
-from offbeat.auto.filters import fading, summits
+from offbeat.auto.measures.curves import Curve
+from offbeat.auto.measures.filters import fading, summits
+from offbeat.auto.measures.survey import Survey
 from offbeat.auto.outlines import Outliner
 from offbeat.auto.sightings import sighting
-from offbeat.auto.survey import Survey
 from offbeat.auto.votes import CLEAR, Vote, Weighing, votes_of
 from offbeat.progress import report
 

@@ -9,12 +9,12 @@ from functools import cached_property
 import numpy as np
 
 from offbeat.arrays import Floats, Ints
-from offbeat.auto.curves import Heights, Measure
 from offbeat.auto.evidence import Change, Outline
-from offbeat.auto.filters import grown_stretch
 from offbeat.auto.levels import Levels
+from offbeat.auto.measures.curves import Heights, Measure
+from offbeat.auto.measures.filters import grown_stretch
+from offbeat.auto.measures.survey import Survey
 from offbeat.auto.sightings import Sighting, top_of
-from offbeat.auto.survey import Survey
 from offbeat.auto.votes import CLEAR
 
 _FEWEST_STUCK = 5

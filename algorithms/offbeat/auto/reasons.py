@@ -3,10 +3,10 @@
 import numpy as np
 
 from offbeat.arrays import Floats
-from offbeat.auto.curves import Curve, Measure
 from offbeat.auto.evidence import Change, Finding, Outline, in_points
+from offbeat.auto.measures.curves import Curve, Measure
+from offbeat.auto.measures.survey import Survey
 from offbeat.auto.merging import Event
-from offbeat.auto.survey import Survey
 from offbeat.auto.votes import CLEAR
 from offbeat.grammar.base import INCIDENT_WINDOW
 from offbeat.series import Series

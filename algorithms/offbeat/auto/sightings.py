@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from offbeat.arrays import runs
-from offbeat.auto.curves import Curve, Heights, Measure
+from offbeat.auto.measures.curves import Curve, Heights, Measure
 from offbeat.auto.votes import SURE, Vote
 
 # A curve sees a peak when it has this share of the strongest curve's height.

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from offbeat.arrays import Floats, Ints
-from offbeat.auto.curves import Curve, Heights, Measure
-from offbeat.auto.filters import block_peaks, centred_average, centred_maximum
-from offbeat.auto.season import same_time
-from offbeat.auto.survey import Survey
-from offbeat.ranking import highest_apart
+from offbeat.auto.measures.curves import Curve, Heights, Measure
+from offbeat.auto.measures.filters import block_peaks, centred_average, centred_maximum
+from offbeat.auto.measures.season import same_time
+from offbeat.auto.measures.survey import Survey
+from offbeat.numerics.ranking import highest_apart
 
 CLEAR = 1.0
 
@@ -19,7 +19,7 @@ _BLOCKS = 100
 # How many spreads of that half chance may add to a peak.
 _TAIL = 3.5
 # A shift of level and an excursion are clear at these multiples of what the series often does.
-_CLEAR_AT = {Measure.SHIFT: 15, Measure.EXCURSION: 9}
+_CLEAR_AT = {Measure.SHIFT: 15, Measure.EXCURSION: 4.5}
 _RUNNERS_UP = 4
 # Among curves that are all sure, the surest need not know best where. So from here on, a height
 # grows as a logarithm.

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from offbeat.arrays import Floats, Ints
-from offbeat.jit import kernel
+from offbeat.numerics.jit import kernel
 
 _MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 

@@ -5,10 +5,10 @@ import numpy as np
 from offbeat.arrays import Flags
 from offbeat.detector import ShapeDetector
 from offbeat.discords.profile import Profile, matrix_profile
-from offbeat.ranking import ONLY_COPIES, centred, doubts, top_windows
+from offbeat.numerics.ranking import ONLY_COPIES, centred, doubts, top_windows
+from offbeat.numerics.windows import Flatness, gauge_for, window_statistics
 from offbeat.results import Findings
 from offbeat.series import Series, stage
-from offbeat.windows import Flatness, gauge_for, window_statistics
 
 
 class Discords(ShapeDetector[Profile]):

@@ -9,10 +9,10 @@ from offbeat.discords.copies import prefer_first_copies
 from offbeat.discords.sweep import Nearest, Terms
 from offbeat.discords.terms import normalised_terms, raw_terms, raw_unit
 from offbeat.discords.tiles import keep_nearer, nearest_matches
-from offbeat.distance import query_of, squared_distance
-from offbeat.jit import vector_kernel
+from offbeat.numerics.distance import query_of, squared_distance
+from offbeat.numerics.jit import vector_kernel
+from offbeat.numerics.windows import Gauge, rolling_statistics
 from offbeat.progress import chunks, in_parallel
-from offbeat.windows import Gauge, rolling_statistics
 
 
 class Profile(NamedTuple):

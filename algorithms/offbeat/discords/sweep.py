@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from offbeat.arrays import Floats, Ints
-from offbeat.jit import inline_kernel, vector_kernel
+from offbeat.numerics.jit import inline_kernel, vector_kernel
 
 # Diagonals that advance together; their arrays fit the first-level cache.
 BLOCK = 512

@@ -4,8 +4,8 @@ import numpy as np
 
 from offbeat.arrays import Flags, Floats
 from offbeat.discords.sweep import Terms
-from offbeat.jit import kernel
-from offbeat.windows import NEGLIGIBLE, Gauge
+from offbeat.numerics.jit import kernel
+from offbeat.numerics.windows import NEGLIGIBLE, Gauge
 
 # The sweep rounds closeness to whole numbers, so that equal matches tie despite rounding error.
 # This is the closeness of a correlation of 1.

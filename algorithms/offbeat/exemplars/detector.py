@@ -4,8 +4,7 @@ import param
 from numpy.typing import ArrayLike
 
 from offbeat.detector import Detector
-from offbeat.exemplars.evidence import Comparison
-from offbeat.exemplars.model import ExemplarModel, compare, learn_model
+from offbeat.exemplars.model import Comparison, ExemplarModel, compare, learn_model
 from offbeat.exemplars.storage import MOST_WEIGHT
 from offbeat.progress import Listener, reporting_to
 from offbeat.results import Findings

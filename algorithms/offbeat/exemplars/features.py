@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from offbeat.arrays import Floats
-from offbeat.jit import kernel, vector_kernel
+from offbeat.numerics.jit import kernel, vector_kernel
+from offbeat.numerics.windows import fill_rolling_statistics
 from offbeat.progress import chunks
-from offbeat.windows import fill_rolling_statistics
 
 Singles = NDArray[np.float32]
 
@@ -56,7 +56,7 @@ class Scaling(NamedTuple):
     scale: float
 
 
-class Signal(NamedTuple):
+class Rescaled(NamedTuple):
     """Standardised values, read a stretch at a time in the units of a model."""
 
     values: Floats

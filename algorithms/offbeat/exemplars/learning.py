@@ -3,9 +3,9 @@
 import numpy as np
 
 from offbeat.arrays import Floats, Ints
-from offbeat.exemplars.features import Layout, Scaling, Signal, Singles, window_features
+from offbeat.exemplars.features import Layout, Rescaled, Scaling, Singles, window_features
 from offbeat.exemplars.merging import Clusters, merge_closest, merge_neighbours, rows
-from offbeat.jit import kernel
+from offbeat.numerics.jit import kernel
 from offbeat.progress import Progress, chunks, in_parallel, report, reporting_to
 from offbeat.series import Series
 
@@ -39,7 +39,7 @@ def scaling_of(series: Series, usual: tuple[float, float]) -> Scaling:
     return Scaling(series.centre + float(values.mean()) * series.scale, deviation * series.scale)
 
 
-def merging_threshold(signal: Signal, layout: Layout, usual: tuple[float, float]) -> float:
+def merging_threshold(signal: Rescaled, layout: Layout, usual: tuple[float, float]) -> float:
     """Three deviations above the mean distance between windows a short way apart (section 4.4)."""
     shift = 1 + layout.window // 100
     span = layout.window + shift
@@ -78,7 +78,7 @@ def _shifted_distances(
 
 
 def learn_clusters(
-    signal: Signal, layout: Layout, threshold: float, known: Clusters | None = None
+    signal: Rescaled, layout: Layout, threshold: float, known: Clusters | None = None
 ) -> Clusters:
     """Merge all whole windows, and any `known` clusters, in a hierarchy (section 4.2)."""
     weights, blocks = layout.weights, signal.blocks(layout)

@@ -6,7 +6,7 @@ import numpy as np
 
 from offbeat.arrays import Ints
 from offbeat.exemplars.features import MEAN, Singles
-from offbeat.jit import inline_kernel, vector_kernel
+from offbeat.numerics.jit import inline_kernel, vector_kernel
 
 
 class Clusters(NamedTuple):

@@ -10,12 +10,12 @@ from offbeat.arrays import Floats, Ints
 from offbeat.detector import checked_top, completed_scores, missing_values
 from offbeat.errors import InputError
 from offbeat.exemplars import learning, storage
-from offbeat.exemplars.evidence import Comparison
-from offbeat.exemplars.features import MEAN, TRAJECTORY, Layout, Scaling, Signal, Singles
+from offbeat.exemplars.evidence import Departure, phrase
+from offbeat.exemplars.features import MEAN, TRAJECTORY, Layout, Rescaled, Scaling, Singles
 from offbeat.exemplars.merging import Clusters, rows
 from offbeat.exemplars.scoring import Scorer, floored
+from offbeat.numerics.ranking import centred, top_windows
 from offbeat.progress import Listener, reporting_to
-from offbeat.ranking import centred, top_windows
 from offbeat.results import Detection, Findings
 from offbeat.series import Series, stage
 
@@ -69,7 +69,7 @@ class ExemplarModel:
 
     def detect(
         self, values: ArrayLike | Series, *, top: int = 3, progress: Listener | None = None
-    ) -> Detection[Comparison]:
+    ) -> Detection["Comparison"]:
         """As `Detector.detect`, with this model in the place of a reference."""
         top = checked_top(top)
         series = self._fitting(values, "series")
@@ -113,6 +113,46 @@ class ExemplarModel:
         return series
 
 
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """A series as a model sees it."""
+
+    model: ExemplarModel
+    _signal: Rescaled
+    _scores: Floats
+
+    def explain(self, start: int, end: int) -> Departure | None:
+        """The strangest window centred in the stretch, or None if no whole window is there.
+
+        As with the scores, the outermost windows stand for the points beyond their centres.
+        """
+        model, last = self.model, len(self._scores) - 1
+        if max(start, 0) >= min(end, len(self._signal.values)):
+            return None
+        low, high = (min(max(point - model.window // 2, 0), last) for point in (start, end - 1))
+        scores = self._scores[low : high + 1]
+        if np.isnan(scores).all():
+            return None
+        chosen = int(low + np.nanargmax(scores))
+        scorer = model._scorer
+        features = self._signal.features(scorer.layout, chosen, chosen + 1)
+        exemplar = int(scorer.nearest(features)[1][0])
+
+        own, scale = features[0], self._signal.wanted.scale
+        usual, widths, costs = (band[exemplar] for band in scorer.bands)
+        excess = np.maximum(np.abs(own - usual) - widths, 0) * costs
+        reasons = [
+            (excess[statistic], phrase(statistic, float(ours), float(theirs), model.window, scale))
+            for statistic, (ours, theirs) in enumerate(zip(own[:TRAJECTORY], usual, strict=False))
+            if excess[statistic] > 0
+        ]
+        if (shape := excess[TRAJECTORY:]).any():
+            share = max(float((shape > 0).mean()), 0.01)
+            reasons.append((shape.sum(), f"shape is outside the band at {share:.0%} of the window"))
+        phrases = [text for _, text in sorted(reasons, reverse=True)]
+        return Departure(chosen, exemplar, model._trajectory(features)[0], phrases)
+
+
 @stage
 def learn_model(series: Series, window: int, weight: float, *, all_normal: bool) -> ExemplarModel:
     """Unless the series is `all_normal`, what is rare in it is left out."""
@@ -146,8 +186,8 @@ def _window_scores(series: Series, model: ExemplarModel) -> Floats:
     return model._scorer.scores(_signal(series, model._contents.scaling))
 
 
-def _signal(series: Series, wanted: Scaling) -> Signal:
-    return Signal(series.values, Scaling(series.centre, series.scale), wanted)
+def _signal(series: Series, wanted: Scaling) -> Rescaled:
+    return Rescaled(series.values, Scaling(series.centre, series.scale), wanted)
 
 
 def _model(contents: storage.Contents, weight: float) -> ExemplarModel:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from offbeat.arrays import Floats, Ints
-from offbeat.exemplars.features import CROSSINGS, MEAN, TRAJECTORY, Layout, Signal, Singles
-from offbeat.jit import vector_kernel
+from offbeat.exemplars.features import CROSSINGS, MEAN, TRAJECTORY, Layout, Rescaled, Singles
+from offbeat.numerics.jit import vector_kernel
 from offbeat.progress import in_parallel
 
 BAND = 3
@@ -56,7 +56,7 @@ class Scorer:
         """Each window's score and nearest exemplar. The score is NaN for a missing window."""
         return _nearest(features, self.bands, self.screen)
 
-    def scores(self, signal: Signal) -> Floats:
+    def scores(self, signal: Rescaled) -> Floats:
         """One a window, by its start."""
         scores = np.empty(len(signal.values) - self.layout.window + 1)
 

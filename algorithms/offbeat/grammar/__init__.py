@@ -1,1 +1,1 @@
-"""Anomalies as what a grammar of the series cannot compress (Senin et al. 2015)."""
+"""Inducing a grammar from words."""

@@ -6,9 +6,9 @@ import param
 
 from offbeat.detector import SHORTEST_WINDOW, ShapeDetector
 from offbeat.errors import InputError
-from offbeat.grammar.grammar import ALGORITHMS, Grammar, Recipe
-from offbeat.grammar.sax import REDUCTIONS, Sax
+from offbeat.grammar.grammar import ALGORITHMS, Grammar, Induction
 from offbeat.results import Evidence
+from offbeat.sax.words import REDUCTIONS, Sax
 from offbeat.series import Series
 
 INCIDENT_WINDOW = 16
@@ -67,9 +67,9 @@ class GrammarDetector(WordDetector[Evidence]):
         doc="Use only a few rules that still cover all that the grammar covers.",
     )
 
-    def _recipe(self) -> Recipe:
+    def _induction(self) -> Induction:
         sax = Sax(self.window, self.paa, self.alphabet, self.reduction, self._flatness())
-        return Recipe(sax, self.sliding, self.algorithm, self.prune)
+        return Induction(sax, self.sliding, self.algorithm, self.prune)
 
     def _shortest_window(self) -> int:
         return max(SHORTEST_WINDOW, self.paa)

@@ -11,15 +11,15 @@ from offbeat.arrays import Floats, Ints
 from offbeat.grammar.pruning import covering_rules, written_out
 from offbeat.grammar.repair import repair
 from offbeat.grammar.rules import Rules, Spans, unfold
-from offbeat.grammar.sax import Sax, Words, sax_words
-from offbeat.grammar.segments import segment_words
 from offbeat.grammar.sequitur import sequitur
+from offbeat.sax.segments import segment_words
+from offbeat.sax.words import Sax, Words, sax_words
 from offbeat.series import Series, stage
 
 ALGORITHMS = {"sequitur": sequitur, "repair": repair}
 
 
-class Recipe(NamedTuple):
+class Induction(NamedTuple):
     """Everything that decides a series' grammar."""
 
     sax: Sax
@@ -36,7 +36,7 @@ class Occurrences(NamedTuple):
     end: Ints
 
 
-class Summary(NamedTuple):
+class RuleSummary(NamedTuple):
     """One entry a rule. Lengths and periods are in points."""
 
     rule: Ints
@@ -78,7 +78,7 @@ class Grammar:
     def occurrences(self) -> Occurrences:
         return Occurrences(self.spans.rule, *self.words.points(self.spans.first, self.spans.last))
 
-    def summary(self) -> Summary:
+    def summary(self) -> RuleSummary:
         rule, start, end = self.occurrences
         heads = self._first_occurrences()
         counts, lengths = np.diff(heads, append=len(rule)), end - start
@@ -88,7 +88,7 @@ class Grammar:
         period = np.add.reduceat(steps, heads) / step_counts
         squares = (steps - period[rule - 1]) ** 2
         squares[heads] = 0
-        return Summary(
+        return RuleSummary(
             rule=rule[heads],
             level=self.levels[1:].copy(),
             occurrences=counts,
@@ -144,19 +144,19 @@ class Grammar:
         return np.searchsorted(self.spans.rule, np.arange(1, self.rule_count + 1))
 
 
-def induce(series: Series, recipe: Recipe) -> Grammar:
-    words = (sax_words if recipe.sliding else segment_words)(series, recipe.sax)
-    grammar = Grammar.of(words, ALGORITHMS[recipe.algorithm](words.tokens))
-    return grammar.pruned() if recipe.prune else grammar
+def induce(series: Series, induction: Induction) -> Grammar:
+    words = (sax_words if induction.sliding else segment_words)(series, induction.sax)
+    grammar = Grammar.of(words, ALGORITHMS[induction.algorithm](words.tokens))
+    return grammar.pruned() if induction.prune else grammar
 
 
 @stage
-def joint_grammar(series: Series, recipe: Recipe) -> Grammar:
+def joint_grammar(series: Series, induction: Induction) -> Grammar:
     """The grammar of the reference and the series together, in the points of `series.joined`."""
-    return induce(series.joined, recipe)
+    return induce(series.joined, induction)
 
 
 @stage
-def own_grammar(series: Series, recipe: Recipe) -> Grammar:
+def own_grammar(series: Series, induction: Induction) -> Grammar:
     """The part of `joint_grammar` that lies in the series, in the series' own points."""
-    return joint_grammar(series, recipe).after(series.offset)
+    return joint_grammar(series, induction).after(series.offset)

@@ -7,7 +7,7 @@ Entry 0 holds the size.
 import numpy as np
 
 from offbeat.arrays import Ints
-from offbeat.jit import kernel
+from offbeat.numerics.jit import kernel
 
 _LAST_ITEM = 2**32 - 1
 

@@ -5,7 +5,7 @@ import numpy as np
 from offbeat.arrays import Flags, Ints
 from offbeat.grammar.heap import empty_heap, pop, push
 from offbeat.grammar.rules import Rules
-from offbeat.jit import kernel
+from offbeat.numerics.jit import kernel
 
 
 def covering_rules(rule: Ints, start: Ints, end: Ints) -> Flags:

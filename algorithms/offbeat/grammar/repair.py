@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from offbeat.arrays import Ints
 from offbeat.grammar.heap import empty_heap, pop, push
 from offbeat.grammar.rules import Rules
-from offbeat.jit import inline_kernel, kernel
+from offbeat.numerics.jit import inline_kernel, kernel
 from offbeat.progress import report
 
 Table = NDArray[np.int32]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from offbeat.arrays import Flags, Ints
-from offbeat.jit import kernel
+from offbeat.numerics.jit import kernel
 
 
 class Rules(NamedTuple):

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from offbeat.arrays import Ints
 from offbeat.grammar.rules import Rules
-from offbeat.jit import kernel
+from offbeat.numerics.jit import kernel
 from offbeat.progress import chunks, report
 
 Nodes = NDArray[np.void]

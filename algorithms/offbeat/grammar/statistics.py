@@ -5,13 +5,13 @@ from collections.abc import Iterable
 import numpy as np
 
 from offbeat.arrays import Ints
-from offbeat.grammar.grammar import Grammar, Summary
+from offbeat.grammar.grammar import Grammar, RuleSummary
 
 # A cluster's longest rule is at most this many times as long as its shortest.
 _SPREAD = 1.1
 
 
-def length_clusters(summary: Summary) -> tuple[Ints, list[tuple[float, float]]]:
+def length_clusters(summary: RuleSummary) -> tuple[Ints, list[tuple[float, float]]]:
     """Each rule's cluster, from 0 by rising mean length, and each cluster's (shortest, longest).
 
     A cluster takes the shortest rule left, and all that are up to a tenth longer.

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from offbeat.arrays import Floats, Ints
 from offbeat.graph.embedding import Points, point_chunks
-from offbeat.jit import inline_kernel, kernel
+from offbeat.numerics.jit import inline_kernel, kernel
 from offbeat.progress import in_parallel
 
 # There can be many crossings a point, so what is kept of each is narrow.

@@ -7,7 +7,7 @@ import numpy as np
 from offbeat.arrays import Ints
 from offbeat.graph.crossings import BINS, Codes, relabel, tally
 from offbeat.graph.nodes import Nodes
-from offbeat.jit import kernel
+from offbeat.numerics.jit import kernel
 
 
 class Edges(NamedTuple):

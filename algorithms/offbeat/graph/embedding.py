@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from offbeat.arrays import Flags, Floats, Ints
-from offbeat.jit import kernel, vector_kernel
+from offbeat.numerics.jit import kernel, vector_kernel
+from offbeat.numerics.windows import rolling_statistics
 from offbeat.progress import chunks, in_parallel
-from offbeat.windows import rolling_statistics
 
 Points = NDArray[np.float32]
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from offbeat.arrays import Floats, Ints
 from offbeat.graph.crossings import BINS, Codes, ray_directions, tally
-from offbeat.jit import kernel
+from offbeat.numerics.jit import kernel
 
 # The Gaussian is cut off at this many bandwidths.
 _TAIL = 4

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from offbeat.arrays import Floats, Ints
 from offbeat.graph.crossings import Codes
 from offbeat.graph.edges import Edges
-from offbeat.jit import inline_kernel, kernel
+from offbeat.numerics.jit import inline_kernel, kernel
 
 Levels = NDArray[np.float32]
 

@@ -6,7 +6,7 @@ from offbeat.arrays import Floats
 from offbeat.graph.embedding import touches_gap
 from offbeat.graph.normality import Levels
 from offbeat.graph.walk import Graph
-from offbeat.jit import kernel
+from offbeat.numerics.jit import kernel
 from offbeat.progress import report
 from offbeat.series import Series
 

@@ -15,7 +15,7 @@ from offbeat.graph.lengths import (
 )
 from offbeat.graph.scores import peaks_only, window_scores
 from offbeat.graph.walk import Graph, build_graph
-from offbeat.ranking import centred, top_windows
+from offbeat.numerics.ranking import centred, top_windows
 from offbeat.results import Findings
 from offbeat.series import Series
 

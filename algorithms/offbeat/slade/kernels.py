@@ -8,7 +8,7 @@ Where the `measure` is one of them alone, it stands for both.
 import numpy as np
 
 from offbeat.arrays import Floats, Ints
-from offbeat.jit import kernel, vector_kernel
+from offbeat.numerics.jit import kernel, vector_kernel
 
 # The label of a trace that is in no cluster.
 ALONE = -1

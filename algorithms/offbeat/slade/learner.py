@@ -14,7 +14,7 @@ from offbeat.progress import Listener, reporting_to
 from offbeat.slade.alarms import TAIL
 from offbeat.slade.kernels import MEASURES
 from offbeat.slade.results import TraceDetection, Verdict
-from offbeat.slade.stream import Settings, Stream
+from offbeat.slade.stream import Stream, StreamSettings
 from offbeat.slade.traces import checked_trace, checked_traces
 
 # Of two traces that differ, neither is the odd one.
@@ -120,7 +120,7 @@ class Slade(Method):
             stream.judge_all(rows)
         return stream.detection()
 
-    def _settings(self, length: int) -> Settings:
+    def _settings(self, length: int) -> StreamSettings:
         segment = self.segment or min(length, max(2, self.paa, length // _AUTOMATIC_SEGMENTS))
         if segment > length:
             raise InputError(
@@ -132,4 +132,4 @@ class Slade(Method):
                 f"A segment of {segment:,} points cannot be spelled with {self.paa:,} letters. "
                 f"Use a PAA size of at most {segment:,}."
             )
-        return replace(Settings(**self._parameters()), segment=segment)
+        return replace(StreamSettings(**self._parameters()), segment=segment)

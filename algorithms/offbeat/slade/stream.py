@@ -22,7 +22,7 @@ _GROWTH = 1.5
 
 
 @dataclass(frozen=True)
-class Settings:
+class StreamSettings:
     segment: int
     paa: int
     alphabet: int
@@ -37,7 +37,7 @@ _IMPLAUSIBLE = 0.25
 
 
 class Stream:
-    def __init__(self, settings: Settings, length: int, room: int = 1):
+    def __init__(self, settings: StreamSettings, length: int, room: int = 1):
         self.settings = settings
         self.traces = Traces(length, room)
         self._windows: list[Window] = []
@@ -76,7 +76,7 @@ class Stream:
         if len(anomalous) > _IMPLAUSIBLE * len(self.traces) and len(anomalous) > 3:
             warnings.append(
                 f"{len(anomalous) / len(self.traces):.0%} of the traces stand out, so they may not "
-                "all be runs of one cycle. Raise the strictness, or judge each recipe apart."
+                "all be runs of one cycle. Raise the strictness, or judge each induction apart."
             )
         traces = self.traces.given[: len(self.traces)]
         traces.flags.writeable = False  # shared with the stream, which never changes these rows

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from offbeat.density.detector import rule_counts
 from offbeat.grammar.base import GrammarDetector
-from offbeat.grammar.density import rule_counts
 from offbeat.grammar.grammar import Grammar, induce
 from offbeat.grammar.pruning import covering_rules
 from offbeat.progress import chunks, in_parallel, report, reporting_to
@@ -74,7 +74,7 @@ def _settings(windows: list[int]) -> Iterator[dict[str, Any]]:
 
 
 def measured(series: Series, fixed: dict[str, Any], setting: dict[str, Any]) -> Measured:
-    grammar = induce(series, GrammarDetector(**fixed | setting)._recipe())
+    grammar = induce(series, GrammarDetector(**fixed | setting)._induction())
     _, starts, ends = grammar.occurrences
     # Pruning loses no point, so the whole grammar's coverage is the pruned one's.
     covered = np.count_nonzero(rule_counts(starts, ends, len(series)))

@@ -10,7 +10,7 @@ from numpy.random import Generator
 from offbeat.arrays import Flags, Floats, Ints, runs
 from offbeat.detector import Detector
 from offbeat.errors import InputError
-from offbeat.period import dominant_period, exact_period
+from offbeat.numerics.period import dominant_period, exact_period
 from offbeat.results import Anomaly
 from offbeat.series import Series
 from offbeat.tuning.faults import FAULTS

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from offbeat.arrays import Floats
 from offbeat.errors import InputError
-from offbeat.grammar.rra import RRA
-from offbeat.metrics import checked_labels
+from offbeat.evaluation.metrics import checked_labels
 from offbeat.progress import Listener, in_parallel, report, reporting_to
+from offbeat.rra.detector import RRA
 from offbeat.series import Series
 from offbeat.tuning import coverage
 from offbeat.tuning.exam import Exam, Marked, Normal

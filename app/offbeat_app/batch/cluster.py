@@ -11,8 +11,8 @@ from typing import Any
 
 from offbeat.errors import InputError
 from offbeat.progress import Progress, reporting_to
-from offbeat.sweep import Cell, Start, Trial, sweep
-from offbeat_app.batch.workers import Workers
+from offbeat.tuning.sweep import Cell, Start, Trial, sweep
+from offbeat_app.batch.task import Workers
 
 _SECONDS_TO_CONNECT = 5
 _SECONDS_BETWEEN_COUNTS = 2

@@ -14,11 +14,10 @@ from offbeat.progress import report, reporting_to
 from offbeat_app.batch.sources import chosen_columns, narrowed
 from offbeat_app.batch.store import SUMMARY, Store, result_name
 from offbeat_app.batch.summary import Summary, summary_row
-from offbeat_app.batch.task import Plan, analyse
-from offbeat_app.batch.workers import Workers
-from offbeat_app.files import limits
-from offbeat_app.files.reader import read_table
-from offbeat_app.files.results import Record
+from offbeat_app.batch.task import Plan, Workers, analyse
+from offbeat_app.data import limits
+from offbeat_app.export.results import Record
+from offbeat_app.reading.reader import read_table
 
 # One running and one ready, so that no thread waits for the reader or the network.
 _SERIES_PER_THREAD = 2

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from offbeat.errors import InputError
 from offbeat_app.batch.store import JOURNAL
-from offbeat_app.files.loading import located
-from offbeat_app.files.roles import is_measurement
-from offbeat_app.files.table import Table
+from offbeat_app.data.table import Table
+from offbeat_app.reading.roles import is_measurement
+from offbeat_app.reading.samples import located
 
 _OTHER_ROLES = ("time_column", "label_column", "latitude_column", "longitude_column")
 

@@ -8,8 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from offbeat.errors import InputError
-from offbeat_app.files.output import atomic_bytes, atomic_text
-from offbeat_app.files.results import Record, json_text
+from offbeat_app.export.output import atomic_bytes, atomic_text
+from offbeat_app.export.results import Record, json_text
 
 JOURNAL = ".offbeat-batch.jsonl"
 SUMMARY = "summary.csv"

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from offbeat_app.files.output import atomic_bytes
-from offbeat_app.files.results import SPAN_FIELDS, Record, csv_text
+from offbeat_app.export.output import atomic_bytes
+from offbeat_app.export.results import SPAN_FIELDS, Record, csv_text
 
 _OF_FIRST_ANOMALY = [*SPAN_FIELDS, "score", "reason"]
 _FIELDS = ["rank", "file", "column", "standout", "points", "anomalies", *_OF_FIRST_ANOMALY]

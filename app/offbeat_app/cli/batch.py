@@ -14,13 +14,13 @@ from offbeat_app.batch.run import run_batch
 from offbeat_app.batch.sources import find_files
 from offbeat_app.batch.store import SUMMARY, Store
 from offbeat_app.batch.summary import Summary
-from offbeat_app.batch.task import Plan
-from offbeat_app.batch.workers import Workers, local_workers
+from offbeat_app.batch.task import Plan, Workers, local_workers
 from offbeat_app.cli import INTERRUPTED, formats, options
-from offbeat_app.cli.inputs import DataFlags, data_options
+from offbeat_app.cli.inputs import data_options
+from offbeat_app.cli.options import SectionedCommand
 from offbeat_app.cli.progress import progress_bar
-from offbeat_app.cli.sections import SectionedCommand
 from offbeat_app.cli.terminal import printable, say, warn
+from offbeat_app.prepare.flags import DataFlags
 
 _SOME_FAILED = 1
 _LINES_SHOWN = 10

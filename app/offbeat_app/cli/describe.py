@@ -5,10 +5,10 @@ from pathlib import Path
 import click
 
 from offbeat_app.cli import formats
-from offbeat_app.cli.inputs import DataFlags, open_table
+from offbeat_app.cli.inputs import open_table
 from offbeat_app.cli.terminal import printable, warn
-from offbeat_app.files.preparation import prepare
-from offbeat_app.files.results import json_text
+from offbeat_app.prepare.flags import DataFlags
+from offbeat_app.prepare.preparation import prepare
 
 _PREVIEW_ROWS = 8
 _PREVIEW_COLUMNS = 12
@@ -32,7 +32,7 @@ def describe_file(path: Path, data: DataFlags, output_format: str) -> None:
             "header": table.header,
             "preview": table.preview,
         }
-        click.echo(json_text(description), nl=False)
+        formats.print_json(description)
     elif output_format == "csv":
         formats.print_csv(["fact", "value"], ({"fact": k, "value": v} for k, v in facts))
     else:

@@ -6,25 +6,33 @@ from typing import Any
 
 import click
 
+from offbeat.catalogue import DETECTORS
 from offbeat.errors import InputError
 from offbeat.exemplars.model import ExemplarModel
 from offbeat.exemplars.storage import LARGEST_MODEL
 from offbeat.progress import reporting_to
 from offbeat.results import Detection
 from offbeat.tuning.search import HELD_FIXED, SEARCHED_UNLESS_GIVEN, tune
-from offbeat_app.cli import formats, grammarviz_files, options
+from offbeat_app.cli import formats, options
 from offbeat_app.cli.describe import describe_file
-from offbeat_app.cli.grammarviz import grammarviz_options
-from offbeat_app.cli.inputs import DataFlags, advice_on_gaps, data_options, open_dataset, with_flag
+from offbeat_app.cli.grammarviz import files as grammarviz_files
+from offbeat_app.cli.grammarviz.flags import grammarviz_options
+from offbeat_app.cli.inputs import data_options, open_dataset
 from offbeat_app.cli.normal import NormalFlags, RowRange
+from offbeat_app.cli.options import SectionedCommand
 from offbeat_app.cli.progress import progress_bar
-from offbeat_app.cli.sections import SectionedCommand
+from offbeat_app.cli.saved import is_saved, open_saved
 from offbeat_app.cli.terminal import say, warn
-from offbeat_app.files import results
-from offbeat_app.files.durations import usual_step
-from offbeat_app.files.output import atomic_bytes, atomic_text
-from offbeat_app.files.report import report_html
-from offbeat_app.files.table import Dataset
+from offbeat_app.data.dataset import Dataset
+from offbeat_app.data.times import usual_step
+from offbeat_app.export import results
+from offbeat_app.export.exports import anomalies_csv, anomalies_json, scores_csv
+from offbeat_app.export.output import atomic_bytes, atomic_text
+from offbeat_app.export.report import report_html
+from offbeat_app.prepare.flags import DataFlags, advice_on_gaps, with_flag
+from offbeat_app.state.inputs import Loaded
+
+_NEED_DATA = ("train_end", "normal", "reference", "model", "save_model", "describe")
 
 
 @click.command(cls=SectionedCommand)
@@ -87,10 +95,17 @@ def detect(
     data: DataFlags,
     **flags: Any,
 ) -> None:
-    """Print the anomalies in FILE, strangest first.
+    """Print the anomalies in FILE, strangest first. A saved analysis is run again.
 
     The file's rows are counted from 0 in time order, and an anomaly's end is excluded.
     """
+    if is_saved(file):
+        given = click.get_current_context().params
+        others = {name: given[name] or None for name in _NEED_DATA} | {"output": output_prefix}
+        _check_outputs([("--scores", scores), ("--report", report)], file)
+        loaded = open_saved(file, data, options.given(flags), **others)
+        _run_again(loaded, method, output_format, scores, report)
+        return
     method = _method_for_models(method, model, save_model)
     if model is None:
         method = options.method_for_flags(method, flags, only="rra" if output_prefix else None)
@@ -110,7 +125,7 @@ def detect(
     # Opened first, so that a path that cannot be written fails before the work and not after.
     with (
         atomic_bytes(save_model) if save_model else nullcontext() as model_file,
-        atomic_text(scores) if scores else nullcontext() as score_file,
+        atomic_bytes(scores) if scores else nullcontext() as score_file,
         atomic_text(report) if report else nullcontext() as report_file,
         atomic_text(coverage) if coverage else nullcontext() as coverage_file,
         atomic_text(distances) if distances else nullcontext() as distance_file,
@@ -131,8 +146,7 @@ def detect(
         if model_file is not None:
             model_file.write(found.evidence.model.to_bytes())
         if score_file is not None:
-            table = results.scores_table(dataset, found.scores, offset)
-            table.to_csv(score_file, lineterminator="\n")
+            score_file.write(scores_csv(dataset, {"score": found}, offset))
         if report_file is not None:
             report_file.write(report_html(dataset, {method: found}, listed=method, offset=offset))
         if coverage_file is not None:
@@ -149,12 +163,34 @@ def detect(
     elif output_format == "csv":
         formats.print_csv(results.anomaly_fields(found), result["anomalies"])
     else:
-        formats.print_heading(detector.title, dataset, found.parameters)
-        _print_anomalies(result["anomalies"], dataset, found)
+        _print_anomalies(result, dataset, found)
+
+
+def _run_again(
+    loaded: Loaded, method: str, output_format: str, scores: Path | None, report: Path | None
+) -> None:
+    """Print what the app would export."""
+    assert loaded.analysis is not None
+    assert loaded.settings is not None
+    method = loaded.analysis.listed if options.is_default("method") else method
+    dataset, marks = loaded.subject.dataset, loaded.analysis.marks
+    with progress_bar(DETECTORS[method].title) as listener, reporting_to(listener):
+        found = loaded.settings.detect(method, loaded.subject.series)
+    warn([*dataset.warnings, *found.warnings])
+    if scores:
+        with atomic_bytes(scores) as table:
+            table.write(scores_csv(dataset, {"score": found}))
+    if report:
+        with atomic_text(report) as stream:
+            stream.write(report_html(dataset, {method: found}, method, marks))
+    if export := {"json": anomalies_json, "csv": anomalies_csv}.get(output_format):
+        click.echo(export(dataset, method, found, marks), nl=False)
+    else:
+        _print_anomalies(results.detection_record(method, dataset, found), dataset, found)
 
 
 def _method_for_models(method: str, model: Path | None, save_model: Path | None) -> str:
-    if model and options.is_default(method):
+    if model and options.is_default("method"):
         return "exemplars"
     if method != "exemplars" and (model or save_model):
         raise InputError(
@@ -195,9 +231,9 @@ def _check_outputs(outputs: list[tuple[str, Path | None]], *inputs: Path | None)
         taken[path.resolve()] = f"the output of {flag}"
 
 
-def _print_anomalies(
-    records: list[results.Record], dataset: Dataset, found: Detection[Any]
-) -> None:
+def _print_anomalies(result: results.Record, dataset: Dataset, found: Detection[Any]) -> None:
+    formats.print_heading(DETECTORS[result["method"]].title, dataset, found.parameters)
+    records = result["anomalies"]
     fields = [field for field in results.ANOMALY_FIELDS if not field.endswith("_time")]
     if dataset.times is not None:
         fields, step = [*results.ANOMALY_FIELDS, "length"], usual_step(dataset.times)

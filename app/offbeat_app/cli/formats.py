@@ -11,9 +11,9 @@ from rich.text import Text
 
 from offbeat_app.cli.options import flag
 from offbeat_app.cli.terminal import printable
-from offbeat_app.files.durations import duration, usual_step
-from offbeat_app.files.results import Record, csv_text, json_text
-from offbeat_app.files.table import Dataset
+from offbeat_app.data.dataset import Dataset
+from offbeat_app.data.times import duration, usual_step
+from offbeat_app.export.results import Record, csv_text, json_text
 
 # Into a file or a pipe, a row stays on one line.
 _UNBOUNDED_WIDTH = 10_000

@@ -10,13 +10,14 @@ import click
 from offbeat.grammar.base import GrammarDetector
 from offbeat.grammar.grammar import Grammar
 from offbeat_app.cli import formats, options
-from offbeat_app.cli.inputs import DataFlags, advice_on_gaps, data_options, open_dataset, with_flag
+from offbeat_app.cli.inputs import data_options, open_dataset
+from offbeat_app.cli.options import SectionedCommand
 from offbeat_app.cli.progress import progress_bar
-from offbeat_app.cli.sections import SectionedCommand
 from offbeat_app.cli.terminal import warn
-from offbeat_app.files import results
-from offbeat_app.files.durations import duration, usual_step
-from offbeat_app.files.table import Dataset
+from offbeat_app.data.dataset import Dataset
+from offbeat_app.data.times import duration, usual_step
+from offbeat_app.export import results
+from offbeat_app.prepare.flags import DataFlags, advice_on_gaps, with_flag
 
 _PARAMETERS = GrammarDetector.parameter_names()
 _MOST_WORDS = 100

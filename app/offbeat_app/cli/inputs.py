@@ -1,40 +1,27 @@
 """From a command's flags to the data that they describe."""
 
 import functools
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import click
 
-from offbeat.errors import InputError
-from offbeat_app.cli.options import Command, class_options, declared, given
+from offbeat_app.cli.options import Command, class_options, given
 from offbeat_app.cli.progress import progress_bar
 from offbeat_app.cli.terminal import printable, say, warn
-from offbeat_app.files.filters import usual_gap
-from offbeat_app.files.loading import located
-from offbeat_app.files.options import Reading
-from offbeat_app.files.preparation import Preparation, prepare, prepare_reference
-from offbeat_app.files.reader import read_table
-from offbeat_app.files.table import Dataset, Table
+from offbeat_app.data.dataset import Dataset
+from offbeat_app.data.table import Table
+from offbeat_app.prepare.flags import DataFlags
+from offbeat_app.prepare.preparation import Preparation, prepare, prepare_reference
+from offbeat_app.reading.options import Reading
+from offbeat_app.reading.reader import read_table
+from offbeat_app.reading.samples import located
 
 _column_option = click.option(
     "--column",
     metavar="NAME_OR_INDEX",
     help="The column to analyse, by name or by its place in the file, from 0.",
 )
-_INTERPOLATE = "Interpolate short gaps"
-
-
-@dataclass(frozen=True)
-class DataFlags:
-    """What the user said about the data. Flags that were not given are left out."""
-
-    column: str | None
-    reading: dict[str, Any]
-    preparation: dict[str, Any]
 
 
 def data_options(command: Command) -> Command:
@@ -45,8 +32,10 @@ def data_options(command: Command) -> Command:
     @class_options(Preparation, "Preparation (applied in this order)")
     @functools.wraps(command)
     def gather(column: str | None, **flags: Any) -> None:
-        reading = given({name: flags.pop(name) for name in declared(Reading)})
-        steps = Preparation.checked(**{name: flags.pop(name) for name in declared(Preparation)})
+        reading = given({name: flags.pop(name) for name in Reading.parameter_names()})
+        steps = Preparation.checked(
+            **{name: flags.pop(name) for name in Preparation.parameter_names()}
+        )
         command(data=DataFlags(column, reading, steps.changed()), **flags)
 
     return gather
@@ -75,19 +64,3 @@ def open_reference(path: Path, dataset: Dataset, data: DataFlags) -> Dataset:
         column = table.dataset(data.column if len(table.columns) > 1 else None).column
         say("Note", f"{table.name} has no {dataset.column!r}, so {column!r} is used.")
     return prepare_reference(table, column, like=dataset)
-
-
-@contextmanager
-def advice_on_gaps(*datasets: Dataset) -> Iterator[None]:
-    """Detectors know no flags, so their advice to interpolate gets its flag here."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(with_flag(str(error), *datasets)) from None
-
-
-def with_flag(message: str, *datasets: Dataset) -> str:
-    if _INTERPOLATE not in message:
-        return message
-    gap = max(usual_gap(dataset.values) for dataset in datasets)
-    return message.replace(_INTERPOLATE, f"{_INTERPOLATE} with --interpolate {gap or 'N'}")

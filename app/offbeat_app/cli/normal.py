@@ -9,8 +9,9 @@ import click
 from offbeat.arrays import Floats
 from offbeat.errors import InputError
 from offbeat.series import Series
-from offbeat_app.cli.inputs import DataFlags, open_reference
-from offbeat_app.files.table import Dataset
+from offbeat_app.cli.inputs import open_reference
+from offbeat_app.data.dataset import Dataset
+from offbeat_app.prepare.flags import DataFlags
 
 
 class RowRange(click.ParamType):

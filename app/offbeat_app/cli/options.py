@@ -1,5 +1,6 @@
 """The options that commands share. Most are derived from declared parameters."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
@@ -10,11 +11,11 @@ import param
 from click.core import ParameterSource
 
 from offbeat.catalogue import DETECTORS, all_parameters
-from offbeat.detector import Detector
+from offbeat.detector import Detector, Method
 from offbeat.errors import InputError
-from offbeat_app.cli.sections import SectionOption
-from offbeat_app.files.parameters import page_parameters
-from offbeat_app.files.snippets import RENAMED_FLAGS
+from offbeat_app.analysis.parameters import page_parameters
+from offbeat_app.analysis.snippets import RENAMED_FLAGS
+from offbeat_app.data.options import Options
 
 Command = Callable[..., None]
 Decorator = Callable[[Command], Command]
@@ -23,17 +24,27 @@ FILE = click.Path(path_type=Path, readable=False)
 """Unchecked: the reader says what is wrong with a path."""
 
 _SHORT_FLAGS = {"window": ["-w"], "paa": ["-p"], "alphabet": ["-a"], "algorithm": ["-g"]}
-_METAVARS = {
-    "id_column": "NAME_OR_INDEX",
-    "start": "ROW_OR_TIME",
-    "end": "ROW_OR_TIME",
-    "resample": "STEP",
-    "encoding": "NAME",
-    "sheet": "NAME_OR_INDEX",
-    "time_column": "NAME_OR_INDEX",
-    "label_column": "NAME_OR_INDEX",
-    "time_format": "FORMAT",
-}
+# By the last word of a parameter's name.
+_METAVARS = {"start": "ROW_OR_TIME", "end": "ROW_OR_TIME", "resample": "STEP", "encoding": "NAME"}
+_METAVARS |= {"column": "NAME_OR_INDEX", "sheet": "NAME_OR_INDEX", "format": "FORMAT"}
+
+
+class SectionOption(click.Option):
+    def __init__(self, *args: Any, section: str, **settings: Any) -> None:
+        super().__init__(*args, **settings)
+        self.section = section
+
+
+class SectionedCommand(click.Command):
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections = defaultdict[str, list[tuple[str, str]]](list, Options=[])
+        for option in self.get_params(ctx):
+            if isinstance(option, click.Option) and (entry := option.get_help_record(ctx)):
+                heading = option.section if isinstance(option, SectionOption) else "Options"
+                sections[heading].append(entry)
+        for heading, entries in sections.items():
+            with formatter.section(heading):
+                formatter.write_dl(entries)
 
 
 def format_choice(*formats: str) -> Decorator:
@@ -84,18 +95,14 @@ def compare_option() -> Decorator:
     return _option("compare", page_parameters()["compare"], "Method parameters")
 
 
-def class_options(kind: type[param.Parameterized], heading: str) -> Decorator:
+def class_options(kind: type[Options] | type[Method], heading: str) -> Decorator:
     """A flag for each parameter of the class. Those that are not given arrive as None."""
-    return stacked([_option(name, kind.param[name], heading) for name in declared(kind)])
+    return stacked([_option(name, kind.param[name], heading) for name in kind.parameter_names()])
 
 
 def section(heading: str) -> Callable[..., Decorator]:
     """`click.option`, for options that a `SectionedCommand` lists under this heading."""
     return partial(click.option, cls=SectionOption, section=heading)
-
-
-def declared(kind: type[param.Parameterized]) -> list[str]:
-    return [name for name in kind.param if name != "name"]
 
 
 def given(flags: dict[str, Any]) -> dict[str, Any]:
@@ -106,14 +113,13 @@ def methods_with(name: str) -> list[str]:
     return [method for method, kind in DETECTORS.items() if name in kind.parameter_names()]
 
 
-def is_default(method: str) -> bool:
-    source = click.get_current_context().get_parameter_source("method")
-    return method == "auto" and source is ParameterSource.DEFAULT
+def is_default(option: str) -> bool:
+    return click.get_current_context().get_parameter_source(option) is ParameterSource.DEFAULT
 
 
 def method_for_flags(method: str, flags: dict[str, Any], only: str | None = None) -> str:
     """Auto, unless only another method can use what was given. RRA comes first among those."""
-    if not is_default(method):
+    if method != "auto" or not is_default("method"):
         return method
     # With no flag of a grammar's beside it, `--no-normalize` asks for exact discords.
     first = "discords" if "normalize" in given(flags) else "auto"
@@ -163,7 +169,7 @@ def _option(
         words = [word for word in parameter.objects if word is not None]
         settings = {"type": click.Choice(words, case_sensitive=name not in RENAMED_FLAGS)}
     elif isinstance(parameter, param.String):
-        settings = {"metavar": _METAVARS.get(name, "TEXT")}
+        settings = {"metavar": _METAVARS.get(name.rpartition("_")[2], "TEXT")}
     elif isinstance(parameter, param.Integer):
         settings = {"type": int, "metavar": "N"}
     else:

@@ -8,16 +8,18 @@ from typing import Any
 import click
 
 from offbeat.errors import InputError
-from offbeat_app.access import Access
+from offbeat_app.analysis.parameters import checked
 from offbeat_app.batch.cluster import connected
 from offbeat_app.cli import options
-from offbeat_app.cli.inputs import DataFlags, data_options, open_table
-from offbeat_app.cli.sections import SectionedCommand
+from offbeat_app.cli.inputs import data_options, open_table
+from offbeat_app.cli.options import SectionedCommand
+from offbeat_app.cli.saved import is_saved, open_saved
 from offbeat_app.cli.terminal import warn
-from offbeat_app.files.loading import located
-from offbeat_app.files.parameters import checked
-from offbeat_app.files.preparation import prepare
-from offbeat_app.state.opening import Opening
+from offbeat_app.prepare.flags import DataFlags
+from offbeat_app.prepare.preparation import prepare
+from offbeat_app.reading.samples import located
+from offbeat_app.server.access import Access
+from offbeat_app.state.inputs import Opening
 
 _server_option = options.section("Server")
 
@@ -76,7 +78,9 @@ def serve(
         # A value out of bounds is refused here, and not later in the browser.
         checked(name, value)
     opening = Opening(parameters=parameters, top=top)
-    if file is not None:
+    if file is not None and is_saved(file):
+        opening = Opening(saved=open_saved(file, data, parameters, beside=beside or None))
+    elif file is not None:
         opening = _with_file(opening, file, data, beside)
     else:
         about_a_file = {"column": data.column, "beside": beside or None}
@@ -91,7 +95,7 @@ def serve(
             opening = replace(opening, run_sweep=cluster.sweep)
 
         # Panel takes seconds to import, which a mistake in the command should not wait for.
-        from offbeat_app.server import serve as run_server
+        from offbeat_app.server.serving import serve as run_server
 
         run_server(opening, access, show=not no_browser)
 

@@ -9,16 +9,17 @@ from offbeat.errors import InputError
 from offbeat.progress import Progress
 from offbeat.slade.learner import Slade
 from offbeat_app.cli import formats, options
-from offbeat_app.cli.inputs import DataFlags, data_options, open_table
+from offbeat_app.cli.inputs import data_options, open_table
+from offbeat_app.cli.options import SectionedCommand
 from offbeat_app.cli.progress import progress_bar
-from offbeat_app.cli.sections import SectionedCommand
 from offbeat_app.cli.terminal import printable, warn
-from offbeat_app.files.reader import read_table
-from offbeat_app.files.results import Record
-from offbeat_app.files.spelling import counted
-from offbeat_app.files.table import Table
-from offbeat_app.files.traces import Cutting, TraceSet, cut_traces
-from offbeat_app.files.traces_results import SEGMENT_FIELDS, segment_records, traces_record
+from offbeat_app.data.table import Table
+from offbeat_app.data.wording import counted
+from offbeat_app.export.results import Record
+from offbeat_app.export.traces import SEGMENT_FIELDS, segment_records, traces_record
+from offbeat_app.prepare.flags import DataFlags
+from offbeat_app.reading.reader import read_table
+from offbeat_app.traces.cutting import Cutting, TraceSet, cut_traces
 
 
 @click.command(cls=SectionedCommand)
@@ -32,7 +33,7 @@ def traces(path: Path, output_format: str, data: DataFlags, **flags: Any) -> Non
 
     Traces and their points are counted from 0, and a segment's end is excluded.
     """
-    cutting = {name: flags.pop(name) for name in options.declared(Cutting)}
+    cutting = {name: flags.pop(name) for name in Cutting.parameter_names()}
     slade = Slade(**options.given(flags))
     tables, skipped = _open_folder(path, data) if path.is_dir() else ([open_table(path, data)], [])
     warn(skipped)

@@ -8,14 +8,15 @@ import click
 
 from offbeat.tuning import search
 from offbeat.tuning.suggestion import Suggestion
+from offbeat_app.analysis.snippets import as_flags
 from offbeat_app.cli import formats, options
-from offbeat_app.cli.inputs import DataFlags, data_options, open_dataset
+from offbeat_app.cli.inputs import data_options, open_dataset
+from offbeat_app.cli.options import SectionedCommand
 from offbeat_app.cli.progress import progress_bar
-from offbeat_app.cli.sections import SectionedCommand
 from offbeat_app.cli.terminal import warn
-from offbeat_app.files import results
-from offbeat_app.files.snippets import as_flags
-from offbeat_app.files.table import Dataset
+from offbeat_app.data.dataset import Dataset
+from offbeat_app.export import results
+from offbeat_app.prepare.flags import DataFlags
 
 
 @click.command(cls=SectionedCommand)

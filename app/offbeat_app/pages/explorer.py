@@ -7,41 +7,34 @@ import panel as pn
 
 from offbeat_app.pages.frame import Frame
 from offbeat_app.state.analyses import addressed
-from offbeat_app.state.opening import Opening
+from offbeat_app.state.inputs import Opening
 from offbeat_app.state.workspace import Workspace
-from offbeat_app.views.accuracy import AccuracyView
-from offbeat_app.views.anomalies import Anomalies
-from offbeat_app.views.comparing import HistoryControls, SuggestionControls
-from offbeat_app.views.controls import Controls, sections
-from offbeat_app.views.ensemble import EnsembleView
-from offbeat_app.views.exemplars import ExemplarsView
-from offbeat_app.views.graph import GraphView
-from offbeat_app.views.inspector import Inspector
-from offbeat_app.views.keeping import Keeping
-from offbeat_app.views.lengths import LengthsView
+from offbeat_app.views.cards.accuracy import AccuracyView
+from offbeat_app.views.cards.anomalies import Anomalies
+from offbeat_app.views.cards.ensemble import EnsembleView
+from offbeat_app.views.cards.exemplars import ExemplarsView
+from offbeat_app.views.cards.graph import GraphView
+from offbeat_app.views.cards.inspector import Inspector
+from offbeat_app.views.cards.lengths import LengthsView
+from offbeat_app.views.cards.marks import MarksView
+from offbeat_app.views.cards.parameter_map import ParameterMap
+from offbeat_app.views.cards.rules import RulesView
+from offbeat_app.views.cards.track import TrackView, offer_track
+from offbeat_app.views.controls.comparing import HistoryControls, SuggestionControls
+from offbeat_app.views.controls.keeping import Keeping
+from offbeat_app.views.controls.methods import MethodList
+from offbeat_app.views.controls.preparation import PreparationControls
+from offbeat_app.views.controls.reading import ReadingDialog
+from offbeat_app.views.controls.reference import ReferenceControls
+from offbeat_app.views.controls.sharing import SharingDialog
+from offbeat_app.views.controls.sliders import Controls, sections
+from offbeat_app.views.controls.source import Source
+from offbeat_app.views.controls.status import Status
 from offbeat_app.views.mailbox import Mailbox
-from offbeat_app.views.marks import MarksView
-from offbeat_app.views.methods import MethodList
-from offbeat_app.views.parameter_map import ParameterMap
-from offbeat_app.views.preparation import PreparationControls
-from offbeat_app.views.reading import ReadingDialog
-from offbeat_app.views.reference import ReferenceControls
-from offbeat_app.views.rules import Rules
-from offbeat_app.views.sharing import SharingDialog
-from offbeat_app.views.source import Source
-from offbeat_app.views.status import Status
 from offbeat_app.views.timeline.view import Timeline
-from offbeat_app.views.track import TrackView, offer_track
 
-_TABBED = [
-    MarksView,
-    LengthsView,
-    EnsembleView,
-    ExemplarsView,
-    TrackView,
-    ParameterMap,
-    AccuracyView,
-]
+_TABBED = [MarksView, LengthsView, EnsembleView, ExemplarsView, TrackView]
+_TABBED += [ParameterMap, AccuracyView]
 
 
 def explorer(opening: Opening) -> pn.Template:
@@ -85,7 +78,7 @@ def explorer(opening: Opening) -> pn.Template:
         hint="Save the analysis, export results, or copy them as code.",
     )
 
-    for view in (Timeline, Anomalies, Rules, GraphView, Inspector):
+    for view in (Timeline, Anomalies, RulesView, GraphView, Inspector):
         frame.add_card(view(workspace))
     for tabbed in _TABBED:
         frame.add_tab(tabbed, partial(tabbed, workspace, frame.shell))
@@ -97,8 +90,8 @@ def explorer(opening: Opening) -> pn.Template:
 def _keys(workspace: Workspace) -> dict[str, Callable[[], None]]:
     triage, history = workspace.triage, workspace.history
     return {
-        "j": partial(triage.step, 1),
-        "k": partial(triage.step, -1),
+        "j": partial(workspace.step, 1),
+        "k": partial(workspace.step, -1),
         "c": partial(triage.judge, "confirmed"),
         "x": partial(triage.judge, "dismissed"),
         "z": history.undo,

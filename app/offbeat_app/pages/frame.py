@@ -1,19 +1,19 @@
 """Putting a page's parts into the template."""
 
-import threading
 from collections.abc import Callable
-from functools import partial
+from pathlib import Path
 from typing import Any
 
 import panel as pn
 from bokeh.document import Document
 from panel.viewable import Viewable
 
-from offbeat_app import memory
 from offbeat_app.state.desk import Desk
 from offbeat_app.views import theme
 from offbeat_app.views.view import Card, TabbedView
 from offbeat_app.views.widgets.shell import Shell
+
+_HERE = Path(__file__).parent
 
 Build = Callable[[], Viewable]
 
@@ -31,7 +31,7 @@ class Frame:
         self._sections: list[str] = []
         self._dialogs: list[dict[str, str]] = []
         self._cards: list[Card | type[TabbedView]] = []
-        pn.state.on_session_destroyed(partial(_close, desk))
+        pn.state.on_session_destroyed(lambda _: desk.close())
 
     def place(self, **parts: Viewable) -> None:
         """Fill places that the template names."""
@@ -57,9 +57,9 @@ class Frame:
         self._roots[f"{kind.name}_body"] = place
 
     def page(self) -> pn.Template:
-        page = _Page(theme.asset("page.html"), items=self._roots)
+        page = _Page(theme.asset("page.html", _HERE), items=self._roots)
         page.add_variable("page", self._name)
-        page.add_variable("css", theme.asset("page.css"))
+        page.add_variable("css", theme.asset("page.css", _HERE))
         page.add_variable("placed", list(self._roots))
         page.add_variable("sections", self._sections)
         page.add_variable("dialogs", self._dialogs)
@@ -85,9 +85,3 @@ def _whole(view: TabbedView) -> Viewable:
         view.footer.margin = (4, 8, 8, 12)
         parts.append(view.footer)
     return pn.Column(*parts, sizing_mode="stretch_both", margin=0)
-
-
-def _close(desk: Desk, _session: object) -> None:
-    desk.close()
-    # By then Bokeh has collected the document, and cancelled jobs have unwound.
-    threading.Timer(1, memory.release).start()

@@ -4,19 +4,19 @@ from functools import partial
 
 import panel as pn
 
-from offbeat_app.files.results import csv_text
-from offbeat_app.files.traces_results import SEGMENT_FIELDS, segment_records, traces_record
+from offbeat_app.export.results import csv_text
+from offbeat_app.export.traces import SEGMENT_FIELDS, segment_records, traces_record
 from offbeat_app.pages.frame import Frame
-from offbeat_app.samples import trace_catalogue
+from offbeat_app.reading.samples import trace_catalogue
 from offbeat_app.state.traces import TraceDesk
 from offbeat_app.views.mailbox import Mailbox
-from offbeat_app.views.notices import Alert, Warnings
-from offbeat_app.views.source import SampleMenu
 from offbeat_app.views.traces.controls import TraceControls
 from offbeat_app.views.traces.heat_map import HeatMap
 from offbeat_app.views.traces.overlay import Overlay
 from offbeat_app.views.traces.ranking import Ranking
 from offbeat_app.views.widgets.basics import button, row
+from offbeat_app.views.widgets.notices import Alert, Warnings
+from offbeat_app.views.widgets.sample_menu import SampleMenu
 from offbeat_app.views.widgets.uploader import FilesUploader
 
 

@@ -1,33 +1,34 @@
-"""From the workspace to an `Analysis` and back, and the part of it that fits in an address."""
+"""From a tab's state to an `Analysis` and back, and the part of it that fits in an address."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from urllib.parse import urlencode
 
 import param
 
 from offbeat.catalogue import DETECTORS
+from offbeat.errors import InputError
 from offbeat.exemplars.model import ExemplarModel
-from offbeat_app.files import limits
-from offbeat_app.files.analysis import Analysis
-from offbeat_app.files.parameters import accepted, page_parameters
-from offbeat_app.samples import catalogue
-from offbeat_app.state.opening import Opening
+from offbeat_app.analysis.parameters import accepted, page_parameters
+from offbeat_app.analysis.saved import Analysis
+from offbeat_app.data import limits
+from offbeat_app.data.table import Table
+from offbeat_app.data.wording import quoted
+from offbeat_app.reading.samples import catalogue
+from offbeat_app.state.inputs import Inputs, Loaded, Opening
 from offbeat_app.state.selection import Stretch
 from offbeat_app.state.settings import Settings
 from offbeat_app.state.subject import NormalFile, Recipe, Subject
-
-if TYPE_CHECKING:
-    from offbeat_app.state.workspace import Workspace
+from offbeat_app.state.triage import Triage
 
 _MOST_TOP = 500
 
 
-def snapshot(workspace: "Workspace") -> Analysis:
+def snapshot(inputs: Inputs, triage: Triage) -> Analysis:
     """What is on screen. It has the data if that was uploaded; see `with_data`."""
-    subject, settings = workspace.subject, workspace.settings
+    subject, settings = inputs.subject, inputs.settings
     recipe, normal = subject.recipe, subject.recipe.normal
     return Analysis(
         name=recipe.name,
@@ -43,10 +44,10 @@ def snapshot(workspace: "Workspace") -> Analysis:
         parameters=settings.parameters,
         top=settings.top,
         methods=settings.methods,
-        listed=workspace.listed,
+        listed=inputs.listed,
         model=settings.model.to_bytes() if settings.model else None,
-        marks=workspace.triage.marks,
-        marks_as_labels=workspace.triage.as_labels,
+        marks=triage.marks,
+        marks_as_labels=triage.as_labels,
     )
 
 
@@ -58,28 +59,12 @@ def with_data(analysis: Analysis, recipe: Recipe) -> Analysis:
     return analysis
 
 
-@dataclass(frozen=True)
-class Loaded:
-    """What loading hands to the workspace."""
-
-    subject: Subject
-    settings: Settings | None = None
-    """None to keep them, or to start afresh if the file is another."""
-    analysis: Analysis | None = None
-
-
-def has_data(analysis: Analysis, open_now: Subject) -> bool:
-    """Whether the analysis brings its data, or is of the open file or a sample."""
-    at_hand = analysis.fingerprint == open_now.fingerprint or analysis.sample in catalogue()
-    return analysis.content is not None or at_hand
-
-
-def reopened(analysis: Analysis, open_now: Subject) -> Loaded:
-    sample, source = catalogue().get(analysis.sample or ""), open_now.recipe.source
-    if analysis.content is not None:
-        source = analysis.content
-    elif analysis.fingerprint != open_now.fingerprint and sample is not None:
-        source = sample.path
+def reopened(analysis: Analysis, at_hand: Path | bytes | Table | None = None) -> Loaded:
+    """`at_hand` is a file with the analysis' fingerprint, if there is one."""
+    sample = catalogue().get(analysis.sample or "")
+    source = analysis.content or at_hand or (sample.path if sample else None)
+    if source is None:
+        raise InputError(f"It was saved without its data. Put {quoted(analysis.name)} beside it.")
     normal: Stretch | NormalFile | None = None
     if analysis.normal_rows is not None:
         normal = Stretch(*analysis.normal_rows)

@@ -10,11 +10,11 @@ from offbeat.arrays import Ints
 from offbeat.grammar.grammar import Grammar
 from offbeat.grammar.statistics import gaps
 from offbeat.graph.walk import Graph
-from offbeat.matching import Match, best_matches
+from offbeat.numerics.matching import Match, best_matches
+from offbeat.numerics.windows import Flatness
 from offbeat.results import Detection
-from offbeat.windows import Flatness
-from offbeat_app.files.results import reason
-from offbeat_app.files.spelling import counted
+from offbeat_app.data.wording import counted
+from offbeat_app.export.results import reason
 from offbeat_app.state.selection import AnomalyPick, NodePick, RulePick, Selection, Stretch
 from offbeat_app.state.subject import Subject
 

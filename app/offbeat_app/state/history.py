@@ -3,15 +3,14 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import param
 
 from offbeat.catalogue import DETECTORS
 from offbeat.results import Detection
-
-if TYPE_CHECKING:
-    from offbeat_app.state.workspace import Workspace
+from offbeat_app.state.inputs import Inputs
+from offbeat_app.state.methods import Methods
 
 _MOST_STEPS = 200
 
@@ -27,11 +26,12 @@ class History(param.Parameterized):
     future = param.List()
     pinned = param.Parameter(doc="A `Pinned` result, or None.")
 
-    def __init__(self, workspace: "Workspace") -> None:
+    def __init__(self, inputs: Inputs, methods: Methods) -> None:
         super().__init__()
-        self._workspace = workspace
+        self._inputs, self._methods = inputs, methods
         self._recording = True
-        workspace.param.watch(self._record, "settings")
+        inputs.param.watch(self._record, ["subject", "settings"])
+        inputs.param.watch(lambda _: self.param.update(pinned=None), "incoming")
 
     def undo(self) -> None:
         if self.past:
@@ -46,8 +46,8 @@ class History(param.Parameterized):
             self._go(then)
 
     def toggle_pin(self) -> None:
-        method = self._workspace.listed
-        if self.pinned is not None or (found := self._workspace.detection(method)) is None:
+        method = self._inputs.listed
+        if self.pinned is not None or (found := self._methods.jobs[method].result) is None:
             self.pinned = None
             return
         shown = (name for name in ("window", "paa", "alphabet") if name in found.parameters)
@@ -55,11 +55,8 @@ class History(param.Parameterized):
         values = [] if found.parameters.get("normalize", True) else ["values"]
         self.pinned = Pinned(", ".join([DETECTORS[method].title, *values, *settings]), found)
 
-    def forget(self) -> None:
-        self.param.update(past=[], future=[])
-
     def _now(self) -> tuple[dict[str, Any], int]:
-        return self._workspace.settings.parameters, self._workspace.settings.top
+        return self._inputs.settings.parameters, self._inputs.settings.top
 
     @contextmanager
     def step(self, *, new: bool) -> Iterator[None]:
@@ -72,11 +69,13 @@ class History(param.Parameterized):
 
     def _go(self, step: tuple[dict[str, Any], int]) -> None:
         with self.step(new=False):
-            self._workspace.settings = replace(
-                self._workspace.settings, parameters=step[0], top=step[1]
-            )
+            self._inputs.settings = replace(self._inputs.settings, parameters=step[0], top=step[1])
 
-    def _record(self, event: param.parameterized.Event) -> None:
-        step = event.old.parameters, event.old.top
-        if self._recording and step != self._now():
-            self.param.update(past=[*self.past[-_MOST_STEPS:], step], future=[])
+    def _record(self, *events: param.parameterized.Event) -> None:
+        old = {event.name: event.old for event in events}
+        if "subject" in old and not self._inputs.has_file_of(old["subject"]):
+            self.param.update(past=[], future=[])
+        elif "settings" in old and self._recording:
+            step = old["settings"].parameters, old["settings"].top
+            if step != self._now():
+                self.param.update(past=[*self.past[-_MOST_STEPS:], step], future=[])

@@ -8,15 +8,16 @@ import param
 from offbeat.catalogue import DETECTORS
 from offbeat.results import Detection
 from offbeat.series import Series
+from offbeat_app.state.inputs import Inputs
 from offbeat_app.state.jobs import Job, Post
-from offbeat_app.state.settings import CORE_METHODS, Settings
+from offbeat_app.state.settings import CORE_METHODS
 
 # On a longer series, a method of quadratic cost does not follow the sliders, but waits to be asked.
 _QUADRATIC = ("discords",)
 _QUICK_POINTS = 40_000
 
 
-class _Inputs(NamedTuple):
+class _Run(NamedTuple):
     series: Series
     parameters: object
     top: int
@@ -25,23 +26,31 @@ class _Inputs(NamedTuple):
 class Methods(param.Parameterized):
     outdated = param.List(doc="The methods whose result does not fit the settings, until rerun.")
 
-    def __init__(self, post: Post) -> None:
+    def __init__(self, inputs: Inputs, post: Post) -> None:
         super().__init__()
+        self._inputs = inputs
         self.jobs = {method: Job(post) for method in DETECTORS}
-        self._launched: dict[str, _Inputs] = {}
+        self._launched: dict[str, _Run] = {}
         self.paused = False
         self._stopped: set[str] = set()
-        self._wanted: tuple[Series, Settings] | None = None
         for method in _QUADRATIC:
-            self.jobs[method].param.watch(lambda _: self._update(), "result")
+            self.jobs[method].param.watch(self._update, "result")
         for job in self.jobs.values():
             job.param.watch(_drop_result, "error")
         for method in CORE_METHODS:
             self.jobs[method].param.watch(self._start_auto, "busy")
+        inputs.param.watch(self.clear, "incoming")
+        inputs.param.watch(self._update, ["subject", "settings"])
 
-    def follow(self, series: Series, settings: Settings) -> None:
-        self._wanted = series, settings
-        self._update()
+    @property
+    def window(self) -> int:
+        """The window as set, or as the methods chose it."""
+        used = (found.parameters["window"] for found in self.results().values())
+        chosen = next(used, min(100, len(self._inputs.subject) // 2))
+        return self._inputs.settings.value("window") or chosen
+
+    def results(self) -> dict[str, Detection[Any]]:
+        return {method: job.result for method, job in self.jobs.items() if job.result}
 
     def resume(self) -> None:
         self.paused = False
@@ -56,8 +65,7 @@ class Methods(param.Parameterized):
         self._launched.pop(method, None)
         self._update()
 
-    def clear(self) -> None:
-        self._wanted = None
+    def clear(self, *_: object) -> None:
         self._launched.clear()
         for job in self.jobs.values():
             job.clear()
@@ -66,10 +74,11 @@ class Methods(param.Parameterized):
         if not event.new and "auto" not in self._launched:
             self._update()
 
-    def _update(self) -> None:
-        if self._wanted is None or self.paused:
+    def _update(self, *_: object) -> None:
+        subject, settings = self._inputs.subject, self._inputs.settings
+        if self.paused or subject is None or subject is not self._inputs.incoming.subject:
             return
-        series, settings = self._wanted
+        series = subject.series
         outdated = []
         for method, job in self.jobs.items():
             if method not in settings.methods:
@@ -77,34 +86,28 @@ class Methods(param.Parameterized):
                     job.clear()
                 continue
             model = settings.model if method == "exemplars" else None
-            inputs = _Inputs(series, model or settings.parameters_of(method), settings.top)
-            if inputs != self._launched.get(method) and not self._must_wait(method, inputs):
-                self._launched[method] = inputs
+            run = _Run(series, model or settings.parameters_of(method), settings.top)
+            if run != self._launched.get(method) and not self._must_wait(method, run):
+                self._launched[method] = run
                 self._stopped.discard(method)
-                job.submit(inputs, partial(_run, method, series, settings))
-            last = self._launched.get(method, inputs)
-            if method in self._stopped or inputs.parameters != last.parameters:
+                job.submit(run, partial(settings.detect, method, series))
+            last = self._launched.get(method, run)
+            if method in self._stopped or run.parameters != last.parameters:
                 outdated.append(method)
         self.outdated = outdated
 
-    def _must_wait(self, method: str, inputs: _Inputs) -> bool:
+    def _must_wait(self, method: str, run: _Run) -> bool:
         last = self._launched.get(method)
         if method == "auto":  # which leaves the cores to the first screen
             return last is None and any(self.jobs[core].busy for core in CORE_METHODS)
-        if last is None or method not in _QUADRATIC or len(inputs.series.joined) <= _QUICK_POINTS:
+        if last is None or method not in _QUADRATIC or len(run.series.joined) <= _QUICK_POINTS:
             return False
         # Listing more from a finished search costs nothing.
         finished = not self.jobs[method].busy and method not in self._stopped
-        return not (finished and inputs.parameters == last.parameters)
+        return not (finished and run.parameters == last.parameters)
 
 
 def _drop_result(event: param.parameterized.Event) -> None:
     """A result from before a failure would pass for the current one."""
     if event.new:
         event.obj.result = None
-
-
-def _run(method: str, series: Series, settings: Settings) -> Detection[Any]:
-    if method == "exemplars" and settings.model is not None:
-        return settings.model.detect(series, top=settings.top)
-    return settings.detector(method).detect(series, top=settings.top)

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from offbeat.arrays import Ints
-from offbeat.grammar.grammar import Grammar, Summary
+from offbeat.grammar.grammar import Grammar, RuleSummary
 from offbeat_app.state.selection import Stretch
 
 _EXPANSION_WORDS = 24
@@ -15,7 +15,7 @@ _EXPANSION_WORDS = 24
 @dataclass(frozen=True, eq=False)
 class RuleList:
     grammar: Grammar
-    summary: Summary
+    summary: RuleSummary
     right_hand_sides: list[str]
     expansions: list[str]
 

@@ -4,10 +4,11 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from offbeat.catalogue import DETECTORS
-from offbeat.detector import Detector
 from offbeat.exemplars.model import ExemplarModel
-from offbeat.windows import Flatness
-from offbeat_app.files.parameters import page_parameters, parameters_for
+from offbeat.numerics.windows import Flatness
+from offbeat.results import Detection
+from offbeat.series import Series
+from offbeat_app.analysis.parameters import page_parameters, parameters_for
 
 CORE_METHODS = ("density", "rra", "series2graph")
 
@@ -43,5 +44,7 @@ class Settings:
     def parameters_of(self, method: str) -> dict[str, Any]:
         return parameters_for(method, self.parameters)
 
-    def detector(self, method: str) -> Detector[Any]:
-        return DETECTORS[method](**self.parameters_of(method))
+    def detect(self, method: str, series: Series) -> Detection[Any]:
+        if method == "exemplars" and self.model is not None:
+            return self.model.detect(series, top=self.top)
+        return DETECTORS[method](**self.parameters_of(method)).detect(series, top=self.top)

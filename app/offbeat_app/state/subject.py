@@ -8,14 +8,15 @@ from typing import Any, Self
 import numpy as np
 
 from offbeat.arrays import Floats, Ints, runs
-from offbeat.period import strong_periods
+from offbeat.numerics.period import strong_periods
 from offbeat.series import Series
-from offbeat_app.files.analysis import fingerprint
-from offbeat_app.files.preparation import prepare, prepare_reference
-from offbeat_app.files.reader import read_table
-from offbeat_app.files.table import Dataset, Table
-from offbeat_app.samples import Sample
-from offbeat_app.state.axis import Axis
+from offbeat_app.analysis.saved import fingerprint
+from offbeat_app.data.axis import Axis, axis_of
+from offbeat_app.data.dataset import Dataset
+from offbeat_app.data.table import Table
+from offbeat_app.prepare.preparation import prepare, prepare_reference
+from offbeat_app.reading.reader import read_table
+from offbeat_app.reading.samples import Sample
 from offbeat_app.state.selection import Stretch
 
 
@@ -43,11 +44,6 @@ class Recipe:
     def reads_like(self, other: Self) -> bool:
         return self.source is other.source and self.reading == other.reading
 
-    def read(self) -> Table:
-        if isinstance(self.source, Table):
-            return self.source
-        return read_table(self.source, self.name, **self.reading)
-
 
 @dataclass(frozen=True, eq=False)
 class Subject:
@@ -55,7 +51,6 @@ class Subject:
     table: Table
     dataset: Dataset
     series: Series
-    axis: Axis
     fingerprint: str
     reference: Floats | None = None
     """In the file's units."""
@@ -65,13 +60,15 @@ class Subject:
     @classmethod
     def of(cls, recipe: Recipe, table: Table | None = None, known: str = "") -> Self:
         """Follow the recipe. `table` and `known` are its file and fingerprint, if at hand."""
-        table = table or recipe.read()
+        if isinstance(source := recipe.source, Table):
+            table = source
+        else:
+            table = table or read_table(source, recipe.name, **recipe.reading)
+            known = known or fingerprint(source)
         # Reading a file in another way may rename its columns.
         column = recipe.column if recipe.column in table.columns else None
         beside = [name for name in recipe.beside if name in table.columns]
         dataset = prepare(table, column, beside, **recipe.preparation)
-        if not known and not isinstance(recipe.source, Table):
-            known = fingerprint(recipe.source)
         reference = normal = None
         if isinstance(recipe.normal, Stretch):
             normal = Stretch(*map(int, dataset.to_points(recipe.normal.start, recipe.normal.end)))
@@ -83,7 +80,7 @@ class Subject:
                 column = dataset.column if dataset.column in second.columns else None
                 reference = prepare_reference(second, column, dataset).values
             series = Series.of(dataset.values, reference)
-        return cls(recipe, table, dataset, series, Axis(dataset), known, reference, normal)
+        return cls(recipe, table, dataset, series, known, reference, normal)
 
     @cached_property
     def gaps(self) -> tuple[Ints, Ints]:
@@ -94,10 +91,9 @@ class Subject:
         """The strong ones, shortest first. It is quick once a method has run."""
         return sorted(strong_periods(self.series.reference or self.series))
 
-    @cached_property
-    def file_axis(self) -> Axis:
-        """The axis of the file's own rows, before any preparation."""
-        return self.axis if self.dataset.source is None else Axis(self.dataset.source)
+    @property
+    def axis(self) -> Axis:
+        return axis_of(self.dataset)
 
     def __len__(self) -> int:
         return len(self.series)

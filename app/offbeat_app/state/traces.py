@@ -12,12 +12,12 @@ from offbeat.arrays import Floats
 from offbeat.progress import report
 from offbeat.slade.learner import Slade
 from offbeat.slade.results import TraceDetection, Verdict
-from offbeat_app.files.reader import read_table
-from offbeat_app.files.table import Table
-from offbeat_app.files.traces import TraceSet, cut_traces
-from offbeat_app.samples import Sample, trace_catalogue
+from offbeat_app.data.table import Table
+from offbeat_app.reading.reader import read_table
+from offbeat_app.reading.samples import Sample, trace_catalogue
 from offbeat_app.state.desk import Desk
 from offbeat_app.state.jobs import Job, Post
+from offbeat_app.traces.cutting import TraceSet, cut_traces
 
 
 @dataclass(frozen=True, eq=False)

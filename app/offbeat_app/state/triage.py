@@ -1,19 +1,18 @@
 """The user's verdicts on stretches of the series, and accuracy against labels."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 import param
 
 from offbeat.arrays import Flags, Ints
-from offbeat.metrics import Accuracy, evaluate
-from offbeat_app.files.marks import Mark, labels_from, mark_on, with_mark, without
+from offbeat.evaluation.metrics import Accuracy, evaluate
+from offbeat_app.data.marks import Mark, labels_from, mark_on, with_mark, without
+from offbeat_app.state.inputs import Inputs
 from offbeat_app.state.jobs import Job, Post
-from offbeat_app.state.selection import AnomalyPick, Stretch
-
-if TYPE_CHECKING:
-    from offbeat_app.state.workspace import Workspace
+from offbeat_app.state.lens import Lens
+from offbeat_app.state.methods import Methods
+from offbeat_app.state.selection import Stretch
 
 
 class Triage(param.Parameterized):
@@ -22,15 +21,16 @@ class Triage(param.Parameterized):
     marks = param.Parameter(default=())
     as_labels = param.Boolean(default=False, doc="Whether marks amend the file's labels.")
 
-    def __init__(self, workspace: "Workspace", post: Post) -> None:
+    def __init__(self, inputs: Inputs, methods: Methods, lens: Lens, post: Post) -> None:
         super().__init__()
-        self._workspace = workspace
+        self._inputs, self._methods, self._lens = inputs, methods, lens
         self.scoring = Job(post)
+        inputs.param.watch(self._change_subject, "incoming")
 
     @property
     def target(self) -> Stretch | None:
         """The points that a verdict would be about: the one stretch in the inspector."""
-        focus = self._workspace.inspecting.result
+        focus = self._lens.inspecting.result
         if focus is None or len(focus.starts) != 1:
             return None
         return Stretch(int(focus.starts[0]), int(focus.ends[0]))
@@ -60,30 +60,22 @@ class Triage(param.Parameterized):
     def remove(self, mark: Mark) -> None:
         self.marks = tuple(other for other in self.marks if other != mark)
 
-    def step(self, move: int) -> None:
-        """Select the next or the previous anomaly of the list."""
-        workspace = self._workspace
-        found, here = workspace.detection(workspace.listed), workspace.selection
-        if found is not None and found.anomalies:
-            index = here.index_in(found.anomalies) if isinstance(here, AnomalyPick) else None
-            workspace.select_anomaly(0 if index is None else (index + move) % len(found.anomalies))
-
     def stretches(self, marks: list[Mark]) -> tuple[Ints, Ints]:
         """The points of those marks that lie in the prepared range."""
-        dataset = self._workspace.subject.dataset
+        dataset = self._inputs.subject.dataset
         starts, ends = dataset.to_points([m.start for m in marks], [m.end for m in marks])
         return starts[starts < ends], ends[starts < ends]
 
     def flagged(self, verdict: str) -> Flags:
         """The points under the marks with this verdict."""
-        flags = np.zeros(len(self._workspace.subject), bool)
+        flags = np.zeros(len(self._inputs.subject), bool)
         marks = [mark for mark in self.marks if mark.verdict == verdict]
         for start, end in zip(*self.stretches(marks), strict=True):
             flags[start:end] = True
         return flags
 
     def labels(self) -> Flags | None:
-        dataset = self._workspace.subject.dataset
+        dataset = self._inputs.subject.dataset
         labels = labels_from(self.marks, dataset) if self.as_labels else dataset.labels
         return labels if labels is not None and np.any(labels) else None
 
@@ -92,13 +84,22 @@ class Triage(param.Parameterized):
         if (labels := self.labels()) is None:
             self.scoring.clear()
             return
-        found = self._workspace.results()
+        found = self._methods.results()
 
         def measure() -> dict[str, Accuracy]:
             return {method: evaluate(detection, labels) for method, detection in found.items()}
 
         self.scoring.submit((found, self.as_labels and self.marks), measure)
 
+    def _change_subject(self, *_: object) -> None:
+        old, new = self._inputs.subject, self._inputs.incoming
+        self.scoring.clear()
+        with param.discard_events(self):  # the views redraw for the subject anyway
+            if new.analysis is not None:
+                self.param.update(marks=new.analysis.marks, as_labels=new.analysis.marks_as_labels)
+            elif old is not None and new.subject.fingerprint != old.fingerprint:
+                self.marks = ()
+
     def _rows(self, stretch: Stretch) -> tuple[int, int]:
-        start, end = self._workspace.subject.dataset.to_rows(stretch.start, stretch.end)
+        start, end = self._inputs.subject.dataset.to_rows(stretch.start, stretch.end)
         return int(start), int(end)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import param
@@ -14,15 +14,15 @@ from offbeat.catalogue import DETECTORS
 from offbeat.detector import SHORTEST_WINDOW
 from offbeat.errors import InputError
 from offbeat.series import Series
-from offbeat.sweep import Cell, stability, sweep
 from offbeat.tuning import coverage, search
 from offbeat.tuning.exam import Exam, Marked, Normal
 from offbeat.tuning.suggestion import Suggestion
+from offbeat.tuning.sweep import Cell, stability, sweep
+from offbeat_app.state.inputs import Inputs
 from offbeat_app.state.jobs import Job, Post
+from offbeat_app.state.methods import Methods
 from offbeat_app.state.selection import Stretch
-
-if TYPE_CHECKING:
-    from offbeat_app.state.workspace import Workspace
+from offbeat_app.state.triage import Triage
 
 # A sweep of the window goes from this many times shorter to this many times longer.
 _WINDOW_REACH = 3
@@ -77,26 +77,23 @@ class Tuning(param.Parameterized):
     stability = param.Parameter(doc="For each point, the share of cells that rank it highly.")
     suggestion = param.Parameter(doc="The best `Suggestion` so far, or None.")
 
-    def __init__(self, workspace: "Workspace", post: Post) -> None:
+    def __init__(self, inputs: Inputs, methods: Methods, triage: Triage, post: Post) -> None:
         super().__init__()
-        self._workspace, self._post = workspace, post
+        self._inputs, self._methods, self._triage, self._post = inputs, methods, triage, post
         self.run_sweep: Callable[..., object] = sweep
         self._search = object()
         self.sweeping, self.suggesting = Job(post), Job(post)
         self.sweeping.param.watch(self._measure_stability, ["progress", "busy"])
+        inputs.param.watch(self._clear, "incoming")
 
     def start_sweep(self, across: str, up: str) -> None:
         """Try the listed method over a grid, or RRA if that has no words."""
-        workspace = self._workspace
-        method = workspace.listed if "paa" in DETECTORS[workspace.listed].param else "rra"
+        inputs = self._inputs
+        method = inputs.listed if "paa" in DETECTORS[inputs.listed].param else "rra"
         self.sweep = plan = Sweep(method, self._axis(across, _ACROSS), self._axis(up, _UP))
-        base = workspace.settings.parameters_of(method) | {"window": workspace.window}
+        base = inputs.settings.parameters_of(method) | {"window": self._methods.window}
         settings = [base | each for each in plan.settings]
-        series, top, labels = (
-            workspace.subject.series,
-            workspace.settings.top,
-            workspace.triage.labels(),
-        )
+        series, top, labels = inputs.subject.series, inputs.settings.top, self._triage.labels()
         run = partial(
             self.run_sweep, method, settings, series, top, labels, on_cell=plan.cells.__setitem__
         )
@@ -114,7 +111,7 @@ class Tuning(param.Parameterized):
     def suggest(self, criterion: str = "faults") -> None:
         self._search = ticket = object()
         self.suggestion = None
-        lesson, own = self._lesson(), self._workspace.settings.parameters_of("rra")
+        lesson, own = self._lesson(), self._inputs.settings.parameters_of("rra")
         fixed = {name: own[name] for name in search.HELD_FIXED if name in own}
 
         def work() -> None:
@@ -128,8 +125,7 @@ class Tuning(param.Parameterized):
         self.suggesting.submit(ticket, work)
 
     def _lesson(self) -> "_Lesson":
-        workspace = self._workspace
-        subject, triage, stretch = workspace.subject, workspace.triage, workspace.selection
+        subject, triage, stretch = self._inputs.subject, self._triage, self._inputs.selection
         trusted = subject.series.reference
         if isinstance(stretch, Stretch):
             trusted = Series.of(subject.dataset.values[stretch.start : stretch.end])
@@ -139,7 +135,7 @@ class Tuning(param.Parameterized):
             false = ~faults
         return _Lesson(subject.series, trusted, faults, false)
 
-    def clear(self) -> None:
+    def _clear(self, *_: object) -> None:
         self._search = object()
         self.param.update(sweep=None, stability=None, suggestion=None)
         self.sweeping.clear()
@@ -152,10 +148,10 @@ class Tuning(param.Parameterized):
     def _axis(self, name: str, count: int) -> tuple[str, list[Any]]:
         if name != "window":
             return name, list(range(2, 2 + count))
-        windows = self._workspace.window * np.geomspace(1 / _WINDOW_REACH, _WINDOW_REACH, count)
-        longest = max(SHORTEST_WINDOW, len(self._workspace.subject) // 2)
+        windows = self._methods.window * np.geomspace(1 / _WINDOW_REACH, _WINDOW_REACH, count)
+        longest = max(SHORTEST_WINDOW, len(self._inputs.subject) // 2)
         return name, np.unique(windows.round().clip(SHORTEST_WINDOW, longest)).astype(int).tolist()
 
     def _measure_stability(self, *_: object) -> None:
         if self.sweep is not None and (cells := list(self.sweep.cells.values())):
-            self.stability = stability(cells, len(self._workspace.subject), _STABLE_TOP)
+            self.stability = stability(cells, len(self._inputs.subject), _STABLE_TOP)

@@ -3,21 +3,23 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from operator import attrgetter
 from typing import Any
 
 import param
 
 from offbeat.catalogue import DETECTORS
 from offbeat.results import Anomaly, Detection
-from offbeat_app.files.analysis import Analysis, fingerprint, is_analysis
-from offbeat_app.samples import catalogue
-from offbeat_app.state.analyses import Loaded, has_data, reopened
+from offbeat_app.analysis.saved import Analysis, fingerprint, is_analysis
+from offbeat_app.reading.samples import catalogue
+from offbeat_app.state.analyses import reopened, snapshot
 from offbeat_app.state.desk import Desk
-from offbeat_app.state.focus import Focus, Scene, focus_on
+from offbeat_app.state.focus import Focus
 from offbeat_app.state.history import History
+from offbeat_app.state.inputs import Inputs, Loaded, Opening
 from offbeat_app.state.jobs import Job, Post
+from offbeat_app.state.lens import Lens
 from offbeat_app.state.methods import Methods
-from offbeat_app.state.opening import Opening
 from offbeat_app.state.rule_list import RuleList
 from offbeat_app.state.selection import AnomalyPick, Stretch
 from offbeat_app.state.settings import Settings
@@ -29,43 +31,39 @@ from offbeat_app.state.tuning import Tuning
 _CONTEXT = 4
 
 
-class Workspace(Desk):
-    """Views set these parameters and watch them; results follow by themselves."""
+def _input(name: str) -> Any:
+    """One of `Inputs`, as an attribute of the workspace."""
+    return property(attrgetter(f"inputs.{name}"), lambda own, new: setattr(own.inputs, name, new))
 
-    subject = param.Parameter(doc="The open `Subject`.")
+
+class Workspace(Desk):
+    """Views set the inputs and watch what follows from them."""
+
+    subject, settings = _input("subject"), _input("settings")
+    selection, listed = _input("selection"), _input("listed")
     recipe = param.Parameter(doc="The `Recipe` last asked for. It may be pending, or have failed.")
-    settings = param.Parameter(default=Settings())
-    selection = param.Parameter(doc="A `Selection`, or None.")
     zoom = param.Parameter(doc="The `Stretch` that the timeline was last sent to; None for all.")
     visible = param.Parameter(doc="The `Stretch` that the timeline shows.")
-    listed = param.String(default="rra", doc="The method whose anomalies are listed.")
 
     def __init__(self, post: Post) -> None:
         super().__init__(post)
         self._post = post
-        self.methods = Methods(post)
-        self.detections = self.methods.jobs
+        self.inputs = inputs = Inputs()
+        self.methods = methods = Methods(inputs, post)
+        self._lens = lens = Lens(inputs, methods, post)
+        self.triage = Triage(inputs, methods, lens, post)
+        self.history = History(inputs, methods)
+        self.tuning = Tuning(inputs, methods, self.triage, post)
+        self.detections, self.results = methods.jobs, methods.results
+        self.focusing, self.previewing = lens.focusing, lens.previewing
         self.rules = Job(post)
-        self.focusing = Job(post)
-        self.previewing = Job(post)
-        """The focus on the first anomaly, for the inspector to show while nothing is selected."""
-
         self.bundling = Job(post)
         """The uploaded files, packed for the browser to keep."""
-        self.triage, self.history, self.tuning = (
-            Triage(self, post),
-            History(self),
-            Tuning(self, post),
-        )
         self.resuming: Analysis | None = None
         """An analysis that waits for its data to be uploaded."""
 
         self.loading.param.watch(lambda event: self._show(event.new), "result")
         self.detections["density"].param.watch(self._list_rules, "result")
-        for job in self.detections.values():
-            job.param.watch(self._refocus, "result")
-        self.param.watch(self._detect, "settings")
-        self.param.watch(self._refocus, ["selection", "listed"])
 
     @property
     def focus(self) -> Focus:
@@ -80,13 +78,7 @@ class Workspace(Desk):
     @property
     def inspecting(self) -> Job:
         """The job whose focus the inspector shows."""
-        return self.previewing if self.selection is None else self.focusing
-
-    @property
-    def window(self) -> int:
-        """The window as set, or as the methods chose it."""
-        used = (found.parameters["window"] for found in self.results().values())
-        return self.settings.value("window") or next(used, min(100, len(self.subject) // 2))
+        return self._lens.inspecting
 
     def anomalies(self) -> Sequence[Anomaly]:
         """The list on show."""
@@ -98,8 +90,8 @@ class Workspace(Desk):
         progress = self.detections[self.listed].progress
         return progress.provisional if progress else ()
 
-    def results(self) -> dict[str, Detection[Any]]:
-        return {method: job.result for method, job in self.detections.items() if job.result}
+    def snapshot(self) -> Analysis:
+        return snapshot(self.inputs, self.triage)
 
     def detection(self, method: str) -> Detection[Any] | None:
         return self.detections[method].result
@@ -115,6 +107,10 @@ class Workspace(Desk):
         # The methods begin once the page is built, since loading their kernels would slow that.
         self.methods.paused = True
         self._post(self.methods.resume)
+        self.tuning.run_sweep = opening.run_sweep
+        if opening.saved is not None:
+            self._show(opening.saved)
+            return
         if opening.table is None:
             recipe, settings = self._sample(opening.sample or next(iter(catalogue())))
         else:
@@ -127,7 +123,6 @@ class Workspace(Desk):
         settings = replace(settings, top=opening.top or settings.top, methods=methods)
         self._show(Loaded(Subject.of(self.recipe, opening.table), settings))
         self.listed = opening.listed or self.listed
-        self.tuning.run_sweep = opening.run_sweep
 
     def open_sample(self, key: str) -> None:
         self.resuming = None
@@ -145,8 +140,10 @@ class Workspace(Desk):
 
     def open_analysis(self, analysis: Analysis) -> None:
         self.problem = self.loading.error = ""
-        if has_data(analysis, self.subject):
-            self.loading.submit(object(), partial(reopened, analysis, self.subject))
+        same = analysis.fingerprint == self.subject.fingerprint
+        at_hand = self.subject.recipe.source if same else None
+        if same or analysis.content is not None or analysis.sample in catalogue():
+            self.loading.submit(object(), partial(reopened, analysis, at_hand))
         else:
             self.resuming = analysis
             self.complain(f"This analysis is of {analysis.name}. Open that file to see it.")
@@ -177,16 +174,6 @@ class Workspace(Desk):
     def set(self, **parameters: Any) -> None:
         self.settings = self.settings.with_parameters(**parameters)
 
-    def agreeing(self, anomaly: Anomaly) -> list[str]:
-        """The methods, other than the listed one, that have an anomaly overlapping this."""
-        return [
-            method
-            for method, job in self.detections.items()
-            if method != self.listed
-            and job.result
-            and any(a.start < anomaly.end and anomaly.start < a.end for a in job.result.anomalies)
-        ]
-
     def select_anomaly(self, index: int) -> None:
         """Select an entry of the list on show, and zoom to it."""
         if index < len(anomalies := self.anomalies()):
@@ -194,8 +181,15 @@ class Workspace(Desk):
             self.selection = AnomalyPick(self.listed, stretch)
             self.zoom_around(stretch)
 
+    def step(self, move: int) -> None:
+        """Select the next or the previous anomaly of the list."""
+        if (found := self.detection(self.listed)) and found.anomalies:
+            here = self.selection
+            index = here.index_in(found.anomalies) if isinstance(here, AnomalyPick) else None
+            self.select_anomaly(0 if index is None else (index + move) % len(found.anomalies))
+
     def zoom_around(self, stretch: Stretch) -> None:
-        context = _CONTEXT * max(stretch.end - stretch.start, self.window // 2)
+        context = _CONTEXT * max(stretch.end - stretch.start, self.methods.window // 2)
         start, end = max(0, stretch.start - context), min(len(self.subject), stretch.end + context)
         self.zoom_to(Stretch(start, end))
 
@@ -208,10 +202,12 @@ class Workspace(Desk):
     def close(self) -> None:
         """Stop all work, and let go of the data even if something still holds the workspace."""
         super().close()
+        self.methods.paused = True
         self.methods.clear()
         self.resuming = None
-        with param.discard_events(self):
-            self.param.update(subject=None, recipe=None, selection=None)
+        with param.discard_events(self), param.discard_events(self.inputs):
+            self.recipe = None
+            self.inputs.param.update(subject=None, selection=None, incoming=None)
 
     def _sample(self, key: str) -> tuple[Recipe, Settings]:
         sample = catalogue()[key]
@@ -229,48 +225,14 @@ class Workspace(Desk):
         self.loading.submit(recipe, lambda: Loaded(Subject.of(recipe, table, known), settings))
 
     def _show(self, loaded: Loaded) -> None:
-        subject, analysis = loaded.subject, loaded.analysis
-        same_file = self.subject is not None and subject.recipe.source is self.subject.recipe.source
-        settings = loaded.settings or (self.settings if same_file else self.settings.for_new_data())
-        self.history.pinned = None
-        self.tuning.clear()
-        self.triage.scoring.clear()
-        self.selection = None
-        self.methods.clear()
+        if loaded.analysis is not None:
+            self.recipe = loaded.subject.recipe
         with param.discard_events(self):
-            self.zoom = None
-        with param.discard_events(self.triage):
-            if analysis is not None:
-                self.triage.param.update(marks=analysis.marks, as_labels=analysis.marks_as_labels)
-            elif self.subject is not None and subject.fingerprint != self.subject.fingerprint:
-                self.triage.marks = ()
-        if analysis is not None:
-            self.recipe = subject.recipe
-            self.listed = analysis.listed if analysis.listed in DETECTORS else self.listed
-        self.param.update(subject=subject, settings=settings, visible=Stretch(0, len(subject)))
-        if not same_file:
-            self.history.forget()
-        self._detect()
-
-    def _detect(self, *_: object) -> None:
-        self.methods.follow(self.subject.series, self.settings)
+            self.param.update(zoom=None, visible=Stretch(0, len(loaded.subject)))
+        self.inputs.show(loaded)
 
     def _list_rules(self, *_: object) -> None:
         if found := self.detection("density"):
             self.rules.submit(found.evidence.grammar, partial(RuleList.of, found.evidence.grammar))
         else:
             self.rules.clear()
-
-    def _refocus(self, *_: object) -> None:
-        flatness, found = self.settings.flatness, self.results()
-        if self.selection is not None:
-            scene = Scene(self.subject, flatness, found)
-            self.focusing.submit((self.selection, scene), partial(focus_on, self.selection, scene))
-            return
-        self.focusing.clear()
-        if self.listed in found and (anomalies := found[self.listed].anomalies):
-            first = AnomalyPick(self.listed, Stretch(anomalies[0].start, anomalies[0].end))
-            scene = Scene(self.subject, flatness, {self.listed: found[self.listed]})
-            self.previewing.submit(scene, partial(focus_on, first, scene))
-        else:
-            self.previewing.clear()

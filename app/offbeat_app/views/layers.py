@@ -12,9 +12,9 @@ import panel as pn
 from bokeh import events
 from bokeh.models import PanTool, Plot, WheelZoomTool
 
-from offbeat_app.state.pictures import Box, Points
 from offbeat_app.views import theme
 from offbeat_app.views.mailbox import soon
+from offbeat_app.views.pictures import Box, Points
 
 
 class Line(NamedTuple):

@@ -1,6 +1,6 @@
-"""All appearance that Python decides. The rest is in the style sheets under `assets/`.
+"""All appearance that Python decides. The rest is in style sheets, each beside its Python.
 
-The colours that exported pictures share are in `files/palette.py`.
+The colours that exported pictures share are in `export/palette.py`.
 """
 
 from functools import cache
@@ -10,21 +10,10 @@ from typing import Any
 from bokeh.models import Axis, Plot
 from bokeh.palettes import interp_palette
 
-from offbeat_app.files.palette import ANOMALY as ANOMALY
-from offbeat_app.files.palette import DENSEST as DENSEST
-from offbeat_app.files.palette import FAINT as FAINT
-from offbeat_app.files.palette import FONT as FONT
-from offbeat_app.files.palette import GAP as GAP
-from offbeat_app.files.palette import INK as INK
-from offbeat_app.files.palette import LABEL as LABEL
-from offbeat_app.files.palette import MATCH as MATCH
-from offbeat_app.files.palette import METHODS as METHODS
-from offbeat_app.files.palette import MUTED as MUTED
-from offbeat_app.files.palette import NORMAL as NORMAL
-from offbeat_app.files.palette import RULE as RULE
-from offbeat_app.files.palette import VERDICTS as VERDICTS
+from offbeat_app.export.palette import *  # noqa: F403
+from offbeat_app.export.palette import ANOMALY, DENSEST, FAINT, FONT, MATCH, MUTED, RULE
 
-ASSETS = Path(__file__).parent.parent / "assets"
+_WIDGETS = Path(__file__).with_name("widgets")
 
 SELECTED = "#e69f00"
 SELECTED_LINE = "#c97a00"
@@ -35,13 +24,13 @@ GROUPS = [SELECTED, MATCH, "#cc79a7", "#0072b2", ANOMALY, "#6b5b00"]
 
 
 @cache
-def asset(name: str) -> str:
-    return (ASSETS / name).read_text(encoding="utf-8")
+def asset(name: str, folder: Path = _WIDGETS) -> str:
+    return (folder / name).read_text(encoding="utf-8")
 
 
 def widget(**options: Any) -> dict[str, Any]:
     """Options that make one of Panel's own widgets or panes look like the rest."""
-    return {"margin": 0, "stylesheets": [asset("widgets.css")], **options}
+    return {"margin": 0, "stylesheets": [asset("basics.css")], **options}
 
 
 def style(plot: Plot) -> None:

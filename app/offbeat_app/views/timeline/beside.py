@@ -6,8 +6,9 @@ import numpy as np
 from bokeh.models import ColumnDataSource, Range1d
 
 from offbeat.arrays import Floats
+from offbeat_app.data.wording import shortened
+from offbeat_app.export.pictures.cells import Cells
 from offbeat_app.views import theme
-from offbeat_app.views.timeline.cells import Cells
 from offbeat_app.views.timeline.strip import name_bands, strip
 
 _BAND_HEIGHT = 34
@@ -21,8 +22,7 @@ class Beside:
         self.figure.multi_line(source=self._lines, color=theme.MUTED, line_join="bevel")
 
     def arrange(self, columns: Mapping[str, Floats]) -> None:
-        names = [n if len(n) <= _LONGEST_NAME else f"{n[: _LONGEST_NAME - 1]}…" for n in columns]
-        name_bands(self.figure, names)
+        name_bands(self.figure, [shortened(name, _LONGEST_NAME) for name in columns])
         self.figure.update(visible=bool(columns), height=_BAND_HEIGHT * max(1, len(columns)))
 
     def draw(self, cells: Cells, columns: Mapping[str, Floats]) -> None:

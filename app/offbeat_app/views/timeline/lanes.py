@@ -13,8 +13,8 @@ from bokeh.models import (
 
 from offbeat.arrays import Floats
 from offbeat.catalogue import DETECTORS
+from offbeat_app.export.pictures.cells import Cells
 from offbeat_app.views import theme
-from offbeat_app.views.timeline.cells import Cells
 from offbeat_app.views.timeline.strip import name_bands, strip
 
 # The title and colour of each lane that can be shown.

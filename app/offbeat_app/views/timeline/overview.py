@@ -8,8 +8,8 @@ from bokeh.plotting import figure
 
 from offbeat.arrays import Floats, Ints
 from offbeat.results import Anomaly
+from offbeat_app.export.pictures.cells import Cells
 from offbeat_app.views import theme
-from offbeat_app.views.timeline.cells import Cells
 from offbeat_app.views.timeline.strip import BORDERS
 
 

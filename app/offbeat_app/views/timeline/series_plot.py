@@ -17,9 +17,9 @@ from bokeh.plotting import figure
 
 from offbeat.arrays import Floats, Ints
 from offbeat.results import Anomaly
+from offbeat_app.export.pictures.cells import Cells
 from offbeat_app.state.focus import Focus
 from offbeat_app.views import theme
-from offbeat_app.views.timeline.cells import Cells
 from offbeat_app.views.timeline.strip import BORDERS
 
 # The relative density that gets the deepest shade.

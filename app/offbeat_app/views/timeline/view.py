@@ -12,13 +12,13 @@ from markupsafe import Markup
 
 from offbeat.arrays import Floats, Ints, runs
 from offbeat.results import Anomaly
-from offbeat_app.files.spelling import counted
+from offbeat_app.data.wording import counted
+from offbeat_app.export.pictures.cells import Cells
 from offbeat_app.state.selection import Stretch
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
 from offbeat_app.views.mailbox import soon
 from offbeat_app.views.timeline.beside import Beside
-from offbeat_app.views.timeline.cells import Cells
 from offbeat_app.views.timeline.lanes import Lanes
 from offbeat_app.views.timeline.overview import Overview
 from offbeat_app.views.timeline.series_plot import SeriesPlot
@@ -80,10 +80,10 @@ class Timeline(View):
         for figure in figures:
             figure.on_event(events.DoubleTap, lambda: soon(workspace.zoom_to, None))
 
-        workspace.param.watch(self._open, "subject")
+        workspace.inputs.param.watch(self._open, "subject")
         workspace.param.watch(self._zoom, "zoom")
-        workspace.param.watch(self._arrange, "settings")
-        workspace.param.watch(self._draw_anomalies, "listed")
+        workspace.inputs.param.watch(self._arrange, "settings")
+        workspace.inputs.param.watch(self._draw_anomalies, "listed")
         workspace.triage.param.watch(self._draw_bands, "marks")
         workspace.history.param.watch(self._draw_bands, "pinned")
         workspace.history.param.watch(partial(self._new_result, "pinned"), "pinned")
@@ -158,11 +158,8 @@ class Timeline(View):
             self._draw_anomalies()
 
     def _draw_bands(self, *_: object) -> None:
-        subject, triage, pinned = (
-            self.workspace.subject,
-            self.workspace.triage,
-            self.workspace.history.pinned,
-        )
+        subject, triage = self.workspace.subject, self.workspace.triage
+        pinned = self.workspace.history.pinned
         bands = {
             "gaps": subject.gaps,
             "normal": _edges([subject.normal] if subject.normal else []),

@@ -6,10 +6,10 @@ from collections.abc import Callable
 
 from bokeh.models import CustomJS, Range1d
 
-from offbeat_app.state.axis import Axis
+from offbeat_app.data.axis import Axis
+from offbeat_app.export.pictures.cells import Cells
 from offbeat_app.state.selection import Stretch
 from offbeat_app.views.mailbox import later
-from offbeat_app.views.timeline.cells import Cells
 
 DEFAULT_PIXELS = 1100
 # Drawn beyond each side, as a share of the visible width, so that a pan has something to show.

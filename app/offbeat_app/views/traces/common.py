@@ -5,8 +5,8 @@ from collections.abc import Callable
 from bokeh.models import Plot
 
 from offbeat.slade.results import TraceDetection
-from offbeat_app.files.traces import TraceSet
 from offbeat_app.state.traces import TraceDesk
+from offbeat_app.traces.cutting import TraceSet
 from offbeat_app.views import theme
 from offbeat_app.views.view import Card
 

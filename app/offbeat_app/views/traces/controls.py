@@ -6,8 +6,8 @@ from typing import Any
 import panel as pn
 
 from offbeat.slade.learner import Slade
-from offbeat_app.files.traces import Cutting
 from offbeat_app.state.traces import TraceDesk
+from offbeat_app.traces.cutting import Cutting
 from offbeat_app.views import theme
 from offbeat_app.views.mailbox import later
 from offbeat_app.views.widgets import fields
@@ -24,15 +24,7 @@ _FOLDED = ("distance",)
 class TraceControls:
     def __init__(self, desk: TraceDesk) -> None:
         self._desk = desk
-        self._method = {
-            name: fields.field(Slade.param[name], partial(self._set, name))
-            for name in Slade.parameter_names()
-        }
-        self._cutting = {
-            name: fields.field(parameter, partial(self._cut, name))
-            for name, parameter in Cutting.param.objects().items()
-            if name != "name"
-        }
+        self._method, self._cutting = fields.form(Slade, self._set), fields.form(Cutting, self._cut)
         self._column = pn.widgets.Select(
             label="Column",
             description="The column of values, where a file has several.",

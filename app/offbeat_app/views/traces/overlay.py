@@ -5,11 +5,11 @@ import numpy as np
 from bokeh.palettes import interp_palette
 
 from offbeat.slade.results import TraceDetection
-from offbeat_app.files.spelling import counted
-from offbeat_app.state.pictures import crowd, joined, padded, trace
+from offbeat_app.data.wording import counted
 from offbeat_app.state.traces import TraceDesk
 from offbeat_app.views import theme
 from offbeat_app.views.layers import Layers, Line, line_layer, paths
+from offbeat_app.views.pictures import crowd, joined, padded, trace
 from offbeat_app.views.traces.common import TraceView, aligned, kind_colour
 
 _MOST_HIGHLIGHTED = 150

@@ -8,7 +8,7 @@ from offbeat.slade.results import TraceDetection
 from offbeat_app.state.traces import TraceDesk
 from offbeat_app.views.traces.common import TraceView, kind_colour
 from offbeat_app.views.widgets.basics import Text
-from offbeat_app.views.widgets.grid import Column, Grid
+from offbeat_app.views.widgets.grid import Grid, GridColumn
 
 _MOST_KINDS = 8
 _KIND = Markup('<div class="remark kind"><i style="background:{}"></i><b>{}</b> {}</div>')
@@ -31,10 +31,12 @@ class Ranking(TraceView):
         places = [", ".join(f"{s.start:,}–{s.end:,}" for s in v.segments) for v in verdicts]
         starts = [v.segments[0].start for v in verdicts]
         columns = [
-            Column("#", "The rank.", range(len(verdicts)), lambda i: str(i + 1), 36),
-            Column("Trace", "Its name.", numbers, lambda i: names[numbers[i]], 100, "text"),
-            Column("Score", "Higher is stranger.", scores, lambda i: f"{scores[i]:.1f}", 60, "bar"),
-            Column(
+            GridColumn("#", "The rank.", range(len(verdicts)), lambda i: str(i + 1), 36),
+            GridColumn("Trace", "Its name.", numbers, lambda i: names[numbers[i]], 100, "text"),
+            GridColumn(
+                "Score", "Higher is stranger.", scores, lambda i: f"{scores[i]:.1f}", 60, "bar"
+            ),
+            GridColumn(
                 "Kind",
                 "Traces that differ in the same place and way share a colour.",
                 kinds,
@@ -43,7 +45,7 @@ class Ranking(TraceView):
                 "dots",
                 lambda i: [kind_colour(kinds[i])],
             ),
-            Column("Where", "The anomalous points.", starts, places.__getitem__, 120, "text"),
+            GridColumn("Where", "The anomalous points.", starts, places.__getitem__, 120, "text"),
         ]
         chosen = [i for i, number in enumerate(numbers) if number == self.desk.selected]
         self._grid.show(columns, selected=chosen)

@@ -1,6 +1,7 @@
 """A control for any declared parameter."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -57,6 +58,14 @@ def field(
         control = pn.widgets.TextInput(**options)
         on_user_change(control, lambda text: on_change(text.strip() or parameter.default))
     return control
+
+
+def form(kind: Any, on_change: Callable[[str, Any], None], *menus: str) -> dict[str, Viewable]:
+    """A field for each parameter of a class. Names that end in one of `menus` are a `choice`."""
+    return {
+        name: field(kind.param[name], partial(on_change, name), choice=name.endswith(menus))
+        for name in kind.parameter_names()
+    }
 
 
 def show(

@@ -16,7 +16,7 @@ _PAGE = 40
 
 
 @dataclass(frozen=True)
-class Column:
+class GridColumn:
     title: str
     hint: str
     values: ArrayLike
@@ -54,13 +54,13 @@ class Grid(Control):
         super().__init__(**{"sizing_mode": "stretch_both", **params})
         self._on_pick, self._multiple = on_pick, multiple
         self._sort_title, self._descending = sort
-        self._columns: Sequence[Column] = ()
+        self._columns: Sequence[GridColumn] = ()
         self._order: Ints = np.empty(0, np.int64)
         self._selected: list[int] = []
         self._first = 0
 
     def show(
-        self, columns: Sequence[Column], rows: Ints | None = None, selected: Sequence[int] = ()
+        self, columns: Sequence[GridColumn], rows: Ints | None = None, selected: Sequence[int] = ()
     ) -> None:
         """Show these rows, or all. A row that is newly selected is scrolled into sight."""
         self._columns = columns

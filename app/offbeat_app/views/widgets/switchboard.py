@@ -13,7 +13,7 @@ class Switchboard(Control):
     rows = param.List(doc="Dictionaries of key, title, hint, colour, on, state and action.")
 
     _esm = asset("switchboard.js")
-    _stylesheets = [asset("widgets.css")]  # noqa: RUF012
+    _stylesheets = [asset("basics.css")]  # noqa: RUF012
 
     def __init__(self, on_action: Callable[[str, str], None]) -> None:
         """`on_action` gets a row's key, and `on`, `off` or the row's action."""

@@ -6,7 +6,7 @@ from typing import Any
 
 import param
 
-from offbeat_app.files.limits import UPLOAD_BYTES
+from offbeat_app.data.limits import UPLOAD_BYTES
 from offbeat_app.views.theme import asset
 from offbeat_app.views.widgets.control import Control
 
@@ -24,7 +24,7 @@ class Uploader(Control):
     catches_drops = param.Boolean(default=False)
 
     _esm = asset("uploader.js")
-    _stylesheets = [asset("widgets.css")]  # noqa: RUF012
+    _stylesheets = [asset("basics.css")]  # noqa: RUF012
 
     def __init__(
         self, on_file: Callable[..., None], on_error: Callable[[str], None], **params: Any

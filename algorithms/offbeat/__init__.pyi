@@ -1,0 +1,17 @@
+from .auto.detector import Auto as Auto
+from .catalogue import DETECTORS as DETECTORS
+from .density.detector import RuleDensity as RuleDensity
+from .density.ensemble import Ensemble as Ensemble
+from .detector import Detector as Detector
+from .discords.detector import Discords as Discords
+from .errors import InputError as InputError
+from .estimator import as_estimator as as_estimator
+from .exemplars.detector import Exemplars as Exemplars
+from .exemplars.model import ExemplarModel as ExemplarModel
+from .graph.series2graph import Series2Graph as Series2Graph
+from .progress import Progress as Progress
+from .results import Anomaly as Anomaly
+from .results import Detection as Detection
+from .rra.detector import RRA as RRA
+from .slade.learner import Slade as Slade
+from .tuning.search import tune as tune

@@ -1,0 +1,1 @@
+"""The ways in which Auto looks at a series. Each gives curves of strangeness."""

@@ -1,0 +1,150 @@
+"""How far windows are from their nearest matches, at a cost that is linear in the series."""
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from offbeat.arrays import Floats, Ints
+from offbeat.numerics.jit import vector_kernel
+from offbeat.progress import chunks, in_parallel
+
+Sketches = NDArray[np.float32]
+"""One row a window: its few averaged values, padded with zeros to a multiple of `LANES`."""
+Sketcher = Callable[[Ints], Sketches]
+RuleSummary = TypeVar("RuleSummary")
+
+LANES = 8
+TILE = 128
+# Matches are sought in each of this many eras, which tells a recurring fault from a normal shape.
+_ERAS = 24
+_FEWEST_ERAS = 12
+_QUERIES_A_CHUNK = 1024
+
+
+class Matches(NamedTuple):
+    """One entry a query. Distances are Euclidean, and infinite where there is no match."""
+
+    nearest: Ints
+    """Where the nearest window starts; -1 for none."""
+    third: Floats
+    """To the best match in the third-best era, so that a twin does not hide a fault."""
+    common: Floats
+    """The distance within which half of the eras have a match."""
+    known: Floats
+    """To the nearest window of the reference."""
+
+
+class Pool(NamedTuple):
+    """The windows that may serve as matches, in order, laid out for the kernel."""
+
+    tiles: Sketches
+    """Tiles × values × `TILE`."""
+    starts: Ints
+    """Tiles × `TILE`."""
+    eras: Ints
+    """One a tile, counted from 0."""
+
+    @property
+    def ends(self) -> Ints:
+        """Where each era's last window starts."""
+        return self.starts[np.flatnonzero(np.diff(self.eras, append=-1)), -1]
+
+
+def pool_of(starts: Ints, sketch: Sketcher) -> Pool:
+    """The windows at `starts`. A few windows are repeated, so that they too fill several eras."""
+    count = max(-(-len(starts) // TILE), min(_FEWEST_ERAS, len(starts)))
+    padded = starts[np.arange(count * TILE) * len(starts) // (count * TILE)]
+    tiles = sketch(padded).reshape(count, TILE, -1).transpose(0, 2, 1)
+    eras = np.arange(count) * min(_ERAS, count) // count
+    return Pool(np.ascontiguousarray(tiles), padded.reshape(count, TILE), eras)
+
+
+def pools_of(own: Ints, known: Ints, sketch: Sketcher) -> list[Pool]:
+    """The series' pool, then the reference's if it has windows."""
+    return [pool_of(starts, sketch) for starts in (own, known) if len(starts)]
+
+
+def match(starts: Ints, sketch: Sketcher, pools: list[Pool], apart: int) -> Matches:
+    """Match the windows at `starts` with those of the pools that start `apart` or more away."""
+
+    def summary(_: Ints, distances: Floats, places: Ints) -> Matches:
+        rows, ordered = np.arange(len(distances)), np.sort(distances, axis=1)
+        middle = np.maximum(np.isfinite(ordered).sum(axis=1) - 1, 0) // 2
+        return Matches(
+            nearest=places[rows, distances.argmin(axis=1)],
+            third=ordered[rows, np.minimum(2, middle)],
+            common=ordered[rows, middle],
+            known=distances[:, pools[0].eras[-1] + 1 :].min(axis=1, initial=np.inf),
+        )
+
+    parts = search(starts, sketch, pools, apart, summary)
+    return Matches._make(np.concatenate(column) for column in zip(*parts, strict=True))
+
+
+def search(
+    starts: Ints,
+    sketch: Sketcher,
+    pools: list[Pool],
+    apart: int,
+    summary: Callable[[Ints, Floats, Ints], RuleSummary],
+) -> list[RuleSummary]:
+    """The `summary` of each chunk's starts, and of its distances and matches, windows × eras."""
+
+    def one(chunk: tuple[int, int]) -> RuleSummary:
+        at = starts[slice(*chunk)]
+        queries = sketch(at)
+        found = [nearest_by_era(queries, at, pool, apart) for pool in pools]
+        squares, places = (np.hstack(side) for side in zip(*found, strict=True))
+        return summary(at, np.sqrt(squares, dtype=np.float64), places)
+
+    return in_parallel("Matching windows", one, chunks(len(starts), _QUERIES_A_CHUNK))
+
+
+def nearest_by_era(
+    queries: Sketches, starts: Ints, pool: Pool, apart: int
+) -> tuple[Sketches, Ints]:
+    """The squared distance to each query's best match in each era, and where that match starts."""
+    shape = len(queries), pool.eras[-1] + 1
+    squares, places = np.full(shape, np.inf, np.float32), np.full(shape, -1, np.int64)
+    _keep_nearest(queries, starts, pool, apart, squares.view(np.int32), places)
+    return squares, places
+
+
+@vector_kernel
+def _keep_nearest(
+    queries: Sketches, starts: Ints, pool: Pool, apart: int, least: NDArray[np.int32], places: Ints
+) -> None:
+    """Update `least` and `places`, both queries × eras. O(queries × pooled windows × values).
+
+    `least` holds the bits of squared distances: floats that are not negative sort as their bits
+    do, and only a minimum of integers vectorises.
+    """
+    squares = np.empty(TILE, np.float32)
+    bits = squares.view(np.int32)
+    for t in range(len(pool.tiles)):
+        tile, theirs, era = pool.tiles[t].reshape(-1), pool.starts[t], pool.eras[t]
+        for q in range(len(queries)):
+            for j in range(TILE):
+                squares[j] = 0
+            for first in range(0, queries.shape[1], LANES):
+                rows, own = tile[first * TILE :], queries[q, first:]
+                for j in range(TILE):
+                    total = squares[j]
+                    for lane in range(LANES):
+                        difference = rows[lane * TILE + j] - own[lane]
+                        total += difference * difference
+                    squares[j] = total
+            if theirs[0] - apart < starts[q] < theirs[TILE - 1] + apart:
+                for j in range(TILE):
+                    if abs(theirs[j] - starts[q]) < apart:
+                        squares[j] = np.inf
+            best = least[q, era]
+            for j in range(TILE):
+                best = min(best, bits[j])
+            if best < least[q, era]:
+                j = 0
+                while bits[j] != best:
+                    j += 1
+                least[q, era], places[q, era] = best, theirs[j]

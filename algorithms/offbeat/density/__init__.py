@@ -1,0 +1,1 @@
+"""Rule density, from one grammar or an ensemble."""

@@ -1,0 +1,1 @@
+"""What the methods share: kernels, windows, distances, periods and ranking."""

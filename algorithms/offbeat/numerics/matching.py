@@ -1,0 +1,111 @@
+"""The best matches of any stretch, from its distance to every subsequence."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from offbeat.arrays import Floats
+from offbeat.errors import InputError
+from offbeat.numerics.distance import Query, query_of, squared_distance
+from offbeat.numerics.ranking import highest_apart
+from offbeat.numerics.windows import Flatness, fill_rolling_statistics, gauge_for
+from offbeat.progress import chunks, in_parallel
+from offbeat.series import Series
+
+# One transform serves subsequences whose deviation is within this factor of a chosen one's.
+_DYNAMIC_RANGE = 100.0
+
+
+class Match(NamedTuple):
+    start: int
+    """In the reference's points if there is one, or else in the series'."""
+    distance: float
+
+
+def best_matches(
+    series: Series, start: int, end: int, count: int, flatness: Flatness | None
+) -> list[Match]:
+    """Up to `count` matches of the points `start` to `end`, nearest first.
+
+    They match in shape, or with no flatness in value, and then distances are in the user's units.
+    They overlap neither the stretch nor each other, and lie in the reference if there is one.
+    A stretch with a missing value has none. O(points × log length).
+    """
+    if not 0 <= start < end <= len(series):
+        raise InputError(
+            f"Rows {start:,} to {end:,} are not a stretch of the series, "
+            f"which runs from 0 to {len(series):,}."
+        )
+    length = end - start
+    values = (series if series.reference is None else series.reference).values
+    if count < 1 or length > len(values) or series.missing[start:end].any():
+        return []
+    query = query_of(series.values[start:end], gauge_for(series.joined, length, flatness))
+    unit = series.scale if flatness is None else 1.0
+
+    def profile(chunk: tuple[int, int]) -> Floats:
+        return distance_profile(query, values[chunk[0] : chunk[1] + length - 1])
+
+    pieces = chunks(len(values) - length + 1, _transform_size(length) - length + 1)
+    squared = np.concatenate(in_parallel("Matching", profile, pieces))
+    # Rounding lets equal matches tie, and ties go to the first.
+    closeness = (squared / -length).round(11)
+    if series.reference is None:
+        closeness[max(0, start - length + 1) : end] = np.nan
+    return [
+        Match(match, unit * squared_distance(query, values[match:]) ** 0.5)
+        for match in highest_apart(closeness, length, min(count, len(closeness))).tolist()
+    ]
+
+
+def nearest_by_transform(query: Query, values: Floats) -> tuple[float, int]:
+    """The squared distance and start of the nearest subsequence, or infinity and -1."""
+    length, best = len(query.shape), (np.inf, -1)
+    for first, last in chunks(len(values) - length + 1, _transform_size(length) - length + 1):
+        profile = distance_profile(query, values[first : last + length - 1])
+        if not np.isnan(profile).all():
+            start = first + int(np.nanargmin(profile))
+            best = min(best, (squared_distance(query, values[start:]), start))
+    return best
+
+
+def distance_profile(query: Query, values: Floats) -> Floats:
+    """The squared distance from the query to each subsequence; NaN beside a gap.
+
+    A transform spreads the rounding error of its largest value over all its results. So each
+    pass clips the values to the scale of one subsequence, and settles those of a like scale.
+    Ordinary data takes one pass.
+    """
+    shape, energy, level, gauge = query
+    length, count = len(shape), len(values) - len(shape) + 1
+    means, deviations = np.empty(count), np.empty(count)
+    fill_rolling_statistics(values, length, means, deviations)
+    gains, scales = gauge.gains(deviations), np.maximum(deviations, gauge.floor)
+    profile = energy + length * (gains * deviations) ** 2
+    if gauge.raw:
+        profile += length * (means - level) ** 2
+    pending = deviations >= gauge.flat_below
+    size = _fast_size(len(values))
+    spectrum = np.fft.rfft(shape, size).conj()
+    while pending.any():
+        pivot = pending.argmax()
+        centre, scale = means[pivot], scales[pivot]
+        radius = _DYNAMIC_RANGE * np.sqrt(length) * scale
+        # fmax also turns each missing value into a number.
+        clipped = np.minimum(np.fmax(values - centre, -radius), radius)
+        products = np.fft.irfft(np.fft.rfft(clipped, size) * spectrum, size)[:count]
+        # No point is more than √length deviations from its subsequence's mean.
+        unclipped = np.abs(means - centre) + np.sqrt(length) * deviations <= radius
+        settled = pending & unclipped & (scales * _DYNAMIC_RANGE >= scale)
+        np.subtract(profile, 2 * gains * products, out=profile, where=settled)
+        pending &= ~settled
+    return profile
+
+
+def _transform_size(length: int) -> int:
+    return _fast_size(max(2**14, 3 * length))
+
+
+def _fast_size(least: int) -> int:
+    """A size of at least `least` with only small prime factors."""
+    return min(odd << ((least - 1) // odd).bit_length() for odd in (1, 3, 5))

@@ -1,0 +1,251 @@
+"""The exact search for RRA's discords, best first.
+
+Any match bounds a candidate's distance from above. Each round takes the candidates with the
+highest bounds and tightens them: first with their neighbours' matches, shifted, and then by
+scanning further out from where they lie. A candidate that has been compared with everything, and
+still has the highest bound, is the next discord. Most are never scanned at all.
+
+Within a round no candidate sees another's progress, so threads cannot change the outcome.
+"""
+
+from collections.abc import Callable, Iterator
+from copy import copy
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from offbeat.arrays import Flags, Floats, Ints
+from offbeat.numerics.distance import query_of, scan, squared_distance
+from offbeat.numerics.jit import kernel
+from offbeat.numerics.matching import nearest_by_transform
+from offbeat.numerics.windows import Gauge
+from offbeat.progress import in_parallel, reporting_to
+from offbeat.rra.candidates import Candidates
+from offbeat.series import Series
+
+NO_MATCH = -1
+
+# How many starts a scan covers on either side, at first and at most.
+_FIRST_STEP, _LONGEST_STEP = 1024, 2**20
+# A round lets one candidate borrow matches for every so many starts that it may scan.
+_STARTS_A_CONTENDER = 256
+# The neighbours, in order of start, whose matches a candidate borrows.
+_NEIGHBOURS = np.array([-1, 1, -2, 2, -3, 3, -5, 5, -8, 8, -13, 13, -21, 21])
+# Steps that a guess may slide towards a better match.
+_SLIDE = 8
+_DECIMALS = 11
+
+
+class _Field(NamedTuple):
+    """What is searched, in the points of `series.joined`."""
+
+    values: Floats
+    gauge: Gauge
+    limit: int
+    """Matches end at or before this point."""
+    starts: Ints
+    ends: Ints
+
+
+class Search:
+    """Each candidate's nearest match so far."""
+
+    def __init__(self, series: Series, candidates: Candidates, gauge: Gauge):
+        """Candidates are in the series' own points; matches, in the reference's if it has one."""
+        starts, ends = candidates.start + series.offset, candidates.end + series.offset
+        limit = len(series if series.reference is None else series.reference)
+        self.gauge = gauge
+        self._field = _Field(series.joined.values, gauge, limit, starts, ends)
+        self.lengths = ends - starts
+        self._places = starts // self.lengths.min(initial=len(series))
+        self.squared = np.full(len(starts), np.inf)
+        self.matches = np.full(len(starts), NO_MATCH)
+        self.calls = 0
+        """Distances computed in full, or by transform; lower bounds are not counted."""
+        # All starts from `low` up to `high` are dealt with. At first, those are the overlapping.
+        self._stop = np.maximum(limit - self.lengths + 1, 0)
+        self._low = np.clip(starts - self.lengths + 1, 0, self._stop)
+        self._high = np.minimum(ends, self._stop)
+
+    def seed(self, guesses: Ints) -> None:
+        """Give all candidates a first match, from a row of `guesses` each and their neighbours."""
+        everyone = np.arange(len(self.lengths))
+        self._try(everyone, guesses)
+        self._try(everyone, self._borrowed(everyone, _NEIGHBOURS[:2]))
+
+    def fork(self) -> "Search":
+        """A copy whose progress leaves this one as it is."""
+        other = copy(self)
+        other.squared, other.matches = self.squared.copy(), self.matches.copy()
+        other._low, other._high = self._low.copy(), self._high.copy()
+        return other
+
+    def scanned_share(self, batch: Ints) -> float:
+        """The share of these candidates' possible matches that is dealt with."""
+        return float((self._high[batch] - self._low[batch]).sum() / max(1, self._stop[batch].sum()))
+
+    def bounds(self, weights: Floats, batch: Ints | slice = slice(None)) -> Floats:
+        """`weights` × distance, rounded so that two candidates that match each other tie."""
+        return np.round(np.sqrt(self.squared[batch]) * weights[batch], _DECIMALS)
+
+    def discords(self, weights: Floats) -> Iterator[int]:
+        """Candidates that do not overlap, by falling `weights` × distance, while that is above 0.
+
+        Ties go to the first candidate.
+        """
+        starts, ends = self._field.starts, self._field.ends
+        bounds = self.bounds(weights)
+        exact = np.zeros(len(bounds), np.bool_)
+        scanned = 0
+        while len(bounds) and bounds[leader := int(bounds.argmax())] > 0:
+            if exact[leader]:
+                yield leader
+                bounds[(starts < ends[leader]) & (ends > starts[leader])] = 0
+                continue
+            # Rounds grow with the work done, so that hard data does not take many of them.
+            budget = max(2**16, self._field.limit // 2, scanned // 8)
+            batch, cutoff = _highest(bounds, exact, budget // _STARTS_A_CONTENDER)
+            self._try(batch, self._borrowed(batch, _NEIGHBOURS))
+            bounds[batch] = self.bounds(weights, batch)
+
+            batch = self._worth_scanning(batch[bounds[batch] >= cutoff], bounds, budget)
+            scanned += self._scan(batch)
+            exact[batch] = (self._low[batch] == 0) & (self._high[batch] == self._stop[batch])
+            bounds[batch] = self.bounds(weights, batch)
+            bounds[batch[exact[batch] & (self.matches[batch] == NO_MATCH)]] = 0
+
+    def _worth_scanning(self, batch: Ints, bounds: Floats, budget: int) -> Ints:
+        """The highest of the batch, as many as `budget` starts allow, and one in each place.
+
+        Candidates in one place fall together: the others will borrow the match that is found.
+        """
+        batch = batch[np.argsort(-bounds[batch], kind="stable")]
+        batch = batch[np.sort(np.unique(self._places[batch], return_index=True)[1])]
+        sizes = np.diff(self._next_ranges(batch)).sum(axis=(1, 2))
+        return batch[: 1 + np.searchsorted(np.cumsum(sizes), budget)]
+
+    def _next_ranges(self, batch: Ints) -> Ints:
+        """The starts to scan next, shaped (candidate, left or right, first or last)."""
+        low, high = self._low[batch], self._high[batch]
+        step = np.minimum(_FIRST_STEP + 2 * (high - low), _LONGEST_STEP) + self.lengths[batch]
+        edges = np.maximum(low - step, 0), low, high, np.minimum(high + step, self._stop[batch])
+        return np.stack(edges, axis=1).reshape(-1, 2, 2)
+
+    def _scan(self, batch: Ints) -> int:
+        """Scan each candidate's next ranges, and return how many starts they held."""
+        ranges = self._next_ranges(batch)
+        sizes = np.diff(ranges).sum(axis=(1, 2))
+        self._low[batch], self._high[batch] = ranges[:, 0, 0], ranges[:, 1, 1]
+
+        def scan_part(part: slice) -> int:
+            chosen, sides = batch[part], ranges[part]
+            calls = _scan_ranges(self._field, chosen, sides, self.squared, self.matches)
+            for row, side in np.argwhere(sides[:, :, 0] < sides[:, :, 1]).tolist():
+                calls += self._transform(chosen[row], *sides[row, side].tolist())
+            return calls
+
+        self._spread(32 * sizes, scan_part)
+        return int(sizes.sum())
+
+    def _transform(self, candidate: int, first: int, last: int) -> int:
+        values, gauge, _, starts, ends = self._field
+        query = query_of(values[starts[candidate] : ends[candidate]], gauge)
+        squared, start = nearest_by_transform(query, values[first : last + len(query.shape) - 1])
+        if squared < self.squared[candidate]:
+            self.squared[candidate], self.matches[candidate] = squared, first + start
+        return last - first
+
+    def _try(self, batch: Ints, guesses: Ints) -> None:
+        def try_part(part: slice) -> int:
+            return _try_guesses(self._field, batch[part], guesses[part], self.squared, self.matches)
+
+        self._spread((guesses.shape[1] + 4) * self.lengths[batch], try_part)
+
+    def _borrowed(self, batch: Ints, offsets: Ints) -> Ints:
+        """For each candidate, its neighbours' matches, shifted by as much as it is from them."""
+        neighbours = np.clip(batch[:, None] + offsets, 0, len(self.matches) - 1)
+        matches, starts = self.matches[neighbours], self._field.starts
+        shifted = matches + starts[batch, None] - starts[neighbours]
+        return np.where(matches == NO_MATCH, NO_MATCH, shifted)
+
+    def _spread(self, costs: Ints, work: Callable[[slice], int]) -> None:
+        """Do `work` on slices of a batch of about equal cost, counted in points compared."""
+        total = np.cumsum(costs)
+        size = np.clip(costs.sum() // 8, 2**23, 2**27)
+        cuts = [0, *(np.flatnonzero(np.diff(total // size)) + 1).tolist(), len(costs)]
+        parts = [slice(first, last) for first, last in pairwise(cuts)]
+        self.calls += sum(in_parallel("Matching candidates", work, parts))
+
+
+def exact_distances(series: Series, candidates: Candidates, gauge: Gauge) -> Floats:
+    """Each candidate's distance to its nearest match, or infinity. O(candidates × points)."""
+
+    def measure(index: int) -> float:
+        # A search among one candidate ends when that one's distance is exact.
+        search = Search(series, Candidates(*(c[index : index + 1] for c in candidates)), gauge)
+        with reporting_to(lambda _: None):  # the listener hears of the whole instead
+            next(search.discords(np.ones(1)), None)
+        return float(np.sqrt(search.squared[0]))
+
+    return np.array(in_parallel("Measuring candidates", measure, range(len(candidates.start))))
+
+
+def _highest(bounds: Floats, exact: Flags, most: int) -> tuple[Ints, float]:
+    """Up to `most` candidates that may yet beat all exact ones, and the bound next in line."""
+    most = min(most, len(bounds))
+    cutoff = max(np.partition(bounds, -most)[-most], bounds[exact].max(initial=0))
+    batch = np.flatnonzero(bounds > cutoff)
+    if len(batch) == 0:
+        batch = np.flatnonzero((bounds == cutoff) & ~exact)[:most]
+    return batch, cutoff
+
+
+@kernel
+def _try_guesses(field: _Field, batch: Ints, guesses: Ints, squared: Floats, matches: Ints) -> int:
+    """Improve each candidate's match from its row of `guesses`; return the distances computed.
+
+    A guess that wins then slides while it improves. O(length) a guess.
+    """
+    values, gauge, limit, starts, ends = field
+    calls = 0
+    for row, candidate in enumerate(batch):
+        start, end = starts[candidate], ends[candidate]
+        query, length = query_of(values[start:end], gauge), end - start
+        known, step, previous = matches[candidate], 1, NO_MATCH
+        for attempt in range(guesses.shape[1] + _SLIDE):
+            slides = attempt - guesses.shape[1]
+            if slides >= 0 and matches[candidate] == known:
+                break
+            guess = guesses[row, attempt] if slides < 0 else matches[candidate] + step
+            distance = np.inf
+            allowed = 0 <= guess <= limit - length and abs(guess - start) >= length
+            if allowed and guess != matches[candidate] and guess != previous:
+                distance = squared_distance(query, values[guess:])
+                calls += 1
+            previous = guess
+            if distance < squared[candidate]:
+                squared[candidate], matches[candidate] = distance, guess
+            elif slides == 0:
+                step = -1
+            elif slides > 0:
+                break
+    return calls
+
+
+@kernel
+def _scan_ranges(field: _Field, batch: Ints, ranges: Ints, squared: Floats, matches: Ints) -> int:
+    """Scan each candidate's two (first, last) `ranges` of starts, and empty those finished."""
+    values, gauge, _, starts, ends = field
+    calls = 0
+    for row, candidate in enumerate(batch):
+        query = query_of(values[starts[candidate] : ends[candidate]], gauge)
+        for side in range(2):
+            first, last = ranges[row, side, 0], ranges[row, side, 1]
+            stretch = values[first : last + len(query.shape) - 1]
+            best, start, done, computed = scan(query, stretch, squared[candidate])
+            if start >= 0:
+                squared[candidate], matches[candidate] = best, first + start
+            ranges[row, side, 0] = first + done
+            calls += computed
+    return calls

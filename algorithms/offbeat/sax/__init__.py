@@ -1,0 +1,1 @@
+"""Spelling a series in SAX words."""

@@ -1,0 +1,2 @@
+from .notebook import explore as explore
+from .prepare.loading import load as load

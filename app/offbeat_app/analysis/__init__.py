@@ -1,0 +1,1 @@
+"""An analysis as a file, and as code that repeats it."""

@@ -1,0 +1,1 @@
+"""What GrammarViz's scripts pass to `offbeat detect`, and get from it."""

@@ -1,0 +1,1 @@
+"""What a file becomes, and the words and limits that all layers share."""

@@ -1,0 +1,20 @@
+"""Parts of messages."""
+
+from collections.abc import Sequence
+
+
+def quoted(cell: str) -> str:
+    """A file's text, fit to stand in a message."""
+    return repr(shortened(cell))
+
+
+def shortened(text: str, most: int = 40) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def listed(names: Sequence[str], most: int = 12) -> str:
+    return ", ".join(names[:most]) + (", …" if names[most:] else "")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

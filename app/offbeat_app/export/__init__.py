@@ -1,0 +1,1 @@
+"""Results as records, files and reports."""

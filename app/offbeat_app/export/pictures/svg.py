@@ -1,0 +1,125 @@
+"""The timeline and the graph as SVG files that need nothing else to be shown."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from offbeat.catalogue import DETECTORS
+from offbeat.graph.walk import Graph
+from offbeat.results import Anomaly, Detection
+from offbeat_app.data.axis import axis_of
+from offbeat_app.data.dataset import Dataset
+from offbeat_app.data.marks import Mark
+from offbeat_app.data.wording import counted, shortened
+from offbeat_app.export.pictures.canvas import Band, Canvas, Scale
+from offbeat_app.export.pictures.graph_look import automatic_theta, edge_widths
+from offbeat_app.export.templates import render
+
+_TIMELINE = {"width": 1200, "height": 250}
+_CLOSE_UP = {"width": 560, "height": 140}
+_LANE_HEIGHT = 44
+_MARGIN = 24
+_DIGIT_WIDTH = 6.5
+# The relative rule density that gets the deepest shade.
+_DENSEST = 1.6
+
+_GRAPH_SIZE = 720
+_MOST_EDGES = 5000
+
+
+def timeline_svg(
+    dataset: Dataset,
+    detections: Mapping[str, Detection[Any]],
+    listed: str,
+    marks: Sequence[Mark] = (),
+    start: int = 0,
+    end: int | None = None,
+) -> str:
+    """The points `start` to `end`, with the anomalies of `listed` and a lane for each method."""
+    canvas, plot = _plot(dataset, detections, marks, start, end, **_TIMELINE)
+    lanes = []
+    for method, found in detections.items():
+        lanes.append(
+            {
+                "method": method,
+                "title": DETECTORS[method].title,
+                "line": canvas.line(found.scores, Scale.around(found.scores, _LANE_HEIGHT - 16)),
+                "anomalies": _ranked(canvas, found.anomalies),
+            }
+        )
+    anomalies = _ranked(canvas, detections[listed].anomalies if listed in detections else [])
+    title = f"{shortened(dataset.name)} · {shortened(dataset.column)}"
+    return render("pictures/timeline.svg", **plot, title=title, anomalies=anomalies, lanes=lanes)
+
+
+def close_up_svg(dataset: Dataset, anomaly: Anomaly) -> str:
+    """An anomaly with enough on either side to show what it departs from."""
+    context = max(20, 2 * (anomaly.end - anomaly.start))
+    start, end = anomaly.start - context, anomaly.end + context
+    canvas, plot = _plot(dataset, {}, (), start, end, **_CLOSE_UP)
+    band = canvas.band(anomaly.start, anomaly.end)
+    return render("pictures/timeline.svg", **plot, title="", anomalies=[(None, band)], lanes=[])
+
+
+def graph_svg(graph: Graph) -> str:
+    """The graph where it lies in the embedding: normal edges dark and heavy, rare ones faint."""
+    edges, side = graph.edges, _GRAPH_SIZE - 4 * _MARGIN
+    x, y = (Scale.around(axis, side).y(axis) for axis in graph.nodes.T)
+    x, y = np.round([side - x, y], 1) + 2 * _MARGIN
+    normal = edges.normality >= automatic_theta(edges)
+    widths = edge_widths(edges, normal).round(1)
+    ends = x[edges.source], y[edges.source], x[edges.target], y[edges.target]
+    shown = np.lexsort([edges.weight, normal])[-_MOST_EDGES:]
+    busy = np.bincount(edges.source[normal], minlength=len(x)) > 0
+    return render(
+        "pictures/graph.svg",
+        size=_GRAPH_SIZE,
+        caption=f"{counted(len(x), 'node')}, {normal.sum():,} of "
+        f"{counted(len(normal), 'edge')} normal",
+        edges=zip(*(column[shown].tolist() for column in (*ends, widths, normal)), strict=True),
+        nodes=zip(x.tolist(), y.tolist(), busy.tolist(), strict=True),
+    )
+
+
+def _plot(
+    dataset: Dataset,
+    detections: Mapping[str, Detection[Any]],
+    marks: Sequence[Mark],
+    start: int,
+    end: int | None,
+    width: int,
+    height: int,
+) -> tuple[Canvas, dict[str, Any]]:
+    points = len(dataset.values)
+    start = min(max(start, 0), points - 1)
+    end = points if end is None else min(max(end, start + 1), points)
+    scale = Scale.around(dataset.values[start:end], height)
+    levels = scale.ticks(height // 35)
+    left = _MARGIN + int(_DIGIT_WIDTH * max((len(label) for _, label in levels), default=0))
+    canvas = Canvas(axis_of(dataset), start, end, width - left - _MARGIN)
+    shading = []
+    if "density" in detections:
+        shading = canvas.shading((1 - detections["density"].scores) / _DENSEST)
+    marked = ((mark, dataset.to_points(mark.start, mark.end)) for mark in marks)
+    bands = ((mark.verdict, canvas.band(int(first), int(stop))) for mark, (first, stop) in marked)
+    return canvas, {
+        "width": width,
+        "left": left,
+        "inner": canvas.width,
+        "height": height,
+        "lane_height": _LANE_HEIGHT,
+        "levels": levels,
+        "ticks": canvas.ticks(),
+        "utc": dataset.utc,
+        "shading": shading,
+        "line": canvas.line(dataset.values, scale),
+        "labels": [] if dataset.labels is None else canvas.flagged(dataset.labels),
+        "marks": [(verdict, band) for verdict, band in bands if band],
+    }
+
+
+def _ranked(canvas: Canvas, anomalies: Sequence[Anomaly]) -> list[tuple[int, Band]]:
+    """Those in view, with the strangest last, so that it is drawn on top."""
+    bands = (canvas.band(anomaly.start, anomaly.end) for anomaly in anomalies)
+    return [(rank, band) for rank, band in enumerate(bands, start=1) if band][::-1]

@@ -1,0 +1,86 @@
+"""One page that tells what was found. It holds no script and asks for nothing outside itself."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from offbeat.catalogue import DETECTORS, all_parameters
+from offbeat.results import Detection
+from offbeat_app.data.dataset import Dataset
+from offbeat_app.data.marks import Mark, mark_on
+from offbeat_app.data.times import duration, usual_step
+from offbeat_app.data.wording import counted
+from offbeat_app.export import results
+from offbeat_app.export.exports import mark_records, with_verdicts
+from offbeat_app.export.pictures.svg import close_up_svg, timeline_svg
+from offbeat_app.export.templates import render
+from offbeat_app.prepare.preparation import Preparation
+
+_MOST_CLOSE_UPS = 100
+
+
+def report_html(
+    dataset: Dataset,
+    detections: Mapping[str, Detection[Any]],
+    listed: str,
+    marks: Sequence[Mark] = (),
+    offset: int = 0,
+) -> str:
+    """The anomalies of `listed`, among the other methods' scores. `offset` is as in `results`."""
+    detections = {method: _moved(found, offset) for method, found in detections.items()}
+    anomalies = detections[listed].anomalies if listed in detections else []
+    records = results.anomaly_records(dataset, detections[listed]) if anomalies else []
+    records = with_verdicts(records, marks)
+    step = usual_step(dataset.times)
+    for record, anomaly in zip(records, anomalies, strict=True):
+        points = anomaly.end - anomaly.start
+        record["length"] = duration(points * step) if step else counted(points, "point")
+        record["also"] = [DETECTORS[m].title for m in results.agreeing(anomaly, detections, listed)]
+    in_table = {mark_on(marks, record["start"], record["end"]) for record in records}
+    warnings = [*dataset.warnings]
+    for method, found in detections.items():
+        warnings += (f"{DETECTORS[method].title}: {warning}" for warning in found.warnings)
+    return render(
+        "report.html",
+        dataset=dataset,
+        whole=results.spans(dataset, [0], [len(dataset.values)])[0],
+        method=DETECTORS[listed].title,
+        compared=len(detections) > 1,
+        timeline=timeline_svg(dataset, detections, listed, marks),
+        anomalies=records,
+        close_ups=[close_up_svg(dataset, each) for each in anomalies[:_MOST_CLOSE_UPS]],
+        marks=marks,
+        other_marks=mark_records(dataset, [mark for mark in marks if mark not in in_table]),
+        settings=_settings(dataset, detections, offset),
+        warnings=warnings,
+    )
+
+
+def _moved(found: Detection[Any], offset: int) -> Detection[Any]:
+    """The result in the points of the whole dataset, training part included."""
+    if offset == 0:
+        return found
+    anomalies = [replace(a, start=a.start + offset, end=a.end + offset) for a in found.anomalies]
+    scores = np.concatenate([np.full(offset, np.nan), found.scores])
+    return replace(found, anomalies=anomalies, scores=scores)
+
+
+def _settings(
+    dataset: Dataset, detections: Mapping[str, Detection[Any]], offset: int
+) -> dict[str, dict[str, Any]]:
+    """Under each heading, the values that were used, by the labels of their controls."""
+    labels = {name: parameter.label for name, parameter in all_parameters().items()}
+    settings = {
+        DETECTORS[method].title: {
+            labels.get(name, name): value
+            for name, value in found.parameters.items()
+            if value is not None
+        }
+        for method, found in detections.items()
+    }
+    steps = {Preparation.param[name].label: value for name, value in dataset.steps.items()}
+    if offset:
+        steps["Learned from rows before"] = int(dataset.to_rows(0, offset)[1])
+    return settings | ({"Preparation": steps} if steps else {})

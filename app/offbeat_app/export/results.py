@@ -1,0 +1,129 @@
+"""Results as plain records, in the file's own rows and times whatever the preparation.
+
+`offset` is the point of the dataset at which the analysed part began, after any training part.
+"""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from offbeat.arrays import Floats
+from offbeat.auto.evidence import Finding
+from offbeat.results import Anomaly, Detection
+from offbeat_app.data.dataset import Dataset
+from offbeat_app.data.times import duration, iso_times, usual_step
+from offbeat_app.export.output import inert
+
+Record = dict[str, Any]
+
+SPAN_FIELDS = ["start", "end", "start_time", "end_time"]
+ANOMALY_FIELDS = ["rank", "start", "end", "score", "start_time", "end_time"]
+_ENOUGH_STEPS = 200_000
+
+
+def spans(dataset: Dataset, starts: ArrayLike, ends: ArrayLike) -> list[Record]:
+    """Stretches of points as rows, with the times of their first and last, or None."""
+    first, stop = dataset.to_rows(starts, ends)
+    times: Sequence[str | None] = [None] * (2 * len(first))
+    if (stamps := dataset.original.times) is not None:
+        times = iso_times(stamps[np.concatenate([first, stop - 1])], utc=dataset.utc)
+    fields = (first.tolist(), stop.tolist(), times[: len(first)], times[len(first) :])
+    return [dict(zip(SPAN_FIELDS, span, strict=True)) for span in zip(*fields, strict=True)]
+
+
+def anomaly_fields(found: Detection[Any]) -> list[str]:
+    """Auto's anomalies also have their reasons."""
+    return [*ANOMALY_FIELDS, *(["reason"] if hasattr(found.evidence, "findings") else [])]
+
+
+def anomaly_records(dataset: Dataset, found: Detection[Any], offset: int = 0) -> list[Record]:
+    anomalies = found.anomalies
+    starts = [anomaly.start + offset for anomaly in anomalies]
+    ends = [anomaly.end + offset for anomaly in anomalies]
+    records = [
+        {"rank": index + 1, "score": anomalies[index].score, **span}
+        for index, span in enumerate(spans(dataset, starts, ends))
+    ]
+    for index, finding in enumerate(getattr(found.evidence, "findings", ())):
+        records[index]["reason"] = reason(dataset, starts[index], finding)
+    return [{field: record[field] for field in anomaly_fields(found)} for record in records]
+
+
+def reason(dataset: Dataset, start: int, finding: Finding) -> str:
+    """The reason for Auto's anomaly at this point, with a duration if there are times."""
+    if dataset.times is None or not (step := usual_step(dataset.times[:_ENOUGH_STEPS])):
+        return finding.reason
+    first, last = dataset.times[start : start + finding.lasts][[0, -1]]
+    return finding.reason_in(duration((last - first) / np.timedelta64(1, "ms") + step))
+
+
+def agreeing(anomaly: Anomaly, found: Mapping[str, Detection[Any]], listed: str) -> list[str]:
+    """The methods, other than the listed one, that report some of the same points."""
+    return [
+        method
+        for method, detection in found.items()
+        if method != listed
+        and any(a.start < anomaly.end and anomaly.start < a.end for a in detection.anomalies)
+    ]
+
+
+def summary(dataset: Dataset, parameters: Mapping[str, Any], warnings: Iterable[str]) -> Record:
+    """What every JSON result says about its input."""
+    prepared = {"rows": len(dataset.original.values), "preparation": dataset.steps}
+    return {
+        "parameters": parameters,
+        "column": dataset.column,
+        "points": len(dataset.values),
+        **(prepared if dataset.steps else {}),
+        "warnings": [*dataset.warnings, *warnings],
+    }
+
+
+def detection_record(
+    method: str,
+    dataset: Dataset,
+    found: Detection[Any],
+    offset: int = 0,
+    warnings: Iterable[str] = (),
+) -> Record:
+    """One method's whole result. `warnings` join those of the dataset and the detection."""
+    return {
+        "method": method,
+        **summary(dataset, found.parameters, [*warnings, *found.warnings]),
+        "anomalies": anomaly_records(dataset, found, offset),
+    }
+
+
+def row_scores(dataset: Dataset, scores: Floats, offset: int = 0) -> Floats:
+    """A score for each of the file's rows: NaN for those left out or used for training."""
+    edges = np.arange(len(dataset.values) + 1) if dataset.rows is None else dataset.rows
+    edges = edges[offset:]
+    by_row = np.full(len(dataset.original.values), np.nan)
+    by_row[edges[0] : edges[-1]] = np.repeat(scores, np.diff(edges))
+    # A point inside a hole has no row of its own, and counts towards the next.
+    rowless = np.flatnonzero(np.diff(edges) == 0)
+    np.fmax.at(by_row, edges[rowless], scores[rowless])
+    return by_row
+
+
+def json_text(result: Record) -> str:
+    return json.dumps(result, indent=2, allow_nan=False) + "\n"
+
+
+def csv_text(fields: Sequence[str], records: Iterable[Record]) -> str:
+    """The named fields of each record, with all text made inert."""
+    lines = [_csv_line(fields)]
+    lines += (_csv_line(record[field] for field in fields) for record in records)
+    return "".join(lines)
+
+
+def _csv_line(cells: Iterable[Any]) -> str:
+    # With its own line ending, the writer quotes a cell that holds either of \r and \n.
+    line = io.StringIO()
+    csv.writer(line).writerow(inert(cell) if isinstance(cell, str) else cell for cell in cells)
+    return line.getvalue().removesuffix("\r\n") + "\n"

@@ -1,0 +1,205 @@
+"""What can be done to a column before it is analysed."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import datetime
+from typing import Any, Self
+
+import numpy as np
+import param
+
+from offbeat.arrays import Floats
+from offbeat.errors import InputError
+from offbeat.numerics import hilbert
+from offbeat_app.data import limits
+from offbeat_app.data.dataset import Dataset
+from offbeat_app.data.options import Options
+from offbeat_app.data.table import Table
+from offbeat_app.data.times import iso_time, usual_step
+from offbeat_app.prepare import filters
+from offbeat_app.prepare.resampling import check_step, resample
+
+
+class Preparation(Options):
+    """The steps, in the order in which they are applied. The defaults change nothing."""
+
+    noun = "preparation step"
+
+    start = param.String(
+        "", label="From", doc="Begin at this row, or at this time, such as 2024-03-01 12:00."
+    )
+    end = param.String("", label="Until", doc="Stop before this row or time.")
+    resample = param.String(
+        "",
+        label="Resample to",
+        doc="Average to a regular step: 15min, 1h, a number of rows, or auto (the usual one).",
+    )
+    interpolate = param.Integer(
+        0,
+        bounds=(0, limits.POINTS),
+        softbounds=(0, 50),
+        label="Fill gaps up to",
+        doc="Bridge gaps of up to this many points with a straight line.",
+    )
+    smooth = param.Integer(
+        0,
+        bounds=(0, limits.POINTS),
+        softbounds=(0, 100),
+        label="Smooth over",
+        doc="Replace each point by the mean of this many around it.",
+    )
+    hilbert_order = param.Integer(
+        hilbert.ORDER,
+        bounds=(1, hilbert.MAX_ORDER),
+        softbounds=(2, 12),
+        label="Hilbert order",
+        doc="For a route: how fine the grid over it is. Order 8 has 256 cells a side.",
+    )
+    detrend = param.Integer(
+        0,
+        bounds=(0, limits.POINTS),
+        softbounds=(0, 5000),
+        label="Detrend over",
+        doc="Remove drift that is slower than this many points. Choose several whole cycles.",
+    )
+    difference = param.Boolean(
+        False, label="Difference", doc="Analyse the change from each point to the next."
+    )
+
+    @classmethod
+    def checked(cls, **steps: Any) -> Self:
+        texts = (name for name in ("start", "end", "resample") if steps.get(name) is not None)
+        plan = super().checked(**steps | {name: str(steps[name]).strip() for name in texts})
+        for limit in filter(None, (plan.start, plan.end)):
+            _row_or_time(limit)
+        if plan.resample:
+            check_step(plan.resample.lower())
+        if plan.detrend in (1, 2):
+            raise InputError(f"Detrending over {plan.detrend} leaves no shape. Choose 3 or more.")
+        return plan
+
+    def changed(self) -> dict[str, Any]:
+        """The steps that are not at their defaults."""
+        values = {name: getattr(self, name) for name in self.parameter_names()}
+        return {name: value for name, value in values.items() if value != self.param[name].default}
+
+
+def prepare(
+    table: Table, column: str | None = None, beside: Iterable[str] = (), **steps: Any
+) -> Dataset:
+    """A column after the `Preparation` steps. Those `beside` it get the range and resampling."""
+    plan = Preparation.checked(**steps)
+    others = {other.column: other.values for other in map(table.dataset, beside)}
+    original = replace(table.dataset(column), beside=others)
+    dataset = _prepared(original, plan)
+    if table.route_column in others and dataset.track is not None:
+        route = hilbert.hilbert_series(dataset.track, plan.hilbert_order)
+        dataset = replace(dataset, beside=dataset.beside | {table.route_column: route})
+    return dataset
+
+
+def prepare_reference(table: Table, column: str | None, like: Dataset) -> Dataset:
+    """Normal data, prepared as `like` was, to the same step and box, but without its range."""
+    steps = {name: value for name, value in like.steps.items() if name not in ("start", "end")}
+    step = usual_step(like.times)
+    if steps.get("resample", "").lower() == "auto" and step and step != usual_step(table.times):
+        steps["resample"] = f"{step:.3f}ms"
+    return _prepared(table.dataset(column), Preparation.checked(**steps), like.box)
+
+
+def _prepared(original: Dataset, plan: Preparation, box: hilbert.Box | None = None) -> Dataset:
+    steps = plan.changed()
+    if not original.is_route:
+        steps.pop("hilbert_order", None)
+    if not steps and box is None:
+        return original
+
+    dataset = replace(original, source=original, steps=steps)
+    if plan.start or plan.end:
+        dataset = _in_range(dataset, plan.start, plan.end)
+    if plan.resample:
+        dataset = resample(dataset, plan.resample.lower())
+    if dataset.is_route and dataset.track is not None:
+        # The mean of two cells' numbers may lie anywhere, so it is the positions that are filtered.
+        track = filters.along_track(_filled_and_smoothed, dataset.track, plan)
+        box = box or hilbert.Box.around(track)
+        values = hilbert.hilbert_series(track, plan.hilbert_order, box)
+        dataset = replace(dataset, track=track, box=box)
+    else:
+        values = _filled_and_smoothed(dataset.values, plan)
+    if plan.detrend:
+        values = filters.without_trend(values, plan.detrend)
+    dataset = replace(dataset, values=values)
+    return _differences(dataset) if plan.difference else dataset
+
+
+def _filled_and_smoothed(values: Floats, plan: Preparation) -> Floats:
+    if plan.interpolate:
+        values = filters.fill_gaps(values, plan.interpolate)
+    if plan.smooth > len(values):
+        raise InputError(
+            f"There are only {len(values):,} points, too few to smooth over {plan.smooth:,}."
+        )
+    return filters.moving_mean(values, plan.smooth) if plan.smooth > 1 else values
+
+
+def _in_range(dataset: Dataset, start: str, end: str) -> Dataset:
+    rows = len(dataset.values)
+    first = _row(dataset, start) if start else 0
+    stop = min(_row(dataset, end), rows) if end else rows
+    if first >= stop:
+        extent = f"{dataset.name} has {rows:,} rows"
+        if dataset.times is not None:
+            earliest, latest = (iso_time(time, utc=dataset.utc) for time in dataset.times[[0, -1]])
+            extent += f", from {earliest} to {latest}"
+        raise InputError(
+            f"No row lies from {start or 'the start'} until {end or 'the end'}. {extent}."
+        )
+    return _part(dataset, first, stop)
+
+
+def _row(dataset: Dataset, limit: str) -> int:
+    """The first row at or after the limit."""
+    place = _row_or_time(limit)
+    if isinstance(place, int):
+        return place
+    if dataset.times is None:
+        raise InputError(f"{dataset.name} has no times. Give a row number in place of {limit!r}.")
+    time = np.datetime64(place.replace(tzinfo=None))
+    if (offset := place.utcoffset()) is not None:
+        if not dataset.utc:
+            raise InputError(f"The times in {dataset.name} have no zone. Leave it off {limit!r}.")
+        time -= np.timedelta64(offset)
+    return int(np.searchsorted(dataset.times, time))
+
+
+def _row_or_time(limit: str) -> int | datetime:
+    if re.fullmatch(r"\d{1,18}|\d{1,3}(,\d{3}){1,5}", limit):
+        return int(limit.replace(",", ""))
+    try:
+        return datetime.fromisoformat(limit + "-01" * bool(re.fullmatch(r"\d{4}-\d\d", limit)))
+    except ValueError:
+        raise InputError(
+            f"{limit!r} is neither a row number nor a time such as 2024-03-01 12:00."
+        ) from None
+
+
+def _differences(dataset: Dataset) -> Dataset:
+    """Each change belongs to the point that it leads to, so the first point is dropped."""
+    if len(dataset.values) < 2:
+        raise InputError("Differencing needs two points, and only one is left.")
+    return replace(_part(dataset, 1, len(dataset.values)), values=np.diff(dataset.values))
+
+
+def _part(dataset: Dataset, first: int, stop: int) -> Dataset:
+    kept = slice(first, stop)
+    return replace(
+        dataset,
+        values=dataset.values[kept],
+        times=None if dataset.times is None else dataset.times[kept],
+        labels=None if dataset.labels is None else dataset.labels[kept],
+        rows=np.arange(first, stop + 1) if dataset.rows is None else dataset.rows[first : stop + 1],
+        beside={name: values[kept] for name, values in dataset.beside.items()},
+        track=None if dataset.track is None else dataset.track[kept],
+    )

@@ -1,0 +1,108 @@
+"""Putting a series on a regular grid."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from offbeat.arrays import Ints
+from offbeat.errors import InputError
+from offbeat_app.data import limits
+from offbeat_app.data.dataset import Dataset, Times
+from offbeat_app.data.times import DAY, duration, usual_step
+from offbeat_app.prepare.filters import along_track, bin_means
+
+_UNEVEN = " Rows are analysed as if evenly spaced."
+_STEP = re.compile(r"(\d{1,12}(?:\.\d+)?)?\s*([a-z]+)")
+_MILLISECONDS = {
+    name: size
+    for names, size in {
+        "us": 0.001,
+        "ms": 1,
+        "s sec second seconds": 1000,
+        "min minute minutes": 60_000,
+        "h hour hours": 3_600_000,
+        "d day days": DAY,
+        "w week weeks": 7 * DAY,
+    }.items()
+    for name in names.split()
+}
+
+
+def check_step(step: str) -> None:
+    if step != "auto" and _row_count(step) is None:
+        _length(step)
+
+
+def resample(dataset: Dataset, step: str) -> Dataset:
+    """One point a step: the mean of its rows, missing if it has none, labelled if any is."""
+    points = len(dataset.values)
+    if count := _row_count(step):
+        edges = np.append(np.arange(0, points, count), points)
+        times = None if dataset.times is None else dataset.times[edges[:-1]]
+    elif dataset.times is None:
+        raise InputError(
+            f"{dataset.name} has no times, so it cannot be resampled to {step!r}. "
+            "Give a number of rows, such as 4."
+        )
+    elif step == "auto":
+        times, edges = _usual_grid(dataset.times)
+    else:
+        length, first = _length(step), dataset.times[0]
+        midnight = first.astype("M8[D]")
+        times, edges = _grid(dataset.times, first - (first - midnight) % length, length)
+
+    labels, track = dataset.labels, dataset.track
+    even = tuple(text.replace(_UNEVEN, "") for text in dataset.warnings)
+    return replace(
+        dataset,
+        values=bin_means(dataset.values, edges),
+        times=times,
+        labels=None if labels is None else np.diff(np.append(0, labels.cumsum())[edges]) > 0,
+        warnings=dataset.warnings if count else even,
+        rows=edges if dataset.rows is None else dataset.rows[edges],
+        beside={name: bin_means(values, edges) for name, values in dataset.beside.items()},
+        track=None if track is None else along_track(bin_means, track, edges),
+    )
+
+
+def _row_count(step: str) -> int | None:
+    return int(step) if re.fullmatch(r"[1-9]\d{0,11}", step) else None
+
+
+def _length(step: str) -> np.timedelta64:
+    match = _STEP.fullmatch(step)
+    span = float(match[1] or 1) * _MILLISECONDS.get(match[2], 0) if match else 0
+    if not 0.001 <= span <= 36_500 * DAY:
+        raise InputError(
+            f"{step!r} is not a step to resample to. "
+            "Give one such as 30s, 15min, 1h, 1d or 1w, a number of rows, or auto."
+        )
+    return np.timedelta64(round(span * 1000), "us")
+
+
+def _usual_grid(times: Times) -> tuple[Times, Ints]:
+    step = usual_step(times)
+    if step is None:
+        raise InputError("All rows have the same time, so there is no usual step to resample to.")
+    months = times.astype("M8[M]")
+    if step >= 28 * DAY and (np.diff(months).astype(np.int64) > 0).all():
+        # Months differ in length, so a fixed step would drift against them.
+        apart = np.quantile(np.diff(months).astype(np.int64), 0.5, method="lower")
+        grid, edges = _grid(months, months[0], np.timedelta64(int(apart), "M"))
+        return grid.astype(times.dtype), edges
+    # Each row goes to the nearest step, so that a clock's jitter opens no gaps.
+    length = np.timedelta64(max(round(step * 1000), 1), "us")
+    return _grid(times + length // 2, times[0], length)
+
+
+def _grid(times: Times, first: np.datetime64, step: np.timedelta64) -> tuple[Times, Ints]:
+    """The start of each step, and the rows at which the steps begin and end."""
+    points = int((times[-1] - first) // step) + 1
+    if points > limits.POINTS:
+        raise InputError(
+            f"A step of {duration(float(step / np.timedelta64(1, 'ms')))} would make {points:,} "
+            f"points, and the limit is {limits.POINTS:,}. Choose a longer step or a shorter range."
+        )
+    grid = first + np.arange(points) * step
+    return grid, np.append(np.searchsorted(times, grid), len(times))

@@ -1,0 +1,67 @@
+"""Columns from a NumPy file."""
+
+import io
+import math
+from tokenize import TokenError
+from warnings import catch_warnings
+
+import numpy as np
+import pyarrow as pa
+from numpy.lib import format as npy
+
+from offbeat.errors import InputError
+from offbeat_app.data import limits
+from offbeat_app.data.wording import quoted
+from offbeat_app.reading.column import Column
+from offbeat_app.reading.formats.typed import plain, typed_columns
+from offbeat_app.reading.source import damaged
+
+
+def read_numpy(content: bytes) -> list[Column]:
+    array = _numpy_array(content)
+    if array.dtype.names:
+        names, parts = list(array.dtype.names), [array[name] for name in array.dtype.names]
+    else:
+        parts = list(array.T) if array.ndim == 2 else [array]
+        names = [""] * len(parts)
+    if any(part.ndim != 1 or part.dtype.kind not in "biufMU" for part in parts):
+        raise InputError(
+            f"The array has shape {array.shape} and type {quoted(str(array.dtype))}. "
+            "Save real numbers in one or two dimensions."
+        )
+    try:
+        return typed_columns(names, [plain(pa.array(_native(part))) for part in parts])
+    except (pa.ArrowException, UnicodeError):
+        raise damaged("NumPy file") from None
+
+
+def _numpy_array(content: bytes) -> np.ndarray:
+    """A view of the file's bytes. `np.load` would allot whatever the header claims."""
+    stream = io.BytesIO(content)
+    try:
+        old = npy.read_magic(stream) == (1, 0)
+        with catch_warnings(action="ignore"):
+            read_header = npy.read_array_header_1_0 if old else npy.read_array_header_2_0
+            shape, by_column, kind = read_header(stream)
+    except (ValueError, SyntaxError, TypeError, TokenError):
+        raise damaged("NumPy file") from None
+    if kind.hasobject:
+        raise InputError(
+            "The array holds pickled objects, which could run code. Save it as plain numbers."
+        )
+    lengths = [length for length in shape if length != 1] or [1]
+    limits.check_shape(lengths[0], math.prod(lengths[1:]) * len(kind.names or [kind]))
+    if min(lengths) < 0:
+        raise damaged("NumPy file")
+    try:
+        flat = np.frombuffer(content, kind, math.prod(shape), stream.tell())
+        return flat.reshape(lengths, order="F" if by_column else "C")
+    except ValueError:
+        raise damaged("NumPy file") from None
+
+
+def _native(values: np.ndarray) -> np.ndarray:
+    """In a type and byte order that Arrow takes."""
+    wanted = {"f": "float64", "M": "datetime64[us]"}.get(values.dtype.kind)
+    with np.errstate(all="ignore"):
+        return values.astype(wanted or values.dtype.newbyteorder("="), copy=False)

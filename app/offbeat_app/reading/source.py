@@ -1,0 +1,106 @@
+"""From a path or an upload to a file's bytes, unpacked, and to the format that they show."""
+
+import gzip
+import io
+import re
+import zlib
+from collections.abc import Iterator
+from enum import StrEnum
+from pathlib import Path
+
+from offbeat.errors import InputError
+from offbeat.progress import report
+from offbeat_app.data import limits
+
+TASK = "Reading the file"
+GZIP = b"\x1f\x8b"
+
+_BLOCK = 2**24
+_KEPT_UNMEASURED = 2**27
+_XML_HEAD = 2**14
+_XML_START = re.compile(rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*<")
+_GPX_ROOT = re.compile(rb"<(\w+:|!DOCTYPE\s+)?gpx[\s>/\[]")
+
+
+class Format(StrEnum):
+    TEXT = "Text"
+    WORKBOOK = "Workbook"
+    PARQUET = "Parquet"
+    NUMPY = "NumPy array"
+    GPX = "GPX"
+
+
+_SIGNATURES = {
+    (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"): Format.WORKBOOK,
+    (b"PAR1\x15",): Format.PARQUET,
+    (b"\x93NUMPY",): Format.NUMPY,
+}
+_REFUSED = {
+    (b"\x89PNG", b"\xff\xd8\xff", b"GIF8"): "a picture",
+    (b"%PDF",): "a PDF document",
+    (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): "a pickle, which could run code",
+    (b"\x89HDF",): "an HDF5 file",
+    (b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"BZh91AY", b"7z\xbc\xaf"): "an archive other than gzip",
+}
+
+
+def load(source: Path | bytes) -> bytes:
+    if isinstance(source, bytes):
+        limits.check_upload(len(source))
+        return source
+    limits.check_file(source.stat().st_size)
+    if source.is_file():
+        return source.read_bytes()
+    # A pipe does not tell its size.
+    content = io.BytesIO()
+    with source.open("rb") as stream:
+        while block := stream.read(_BLOCK):
+            limits.check_file(content.tell() + len(block))
+            content.write(block)
+    return content.getvalue()
+
+
+def unpack(packed: bytes) -> bytes:
+    """The content of a gzip file. A large one is measured to its end before any more is kept."""
+    content = io.BytesIO()
+    for block in _unpacked_blocks(packed):
+        if content.tell() <= _KEPT_UNMEASURED < content.tell() + len(block):
+            for _ in _unpacked_blocks(packed):
+                pass
+        content.write(block)
+    return content.getvalue()
+
+
+def format_of(content: bytes) -> Format:
+    for signatures, kind in _REFUSED.items():
+        if content.startswith(signatures):
+            raise not_a_table(kind)
+    if content.startswith(b"PAR1") and content.endswith(b"PAR1"):
+        return Format.PARQUET
+    head = content[:_XML_HEAD].replace(b"\0", b"")  # UTF-16 then reads like ASCII
+    if _XML_START.match(head) and _GPX_ROOT.search(head):
+        return Format.GPX
+    known = (kind for signatures, kind in _SIGNATURES.items() if content.startswith(signatures))
+    return next(known, Format.TEXT)
+
+
+def not_a_table(kind: str) -> InputError:
+    return InputError(f"This is {kind}, not a table that can be read. Export the series as CSV.")
+
+
+def damaged(kind: str) -> InputError:
+    return InputError(f"The {kind} is damaged or cut short. Copy or export it again.")
+
+
+def _unpacked_blocks(packed: bytes) -> Iterator[bytes]:
+    with gzip.open(io.BytesIO(packed)) as stream:
+        while True:
+            try:
+                block = stream.read(_BLOCK)
+            except (OSError, EOFError, zlib.error):
+                raise damaged("gzip file") from None
+            if not block:
+                return
+            limits.check_unpacked(stream.tell())
+            report(TASK, 0.05)
+            yield block

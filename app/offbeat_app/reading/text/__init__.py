@@ -1,0 +1,1 @@
+"""From a text's bytes to columns of cells and numbers."""

@@ -1,0 +1,132 @@
+"""From a column's cells to numbers."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from offbeat.arrays import Flags, Floats
+from offbeat_app.data.wording import counted, quoted
+from offbeat_app.reading.column import Column, as_flags, cast_whole
+from offbeat_app.reading.patterns import GROUPING_SPACES, MISSING, number_pattern
+
+_EITHER_WAY = r"^[-+−]?(?:[1-9]\d{0,2}[.,]\d{3}|\d{1,3})$"
+_WITH_UNIT = r"^[^\pL\d]{0,3}\d[\d.,]* ?\D{1,6}$|^[^\pL\d]{1,3}\d[\d.,]*$"
+_TRUTH_VALUES = ["false", "true"]
+_SAMPLE = 20
+
+
+class Parsed(NamedTuple):
+    values: Floats
+    """NaN where missing."""
+    decimal: str | None
+    """The decimal mark that the column depends on, if any."""
+
+
+def parse_numbers(
+    column: Column, separator: str | None, decimal: str | None, warnings: list[str]
+) -> Parsed | None:
+    """The column's numbers, or None if it holds mostly words or nothing."""
+    if not column.is_text:
+        return None if column.floats is None else _finite(column.floats, ".")
+    if not _has_marks(column):
+        if column.floats is not None:
+            return _finite(column.floats, None)
+    elif column.floats is None or separator != ",":
+        decimal = decimal or _doubtful_decimal_mark(column, separator, warnings)
+    if decimal != "," and column.floats is not None:
+        return _finite(column.floats, ".")
+
+    lowered = pc.utf8_lower(column.cells)
+    missing = _among(lowered, MISSING)
+    if (_among(lowered, _TRUTH_VALUES) | missing).all():
+        return _finite(_as_floats(pc.index_in(lowered, pa.array(_TRUTH_VALUES))), None)
+    if decimal != ",":
+        present = cast_whole(pc.if_else(missing, None, column.cells), pa.float64())
+        if present is not None:
+            return _finite(_as_floats(present), "." if _has_marks(column) else None)
+
+    readable = {mark: column.matches(number_pattern(mark)) for mark in decimal or ".,"}
+    decimal = max(readable, key=lambda mark: readable[mark].sum())
+    words = ~readable[decimal] & ~missing
+    if words.sum() >= readable[decimal].sum():
+        if carries_signs(column):
+            example = column.first(column.matches(_WITH_UNIT))
+            warnings.append(
+                f"Column {quoted(column.name)} was left out, because its numbers carry other "
+                f"signs, as in {example}. Remove them to analyse it."
+            )
+        return None
+    if words.any():
+        warnings.append(
+            f"Column {quoted(column.name)} has {counted(int(words.sum()), 'cell')} with no number, "
+            f"read as missing. The first is {column.first(words)}."
+        )
+    values = _as_floats(_plain(pc.if_else(readable[decimal], column.cells, None), decimal))
+    return _finite(values, decimal if _has_marks(column) else None)
+
+
+def is_empty(column: Column) -> bool:
+    return bool(_among(pc.utf8_lower(column.cells), MISSING).all())
+
+
+def carries_signs(column: Column) -> bool:
+    """Whether most cells are numbers with a unit, a currency or brackets."""
+    return bool(column.matches(_WITH_UNIT).mean() > 0.5)
+
+
+def shows_its_mark(column: Column) -> bool:
+    """Whether one of the first cells has a mark that cannot be read both ways."""
+    head = column.cells[:_SAMPLE].to_pylist()
+    return any(re.search(r"[.,]\d", cell) and not re.match(_EITHER_WAY, cell) for cell in head)
+
+
+def _has_marks(column: Column) -> bool:
+    head = "".join(column.cells[:_SAMPLE].to_pylist())
+    return "." in head or "," in head or bool(column.matches("[.,]").any())
+
+
+def _doubtful_decimal_mark(
+    column: Column, separator: str | None, warnings: list[str]
+) -> str | None:
+    """The likelier decimal mark, if every number reads both ways as 1,250 and 1.250 do."""
+    if shows_its_mark(column):
+        return None
+    marked = column.matches(r"\d[.,]\d")
+    if not marked.any() or (marked & ~column.matches(_EITHER_WAY)).any():
+        return None
+    mark, other = ".," if "." in column.cells[int(marked.argmax())].as_py() else ",."
+    # Beside a bare 950, 1.250 is a thousand and more.
+    groups = column.matches(r"^[-+−]?\d{3}$").any() or mark == separator
+    if mark == "." and separator == ",":
+        return mark
+    if groups or mark == "," or separator == ";":
+        warnings.append(
+            f"In column {quoted(column.name)}, the {mark!r} of {column.first(marked)} was read as "
+            f"{'a thousands separator' if groups else 'a decimal mark'}. "
+            "If that is wrong, set the decimal mark."
+        )
+    return other if groups else mark
+
+
+def _plain(cells: pa.Array, decimal: str) -> pa.Array:
+    grouping = GROUPING_SPACES + ("," if decimal == "." else ".")
+    cells = pc.replace_substring_regex(cells, f"[{grouping}]", "")
+    return pc.replace_substring(pc.replace_substring(cells, ",", "."), "−", "-")
+
+
+def _among(cells: pa.Array, words: list[str]) -> Flags:
+    return as_flags(pc.is_in(cells, pa.array(words)))
+
+
+def _as_floats(cells: pa.Array) -> Floats:
+    return cells.cast(pa.float64()).to_numpy(zero_copy_only=False)
+
+
+def _finite(values: Floats, decimal: str | None) -> Parsed | None:
+    finite = np.isfinite(values)
+    if finite.all():
+        return Parsed(values.copy(), decimal)
+    return Parsed(np.where(finite, values, np.nan), decimal) if finite.any() else None

@@ -1,0 +1,1 @@
+"""From cells to times, and rows into time order."""

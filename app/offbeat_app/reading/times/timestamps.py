@@ -1,0 +1,188 @@
+"""From a column's cells to times."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+from warnings import catch_warnings
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from pandas.tseries.api import guess_datetime_format
+
+from offbeat.errors import InputError
+from offbeat.progress import chunks, report
+from offbeat_app.data.dataset import Times
+from offbeat_app.data.wording import counted, quoted
+from offbeat_app.reading.column import Column, as_text, cast_whole, matches
+from offbeat_app.reading.options import Reading
+from offbeat_app.reading.patterns import CLOCK, DATE, YEAR_LAST
+from offbeat_app.reading.source import TASK
+
+_ZONE = r":\d\d(?:\.\d+)? ?(?:[AP]M )?(?:Z|UTC|GMT|(?:UTC|GMT)?[-+]\d\d?(?::?\d\d)?)$|T\d+Z$"
+UNIT = "datetime64[us]"
+_FIELDS = {"day-first": r"\3-\2-\1", "month-first": r"\3-\1-\2", "year-first": r"\1-\2-\3"}
+_SAMPLE = 200
+_CHUNK = 100_000
+_SLOW_CHUNK = 5_000
+
+
+class Timestamps(NamedTuple):
+    times: Times
+    utc: bool
+    """Whether the file fixes the zone. The times are then in UTC."""
+    date_order: str | None = None
+    unit: str | None = None
+
+
+def holds_dates(column: Column) -> bool:
+    if not column.is_text:
+        return pa.types.is_timestamp(column.stored.type)
+    return column.floats is None and _mostly(column, DATE)
+
+
+def holds_clock_times(column: Column) -> bool:
+    return column.floats is None and _mostly(column, CLOCK)
+
+
+def with_clock(dates: Column, clock: Column) -> Column:
+    """One column from a date's and a time of day's, unless the dates have times of their own."""
+    days = pc.replace_substring_regex(dates.cells, r"[ T]00:00(?::00(?:\.0+)?)?$", "")
+    if matches(days, ":").any():
+        return dates
+    space = pa.scalar(" ", days.type)
+    return replace(dates, stored=pc.binary_join_element_wise(days, clock.cells, space))
+
+
+def parse_dates(column: Column, reading: Reading, warnings: list[str]) -> Timestamps:
+    if reading.time_format and not pa.types.is_timestamp(column.stored.type):
+        return _parse_formatted(column, reading.time_format, warnings)
+    if (clean := clean_times(column)) is not None:
+        times = clean.to_numpy(zero_copy_only=False, writable=True)
+        return Timestamps(filled(times, column, warnings), utc=clean.type.tz is not None)
+    dated = column.matches(DATE)
+    cells, order = pc.if_else(dated, column.cells, None), None
+    if column.matches(YEAR_LAST).any():
+        times, order = _parse_unordered(column, cells, reading.date_order, warnings)
+    else:
+        times = _parse(cells)
+    zoned = column.matches(_ZONE)
+    if zoned.any() and (local := dated & ~zoned).any():
+        warnings.append(f"Times with no zone, such as {column.first(local)}, were read as UTC.")
+    return Timestamps(filled(times, column, warnings), bool(zoned.any()), order)
+
+
+def _mostly(column: Column, pattern: str) -> bool:
+    head = as_text(column.stored[:_SAMPLE])
+    if not pc.max(pc.binary_length(head)).as_py():
+        head = column.cells
+    head = head.filter(pc.not_equal(head, pa.scalar("", head.type)))[:_SAMPLE].to_pylist()
+    return 2 * sum(bool(re.search(pattern, cell, re.ASCII)) for cell in head) > len(head)
+
+
+def clean_times(column: Column) -> pa.Array | None:
+    """The quick way, for typed times and for ISO 8601 that always or never has a zone."""
+    if pa.types.is_timestamp(column.stored.type):
+        return column.stored
+    casts = (cast_whole(column.cells, pa.timestamp("us", zone)) for zone in (None, "UTC"))
+    return next((times for times in casts if times is not None), None)
+
+
+def to_times(text: pd.Series, layout: str) -> Times:
+    report(TASK, 0.7)
+    with catch_warnings(action="ignore"):
+        times = pd.to_datetime(text, format=layout, utc=True, errors="coerce")
+    return times.dt.tz_localize(None).to_numpy(UNIT, copy=True)
+
+
+def _parse_formatted(column: Column, layout: str, warnings: list[str]) -> Timestamps:
+    try:
+        if "%" not in layout:
+            raise ValueError(layout)
+        times = to_times(column.cells.to_pandas(), layout)
+    except (ValueError, re.error):
+        raise InputError(
+            f"The time format cannot be {layout!r}. Use codes as in %d.%m.%Y %H:%M:%S."
+        ) from None
+    return Timestamps(filled(times, column, warnings), utc="%z" in layout.lower())
+
+
+def _parse(cells: pa.Array) -> Times:
+    """Dates that put the year first or spell the month. NaT where that fails."""
+    parts = (cells[start:end].to_pandas() for start, end in chunks(len(cells), _CHUNK))
+    return np.concatenate([_parse_chunk(text) for text in parts])
+
+
+def _parse_chunk(text: pd.Series) -> Times:
+    times = to_times(text, "ISO8601")
+    if not (left := np.isnat(times) & text.notna().to_numpy()).any():
+        return times
+    # The lenient parser would swap the fields of 2024-13-01 to make a date of it.
+    left &= ~text.str.match(r"\d{4}\D(?:1[3-9]|[2-9]\d)", na=False).to_numpy(bool)
+    # It would also take GMT+2 the POSIX way, as two hours behind.
+    text = text.str.replace(r"(?:GMT|UTC)([-+])", r"\1", regex=True)
+    if left.any() and (layout := _layout_of(text[left].iloc[0])):
+        times[left] = to_times(text[left], layout)
+    rows = np.flatnonzero(left & np.isnat(times))
+    for start, end in chunks(len(rows), _SLOW_CHUNK):
+        times[rows[start:end]] = to_times(text.iloc[rows[start:end]], "mixed")
+    return times
+
+
+def _layout_of(cell: str) -> str | None:
+    """A layout that reads cells like this one, far quicker than the lenient parser does."""
+    if twelve_hour := re.fullmatch(r"\d{4}-\d+-\d+ \d+:\d+(:\d+)? [AP]M", cell):
+        return f"%Y-%m-%d %I:%M{':%S' if twelve_hour[1] else ''} %p"
+    with catch_warnings(action="ignore"), suppress(ValueError, OverflowError):
+        layout = guess_datetime_format(cell) or ""
+        return None if re.search("%d.*%m|%Z|%H.*[AaPp][Mm]|%H.*%p", layout) else layout
+    return None
+
+
+def _parse_unordered(
+    column: Column, cells: pa.Array, order: str | None, warnings: list[str]
+) -> tuple[Times, str]:
+    """Dates like 01/02/24, in the given order or in whichever reads more of them."""
+    orders = [order] if order else list(_FIELDS)
+    if not order and column.matches(r"^\d\D|^\d\d?\D\d\d?\D\d{4}|^\d+\.\d+\.").any():
+        orders.remove("year-first")
+    readings = {}
+    for order in orders:
+        iso = pc.replace_substring_regex(cells, YEAR_LAST, _FIELDS[order])
+        iso = pc.replace_substring_regex(iso, r"^([0-6]\d-)", r"20\1")
+        readings[order] = _parse(pc.replace_substring_regex(iso, r"^([7-9]\d-)", r"19\1"))
+    failures = {order: int(np.isnat(times).sum()) for order, times in readings.items()}
+    orders = [order for order in orders if failures[order] == min(failures.values())]
+    if len(orders) == 1 or column.matches(r"^\d+\.\d+\.").any():
+        return readings[orders[0]], orders[0]
+    order = min(orders, key=lambda order: _distance_travelled(readings[order]))
+    fields = " from ".join(order.removesuffix("-first") for order in orders[:2])
+    warnings.append(
+        f"Dates such as {column.first(column.matches(YEAR_LAST))} do not tell {fields}. They were "
+        f"read with the {order.replace('-', ' ')}. If that is wrong, set the date order."
+    )
+    return readings[order], order
+
+
+def _distance_travelled(times: Times) -> int:
+    """Swapping day and month turns a step of a day into one of a month, and so adds to this."""
+    return int(np.abs(np.diff(times[~np.isnat(times)].astype(np.int64))).sum())
+
+
+def filled(times: Times, column: Column, warnings: list[str]) -> Times:
+    """A row with no time takes that of the row before, so that it keeps its place."""
+    unknown = np.isnat(times)
+    if not unknown.any():
+        return times
+    problem = (
+        f"Column {quoted(column.name)} has {counted(int(unknown.sum()), 'cell')} with no readable "
+        f"time. The first is {column.first(unknown)}."
+    )
+    if unknown.mean() > 0.1:
+        raise InputError(
+            f"{problem} Set the time format, date order or time unit, or the time column to none."
+        )
+    warnings.append(f"{problem} Such rows stay beside their neighbours in the file.")
+    return pd.Series(times).ffill().bfill().to_numpy(UNIT)

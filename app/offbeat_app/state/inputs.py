@@ -1,0 +1,67 @@
+"""What the user chose. Everything else in a tab follows from it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import param
+
+from offbeat.tuning.sweep import Cell, sweep
+from offbeat_app.analysis.saved import Analysis
+from offbeat_app.data.table import Table
+from offbeat_app.state.settings import Settings
+from offbeat_app.state.subject import Subject
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """A subject that is ready to be shown."""
+
+    subject: Subject
+    settings: Settings | None = None
+    """None to keep them, or to start afresh if the file is another."""
+    analysis: Analysis | None = None
+
+
+@dataclass(frozen=True)
+class Opening:
+    table: Table | None = None
+    """None for a sample."""
+    column: str | None = None
+    parameters: dict[str, Any] = field(default_factory=dict)
+    top: int | None = None
+    path: Path | bytes | None = None
+    """Where the table came from, so that it can be read again with other options."""
+    reading: dict[str, Any] = field(default_factory=dict)
+    preparation: dict[str, Any] = field(default_factory=dict)
+    beside: tuple[str, ...] = ()
+    """Other columns to show."""
+    sample: str | None = None
+    methods: tuple[str, ...] = ()
+    listed: str | None = None
+    saved: Loaded | None = None
+    """An analysis, which takes the place of all the above."""
+    run_sweep: Callable[..., list[Cell]] = sweep
+    """`offbeat.sweep.sweep`, or the same on a cluster."""
+
+
+class Inputs(param.Parameterized):
+    subject = param.Parameter(doc="The open `Subject`.")
+    settings = param.Parameter(default=Settings())
+    selection = param.Parameter(doc="A `Selection`, or None.")
+    listed = param.String(default="rra", doc="The method whose anomalies are listed.")
+    incoming = param.Parameter(
+        doc="The `Loaded` that is about to be shown. Watch it to drop what belongs to the old "
+        "subject, so that no view meets the two together."
+    )
+
+    def show(self, loaded: Loaded) -> None:
+        kept = self.settings if self.has_file_of(loaded.subject) else self.settings.for_new_data()
+        self.selection = None
+        self.incoming = loaded
+        self.listed = loaded.analysis.listed if loaded.analysis else self.listed
+        self.param.update(subject=loaded.subject, settings=loaded.settings or kept)
+
+    def has_file_of(self, other: Subject | None) -> bool:
+        return bool(self.subject and other and other.recipe.source is self.subject.recipe.source)

@@ -1,0 +1,1 @@
+"""The explorer's cards. None imports another."""

@@ -1,0 +1,112 @@
+"""The ranked list of anomalies."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import panel as pn
+
+from offbeat.catalogue import DETECTORS
+from offbeat.results import Anomaly, Detection
+from offbeat_app.export import results
+from offbeat_app.state.selection import Stretch
+from offbeat_app.state.workspace import Workspace
+from offbeat_app.views import theme
+from offbeat_app.views.view import View
+from offbeat_app.views.widgets.basics import follow, on_user_change
+from offbeat_app.views.widgets.grid import Grid, GridColumn
+
+_SIGNS = {"confirmed": "✓ ", "dismissed": "✕ "}
+_SCORES = {
+    "rra": ("Distance", "How far it is from its nearest match, allowing for its length."),
+    "discords": ("Distance", "How far it is from its nearest match."),
+}
+
+
+class Anomalies(View):
+    name = slot = "anomalies"
+    title = "Anomalies"
+    hint = "The strangest stretches, as the chosen method ranks them. Step with J and K."
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.body = self._grid = Grid(
+            lambda rows: workspace.select_anomaly(rows[0]), sort=("#", False)
+        )
+        self.tools = self._method = pn.widgets.Select(
+            options={detector.title: method for method, detector in DETECTORS.items()},
+            **theme.widget(width=132),
+        )
+        on_user_change(self._method, self._list)
+        self._drawn: tuple[object, ...] = ()
+        workspace.inputs.param.watch(self._draw, "listed")
+        workspace.triage.param.watch(self._draw, "marks")
+        workspace.focusing.param.watch(self._draw, "result")
+        for job in workspace.detections.values():
+            job.param.watch(self._draw, ["result", "busy", "error", "progress"])
+        self._draw()
+
+    def _list(self, method: str) -> None:
+        self.workspace.switch(method, on=True)
+        self.workspace.listed = method
+
+    def _draw(self, *_: object) -> None:
+        method, focus = self.workspace.listed, self.workspace.focus
+        job = self.workspace.detections[method]
+        found = job.result
+        follow(self._method, value=method)
+        if provisional := self.workspace.provisional():
+            self._drawn = ()
+            self._grid.show(list(self._columns(provisional)))
+            self.say("provisional", job, notable=True)
+            return
+        if found is None:
+            self._drawn = ()
+            self._grid.show([])
+            self.say("", job, empty=self.switched_off(method))
+            return
+        selected = [focus.anomaly[1]] if focus.anomaly and focus.anomaly[0] == method else []
+        drawn = self.workspace.results(), method, selected, self.workspace.triage.marks
+        if drawn != self._drawn:
+            self._drawn = drawn
+            self._grid.show(
+                [*self._columns(found.anomalies), self._support(found)], selected=selected
+            )
+        empty = " ".join(found.warnings) or "Nothing stands out. Try another window."
+        note = f"{len(found.anomalies):,} listed"
+        self.say(note, job, empty="" if found.anomalies else empty)
+
+    def _columns(self, anomalies: Sequence[Anomaly]) -> Iterator[GridColumn]:
+        axis = self.workspace.subject.axis
+        starts = [anomaly.start for anomaly in anomalies]
+        lengths = [anomaly.end - anomaly.start for anomaly in anomalies]
+        scores = [anomaly.score for anomaly in anomalies]
+        marks = [self.workspace.triage.mark_at(Stretch(a.start, a.end)) for a in anomalies]
+        ranks = [f"{_SIGNS[m.verdict] if m else ''}{n + 1}" for n, m in enumerate(marks)]
+        yield GridColumn("#", "The rank, and your mark.", range(len(ranks)), ranks.__getitem__, 42)
+        places, width = list(map(axis.place, starts)), 116 if axis.timed else 70
+        yield GridColumn("Start", "Where it begins.", starts, places.__getitem__, width)
+        spans = [axis.duration(length) or f"{length:,}" for length in lengths]
+        yield GridColumn("Length", "How long it lasts.", lengths, spans.__getitem__, 66)
+        name, meaning = _SCORES.get(self.workspace.listed, ("Score", "Higher is stranger."))
+        yield GridColumn(
+            name, meaning, scores, lambda i: f"{scores[i]:#.3g}".rstrip("."), 66, "bar"
+        )
+
+    def _support(self, found: Detection[Any]) -> GridColumn:
+        if self.workspace.listed == "auto":
+            clear = [
+                "clearly" if finding.clear else "barely" for finding in found.evidence.findings
+            ]
+            hint = "Whether it stands out. The inspector says why."
+            return GridColumn("Odd", hint, clear, clear.__getitem__, 58, "text")
+        others = self.workspace.results(), self.workspace.listed
+        agreeing = [results.agreeing(anomaly, *others) for anomaly in found.anomalies]
+        return GridColumn(
+            "Agree",
+            "The other methods that list an anomaly in the same place.",
+            [len(methods) for methods in agreeing],
+            lambda i: ", ".join(DETECTORS[method].title for method in agreeing[i]),
+            58,
+            "dots",
+            lambda i: [theme.METHODS[method] for method in agreeing[i]],
+        )

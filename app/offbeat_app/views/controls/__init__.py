@@ -1,0 +1,1 @@
+"""The explorer's sidebar, top bar and dialogs. None imports another."""

@@ -1,0 +1,71 @@
+"""Keeping the browser told, so that a reload or a dropped connection loses nothing."""
+
+from dataclasses import replace
+from typing import Any
+
+from offbeat.errors import InputError
+from offbeat_app.analysis.saved import Analysis
+from offbeat_app.state.analyses import address
+from offbeat_app.state.workspace import Workspace
+from offbeat_app.views.widgets.keeper import Keeper
+
+
+class Keeping:
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        self.body = self._keeper = Keeper(self._heard)
+        self._greeted = False
+        self._sent: dict[str, Any] = {}
+        workspace.inputs.param.watch(self._keep, ["subject", "settings", "listed"])
+        for job in (workspace.loading, workspace.errand):
+            job.param.watch(self._keep, "busy")
+        workspace.triage.param.watch(self._keep, ["marks", "as_labels"])
+        workspace.bundling.param.watch(lambda event: self._keeper.tell(files=event.new), "result")
+
+    def _heard(self, message: dict[str, Any]) -> None:
+        workspace = self._workspace
+        try:
+            kept = message.get("state") or message.get("marks")
+            analysis = Analysis.from_json(kept) if kept else None
+        except InputError:  # written by a later release, or damaged
+            analysis = None
+        if message.get("hello"):
+            self._greeted = True
+            if analysis is not None and message["files"]:
+                workspace.resuming = analysis
+                self._keeper.tell(resend=True)
+            elif analysis is not None and analysis != replace(workspace.snapshot(), content=None):
+                workspace.open_analysis(analysis)
+            self._keep()
+        elif analysis is not None and analysis.fingerprint == workspace.subject.fingerprint:
+            workspace.triage.marks = workspace.triage.marks or analysis.marks
+
+    def _keep(self, *_: object) -> None:
+        workspace = self._workspace
+        opening = workspace.resuming or workspace.loading.busy or workspace.errand.busy
+        if opening or not self._greeted:
+            return
+        now, recipe = workspace.snapshot(), workspace.subject.recipe
+        if self._changed("state", state := now.to_json()):
+            self._keeper.tell(state=state, query=address(now))
+
+        opened = self._changed("data", now.fingerprint)
+        if opened and not now.marks:
+            self._keeper.tell(recall=now.fingerprint)
+        if self._changed("marks", now.marks) and (now.marks or not opened):
+            marks = Analysis(fingerprint=now.fingerprint, marks=now.marks).to_json()
+            self._keeper.tell(marks=marks, of=now.fingerprint)
+
+        normal = recipe.normal if now.normal_file else None
+        uploads = now.fingerprint if now.content else None, normal, workspace.settings.model
+        if self._changed("files", uploads):
+            if any(uploads):
+                workspace.bundling.submit(uploads, now.to_bytes)
+            else:
+                workspace.bundling.clear()
+                self._keeper.tell(files=None)
+
+    def _changed(self, what: str, value: object) -> bool:
+        changed = what not in self._sent or self._sent[what] != value
+        self._sent[what] = value
+        return changed

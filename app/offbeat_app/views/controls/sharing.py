@@ -1,0 +1,151 @@
+"""The dialog for saving an analysis, exporting results, and copying them as code."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import PurePath
+from typing import Any
+
+import panel as pn
+from markupsafe import Markup
+from panel.viewable import Viewable
+
+from offbeat.catalogue import DETECTORS
+from offbeat.errors import InputError
+from offbeat.results import Detection
+from offbeat_app.analysis.snippets import as_command, as_python
+from offbeat_app.export import exports
+from offbeat_app.export.pictures.svg import graph_svg, timeline_svg
+from offbeat_app.export.report import report_html
+from offbeat_app.state.analyses import with_data
+from offbeat_app.state.workspace import Workspace
+from offbeat_app.views import theme
+from offbeat_app.views.widgets.basics import Text, button, column, row
+from offbeat_app.views.widgets.shell import Shell
+
+Make = Callable[[], bytes | str]
+
+_COPY = """
+const text = source.value;
+if (navigator.clipboard) navigator.clipboard.writeText(text).catch(() => prompt("Copy this", text));
+else prompt("Copy this", text);
+"""
+
+
+class SharingDialog:
+    def __init__(self, workspace: Workspace, shell: Shell) -> None:
+        self._workspace, self._shell = workspace, shell
+        self._status = Text(sizing_mode="stretch_width")
+        self._code = {"command": _code_box("Command", 58), "Python": _code_box("Python", 170)}
+        groups = {
+            "Analysis": [
+                ("Save with the data", ".offbeat", "One file that reopens everything."),
+                ("Save without the data", ".offbeat", "Reopens beside the same data file."),
+            ],
+            "To read": [
+                ("Report", "-report.html", "One page that opens offline."),
+                ("Series PNG", "-series.png", "The visible range, as a picture."),
+                ("Series SVG", "-series.svg", "The visible range, as a drawing."),
+                ("Graph PNG", "-graph.png", "The Series2Graph plot, as a picture."),
+                ("Graph SVG", "-graph.svg", "The Series2Graph plot, as a drawing."),
+            ],
+            "Data": [
+                ("Anomalies CSV", "-anomalies.csv", "The list on show, with your marks."),
+                ("Anomalies JSON", "-anomalies.json", "The list on show, with its parameters."),
+                ("Scores", "-scores.csv", "Every method's score for every row."),
+                ("Rules", "-rules.csv", "The grammar's rules."),
+                ("GraphML", "-graph.graphml", "The graph, for Gephi or NetworkX."),
+                ("Marks", "-marks.csv", "Your marks and notes."),
+                ("Labelled data", "-labelled.csv", "The series with marks as TimeEval labels."),
+            ],
+        }
+        lines = [
+            _line(
+                title, *(button(n, hint, partial(self._export, n, end)) for n, end, hint in items)
+            )
+            for title, items in groups.items()
+        ]
+        copies = [column(box, _copier(name, box)) for name, box in self._code.items()]
+        self.body = column(*lines, self._status, *copies)
+        shell.panes.param.watch(self._follow, "shown")
+        workspace.errand.param.watch(self._follow, ["busy", "error"])
+        self._follow()
+
+    def _follow(self, *_: object) -> None:
+        workspace = self._workspace
+        if "sharing" not in self._shell.panes.shown:
+            return
+        used = workspace.settings.parameters_of(workspace.listed)
+        analysis = replace(workspace.snapshot(), parameters=used)
+        self._code["command"].value = as_command(analysis, workspace.listed)
+        self._code["Python"].value = as_python(analysis, workspace.listed)
+        status = "Preparing the file…" if workspace.errand.busy else workspace.errand.error
+        self._status.show(
+            *([Markup('<div class="warning">{}</div>').format(status)] if status else [])
+        )
+
+    def _export(self, what: str, ending: str) -> None:
+        stem = PurePath(self._workspace.subject.recipe.name).name.partition(".")[0] or "offbeat"
+        make = self._makers()[what]
+
+        def content() -> bytes:
+            return made.encode() if isinstance(made := make(), str) else made
+
+        self._workspace.run_errand(content, partial(self._shell.download, stem + ending))
+
+    def _makers(self) -> dict[str, Make]:
+        """Each export, bound to the state as it is now, to be made on another thread."""
+        workspace = self._workspace
+        subject, listed, marks = workspace.subject, workspace.listed, workspace.triage.marks
+        dataset, found, analysis = subject.dataset, workspace.results(), workspace.snapshot()
+        start, end = workspace.visible.start, workspace.visible.end
+
+        def result(method: str) -> Detection[Any]:
+            if method not in found:
+                raise InputError(f"That needs a result of {DETECTORS[method].title}. Switch it on.")
+            return found[method]
+
+        def with_listed() -> dict[str, Detection[Any]]:
+            return found | {listed: result(listed)}
+
+        def series() -> str:
+            return timeline_svg(dataset, with_listed(), listed, marks, start, end)
+
+        def graph() -> str:
+            return graph_svg(result("series2graph").evidence)
+
+        return {
+            "Save with the data": lambda: with_data(analysis, subject.recipe).to_bytes(),
+            "Save without the data": replace(analysis, content=None).to_bytes,
+            "Report": lambda: report_html(dataset, with_listed(), listed, marks),
+            "Series PNG": series,
+            "Series SVG": series,
+            "Graph PNG": graph,
+            "Graph SVG": graph,
+            "Anomalies CSV": lambda: exports.anomalies_csv(dataset, listed, result(listed), marks),
+            "Anomalies JSON": lambda: exports.anomalies_json(
+                dataset, listed, result(listed), marks
+            ),
+            "Scores": lambda: exports.scores_csv(dataset, found),
+            "Rules": lambda: exports.rules_csv(dataset, result("density").evidence.grammar),
+            "GraphML": lambda: exports.graph_graphml(result("series2graph").evidence),
+            "Marks": lambda: exports.marks_csv(dataset, marks),
+            "Labelled data": lambda: exports.labelled_csv(dataset, marks),
+        }
+
+
+def _line(title: str, *buttons: Viewable) -> Viewable:
+    heading = Text(width=66, align="center")
+    heading.show(Markup("<b>{}</b>").format(title))
+    return row(heading, *buttons)
+
+
+def _code_box(label: str, height: int) -> pn.widgets.TextAreaInput:
+    options = theme.widget(sizing_mode="stretch_width", height=height + 20, css_classes=["code"])
+    return pn.widgets.TextAreaInput(label=label, max_length=10**6, resizable=False, **options)
+
+
+def _copier(name: str, box: pn.widgets.TextAreaInput) -> Viewable:
+    copy = button(f"Copy as {name}", "It gives the anomalies that the page lists.", lambda: None)
+    copy.js_on_click(args={"source": box}, code=_COPY)
+    return copy

@@ -1,0 +1,102 @@
+"""The sidebar's controls, made from the detectors' parameters."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import param
+from panel.viewable import Viewable
+
+from offbeat.catalogue import DETECTORS
+from offbeat_app.analysis.parameters import page_parameters
+from offbeat_app.state.workspace import Workspace
+from offbeat_app.views.widgets import fields
+from offbeat_app.views.widgets.basics import column
+from offbeat_app.views.widgets.fields import Choice
+from offbeat_app.views.widgets.slider import Slider
+
+_ALWAYS_SHOWN = ("window", "paa", "alphabet", "density_threshold")
+_SECTIONS = {"density": "Grammar", "rra": "Grammar", "series2graph": "Graph"}
+# A slider for a length ends here; a longer one can be typed.
+_LONGEST_TRAVEL = 5000
+
+
+class Controls:
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        self._parameters = page_parameters()
+        self._controls: dict[str, Viewable] = {}
+        self._top = Slider(
+            self._set_top,
+            label="Anomalies",
+            hint="How many anomalies each method lists.",
+            travel=[1, 30],
+            limits=[1, 500],
+        )
+        self._compare = Choice(self._parameters["compare"], lambda c: workspace.set(compare=c))
+        shown = [self._control(name) for name in _ALWAYS_SHOWN]
+        self.main = column(self._compare.body, *shown[:3], self._top, *shown[3:])
+        workspace.inputs.param.watch(self._follow, ["subject", "settings"])
+        for job in workspace.detections.values():
+            job.param.watch(self._follow, "result")
+        self._follow()
+
+    def section(self, title: str) -> Viewable:
+        made = column(*map(self._control, sections()[title]))
+        self._follow()
+        return made
+
+    def _control(self, name: str) -> Viewable:
+        control = fields.field(self._parameters[name], partial(self._set, name))
+        if _is_length(self._parameters[name]):
+            control.logarithmic = True
+        self._controls[name] = control
+        return control
+
+    def _set(self, name: str, value: Any) -> None:
+        continues = getattr(self._controls[name], "continues", False)
+        with self._workspace.history.step(new=not continues):
+            self._workspace.set(**{name: value})
+
+    def _set_top(self, top: int) -> None:
+        with self._workspace.history.step(new=not self._top.continues):
+            self._workspace.settings = replace(self._workspace.settings, top=top)
+
+    def _follow(self, *_: object) -> None:
+        workspace = self._workspace
+        self._top.value = workspace.settings.top
+        self._compare.show(workspace.settings.value("compare"))
+        used: dict[str, Any] = {}
+        for job in workspace.detections.values():
+            used = (job.result.parameters if job.result else {}) | used
+        for name, control in self._controls.items():
+            value = workspace.settings.value(name)
+            if name == "normalize":
+                value = workspace.settings.parameters_of("discords").get(name, True)
+            fields.show(control, self._parameters[name], value, used.get(name))
+            if _is_length(self._parameters[name]):
+                low = self._parameters[name].bounds[0]
+                high = min(len(workspace.subject) // 2, max(_LONGEST_TRAVEL, used.get(name) or 0))
+                points = value or used.get(name)
+                duration = workspace.subject.axis.duration(points) if points else ""
+                control.param.update(travel=[low, max(low + 1, high)], note=duration)
+        axis, periods = workspace.subject.axis, workspace.subject.periods if used else []
+        self._controls["window"].shortcuts = [[axis.duration(p) or f"{p:,}", p] for p in periods]
+
+
+def _is_length(parameter: param.Parameter) -> bool:
+    """Lengths in points are the whole numbers that the data can decide."""
+    return isinstance(parameter, param.Integer) and parameter.allow_None
+
+
+def sections() -> dict[str, list[str]]:
+    """The other parameters, under the name of the first method that has them."""
+    found: dict[str, list[str]] = {}
+    placed = {*_ALWAYS_SHOWN, "use_graph"}  # which has no effect
+    own = {"normalize": "discords"}  # the others follow Compare
+    for method, detector in DETECTORS.items():
+        for name in detector.parameter_names():
+            if name not in placed and own.get(name, method) == method:
+                placed.add(name)
+                found.setdefault(_SECTIONS.get(method, detector.title), []).append(name)
+    return found
