@@ -25,7 +25,7 @@ LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127
 LOCAL_SWEEP = """
 import pickle, sys
 from offbeat.series import Series
-from offbeat.sweep import sweep
+from offbeat.tuning.sweep import sweep
 grid, values, labels = pickle.load(sys.stdin.buffer)
 cells = sweep("rra", grid, Series.with_normal_stretch(values, 0, 400), 3, labels)
 pickle.dump(cells, sys.stdout.buffer)

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import offbeat
-from offbeat_app.cli.options import declared, flag
+from offbeat_app.cli.options import flag
 from offbeat_app.prepare.preparation import Preparation
 from offbeat_app.reading.options import Reading
 from tests.signals import FAULT, PERIOD, faulty, sine
@@ -20,8 +20,8 @@ def printed(run, command):
 @pytest.mark.parametrize("command", ["detect", "grammar", "serve"])
 def test_help_lists_each_flag_under_its_heading(run, command):
     reading, preparation = run(f"{command} --help").stdout.split("\nPreparation")
-    assert all(flag(name) in reading.split("\nReading")[1] for name in declared(Reading))
-    assert all(flag(name) in preparation.split("\nMethod")[0] for name in declared(Preparation))
+    assert all(flag(name) in reading.split("\nReading")[1] for name in Reading.parameter_names())
+    assert all(flag(name) in preparation.split("\nMethod")[0] for name in Preparation.parameter_names())
 
 
 def test_a_reading_flag_overrules_the_guess(run):

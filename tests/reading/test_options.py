@@ -118,7 +118,7 @@ def test_a_wrong_option_is_refused_with_what_would_work(options, cause):
 
 
 def test_the_options_load_without_the_table_libraries():
-    code = "import sys, offbeat_app.files.options; print({'pandas', 'pyarrow'} & set(sys.modules))"
+    code = "import sys, offbeat_app.reading.options; print({'pandas', 'pyarrow'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 

@@ -66,7 +66,7 @@ class Cluster:
         )
         self.workers = Workers(self._submit, self._count_threads)
         self.sweep = partial(sweep, venue=self._venue)
-        """As `offbeat.sweep.sweep`. Several threads may call it at once."""
+        """As `offbeat.tuning.sweep.sweep`. Several threads may call it at once."""
 
     @contextmanager
     def watched(self) -> Iterator[None]:

@@ -43,7 +43,7 @@ class Opening:
     saved: Loaded | None = None
     """An analysis, which takes the place of all the above."""
     run_sweep: Callable[..., list[Cell]] = sweep
-    """`offbeat.sweep.sweep`, or the same on a cluster."""
+    """`offbeat.tuning.sweep.sweep`, or the same on a cluster."""
 
 
 class Inputs(param.Parameterized):

@@ -1,1 +1,1 @@
-"""The few controls that Panel lacks. Each has its script and style sheet in `assets/`."""
+"""The few controls that Panel lacks. Each has its script and style sheet beside it."""
