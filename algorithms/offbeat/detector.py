@@ -104,7 +104,7 @@ class Detector(Method, Generic[Evidence]):
             found = detector._detect(series, top)
         anomalies, scores = found.anomalies, found.scores
         warnings += missing_values(series, self.bridges_gaps)
-        if nothing_to_find := _nothing_to_find(series):
+        if nothing_to_find := why_nothing_differs(series):
             anomalies, scores = [], np.zeros(len(series))
             warnings.append(nothing_to_find)
         else:
@@ -133,7 +133,7 @@ class Detector(Method, Generic[Evidence]):
         # With no room for that, no length is special, so nearly all points may be scored.
         fitting = max(shortest, min(room, _between_gaps(series, 0.9)))
         detector.window = wanted if wanted <= room else fitting
-        if _nothing_to_find(series):
+        if why_nothing_differs(series):
             return detector, []
         return detector, detector._window_warnings(series, period, wanted)
 
@@ -278,7 +278,7 @@ def missing_values(series: Series, bridged: bool = False) -> list[str]:
     return [f"{values} missing, in {gaps}. {effect}"]
 
 
-def _nothing_to_find(series: Series) -> str | None:
+def why_nothing_differs(series: Series) -> str | None:
     """Why no part of the series can differ from the rest, if none can."""
     period = exact_period(series)
     # Against a reference, even a constant is news, unless the reference is that same constant.

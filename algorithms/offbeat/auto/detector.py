@@ -7,7 +7,7 @@ from offbeat.auto.measures.survey import survey
 from offbeat.auto.merging import ranked
 from offbeat.auto.reasons import explain
 from offbeat.auto.votes import Weighing
-from offbeat.detector import Detector
+from offbeat.detector import Detector, why_nothing_differs
 from offbeat.results import Anomaly, Findings
 from offbeat.series import Series
 
@@ -33,7 +33,7 @@ class Auto(Detector[Explanation]):
 
     def _detect(self, series: Series, top: int) -> Findings[Explanation]:
         surveyed = survey(series, self.window)
-        events, scores = ranked(surveyed, top, Weighing())
+        events, scores = ranked(surveyed, 0 if why_nothing_differs(series) else top, Weighing())
         anomalies = [
             Anomaly(outline.start - series.offset, outline.end - series.offset, score)
             for outline, score, _ in events

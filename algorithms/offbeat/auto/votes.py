@@ -73,7 +73,9 @@ def votes_of(survey: Survey, weighing: Weighing) -> list[Vote]:
         votes.append(_bent(_out_of_season(own, survey, weighing.value_margin), 4, 0.3))
     for measure, clear in _CLEAR_AT.items():
         if own := curves(measure):
-            votes.append(_bent(_beyond(own, survey, clear / of_values), 4, 0.1))
+            # Cycles that differ shift the level, but what keeps time has no excursions.
+            timely = measure is Measure.EXCURSION and survey.season and survey.season.strong
+            votes.append(_bent(_beyond(own, survey, clear / (1 if timely else of_values)), 4, 0.1))
     if own := curves(Measure.SHAPE, Measure.TEXTURE, Measure.SPIKE, Measure.NOISE):
         votes.append(_bent(_lone_shape(own, survey, weighing.lone_margin), 0.6, 1, of_shapes))
     if own := curves(Measure.RARITY):

@@ -48,7 +48,10 @@ def _periods_of(values: Floats) -> tuple[int, ...]:
     # A few wild values would drown the cycle, unless they are the cycle, as a train of pulses is.
     ordered = np.sort(filled)
     periods: tuple[int, ...] = ()
-    for share, cycles in ((0.01, 2), (0.001, 8)):
+    # So would an outage, which is set aside only if no cycle shows otherwise.
+    for share, cycles in ((0.01, 2), (0.001, 8), (0.1, 8)):
+        if periods and share > 0.01:
+            break
         wild = max(1, round(share * len(filled)))
         low, high = ordered[wild], ordered[-1 - wild]
         reined = filled.clip(1.5 * low - high / 2, 1.5 * high - low / 2)

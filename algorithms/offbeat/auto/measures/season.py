@@ -1,10 +1,11 @@
 """What is usual at each time of the day, week or other cycle that keeps time."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from offbeat.arrays import Floats
+from offbeat.arrays import Flags, Floats, runs
 from offbeat.auto.measures.curves import Heights
 from offbeat.auto.measures.filters import centred_average, moving_average, running_median
 from offbeat.auto.measures.signal import Signal
@@ -16,6 +17,7 @@ _CYCLES = 8
 _FEWEST_CYCLES = 4
 _SHORTEST = 6
 _WEEK = 7
+_SHORTEST_BREAK = 3
 # A season must leave less than this share of what a moving average leaves unexplained.
 _USEFUL = 0.85
 _STRONG = 0.4
@@ -51,16 +53,34 @@ def season_of(signal: Signal, periods: list[int]) -> Season | None:
                 best, least = length, left
     if best is None:
         return None
-    swings = np.where(signal.missing, np.nan, _swings(signal.values, round(best)))
-    # A fault that lasts for cycles can outvote the sound ones near it. Cycles from all over the
-    # series show where it is, so that it can be left out.
-    profile = same_time(swings, best * max(1, round(len(signal) / best / _CYCLES / 1.5)))
-    misfits = centred_average(np.nan_to_num(np.abs(swings - profile)), round(best / 4))
-    swings[misfits > _FAULTY * np.median(misfits[~signal.missing])] = np.nan
-    sound = _median_of_cycles(swings, best, _CYCLES)
-    profile = np.where(np.isnan(sound), profile, sound)
+    parts = (
+        _profile(signal.values[part], signal.missing[part], best) for part in _spells(signal, best)
+    )
+    swings, profile = np.hstack(list(parts))
     left, whole = (np.nanpercentile(np.abs(part), 97) for part in (swings - profile, swings))
     return Season(best, signal.values - profile, strong=bool(left < _STRONG * whole))
+
+
+def _spells(signal: Signal, length: float) -> list[slice]:
+    """After a gap the cycle may be another, so each side with enough cycles is on its own."""
+    edges, enough = [0], _CYCLES * length
+    for start, end in zip(*runs(signal.missing), strict=True):
+        own = start > signal.offset and end - start >= _SHORTEST_BREAK
+        if own and min(start - max(edges[-1], signal.offset), len(signal) - end) >= enough:
+            edges.append(end)
+    return [slice(*bounds) for bounds in pairwise([*edges, len(signal)])]
+
+
+def _profile(values: Floats, missing: Flags, length: float) -> Floats:
+    """2 × points: each one's swing, NaN in a gap or a fault, and the usual swing at that time."""
+    swings = np.where(missing, np.nan, _swings(values, round(length)))
+    # A fault that lasts for cycles can outvote the sound ones near it. Cycles from all over the
+    # series show where it is, so that it can be left out.
+    profile = same_time(swings, length * max(1, round(len(values) / length / _CYCLES / 1.5)))
+    misfits = centred_average(np.nan_to_num(np.abs(swings - profile)), round(length / 4))
+    swings[misfits > _FAULTY * np.median(misfits[~missing])] = np.nan
+    sound = _median_of_cycles(swings, length, _CYCLES)
+    return np.stack([swings, np.where(np.isnan(sound), profile, sound)])
 
 
 def _swings(values: Floats, length: int) -> Floats:
