@@ -46,6 +46,33 @@ def run(data: Path) -> Iterator[Report]:
                 *(f"{_peak_bytes(reader, path) / 1e6:,.0f} MB" for reader in _READERS),
             )
     yield report
+    yield _long_table()
+
+
+def _long_table() -> Report:
+    report = Report(
+        "A long table beside pandas",
+        "Five million rows of `timestamp,sensor,value` with 50 series, which Offbeat also turns "
+        "into columns. The best of three.",
+        ["Series", "Time", "pandas", "Ratio", "At most 3×"],
+    )
+    rows = np.arange(5_000_000)
+    with TemporaryDirectory() as folder:
+        for order, (series, step) in {
+            "interleaved": (rows % 50, rows // 50),
+            "stacked": (rows // 100_000, rows % 100_000),
+        }.items():
+            table = {
+                "timestamp": np.datetime64("2024-01-01", "s") + step,
+                "sensor": pa.array([f"pump-{n}" for n in range(50)]).take(series),
+                "value": np.round(series + np.sin(step / 50), 6),
+            }
+            plain = pyarrow.csv.WriteOptions(quoting_style="none")
+            pyarrow.csv.write_csv(pa.table(table), path := Path(folder) / "long.csv", plain)
+            ours, peer = (best_seconds(partial(read, path), 3) for read in _READERS.values())
+            met = report.check(order, ours <= 3 * peer)
+            report.add(order, f"{ours:.2f} s", f"{peer:.2f} s", f"{ours / peer:.2f}×", met)
+    return report
 
 
 def _written(path: Path, rows: int) -> Path:

@@ -36,7 +36,9 @@ FORMAT_1 = Analysis(
     model=(FIXTURES / "exemplars-1.model").read_bytes(),
     marks=(Mark(200, 220, "confirmed", "Ventil klemmt\n<b>x</b>"), Mark(300, 310, "dismissed")),
     marks_as_labels=True,
+    resolved={"separator": "semicolon", "skip_rows": 0, "edition": "1"},
 )
+FORMAT_2 = replace(FORMAT_1, resolved={"edition": "2", "missing": "-9999", "rate": 0.5})
 
 
 def zipped(members, packing=zipfile.ZIP_DEFLATED):
@@ -49,6 +51,10 @@ def zipped(members, packing=zipfile.ZIP_DEFLATED):
 
 def header(**changes):
     return json.dumps(json.loads(FORMAT_1.to_json()) | changes)
+
+
+def test_format_2_opens_whole():
+    assert Analysis.from_bytes((FIXTURES / "analysis-2.offbeat").read_bytes()) == FORMAT_2
 
 
 def test_format_1_opens_whole():

@@ -21,7 +21,9 @@ def printed(run, command):
 def test_help_lists_each_flag_under_its_heading(run, command):
     reading, preparation = run(f"{command} --help").stdout.split("\nPreparation")
     assert all(flag(name) in reading.split("\nReading")[1] for name in Reading.parameter_names())
-    assert all(flag(name) in preparation.split("\nMethod")[0] for name in Preparation.parameter_names())
+    assert all(
+        flag(name) in preparation.split("\nMethod")[0] for name in Preparation.parameter_names()
+    )
 
 
 def test_a_reading_flag_overrules_the_guess(run):

@@ -75,7 +75,7 @@ def test_the_usual_step_follows_calendar_months():
 
 def test_a_resampled_series_is_not_said_to_be_uneven():
     rows = "".join(f"2024-01-{day:02},{day}.5\n" for day in [1, 2, 3, 4, 9, 10])
-    source = read_table(f"time,v\n{rows}".encode())
+    source = read_table(f"time,v\n{rows}".encode(), holes="joined")
     assert "evenly" in " ".join(prepare(source).warnings)
     assert "evenly" not in " ".join(prepare(source, resample="auto").warnings)
 

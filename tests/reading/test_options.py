@@ -34,6 +34,10 @@ def test_the_table_says_what_was_understood():
         "time_unit": None,
         "time_format": None,
         "label_column": "label",
+        "id_column": "none",
+        "missing": "none",
+        "holes": "gaps",
+        "time_zone": None,
     }
     assert table.choices["label_column"] == ["none", "label"]
     assert dict(table.facts) == {
@@ -118,7 +122,9 @@ def test_a_wrong_option_is_refused_with_what_would_work(options, cause):
 
 
 def test_the_options_load_without_the_table_libraries():
-    code = "import sys, offbeat_app.reading.options; print({'pandas', 'pyarrow'} & set(sys.modules))"
+    code = (
+        "import sys, offbeat_app.reading.options; print({'pandas', 'pyarrow'} & set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 

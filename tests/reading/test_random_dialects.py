@@ -65,6 +65,50 @@ def test_the_table_comes_back_by_guess_and_by_what_was_understood(seed):
     assert again.understood == table.understood
 
 
+@pytest.mark.parametrize("seed", range(150))
+def test_the_values_come_back_from_any_layout(seed):
+    random = np.random.default_rng(seed)
+
+    def any_of(*choices):
+        return choices[random.integers(len(choices))]
+
+    times = pd.date_range("2024-03-10 06:30", periods=any_of(30, 300), freq="5h")
+    ids = any_of([""], ["north", "south"], ["7", "12", "31"])
+    values = np.round(random.normal(50, 5, (len(ids), len(times))), 2)
+    clock_names, clock, clock_units = any_of(
+        (["time"], "%Y-%m-%d %H:%M", ["-"]),
+        (["date", "hour"], "%d.%m.%Y|%H:%M", ["dd.mm.yyyy", "hh:mm"]),
+        (["year", "month", "day", "hour", "minute"], "%Y|%m|%d|%H|%M", ["-"] * 5),
+    )
+    rows = [
+        [*time.strftime(clock).split("|"), *[name] * bool(name), f"{values[series, row]:.2f}"]
+        for series, name in enumerate(ids)
+        for row, time in enumerate(times)
+    ]
+    if any_of(False, True):  # interleaved
+        rows = [row for first in range(len(times)) for row in rows[first :: len(times)]]
+    names = [*clock_names, *["sensor"] * bool(ids[0]), "flow"]
+    padding = [""] * any_of(0, len(names) - 2)
+    table = [
+        *any_of(
+            [],
+            [["Plant report", *padding]],
+            [["Site", "Mill", *padding], ["Gain", "2.5", *padding], []],
+        ),
+        names,
+        *any_of([], [[*clock_units, *["-"] * bool(ids[0]), "l/s"]]),
+        *rows[:: any_of(1, -1)],
+        *any_of(
+            [],
+            [[], ["End of report", *padding]] * 4,
+            [[""] * (len(names) - 1) + [f"{values.sum():.2f}"]],
+        ),
+    ]
+    read = read_table("\n".join(map(any_of(",", ";", "\t").join, table)).encode())
+    assert_array_equal([read.columns[name or "flow"] for name in ids], values)
+    assert_array_equal(read.times, times)
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_the_quick_way_equals_the_careful_way(monkeypatch, seed):
     content, values, labels = written(seed)

@@ -5,6 +5,7 @@ import pytest
 from offbeat import InputError
 from offbeat_app.reading.reader import read_table
 from offbeat_app.traces.cutting import cut_traces
+from offbeat_app.traces.options import AS_THEY_STAND
 
 
 def cycles(count=12, points=48):
@@ -13,7 +14,9 @@ def cycles(count=12, points=48):
 
 
 def table(frame, name="runs.csv", header=True):
-    return read_table(pd.DataFrame(frame).to_csv(index=False, header=header).encode(), name)
+    return read_table(
+        pd.DataFrame(frame).to_csv(index=False, header=header).encode(), name, **AS_THEY_STAND
+    )
 
 
 def cut(frame, header=True, **options):

@@ -26,7 +26,7 @@ from offbeat_app.data.wording import quoted
 from offbeat_app.prepare.preparation import Preparation
 from offbeat_app.reading import options, samples
 
-VERSION = 1
+VERSION = 2
 SUFFIX = ".offbeat"
 
 _FORMAT = "offbeat analysis"
@@ -66,6 +66,8 @@ class Analysis:
     model: bytes | None = field(default=None, repr=False)
     marks: tuple[Mark, ...] = ()
     marks_as_labels: bool = False
+    resolved: dict[str, Any] = field(default_factory=dict)
+    """Every reading option as it came out, so that no later guess can move a row or a name."""
 
     def to_json(self) -> str:
         """All but `content`, `normal_file` and `model`."""
@@ -73,7 +75,7 @@ class Analysis:
 
     @classmethod
     def from_json(cls, text: str) -> "Analysis":
-        return _version_1(_parsed(text))
+        return _analysis(_parsed(text))
 
     def to_bytes(self) -> bytes:
         """Raises `InputError` rather than write a file that would be too large to open."""
@@ -95,7 +97,7 @@ class Analysis:
         if not is_analysis(content):
             raise _foreign()
         header = _parsed(_member(content, _HEADER))
-        analysis = _version_1(header)
+        analysis = _analysis(header)
         members = _items(header, "members", str)
         data, normal, model = (
             _member(content, member) if member in members else None
@@ -182,7 +184,9 @@ def _parsed(text: str | bytes) -> dict[str, Any]:
     return header
 
 
-def _version_1(header: dict[str, Any]) -> Analysis:
+def _analysis(header: dict[str, Any]) -> Analysis:
+    if header["version"] == 1:
+        header = header | {"resolved": _settings(header, "reading") | {"edition": "1"}}
     rows = _field(header, "normal_rows", list, _NONE)
     analysis = Analysis(
         name=_field(header, "name", str),
@@ -199,6 +203,7 @@ def _version_1(header: dict[str, Any]) -> Analysis:
         listed=_field(header, "listed", str),
         marks=tuple(sorted(map(_mark, _items(header, "marks", dict)))),
         marks_as_labels=_field(header, "marks_as_labels", bool),
+        resolved=_settings(header, "resolved"),
     )
     _check_values(analysis)
     return analysis
@@ -226,6 +231,7 @@ def _check_values(analysis: Analysis) -> None:
                 "Upgrade Offbeat to open it."
             )
     options.Reading.checked(**analysis.reading)
+    options.Reading.checked(**analysis.resolved)
     Preparation.checked(**analysis.preparation)
     for name, value in analysis.parameters.items():
         parameters.checked(name, value)

@@ -55,6 +55,7 @@ class _Run:
     def add(self, file: Path) -> None:
         """Start whatever the file still needs. It is not even parsed if that is nothing."""
         self.collect(0)
+        data = self._plan.data
         try:
             stamp = self._stamp(file)
             known = self._store.columns(file, stamp)
@@ -63,8 +64,8 @@ class _Run:
             else:
                 # The bar shows the whole batch, not each file's reading.
                 with reporting_to(lambda _: None):
-                    table = read_table(file, **self._plan.data.reading)
-                columns = chosen_columns(table, self._plan.data.column)
+                    table = read_table(file, wanted=data.column, **data.reading)
+                columns = chosen_columns(table, data.column)
         except Exception as error:  # noqa: BLE001 (no file may stop the others)
             self._store.begin(file, None, [])
             self._fail(_Job(file, "", "", 1), error)

@@ -4,9 +4,11 @@ import os
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from offbeat.errors import InputError
 from offbeat_app.batch.store import JOURNAL
+from offbeat_app.data.origins import Origins
 from offbeat_app.data.table import Table
 from offbeat_app.reading.roles import is_measurement
 from offbeat_app.reading.samples import located
@@ -46,7 +48,7 @@ def chosen_columns(table: Table, column: str | None) -> list[str]:
     """The one asked for, or else the one that `detect` takes and every other measurement."""
     if column is not None:
         return [table.dataset(column).column]
-    taken = {table.understood.get(role) for role in _OTHER_ROLES}
+    taken = {table.understood.get(role) for role in _OTHER_ROLES} | table.spare
     return [
         name
         for name, values in table.columns.items()
@@ -57,6 +59,12 @@ def chosen_columns(table: Table, column: str | None) -> list[str]:
 def narrowed(table: Table, column: str) -> Table:
     """Only what the analysis of one column needs, since it may be sent to another machine."""
     columns = {column: table.columns[column]}
-    return replace(
-        table, columns=columns, value_column=column, header=(), texts={}, choices={}, preview=()
-    )
+    own_times = {name: times for name, times in table.own_times.items() if name == column}
+    bare: dict[str, Any] = {
+        "header": (),
+        "texts": {},
+        "choices": {},
+        "preview": (),
+        "origins": Origins(),
+    }
+    return replace(table, columns=columns, value_column=column, own_times=own_times, **bare)

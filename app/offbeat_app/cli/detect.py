@@ -23,8 +23,8 @@ from offbeat_app.cli.options import SectionedCommand
 from offbeat_app.cli.progress import progress_bar
 from offbeat_app.cli.saved import is_saved, open_saved
 from offbeat_app.cli.terminal import say, warn
+from offbeat_app.data.axis import axis_of
 from offbeat_app.data.dataset import Dataset
-from offbeat_app.data.times import usual_step
 from offbeat_app.export import results
 from offbeat_app.export.exports import anomalies_csv, anomalies_json, scores_csv
 from offbeat_app.export.output import atomic_bytes, atomic_text
@@ -161,9 +161,10 @@ def detect(
     if output_format == "json":
         formats.print_json(result)
     elif output_format == "csv":
-        formats.print_csv(results.anomaly_fields(found), result["anomalies"])
+        fields = results.anomaly_fields(found) + results.seconds_fields(dataset)
+        formats.print_csv(fields, result["anomalies"])
     else:
-        _print_anomalies(result, dataset, found)
+        _print_anomalies(result, dataset, found, offset)
 
 
 def _run_again(
@@ -231,16 +232,20 @@ def _check_outputs(outputs: list[tuple[str, Path | None]], *inputs: Path | None)
         taken[path.resolve()] = f"the output of {flag}"
 
 
-def _print_anomalies(result: results.Record, dataset: Dataset, found: Detection[Any]) -> None:
+def _print_anomalies(
+    result: results.Record, dataset: Dataset, found: Detection[Any], offset: int = 0
+) -> None:
     formats.print_heading(DETECTORS[result["method"]].title, dataset, found.parameters)
     records = result["anomalies"]
     fields = [field for field in results.ANOMALY_FIELDS if not field.endswith("_time")]
-    if dataset.times is not None:
-        fields, step = [*results.ANOMALY_FIELDS, "length"], usual_step(dataset.times)
-        records = [
-            record | {"length": formats.length(anomaly.end - anomaly.start, step)}
-            for record, anomaly in zip(records, found.anomalies, strict=True)
-        ]
+    if (axis := axis_of(dataset)).timed or axis.elapsed:
+        fields = [*results.ANOMALY_FIELDS, "length"]
+        records = [dict(record) for record in records]
+        for record, anomaly in zip(records, found.anomalies, strict=True):
+            start, end = anomaly.start + offset, anomaly.end + offset
+            record["length"] = formats.length(end - start, axis.lasts(start, end))
+            if axis.elapsed:
+                record |= {"start_time": axis.place(start), "end_time": axis.place(end - 1)}
     formats.print_table(fields, records, if_empty="No anomalies were found.")
     if reasons := [f"{each['rank']}. {each['reason']}" for each in records if "reason" in each]:
         click.echo("\n" + "\n".join(reasons))

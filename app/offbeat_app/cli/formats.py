@@ -11,8 +11,9 @@ from rich.text import Text
 
 from offbeat_app.cli.options import flag
 from offbeat_app.cli.terminal import printable
+from offbeat_app.data.axis import axis_of
 from offbeat_app.data.dataset import Dataset
-from offbeat_app.data.times import duration, usual_step
+from offbeat_app.data.wording import counted
 from offbeat_app.export.results import Record, csv_text, json_text
 
 # Into a file or a pipe, a row stays on one line.
@@ -33,9 +34,9 @@ def settings(values: Mapping[str, Any]) -> str:
     return ", ".join(name if value is True else f"{name} {value}" for name, value in named.items())
 
 
-def length(points: int, step: float | None) -> str:
-    """Such as "48 points = 1 day", or the bare number if the step is not known."""
-    return f"{points} points = {duration(points * step)}" if step else str(points)
+def length(points: int, lasts: str) -> str:
+    """Such as "48 points = 1 day", or the bare number if there are no times."""
+    return f"{counted(points, 'point')} = {lasts}" if lasts else str(points)
 
 
 def print_heading(title: str, dataset: Dataset, parameters: Mapping[str, Any]) -> None:
@@ -45,7 +46,7 @@ def print_heading(title: str, dataset: Dataset, parameters: Mapping[str, Any]) -
         origin = f"prepared from {len(dataset.original.values):,} rows: {settings(dataset.steps)}"
         click.secho(printable(origin), dim=True)
     if window := parameters.get("window"):
-        parameters = {**parameters, "window": length(window, usual_step(dataset.times))}
+        parameters = {**parameters, "window": length(window, axis_of(dataset).duration(window))}
     click.secho(settings(parameters) + "\n", dim=True)
 
 

@@ -14,8 +14,8 @@ from offbeat_app.cli.inputs import data_options, open_dataset
 from offbeat_app.cli.options import SectionedCommand
 from offbeat_app.cli.progress import progress_bar
 from offbeat_app.cli.terminal import warn
+from offbeat_app.data.axis import Axis, axis_of
 from offbeat_app.data.dataset import Dataset
-from offbeat_app.data.times import duration, usual_step
 from offbeat_app.export import results
 from offbeat_app.prepare.flags import DataFlags, advice_on_gaps, with_flag
 
@@ -50,9 +50,9 @@ def grammar(file: Path, data: DataFlags, output_format: str, **flags: Any) -> No
         formats.print_csv(_CSV_FIELDS, spans)
     else:
         formats.print_heading("Grammar", dataset, parameters)
-        step = usual_step(dataset.times)
+        axis = axis_of(dataset)
         formats.print_table(
-            _TABLE_FIELDS, [_in_brief(rule, step) for rule in rules], if_empty="No rules."
+            _TABLE_FIELDS, [_in_brief(rule, axis) for rule in rules], if_empty="No rules."
         )
 
 
@@ -74,12 +74,12 @@ def _none_for_nan(value: Any) -> Any:
     return None if isinstance(value, float) and math.isnan(value) else value
 
 
-def _in_brief(rule: results.Record, step: float | None) -> results.Record:
+def _in_brief(rule: results.Record, axis: Axis) -> results.Record:
     occurrences = rule["occurrences"]
     starts = " ".join(str(span["start"]) for span in occurrences[:_MOST_STARTS])
 
     def as_time(points: float) -> str:
-        return f" = {duration(points * step)}" if step else ""
+        return (lasts := axis.duration(points)) and f" = {lasts}"
 
     mean, period, spread = rule["mean_length"], rule["period"], rule["period_spread"]
     return rule | {

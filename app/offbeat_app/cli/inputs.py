@@ -24,15 +24,19 @@ _column_option = click.option(
 )
 
 
-def data_options(command: Command) -> Command:
-    """Adds --column and the reading and preparation flags, which arrive as `data: DataFlags`."""
+def data_options(command: Command, fixed: dict[str, str] | None = None) -> Command:
+    """Adds --column and the reading and preparation flags, which arrive as `data: DataFlags`.
+
+    The `fixed` reading options get no flag.
+    """
+    names = [name for name in Reading.parameter_names() if name not in (fixed or ())]
 
     @_column_option
-    @class_options(Reading, "Reading the file (guessed unless given)")
+    @class_options(Reading, "Reading the file (guessed unless given)", names)
     @class_options(Preparation, "Preparation (applied in this order)")
     @functools.wraps(command)
     def gather(column: str | None, **flags: Any) -> None:
-        reading = given({name: flags.pop(name) for name in Reading.parameter_names()})
+        reading = given({name: flags.pop(name) for name in names}) | (fixed or {})
         steps = Preparation.checked(
             **{name: flags.pop(name) for name in Preparation.parameter_names()}
         )
@@ -43,7 +47,7 @@ def data_options(command: Command) -> Command:
 
 def open_table(path: Path, data: DataFlags) -> Table:
     with progress_bar(printable(f"Reading {path.name}")):
-        return read_table(located(path), **data.reading)
+        return read_table(located(path), wanted=data.column, **data.reading)
 
 
 def open_dataset(path: Path, data: DataFlags) -> Dataset:
@@ -51,7 +55,10 @@ def open_dataset(path: Path, data: DataFlags) -> Dataset:
     table = open_table(path, data)
     dataset = prepare(table, data.column, **data.preparation)
     warn(dataset.warnings)
-    if data.column is None and len(table.columns) - (table.labels is not None) > 1:
+    if (
+        data.column is None
+        and len(table.columns.keys() - table.spare) - (table.labels is not None) > 1
+    ):
         say("Note", f"Analysing {dataset.column!r}. Choose another column with --column.")
     return dataset
 

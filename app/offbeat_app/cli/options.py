@@ -27,6 +27,7 @@ _SHORT_FLAGS = {"window": ["-w"], "paa": ["-p"], "alphabet": ["-a"], "algorithm"
 # By the last word of a parameter's name.
 _METAVARS = {"start": "ROW_OR_TIME", "end": "ROW_OR_TIME", "resample": "STEP", "encoding": "NAME"}
 _METAVARS |= {"column": "NAME_OR_INDEX", "sheet": "NAME_OR_INDEX", "format": "FORMAT"}
+_METAVARS |= {"zone": "ZONE", "missing": "VALUE|none", "rate": "HZ"}
 
 
 class SectionOption(click.Option):
@@ -95,9 +96,13 @@ def compare_option() -> Decorator:
     return _option("compare", page_parameters()["compare"], "Method parameters")
 
 
-def class_options(kind: type[Options] | type[Method], heading: str) -> Decorator:
-    """A flag for each parameter of the class. Those that are not given arrive as None."""
-    return stacked([_option(name, kind.param[name], heading) for name in kind.parameter_names()])
+def class_options(
+    kind: type[Options] | type[Method], heading: str, names: Sequence[str] = ()
+) -> Decorator:
+    """A flag for each parameter, or each named. Those that are not given arrive as None."""
+    return stacked(
+        [_option(name, kind.param[name], heading) for name in names or kind.parameter_names()]
+    )
 
 
 def section(heading: str) -> Callable[..., Decorator]:
@@ -173,6 +178,6 @@ def _option(
     elif isinstance(parameter, param.Integer):
         settings = {"type": int, "metavar": "N"}
     else:
-        settings = {"type": float, "metavar": "X"}
+        settings = {"type": float, "metavar": _METAVARS.get(name, "X")}
     spellings = [*_SHORT_FLAGS.get(name, []), spelling, name]
     return section(heading)(*spellings, default=None, help=text, **settings)

@@ -1,5 +1,6 @@
 """`offbeat traces`: which of many repeated runs are anomalous, and where."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,13 +21,14 @@ from offbeat_app.export.traces import SEGMENT_FIELDS, segment_records, traces_re
 from offbeat_app.prepare.flags import DataFlags
 from offbeat_app.reading.reader import read_table
 from offbeat_app.traces.cutting import Cutting, TraceSet, cut_traces
+from offbeat_app.traces.options import AS_THEY_STAND
 
 
 @click.command(cls=SectionedCommand)
 @click.argument("path", metavar="FILE_OR_FOLDER", type=options.FILE)
 @options.format_option
 @options.class_options(Cutting, "Finding the traces (guessed unless given)")
-@data_options
+@partial(data_options, fixed=AS_THEY_STAND)
 @options.class_options(Slade, "Method parameters")
 def traces(path: Path, output_format: str, data: DataFlags, **flags: Any) -> None:
     """Print the anomalous traces in a file or a folder of files, strangest first.

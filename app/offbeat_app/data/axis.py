@@ -1,5 +1,6 @@
 """Where points lie along the timeline, and how places and lengths read to a user."""
 
+from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -7,26 +8,44 @@ from numpy.typing import ArrayLike
 
 from offbeat.arrays import Floats, Ints
 from offbeat_app.data.dataset import Dataset
-from offbeat_app.data.times import DAY, duration
+from offbeat_app.data.times import DAY, MONTH, duration, local_times, steady_ticks
+
+_ENOUGH_STEPS = 200_000
 
 
 class Axis:
-    """Coordinates are milliseconds since 1970 if the data has times, and its rows otherwise."""
+    """Coordinates are the clock's milliseconds since 1970, or elapsed seconds, or else rows."""
 
     def __init__(self, dataset: Dataset) -> None:
-        times, rows, points = dataset.times, dataset.rows, len(dataset.values)
-        self._times, self.timed = times, times is not None
-        if times is None:
-            self.x: Floats = (np.arange(points) if rows is None else rows[:-1]).astype(np.float64)
-        else:
-            self.x = (times - np.datetime64(0, "ms")) / np.timedelta64(1, "ms")
-        steps = np.diff(self.x[:200_000])
+        self._times, self._zone, self._seconds = dataset.times, dataset.zone, dataset.seconds
+        self._rows, self._count = dataset.rows, len(dataset.values)
+        self.timed = dataset.times is not None
+        self.elapsed = not self.timed and dataset.seconds is not None
+        self.clock = (
+            "times in seconds" * self.elapsed or f"times in {self._zone or 'UTC'}" * dataset.utc
+        )
+        """What the coordinates are, where that is not plain to see."""
+        self._milliseconds = 1 if self.timed else 1000 if self.elapsed else 0
+        steps = np.diff(self._coordinates(min(self._count, _ENOUGH_STEPS)))
         steps = steps[steps > 0] if (steps > 0).any() else np.ones(1)
         self.step = float(np.median(steps))
+        months = round(self.step / MONTH) if self.timed else 0
+        self._monthly = months > 0 and abs(self.step - months * MONTH) < 1.5 * DAY
+        self.step = months * MONTH if self._monthly else self.step
         self.hole = max(4 * self.step, 1.5 * float(np.percentile(steps, 99)))
         """Neighbours further apart than this are not joined by a line."""
-        self.left = float(self.x[0] - self.step / 2)
-        self.right = float(self.x[-1] + self.step / 2)
+
+    @cached_property
+    def x(self) -> Floats:
+        return self._coordinates(self._count)
+
+    @property
+    def left(self) -> float:
+        return float(self.x[0] - self.step / 2)
+
+    @property
+    def right(self) -> float:
+        return float(self.x[-1] + self.step / 2)
 
     def extent(self, starts: ArrayLike, ends: ArrayLike) -> tuple[Floats, Floats]:
         """The left and right edges of stretches of points."""
@@ -39,21 +58,47 @@ class Axis:
 
     def place(self, point: int) -> str:
         """A point's time, no finer than the sampling needs, or else its row."""
+        if self.elapsed:
+            return f"{self.x[point]:,.{max(0, int(np.ceil(-np.log10(self.step) - 1e-6)))}f} s"
         if self._times is None:
             return f"{int(self.x[point]):,}"
-        time = self._times[point]
+        time = local_times(self._times[[point]], self._zone)[0]
         if self.step >= DAY and self.x[point] % DAY == 0:
             return str(time.astype("M8[D]"))
         unit = "m" if self.step >= 60_000 else "s" if self.step >= 1000 else "ms"
         return str(time.astype(f"M8[{unit}]")).replace("T", " ")
 
     def stretch(self, start: int, end: int) -> str:
-        rows = "" if self.timed else "rows "
+        rows = "" if self._milliseconds else "rows "
         return f"{rows}{self.place(start)} to {self.place(end - 1)}"
 
     def duration(self, points: float) -> str:
-        """Such as "1 day" or "2.5 h"; empty without times."""
-        return duration(points * self.step) if self.timed else ""
+        """Of so many usual steps, such as "1 day" or "2.5 h"; empty without times."""
+        return self._worded(points * self.step)
+
+    def lasts(self, start: int, end: int) -> str:
+        """From the first of these points to a step after the last; empty without times."""
+        end = min(end, self._count)
+        if self._times is None:
+            near = self.x[max(0, end - 2) : end + 1]
+            span = self.x[end - 1] - self.x[start]
+        else:
+            near = self._times[max(0, end - 2) : end + 1].astype("M8[us]").view(np.int64) / 1000
+            span = (self._times[end - 1] - self._times[start]) / np.timedelta64(1, "ms")
+        steps = np.diff(near)
+        return self._worded(max(0, span) + min(steps[steps > 0], default=self.step))
+
+    def _worded(self, span: float) -> str:
+        scale = self._milliseconds
+        return duration(span * scale, monthly=self._monthly) if scale else ""
+
+    def _coordinates(self, count: int) -> Floats:
+        if self._times is not None:
+            ticks = steady_ticks(local_times(self._times[:count], self._zone))
+            return np.maximum.accumulate(ticks) / 1000
+        if self._seconds is not None:
+            return self._seconds[:count]
+        return (np.arange(count) if self._rows is None else self._rows[:count]).astype(np.float64)
 
 
 _axes = WeakKeyDictionary[Dataset, Axis]()

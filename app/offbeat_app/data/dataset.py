@@ -1,15 +1,15 @@
 """One series ready for analysis, and the way back from its points to the file's rows."""
 
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+import pyarrow as pa
+from numpy.typing import ArrayLike
 
 from offbeat.arrays import Flags, Floats, Ints
 from offbeat.numerics.hilbert import Box
-
-Times = NDArray[np.datetime64]
+from offbeat_app.data.times import Times, iso_column
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +21,7 @@ class Dataset:
     values: Floats
     """In the file's units; NaN where missing."""
     times: Times | None = None
-    """One a point, never decreasing."""
+    """One a point, in order. Local times go back by an hour in autumn."""
     labels: Flags | None = None
     """True at the points that the file marks as anomalous."""
     warnings: tuple[str, ...] = ()
@@ -39,6 +39,13 @@ class Dataset:
     """Points × 2: latitude and longitude, or NaN. Across the date line, longitudes pass 180."""
     box: Box | None = None
     """The area that the Hilbert curve fills, if the values come from one."""
+    seconds: Floats | None = field(default=None, repr=False)
+    """The elapsed time of each point, if there are no dates."""
+    zone: str | None = None
+    """The time zone in which the user wants to see the times."""
+    unit: str = ""
+    sparse: bool = False
+    """Whether each point is one row, and the rows between them hold other columns' readings."""
 
     @property
     def is_route(self) -> bool:
@@ -50,13 +57,25 @@ class Dataset:
         """The column as the file has it, with one point a row."""
         return self.source or self
 
+    def taken(self, points: Ints | slice) -> Self:
+        """These points alone. It is for the caller to say which rows they are."""
+        names = ("values", "times", "labels", "track", "seconds")
+        arrays = {name: own[points] for name in names if (own := getattr(self, name)) is not None}
+        beside = {name: values[points] for name, values in self.beside.items()}
+        return replace(self, **arrays, beside=beside)
+
+    def written(self, times: Times) -> pa.Array:
+        """Times like its own in ISO 8601."""
+        return iso_column(times, utc=self.utc, zone=self.zone)
+
     def to_rows(self, starts: ArrayLike, ends: ArrayLike) -> tuple[Ints, Ints]:
         """The file's rows for stretches of points. One inside a hole gets the row after it."""
         points = len(self.values)
         first = np.clip(np.asarray(starts, np.int64), 0, points - 1)
         stop = np.clip(np.asarray(ends, np.int64), 0, points)
         if self.rows is not None:
-            first, stop = self.rows[first], self.rows[stop]
+            after_last = self.rows[np.maximum(stop - 1, 0)] + 1 if self.sparse else self.rows[-1]
+            first, stop = self.rows[first], np.minimum(self.rows[stop], after_last)
         return first, np.maximum(stop, first + 1)
 
     def to_points(self, starts: ArrayLike, ends: ArrayLike) -> tuple[Ints, Ints]:

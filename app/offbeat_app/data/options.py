@@ -33,5 +33,7 @@ def _allowed(option: param.Parameter) -> str:
     if isinstance(option, param.Integer):
         low, high = option.bounds
         return f"a whole number from {low:,}" + (f" to {high:,}" if high else "")
+    if isinstance(option, param.Number):
+        return "a number from {:g} to {:g}".format(*option.bounds)
     plain = "true or false" if isinstance(option, param.Boolean) else "text"
     return ", ".join(filter(None, getattr(option, "objects", []))) or plain

@@ -1,12 +1,17 @@
 """A file as it was understood."""
 
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
-from offbeat.arrays import Flags, Floats
+import numpy as np
+
+from offbeat.arrays import Flags, Floats, Ints
 from offbeat.errors import InputError
 from offbeat.numerics.hilbert import Box
-from offbeat_app.data.dataset import Dataset, Times
+from offbeat_app.data.dataset import Dataset
+from offbeat_app.data.holes import NO_HOLES, Holes
+from offbeat_app.data.origins import Origins
+from offbeat_app.data.times import Times
 from offbeat_app.data.wording import listed
 
 
@@ -39,25 +44,82 @@ class Table:
     """Rows × 2, as `Dataset.track`, if the file has latitudes and longitudes."""
     route_column: str | None = None
     """The one of `columns` that is not in the file: the track's Hilbert series."""
+    seconds: Floats | None = field(default=None, repr=False)
+    """Each row's elapsed time, if there are no dates."""
+    zone: str | None = None
+    """The time zone in which the user wants to see the times."""
+    units: dict[str, str] = field(default_factory=dict, repr=False)
+    aliases: dict[str, str] = field(default_factory=dict, repr=False)
+    """Other names by which a column can be asked for."""
+    sparse: frozenset[str] = frozenset()
+    """The columns that are read less often than the table has rows."""
+    spare: frozenset[str] = frozenset()
+    """The columns that can be chosen, but say nothing new: a clock, or an unrolled slot."""
+    own_times: dict[str, Times] = field(default_factory=dict, repr=False)
+    """For columns whose readings were moved to the nearest row."""
+    holes: Holes = field(default=NO_HOLES, repr=False)
+    origins: Origins = field(default=Origins(), repr=False)
 
-    def dataset(self, column: str | None = None) -> Dataset:
+    def __len__(self) -> int:
+        return len(self.columns[self.value_column])
+
+    def taken(self, rows: Ints) -> Self:
+        """With its rows in this order."""
+        names = ("times", "labels", "track", "seconds")
+        return replace(
+            self,
+            **{name: own[rows] for name in names if (own := getattr(self, name)) is not None},
+            columns={name: values[rows] for name, values in self.columns.items()},
+            texts={name: cells.take(rows) for name, cells in self.texts.items()},
+            holes=NO_HOLES,
+            origins=self.origins.taken(rows),
+        )
+
+    def same_as(self, other: Self) -> bool:
+        """Whether two readings of one file give the same series."""
+        return (
+            self.value_column == other.value_column
+            and self.origins.same_as(other.origins)
+            and np.array_equal(self.holes.after, other.holes.after)
+            and (other.times is None or np.array_equal(self.times, other.times))  # type: ignore[arg-type]
+            and self.sparse == other.sparse
+            and all(
+                name in self.columns and np.array_equal(self.columns[name], values, equal_nan=True)
+                for name, values in other.columns.items()
+            )
+        )
+
+    def find(self, column: str) -> str | None:
         """The column with this name or, failing that, at this place in the file, from 0."""
-        column = column or self.value_column
-        if column not in self.columns:
-            places = {str(place): name for place, name in enumerate(self.header or self.columns)}
-            column = places.get(column, column)
-        if column not in self.columns:
+        places = {str(place): name for place, name in enumerate(self.header or self.columns)}
+        for name in (column, places.get(column, column)):
+            if name in self.columns or name in self.aliases:
+                return name if name in self.columns else self.aliases[name]
+        return None
+
+    def dataset(self, choice: str | None = None) -> Dataset:
+        if (column := self.find(choice or self.value_column)) is None:
+            asked = (
+                dict(enumerate(self.header)).get(int(choice))
+                if choice and choice.isdecimal() and len(choice) < 9
+                else None
+            )
             names = listed(list(self.columns))
-            raise InputError(f"{self.name} has no numeric column {column!r}. It has: {names}.")
+            raise InputError(
+                f"{self.name} has no numeric column {asked or choice!r}. It has: {names}."
+            )
         route = self.track if column == self.route_column else None
         return Dataset(
             self.name,
             column,
             self.columns[column],
-            self.times,
+            self.own_times.get(column, self.times),
             self.labels,
             self.warnings,
             self.utc,
             track=self.track,
             box=None if route is None else Box.around(route),
+            seconds=self.seconds,
+            zone=self.zone,
+            unit=self.units.get(column, ""),
         )

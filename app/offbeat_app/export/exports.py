@@ -14,7 +14,6 @@ from offbeat.graph.walk import Graph
 from offbeat.results import Detection
 from offbeat_app.data.dataset import Dataset
 from offbeat_app.data.marks import Mark, labels_from, mark_on
-from offbeat_app.data.times import iso_column
 from offbeat_app.export import results
 from offbeat_app.export.results import Record
 from offbeat_app.export.templates import render
@@ -27,6 +26,7 @@ def anomalies_csv(
 ) -> bytes:
     records = with_verdicts(results.anomaly_records(dataset, detection), marks)
     fields = [*results.anomaly_fields(detection), "method", *_VERDICT_FIELDS]
+    fields += results.seconds_fields(dataset)
     return _encoded(results.csv_text(fields, (record | {"method": method} for record in records)))
 
 
@@ -40,7 +40,7 @@ def anomalies_json(
 
 
 def marks_csv(dataset: Dataset, marks: Sequence[Mark]) -> bytes:
-    fields = [*results.SPAN_FIELDS, *_VERDICT_FIELDS]
+    fields = [*results.SPAN_FIELDS, *_VERDICT_FIELDS, *results.seconds_fields(dataset)]
     return _encoded(results.csv_text(fields, mark_records(dataset, marks)))
 
 
@@ -51,10 +51,12 @@ def scores_csv(
     original = dataset.original
     columns: dict[str, Any] = {"row": np.arange(len(original.values))}
     if original.times is not None:
-        columns["time"] = iso_column(original.times, utc=original.utc)
+        columns["time"] = original.written(original.times)
     columns["value"] = original.values
     for method, detection in detections.items():
         columns[method] = results.row_scores(dataset, detection.scores, offset)
+    if original.seconds is not None:
+        columns["seconds"] = original.seconds
     return _long_csv(columns)
 
 
@@ -65,7 +67,7 @@ def labelled_csv(dataset: Dataset, marks: Sequence[Mark]) -> bytes:
     labels = labels_from(marks, original)
     return _long_csv(
         {
-            "timestamp": rows if times is None else iso_column(times, utc=original.utc),
+            "timestamp": rows if times is None else original.written(times),
             "value": original.values,
             "is_anomaly": np.zeros_like(rows) if labels is None else labels.astype(np.int8),
         }
@@ -78,7 +80,7 @@ def rules_csv(dataset: Dataset, grammar: Grammar) -> bytes:
     first, stop = dataset.to_rows(starts, ends)
     times = pa.nulls(2 * len(rule), pa.string())
     if (stamps := dataset.original.times) is not None:
-        times = iso_column(stamps[np.concatenate([first, stop - 1])], utc=dataset.utc)
+        times = dataset.written(stamps[np.concatenate([first, stop - 1])])
     names = [f"R{number + 1}" for number in range(grammar.rule_count)]
     return _long_csv(
         {
@@ -89,6 +91,7 @@ def rules_csv(dataset: Dataset, grammar: Grammar) -> bytes:
             "start_time": times[: len(rule)],
             "end_time": times[len(rule) :],
             "right_hand_side": pa.array(grammar.right_hand_sides(), pa.string()).take(rule - 1),
+            **results.seconds_of(dataset, first, stop),
         }
     )
 

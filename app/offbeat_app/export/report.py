@@ -8,9 +8,9 @@ import numpy as np
 
 from offbeat.catalogue import DETECTORS, all_parameters
 from offbeat.results import Detection
+from offbeat_app.data.axis import axis_of
 from offbeat_app.data.dataset import Dataset
 from offbeat_app.data.marks import Mark, mark_on
-from offbeat_app.data.times import duration, usual_step
 from offbeat_app.data.wording import counted
 from offbeat_app.export import results
 from offbeat_app.export.exports import mark_records, with_verdicts
@@ -33,10 +33,10 @@ def report_html(
     anomalies = detections[listed].anomalies if listed in detections else []
     records = results.anomaly_records(dataset, detections[listed]) if anomalies else []
     records = with_verdicts(records, marks)
-    step = usual_step(dataset.times)
+    axis = axis_of(dataset)
     for record, anomaly in zip(records, anomalies, strict=True):
         points = anomaly.end - anomaly.start
-        record["length"] = duration(points * step) if step else counted(points, "point")
+        record["length"] = axis.lasts(anomaly.start, anomaly.end) or counted(points, "point")
         record["also"] = [DETECTORS[m].title for m in results.agreeing(anomaly, detections, listed)]
     in_table = {mark_on(marks, record["start"], record["end"]) for record in records}
     warnings = [*dataset.warnings]

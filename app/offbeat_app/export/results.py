@@ -12,18 +12,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from offbeat.arrays import Floats
+from offbeat.arrays import Floats, Ints
 from offbeat.auto.evidence import Finding
 from offbeat.results import Anomaly, Detection
+from offbeat_app.data.axis import axis_of
 from offbeat_app.data.dataset import Dataset
-from offbeat_app.data.times import duration, iso_times, usual_step
 from offbeat_app.export.output import inert
 
 Record = dict[str, Any]
 
 SPAN_FIELDS = ["start", "end", "start_time", "end_time"]
 ANOMALY_FIELDS = ["rank", "start", "end", "score", "start_time", "end_time"]
-_ENOUGH_STEPS = 200_000
 
 
 def spans(dataset: Dataset, starts: ArrayLike, ends: ArrayLike) -> list[Record]:
@@ -31,9 +30,22 @@ def spans(dataset: Dataset, starts: ArrayLike, ends: ArrayLike) -> list[Record]:
     first, stop = dataset.to_rows(starts, ends)
     times: Sequence[str | None] = [None] * (2 * len(first))
     if (stamps := dataset.original.times) is not None:
-        times = iso_times(stamps[np.concatenate([first, stop - 1])], utc=dataset.utc)
+        times = dataset.written(stamps[np.concatenate([first, stop - 1])]).to_pylist()
     fields = (first.tolist(), stop.tolist(), times[: len(first)], times[len(first) :])
-    return [dict(zip(SPAN_FIELDS, span, strict=True)) for span in zip(*fields, strict=True)]
+    columns = dict(zip(SPAN_FIELDS, fields, strict=True))
+    columns |= {name: own.tolist() for name, own in seconds_of(dataset, first, stop).items()}
+    return [dict(zip(columns, span, strict=True)) for span in zip(*columns.values(), strict=True)]
+
+
+def seconds_of(dataset: Dataset, first: Ints, stop: Ints) -> dict[str, Floats]:
+    """For stretches of rows, the fields that data with elapsed time has after all others."""
+    if (seconds := dataset.original.seconds) is None:
+        return {}
+    return dict(zip(seconds_fields(dataset), (seconds[first], seconds[stop - 1]), strict=True))
+
+
+def seconds_fields(dataset: Dataset) -> list[str]:
+    return [] if dataset.seconds is None else ["start_seconds", "end_seconds"]
 
 
 def anomaly_fields(found: Detection[Any]) -> list[str]:
@@ -51,15 +63,14 @@ def anomaly_records(dataset: Dataset, found: Detection[Any], offset: int = 0) ->
     ]
     for index, finding in enumerate(getattr(found.evidence, "findings", ())):
         records[index]["reason"] = reason(dataset, starts[index], finding)
-    return [{field: record[field] for field in anomaly_fields(found)} for record in records]
+    fields = anomaly_fields(found) + seconds_fields(dataset)
+    return [{field: record[field] for field in fields} for record in records]
 
 
 def reason(dataset: Dataset, start: int, finding: Finding) -> str:
     """The reason for Auto's anomaly at this point, with a duration if there are times."""
-    if dataset.times is None or not (step := usual_step(dataset.times[:_ENOUGH_STEPS])):
-        return finding.reason
-    first, last = dataset.times[start : start + finding.lasts][[0, -1]]
-    return finding.reason_in(duration((last - first) / np.timedelta64(1, "ms") + step))
+    lasts = axis_of(dataset).lasts(start, start + finding.lasts)
+    return finding.reason_in(lasts) if lasts else finding.reason
 
 
 def agreeing(anomaly: Anomaly, found: Mapping[str, Detection[Any]], listed: str) -> list[str]:
@@ -79,7 +90,7 @@ def summary(dataset: Dataset, parameters: Mapping[str, Any], warnings: Iterable[
         "parameters": parameters,
         "column": dataset.column,
         "points": len(dataset.values),
-        **(prepared if dataset.steps else {}),
+        **(prepared if dataset.source else {}),
         "warnings": [*dataset.warnings, *warnings],
     }
 
@@ -106,7 +117,7 @@ def row_scores(dataset: Dataset, scores: Floats, offset: int = 0) -> Floats:
     by_row = np.full(len(dataset.original.values), np.nan)
     by_row[edges[0] : edges[-1]] = np.repeat(scores, np.diff(edges))
     # A point inside a hole has no row of its own, and counts towards the next.
-    rowless = np.flatnonzero(np.diff(edges) == 0)
+    rowless = np.flatnonzero((np.diff(edges) == 0) & (edges[:-1] < len(by_row)))
     np.fmax.at(by_row, edges[rowless], scores[rowless])
     return by_row
 

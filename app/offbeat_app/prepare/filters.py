@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from offbeat.arrays import Floats, Ints
+from offbeat.arrays import Floats, Ints, runs
 
 
 def along_track(operation: Callable[[Floats, Any], Floats], track: Floats, setting: Any) -> Floats:
@@ -41,10 +41,16 @@ def fill_gaps(values: Floats, longest: int) -> Floats:
     return filled
 
 
-def usual_gap(values: Floats) -> int:
-    """The median length of the gaps that could be bridged, or 0 if there is none."""
-    widths = np.diff(np.flatnonzero(np.isfinite(values))) - 1
-    return int(np.quantile(widths[widths > 0], 0.5, method="higher")) if widths.any() else 0
+def gap_to_fill(values: Floats, window: int) -> int:
+    """The least `longest` that leaves half of the points in stretches of three windows, or else
+    the longest gap. 0 if there is none to bridge."""
+    starts, ends = runs(np.isfinite(values))
+    gaps = starts[1:] - ends[:-1]
+    for longest in np.unique(gaps).tolist():
+        lengths = ends[np.append(gaps > longest, True)] - starts[np.append(True, gaps > longest)]
+        if 2 * lengths[lengths >= 3 * window].sum() >= len(values):
+            return longest
+    return int(gaps.max(initial=0))
 
 
 def moving_mean(values: Floats, width: int) -> Floats:

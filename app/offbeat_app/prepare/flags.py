@@ -1,5 +1,6 @@
 """What a command was told about the data, and advice in the same terms."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -7,7 +8,7 @@ from typing import Any
 
 from offbeat.errors import InputError
 from offbeat_app.data.dataset import Dataset
-from offbeat_app.prepare.filters import usual_gap
+from offbeat_app.prepare.filters import gap_to_fill
 
 _INTERPOLATE = "Interpolate short gaps"
 
@@ -33,5 +34,7 @@ def advice_on_gaps(*datasets: Dataset) -> Iterator[None]:
 def with_flag(message: str, *datasets: Dataset) -> str:
     if _INTERPOLATE not in message:
         return message
-    gap = max(usual_gap(dataset.values) for dataset in datasets)
+    named = re.search(r"window of ([\d,]*\d)", message)
+    window = int(named[1].replace(",", "")) if named else 1
+    gap = max(gap_to_fill(dataset.values, window) for dataset in datasets)
     return message.replace(_INTERPOLATE, f"{_INTERPOLATE} with --interpolate {gap or 'N'}")

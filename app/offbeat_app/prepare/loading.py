@@ -34,7 +34,7 @@ def load(
         raise InputError(f"There is no option {unknown[0]!r}. Use: {', '.join(known)}.")
     if like is not None and steps:
         raise InputError(f"With like, the preparation is copied. Leave out {', '.join(steps)}.")
-    table = read_table(located(path), **reading)
+    table = read_table(located(path), wanted=column, **reading)
     if like is None:
         return prepare(table, column, **steps)
     shared = like.column if like.column in table.columns else None

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime
 from typing import Any, Self
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import param
@@ -13,12 +14,14 @@ from offbeat.arrays import Floats
 from offbeat.errors import InputError
 from offbeat.numerics import hilbert
 from offbeat_app.data import limits
+from offbeat_app.data.axis import axis_of
 from offbeat_app.data.dataset import Dataset
 from offbeat_app.data.options import Options
 from offbeat_app.data.table import Table
-from offbeat_app.data.times import iso_time, usual_step
+from offbeat_app.data.times import usual_step
 from offbeat_app.prepare import filters
-from offbeat_app.prepare.resampling import check_step, resample
+from offbeat_app.prepare.resampling import check_step, resample, span_of
+from offbeat_app.prepare.spacing import spaced
 
 
 class Preparation(Options):
@@ -27,7 +30,9 @@ class Preparation(Options):
     noun = "preparation step"
 
     start = param.String(
-        "", label="From", doc="Begin at this row, or at this time, such as 2024-03-01 12:00."
+        "",
+        label="From",
+        doc="Begin at this row, or at this time, such as 2024-03-01 12:00 or 2.5s.",
     )
     end = param.String("", label="Until", doc="Stop before this row or time.")
     resample = param.String(
@@ -92,7 +97,7 @@ def prepare(
     plan = Preparation.checked(**steps)
     others = {other.column: other.values for other in map(table.dataset, beside)}
     original = replace(table.dataset(column), beside=others)
-    dataset = _prepared(original, plan)
+    dataset = _prepared(original, table, plan)
     if table.route_column in others and dataset.track is not None:
         route = hilbert.hilbert_series(dataset.track, plan.hilbert_order)
         dataset = replace(dataset, beside=dataset.beside | {table.route_column: route})
@@ -105,17 +110,21 @@ def prepare_reference(table: Table, column: str | None, like: Dataset) -> Datase
     step = usual_step(like.times)
     if steps.get("resample", "").lower() == "auto" and step and step != usual_step(table.times):
         steps["resample"] = f"{step:.3f}ms"
-    return _prepared(table.dataset(column), Preparation.checked(**steps), like.box)
+    return _prepared(table.dataset(column), table, Preparation.checked(**steps), like.box)
 
 
-def _prepared(original: Dataset, plan: Preparation, box: hilbert.Box | None = None) -> Dataset:
+def _prepared(
+    original: Dataset, table: Table, plan: Preparation, box: hilbert.Box | None = None
+) -> Dataset:
     steps = plan.changed()
     if not original.is_route:
         steps.pop("hilbert_order", None)
-    if not steps and box is None:
+    # A step in time makes its own gaps, of the true length.
+    dataset = spaced(original, table, gaps=not plan.resample or plan.resample.isdecimal())
+    if not steps and box is None and dataset is original:
         return original
 
-    dataset = replace(original, source=original, steps=steps)
+    dataset = replace(dataset, source=original, steps=steps)
     if plan.start or plan.end:
         dataset = _in_range(dataset, plan.start, plan.end)
     if plan.resample:
@@ -145,36 +154,45 @@ def _filled_and_smoothed(values: Floats, plan: Preparation) -> Floats:
 
 
 def _in_range(dataset: Dataset, start: str, end: str) -> Dataset:
-    rows = len(dataset.values)
-    first = _row(dataset, start) if start else 0
-    stop = min(_row(dataset, end), rows) if end else rows
+    points = len(dataset.values)
+    first = _point(dataset, start) if start else 0
+    stop = _point(dataset, end) if end else points
     if first >= stop:
-        extent = f"{dataset.name} has {rows:,} rows"
+        extent = f"{dataset.name} has {len(dataset.original.values):,} rows"
         if dataset.times is not None:
-            earliest, latest = (iso_time(time, utc=dataset.utc) for time in dataset.times[[0, -1]])
-            extent += f", from {earliest} to {latest}"
+            extent += ", from {} to {}".format(*dataset.written(dataset.times[[0, -1]]).to_pylist())
+        elif dataset.seconds is not None:
+            extent += f", from {axis_of(dataset).stretch(0, points)}"
         raise InputError(
             f"No row lies from {start or 'the start'} until {end or 'the end'}. {extent}."
         )
     return _part(dataset, first, stop)
 
 
-def _row(dataset: Dataset, limit: str) -> int:
-    """The first row at or after the limit."""
+def _point(dataset: Dataset, limit: str) -> int:
+    """The first point at or after the limit."""
     place = _row_or_time(limit)
     if isinstance(place, int):
-        return place
-    if dataset.times is None:
-        raise InputError(f"{dataset.name} has no times. Give a row number in place of {limit!r}.")
-    time = np.datetime64(place.replace(tzinfo=None))
+        return int(dataset.to_points(min(place, limits.POINTS), 0)[0])
+    if isinstance(place, float) and dataset.seconds is not None:
+        return int(np.searchsorted(dataset.seconds, place - 1e-6 * axis_of(dataset).step))
+    if dataset.times is None or isinstance(place, float):
+        lacks = "elapsed time" if isinstance(place, float) else "times"
+        raise InputError(f"{dataset.name} has no {lacks}. Give a row number in place of {limit!r}.")
+    if dataset.zone and place.tzinfo is None:
+        place = place.replace(tzinfo=ZoneInfo(dataset.zone))
+    time = np.datetime64(place.replace(tzinfo=None), "us")
     if (offset := place.utcoffset()) is not None:
         if not dataset.utc:
             raise InputError(f"The times in {dataset.name} have no zone. Leave it off {limit!r}.")
         time -= np.timedelta64(offset)
-    return int(np.searchsorted(dataset.times, time))
+    return int(np.searchsorted(np.maximum.accumulate(dataset.times), time))
 
 
-def _row_or_time(limit: str) -> int | datetime:
+def _row_or_time(limit: str) -> int | float | datetime:
+    """A row, elapsed seconds or a date."""
+    if (span := span_of(limit)) is not None:
+        return span / 1000
     if re.fullmatch(r"\d{1,18}|\d{1,3}(,\d{3}){1,5}", limit):
         return int(limit.replace(",", ""))
     try:
@@ -193,13 +211,5 @@ def _differences(dataset: Dataset) -> Dataset:
 
 
 def _part(dataset: Dataset, first: int, stop: int) -> Dataset:
-    kept = slice(first, stop)
-    return replace(
-        dataset,
-        values=dataset.values[kept],
-        times=None if dataset.times is None else dataset.times[kept],
-        labels=None if dataset.labels is None else dataset.labels[kept],
-        rows=np.arange(first, stop + 1) if dataset.rows is None else dataset.rows[first : stop + 1],
-        beside={name: values[kept] for name, values in dataset.beside.items()},
-        track=None if dataset.track is None else dataset.track[kept],
-    )
+    rows = np.arange(first, stop + 1) if dataset.rows is None else dataset.rows[first : stop + 1]
+    return replace(dataset.taken(slice(first, stop)), rows=rows)

@@ -4,16 +4,18 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
-from offbeat.arrays import Ints
+from offbeat.arrays import Floats, Ints
 from offbeat.errors import InputError
 from offbeat_app.data import limits
-from offbeat_app.data.dataset import Dataset, Times
-from offbeat_app.data.times import DAY, duration, usual_step
+from offbeat_app.data.axis import axis_of
+from offbeat_app.data.dataset import Dataset
+from offbeat_app.data.times import DAY, Times, duration, local_times, usual_step
 from offbeat_app.prepare.filters import along_track, bin_means
+from offbeat_app.reading.times.order import EVENLY_SPACED
 
-_UNEVEN = " Rows are analysed as if evenly spaced."
-_STEP = re.compile(r"(\d{1,12}(?:\.\d+)?)?\s*([a-z]+)")
+_STEP = re.compile(r"(-?\d{1,12}(?:\.\d+)?)\s*([a-z]+)")
 _MILLISECONDS = {
     name: size
     for names, size in {
@@ -29,6 +31,14 @@ _MILLISECONDS = {
 }
 
 
+def span_of(text: str) -> float | None:
+    """The milliseconds in such as "15min" or "2.5 s"."""
+    match = _STEP.fullmatch(text)
+    return (
+        float(match[1]) * _MILLISECONDS[match[2]] if match and match[2] in _MILLISECONDS else None
+    )
+
+
 def check_step(step: str) -> None:
     if step != "auto" and _row_count(step) is None:
         _length(step)
@@ -37,27 +47,31 @@ def check_step(step: str) -> None:
 def resample(dataset: Dataset, step: str) -> Dataset:
     """One point a step: the mean of its rows, missing if it has none, labelled if any is."""
     points = len(dataset.values)
+    times = seconds = None
     if count := _row_count(step):
         edges = np.append(np.arange(0, points, count), points)
-        times = None if dataset.times is None else dataset.times[edges[:-1]]
+        firsts = dataset.taken(edges[:-1])
+        times, seconds = firsts.times, firsts.seconds
+    elif dataset.seconds is not None:
+        seconds, edges = _elapsed_grid(dataset, dataset.seconds, step)
     elif dataset.times is None:
         raise InputError(
             f"{dataset.name} has no times, so it cannot be resampled to {step!r}. "
             "Give a number of rows, such as 4."
         )
     elif step == "auto":
-        times, edges = _usual_grid(dataset.times)
+        times, edges = _usual_grid(np.maximum.accumulate(dataset.times))
     else:
-        length, first = _length(step), dataset.times[0]
-        midnight = first.astype("M8[D]")
-        times, edges = _grid(dataset.times, first - (first - midnight) % length, length)
+        times, edges = _clock_grid(dataset.times, _length(step), dataset.zone)
 
     labels, track = dataset.labels, dataset.track
-    even = tuple(text.replace(_UNEVEN, "") for text in dataset.warnings)
+    even = tuple(text.replace(EVENLY_SPACED, "") for text in dataset.warnings)
     return replace(
         dataset,
         values=bin_means(dataset.values, edges),
         times=times,
+        seconds=seconds,
+        sparse=False,
         labels=None if labels is None else np.diff(np.append(0, labels.cumsum())[edges]) > 0,
         warnings=dataset.warnings if count else even,
         rows=edges if dataset.rows is None else dataset.rows[edges],
@@ -71,14 +85,35 @@ def _row_count(step: str) -> int | None:
 
 
 def _length(step: str) -> np.timedelta64:
-    match = _STEP.fullmatch(step)
-    span = float(match[1] or 1) * _MILLISECONDS.get(match[2], 0) if match else 0
+    span = span_of(step) or _MILLISECONDS.get(step, 0)
     if not 0.001 <= span <= 36_500 * DAY:
         raise InputError(
             f"{step!r} is not a step to resample to. "
             "Give one such as 30s, 15min, 1h, 1d or 1w, a number of rows, or auto."
         )
     return np.timedelta64(round(span * 1000), "us")
+
+
+def _clock_grid(times: Times, length: np.timedelta64, zone: str | None) -> tuple[Times, Ints]:
+    """From midnight in the zone. Whole days follow its clock through the changes of the year."""
+    local = local_times(times, zone)
+    start = local[0] - (local[0] - local[0].astype("M8[D]")) % length
+    if zone is None or length % np.timedelta64(1, "D"):
+        return _grid(np.maximum.accumulate(times), start + (times[0] - local[0]), length)
+    grid, edges = _grid(np.maximum.accumulate(local), start, length)
+    placed = pd.DatetimeIndex(grid).tz_localize(zone, np.ones(len(grid), bool), "shift_forward")
+    return placed.tz_convert(None).to_numpy("M8[us]"), edges
+
+
+def _elapsed_grid(dataset: Dataset, seconds: Floats, step: str) -> tuple[Floats, Ints]:
+    usual = axis_of(dataset).step
+    length = usual if step == "auto" else float(_length(step) / np.timedelta64(1, "s"))
+    grid = (
+        seconds[0]
+        + np.arange(_points(int((seconds[-1] - seconds[0]) / length + 1e-6) + 1, length * 1000))
+        * length
+    )
+    return grid, np.append(np.searchsorted(seconds + min(usual, length) / 2, grid), len(seconds))
 
 
 def _usual_grid(times: Times) -> tuple[Times, Ints]:
@@ -98,11 +133,15 @@ def _usual_grid(times: Times) -> tuple[Times, Ints]:
 
 def _grid(times: Times, first: np.datetime64, step: np.timedelta64) -> tuple[Times, Ints]:
     """The start of each step, and the rows at which the steps begin and end."""
-    points = int((times[-1] - first) // step) + 1
-    if points > limits.POINTS:
-        raise InputError(
-            f"A step of {duration(float(step / np.timedelta64(1, 'ms')))} would make {points:,} "
-            f"points, and the limit is {limits.POINTS:,}. Choose a longer step or a shorter range."
-        )
+    points = _points(int((times[-1] - first) // step) + 1, step.astype("m8[us]").astype(int) / 1000)
     grid = first + np.arange(points) * step
     return grid, np.append(np.searchsorted(times, grid), len(times))
+
+
+def _points(count: int, step: float) -> int:
+    if count > limits.POINTS:
+        raise InputError(
+            f"A step of {duration(step)} would make {count:,} points, and the limit is "
+            f"{limits.POINTS:,}. Choose a longer step or a shorter range."
+        )
+    return count

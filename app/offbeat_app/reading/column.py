@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -14,7 +15,27 @@ from offbeat.errors import InputError
 from offbeat_app.data.wording import listed, quoted
 
 _TRIAL = 20
+_SAMPLE_RUNS, _SAMPLE_RUN = 20, 10
 _EMPTY = pa.scalar("", pa.large_string())
+
+
+@dataclass
+class Notes:
+    """What the steps of reading find out on the way."""
+
+    format: str = ""
+    warnings: list[str] = field(default_factory=list)
+    understood: dict[str, Any] = field(default_factory=dict)
+    choices: dict[str, list[str]] = field(default_factory=dict)
+    rate: float | None = None
+    """Readings a second, as the file states them."""
+    sparse: set[str] = field(default_factory=set)
+    id_column: str | None = None
+    restarts: list[int] = field(default_factory=list)
+    """The rows after which the recorder began again elsewhere."""
+    days_from_1904: bool = False
+    suspicion: str = ""
+    """A likely cause, should the file turn out to hold no series."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +50,7 @@ class Column:
     """Each cell's line in a text file or sheet, counted from 1 as editors do."""
     written: pa.Array | None = None
     """The first cells as a text file has them, if `stored` no longer shows that."""
+    unit: str = ""
 
     @property
     def is_text(self) -> bool:
@@ -45,6 +67,20 @@ class Column:
             return None
         values = cast_whole(self.stored, pa.float64())
         return None if values is None else values.to_numpy(zero_copy_only=False)
+
+    def sample(self) -> list[str]:
+        """Short runs of cells from all along the column."""
+        count = len(self.stored)
+        if count <= _SAMPLE_RUNS * _SAMPLE_RUN:
+            return self.cells.to_pylist()
+        firsts = np.linspace(0, count - _SAMPLE_RUN, _SAMPLE_RUNS).astype(np.int64)
+        rows = (firsts[:, np.newaxis] + np.arange(_SAMPLE_RUN)).ravel()
+        return as_text(self.stored.take(rows)).to_pylist()
+
+    def taken(self, kept: Flags) -> "Column":
+        lines = np.arange(len(kept)) if self.lines is None else np.asarray(self.lines)
+        written = self.written and self.written.filter(kept[: len(self.written)])
+        return replace(self, stored=self.stored.filter(kept), lines=lines[kept], written=written)
 
     def matches(self, pattern: str) -> Flags:
         return matches(self.cells, pattern)

@@ -1,5 +1,7 @@
 """The reader's guesses that a user can overrule. Flags and the app's form derive from these."""
 
+from typing import Any
+
 import param
 
 from offbeat_app.data.options import Options
@@ -8,6 +10,11 @@ NONE = "none"
 """As a time, label or position column: the file has none. As a separator: a line is one cell."""
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "spaces": " ", NONE: None}
 DECIMAL_MARKS = {"point": ".", "comma": ","}
+EDITION = "2"
+
+
+def word_for(mark: str | None, words: dict[str, Any]) -> str:
+    return next(word for word in words if words[word] == mark)
 
 
 def _choice(words: list[str], label: str, doc: str) -> param.Selector:
@@ -56,3 +63,46 @@ class Reading(Options):
         label="Longitude column",
         doc="A route's longitudes, by name or place from 0, or none.",
     )
+    id_column = param.String(
+        None,
+        label="Id column",
+        doc="The column that tells several series in one column apart, or several parted by "
+        "commas, or none.",
+    )
+    unroll = _choice(
+        ["yes", "no"],
+        "Unroll",
+        "Whether a row's columns are the hours of a day, or a year's months.",
+    )
+    totals = _choice(["skip", "keep"], "Totals", "A first or last row that sums the others.")
+    missing = param.String(
+        None,
+        label="Code for missing",
+        doc="A number that means no reading, such as -9999, or several parted by commas, or none.",
+    )
+    holes = _choice(
+        ["gaps", "joined"],
+        "Holes",
+        "Whether times with no rows are gaps, or their sides are joined.",
+    )
+    rate = param.Number(
+        None,
+        bounds=(1e-9, 1e15),
+        label="Sampling rate",
+        doc="Readings a second, for a time axis in seconds.",
+    )
+    time_zone = param.String(
+        None,
+        label="Time zone",
+        doc="Show and cut times in this zone, such as Europe/Berlin. Times with none are in it.",
+    )
+    edition = _choice(
+        ["1", EDITION],
+        "Reader's edition",
+        "1 guesses as Offbeat did when it saved analyses of format 1, with every row as it stands.",
+    )
+
+    @property
+    def first_edition(self) -> bool:
+        """A guess that can move a row or rename a column is only made in later editions."""
+        return bool(self.edition == "1")

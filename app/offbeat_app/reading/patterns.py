@@ -21,7 +21,8 @@ def number_pattern(decimal: str) -> str:
     return rf"^[-+−]?(?:(?:{digits})(?:[eE][-+−]?\d+)?|(?i:inf|infinity))$"
 
 
-_MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_MONTH = rf"(?i:{'|'.join(MONTHS)})[a-z]*\.?"
 YEAR_LAST = r"^(\d{1,2})[-/.](\d{1,2})[-/.](\d{4}|\d\d)\b,?"
 DATE = "|".join(
     [
@@ -49,6 +50,10 @@ class CellKind(Enum):
     SPOILED = auto()
     WORD = auto()
 
+    @property
+    def is_reading(self) -> bool:
+        return self in (CellKind.NUMBER, CellKind.TIME)
+
 
 def kind_of(cell: str) -> CellKind:
     if cell.lower() in MISSING:
@@ -64,4 +69,4 @@ def kind_of(cell: str) -> CellKind:
 
 def is_reading(cell: str) -> bool:
     """Whether the cell holds a number or a time."""
-    return kind_of(cell) in (CellKind.NUMBER, CellKind.TIME)
+    return kind_of(cell).is_reading

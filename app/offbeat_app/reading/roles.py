@@ -1,63 +1,24 @@
-"""Which column holds the times, which the labels, and which the series."""
+"""Which column holds the labels, and which the series."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
-import pyarrow as pa
 
 from offbeat.arrays import Floats
 from offbeat.errors import InputError
 from offbeat_app.data.wording import quoted
 from offbeat_app.reading.column import Column, place_of
 from offbeat_app.reading.options import NONE, Reading
-from offbeat_app.reading.times.epochs import parse_numeric_times
-from offbeat_app.reading.times.timestamps import (
-    Timestamps,
-    holds_clock_times,
-    holds_dates,
-    parse_dates,
-    with_clock,
-)
 
 Numbers = dict[Column, Floats]
 """A file's numeric columns, in its order."""
 
 # Most columns show at a glance that they are no flags or counters.
 _GLANCE = 1000
-_TIME_NAME = re.compile(r"(t|ts|ds|(date|time|epoch|unix)(time|stamp)?|zeit|datum)($|[\W_])", re.I)
+TIME_NAME = re.compile(r"(t|ts|ds|(date|time|epoch|unix)(time|stamp)?|zeit|datum)($|[\W_])", re.I)
 _INDEX_NAME = re.compile(r"(index|idx|id|row|no|nr|sample|step|year|unnamed: 0)$|.*[ _]id$", re.I)
 _LABEL_NAME = re.compile(r"label|anomal|outlier|class|target|fault|attack", re.I)
 _VALUE_NAME = re.compile(r"(values?|data|y)$", re.I)
-
-
-def find_times(
-    columns: list[Column], numbers: Numbers, reading: Reading, warnings: list[str]
-) -> tuple[Column | None, Timestamps | None]:
-    """The column that orders the rows, and its times unless it only counts elapsed time."""
-    if reading.time_column == NONE:
-        return None, None
-    others = [column for column in columns if column not in numbers]
-    if reading.time_column:
-        column: Column | None = _chosen(reading.time_column, columns)
-    else:
-        column = next(filter(holds_dates, others), None)
-    if column is None and (reading.time_format or reading.time_unit):
-        likely = [column for column in columns if _TIME_NAME.match(column.name)]
-        column = (likely or (others if reading.time_format else []) or columns)[0]
-    if column is None:
-        return _find_numeric_times(numbers, warnings)
-    if column in numbers and not reading.time_format:
-        return column, parse_numeric_times(column, numbers[column], reading.time_unit, warnings)
-    clock = next(filter(holds_clock_times, others), None)
-    dates = column
-    if clock is not None and clock is not column:
-        if reading.time_format and not re.search("%[HIT]", reading.time_format):
-            # The format is that of the date alone.
-            dates = replace(column, stored=pa.array(parse_dates(column, reading, warnings).times))
-            reading = Reading()
-        dates = with_clock(dates, clock)
-    return column, parse_dates(dates, reading, warnings)
 
 
 def find_labels(columns: list[Column], numbers: Numbers, choice: str | None) -> Column | None:
@@ -65,7 +26,7 @@ def find_labels(columns: list[Column], numbers: Numbers, choice: str | None) -> 
     if choice == NONE:
         return None
     if choice:
-        column = _chosen(choice, columns)
+        column = chosen(choice, columns)
         if column not in numbers or not is_binary(numbers[column]):
             raise InputError(
                 f"Column {quoted(column.name)} cannot be the label column: it must hold only "
@@ -80,16 +41,17 @@ def find_labels(columns: list[Column], numbers: Numbers, choice: str | None) -> 
     return None
 
 
-def find_series(numbers: Numbers) -> Column:
+def find_series(numbers: Numbers, reading: Reading) -> Column:
     """The first of the columns that look most like measurements."""
 
     def doubts(column: Column) -> tuple[bool, ...]:
         values = numbers[column]
         return (
             not _VALUE_NAME.match(column.name) or not column.named,
+            not reading.first_edition and bool(np.isnan(values).mean() > 0.9),
             bool(_LABEL_NAME.search(column.name)) and is_binary(values),
-            bool(_INDEX_NAME.match(column.name)) or _steps_evenly(values),
-            bool(_TIME_NAME.match(column.name)) and _never_falls(values),
+            bool(_INDEX_NAME.match(column.name)) or is_counter(values),
+            bool(TIME_NAME.match(column.name)) and _never_falls(values),
             bool(np.nanmin(values) == np.nanmax(values)),
             is_binary(values),
             _never_falls(values),
@@ -99,27 +61,11 @@ def find_series(numbers: Numbers) -> Column:
 
 
 def is_measurement(values: Floats) -> bool:
-    return not (is_binary(values) or _steps_evenly(values))
+    return not (is_binary(values) or is_counter(values))
 
 
-def _chosen(choice: str, columns: list[Column]) -> Column:
+def chosen(choice: str, columns: list[Column]) -> Column:
     return columns[place_of(choice, [column.name for column in columns], "column")]
-
-
-def _find_numeric_times(
-    numbers: Numbers, warnings: list[str]
-) -> tuple[Column | None, Timestamps | None]:
-    """Epoch seconds or the like; failing that, elapsed time that shows the newest row first."""
-    if len(numbers) < 2:
-        return None, None
-    for place, (column, values) in enumerate(numbers.items()):
-        likely = _TIME_NAME.match(column.name) or (place == 0 and _steps_evenly(values))
-        if likely and (found := parse_numeric_times(column, values, None, warnings)):
-            return column, found
-    for column, values in numbers.items():
-        if _TIME_NAME.match(column.name) and values[0] > values[-1] and _steps_evenly(values):
-            return column, None
-    return None, None
 
 
 def is_binary(values: Floats) -> bool:
@@ -131,7 +77,7 @@ def _never_falls(values: Floats) -> bool:
     return not (values[1:] < values[:-1]).any()
 
 
-def _steps_evenly(values: Floats) -> bool:
+def is_counter(values: Floats) -> bool:
     """Whether the values move one way like a counter or a clock, give or take rounding."""
     head = values[:_GLANCE]
     if (head[1:] >= head[:-1]).any() and (head[1:] <= head[:-1]).any():

@@ -12,6 +12,7 @@ from offbeat.catalogue import DETECTORS
 from offbeat.errors import InputError
 from offbeat.exemplars.model import ExemplarModel
 from offbeat_app.analysis.parameters import accepted, page_parameters
+from offbeat_app.analysis.rereading import reread, resolved
 from offbeat_app.analysis.saved import Analysis
 from offbeat_app.data import limits
 from offbeat_app.data.table import Table
@@ -48,6 +49,7 @@ def snapshot(inputs: Inputs, triage: Triage) -> Analysis:
         model=settings.model.to_bytes() if settings.model else None,
         marks=triage.marks,
         marks_as_labels=triage.as_labels,
+        resolved=resolved(subject.table),
     )
 
 
@@ -70,12 +72,15 @@ def reopened(analysis: Analysis, at_hand: Path | bytes | Table | None = None) ->
         normal = Stretch(*analysis.normal_rows)
     elif analysis.normal_file is not None:
         normal = NormalFile(*analysis.normal_file)
-    steps = analysis.reading, analysis.column, analysis.preparation, analysis.beside
+    table, reading = (
+        (source, analysis.reading) if isinstance(source, Table) else reread(source, analysis)
+    )
+    steps = reading, analysis.column, analysis.preparation, analysis.beside
     recipe = Recipe(source, analysis.name, *steps, normal, sample)
     methods = tuple(method for method in DETECTORS if method in analysis.methods)
     model = None if analysis.model is None else ExemplarModel.from_bytes(analysis.model)
     settings = Settings(accepted(analysis.parameters), min(analysis.top, _MOST_TOP), methods, model)
-    return Loaded(Subject.of(recipe), settings, analysis)
+    return Loaded(Subject.of(recipe, table), settings, analysis)
 
 
 def address(analysis: Analysis) -> str:

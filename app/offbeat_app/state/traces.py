@@ -18,6 +18,7 @@ from offbeat_app.reading.samples import Sample, trace_catalogue
 from offbeat_app.state.desk import Desk
 from offbeat_app.state.jobs import Job, Post
 from offbeat_app.traces.cutting import TraceSet, cut_traces
+from offbeat_app.traces.options import AS_THEY_STAND
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +81,9 @@ class TraceDesk(Desk):
         known = self.tables if shown and shown.files is batch.files else []
 
         def read() -> tuple[Batch, list[Table], TraceSet, bool]:
-            tables = known or [read_table(source, name) for name, source in batch.files]
+            tables = known or [
+                read_table(source, name, **AS_THEY_STAND) for name, source in batch.files
+            ]
             return batch, tables, cut_traces(tables, batch.column, **batch.cutting), not known
 
         self.problem = self.loading.error = ""

@@ -8,6 +8,7 @@ import param
 from offbeat.arrays import Flags, Ints
 from offbeat.evaluation.metrics import Accuracy, evaluate
 from offbeat_app.data.marks import Mark, labels_from, mark_on, with_mark, without
+from offbeat_app.data.origins import carried
 from offbeat_app.state.inputs import Inputs
 from offbeat_app.state.jobs import Job, Post
 from offbeat_app.state.lens import Lens
@@ -16,7 +17,10 @@ from offbeat_app.state.selection import Stretch
 
 
 class Triage(param.Parameterized):
-    """Marks are kept in the file's rows, so they outlast any parameter or preparation."""
+    """Marks are kept in the file's rows, so they outlast any parameter or preparation.
+
+    If the file is read in another way, they follow their readings.
+    """
 
     marks = param.Parameter(default=())
     as_labels = param.Boolean(default=False, doc="Whether marks amend the file's labels.")
@@ -99,6 +103,8 @@ class Triage(param.Parameterized):
                 self.param.update(marks=new.analysis.marks, as_labels=new.analysis.marks_as_labels)
             elif old is not None and new.subject.fingerprint != old.fingerprint:
                 self.marks = ()
+            elif old is not None:
+                self.marks = carried(self.marks, old.table.origins, new.subject.table.origins)
 
     def _rows(self, stretch: Stretch) -> tuple[int, int]:
         start, end = self._inputs.subject.dataset.to_rows(stretch.start, stretch.end)

@@ -16,6 +16,7 @@ from offbeat_app.data.table import Table
 from offbeat_app.data.wording import counted, listed
 from offbeat_app.prepare.preparation import Preparation, prepare
 from offbeat_app.reading.options import NONE
+from offbeat_app.reading.times.order import EVENLY_SPACED
 from offbeat_app.traces.options import Cutting as Cutting
 from offbeat_app.traces.options import checked
 from offbeat_app.traces.roles import guess_layout
@@ -36,8 +37,6 @@ _LAYOUTS = {
     "series": "one series",
 }
 _MOST_FILE_WARNINGS = 5
-# True of a detector that takes the rows as they come, but not of traces.
-_EVENLY_SPACED = " Rows are analysed as if evenly spaced."
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +97,7 @@ def _runs_in_table(
     layout = plan.layout or guess_layout(table, column, plan.id_column)
     notes.understood["layout"] = layout
     notes.warnings += (
-        text.removesuffix(_EVENLY_SPACED) if layout == "series" else text for text in table.warnings
+        text.removesuffix(EVENLY_SPACED) if layout == "series" else text for text in table.warnings
     )
     if plan.layout is None and layout != "series":
         notes.warnings.append(f"Read the table as {_LAYOUTS[layout]}. Set the layout if it is not.")

@@ -7,7 +7,10 @@ import param
 from offbeat.errors import InputError
 from offbeat_app.data import limits
 from offbeat_app.data.options import Options
+from offbeat_app.reading.options import NONE
 
+AS_THEY_STAND = {"id_column": NONE, "unroll": "no", "holes": "joined"}
+"""How to read a table for cutting, which finds ids and holes itself."""
 SERIES_OPTIONS = ("period", "offset", "calendar")
 
 

@@ -10,8 +10,15 @@ from offbeat.errors import InputError
 from offbeat.numerics.period import dominant_period
 from offbeat.series import Series
 from offbeat_app.data import limits
-from offbeat_app.data.dataset import Dataset, Times
-from offbeat_app.data.times import DAY, duration, iso_times, step_and_holes, usual_step
+from offbeat_app.data.dataset import Dataset
+from offbeat_app.data.times import (
+    DAY,
+    Times,
+    duration,
+    local_times,
+    step_and_holes,
+    usual_step,
+)
 from offbeat_app.data.wording import counted, listed
 from offbeat_app.traces.options import Cutting
 from offbeat_app.traces.tables import Notes, Run
@@ -73,7 +80,7 @@ def _by_period(dataset: Dataset, period: int, offset: int, notes: Notes) -> list
         rows = zip(*dataset.to_rows(starts, ends), strict=True)
         names = [f"rows {first}–{stop - 1}" for first, stop in rows]
     else:
-        names = iso_times(dataset.times[starts], utc=dataset.utc)
+        names = dataset.written(dataset.times[starts]).to_pylist()
     whole = (pieces + 1) * period <= slots[-1] + 1
     whole &= _filled(cells) >= _LEAST_FILLED * period
     return _complete(names, cells, whole, "piece", notes)
@@ -105,8 +112,15 @@ def _by_calendar(dataset: Dataset, calendar: str, offset: int, notes: Notes) -> 
     if offset >= length:
         raise InputError(f"A {calendar} has {length:,} points. Choose an offset below that.")
     if dataset.utc:
-        notes.warnings.append(f"Each {calendar} is counted from midnight in UTC.")
-    slots = _calendar_slots(dataset.times, span / length) - offset
+        notes.warnings.append(
+            f"Each {calendar} is counted from midnight in {dataset.zone or 'UTC'}."
+        )
+    slots = (
+        _calendar_slots(
+            np.maximum.accumulate(local_times(dataset.times, dataset.zone)), span / length
+        )
+        - offset
+    )
     pieces, cells = _folded(dataset.values, slots, length)
     dates = _A_MONDAY + pieces * np.timedelta64(span, "ms")
     names = np.datetime_as_string(dates, unit="D").tolist()

@@ -7,8 +7,8 @@ import numpy as np
 
 from offbeat.arrays import Floats
 from offbeat.errors import InputError
-from offbeat_app.data.dataset import Times
 from offbeat_app.data.table import Table
+from offbeat_app.data.times import Times
 from offbeat_app.data.wording import counted, listed, quoted
 from offbeat_app.reading.options import NONE
 from offbeat_app.traces import roles as roles

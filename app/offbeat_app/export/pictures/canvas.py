@@ -53,7 +53,11 @@ class Canvas:
 
     def ticks(self) -> Ticks:
         cells, most = self._cells, max(3, self.width // _PIXELS_A_TICK)
-        ticks_of = time_ticks if cells.axis.timed else partial(number_ticks, finest=1)
+        ticks_of = (
+            time_ticks
+            if cells.axis.timed
+            else partial(number_ticks, finest=min(1, cells.axis.step))
+        )
         ticks = ticks_of(cells.left, cells.right, most)
         return [(round(self._x(at), 1), label) for at, label in ticks]
 

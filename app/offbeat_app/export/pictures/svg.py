@@ -111,7 +111,7 @@ def _plot(
         "lane_height": _LANE_HEIGHT,
         "levels": levels,
         "ticks": canvas.ticks(),
-        "utc": dataset.utc,
+        "clock": axis_of(dataset).clock,
         "shading": shading,
         "line": canvas.line(dataset.values, scale),
         "labels": [] if dataset.labels is None else canvas.flagged(dataset.labels),

@@ -12,18 +12,24 @@ from offbeat.errors import InputError
 from offbeat.progress import report
 from offbeat_app.data import limits
 from offbeat_app.data.wording import counted
-from offbeat_app.reading.column import Column, named_columns
+from offbeat_app.reading.column import Column, Notes, named_columns
 from offbeat_app.reading.source import TASK
 
 _BLOCK = 2**22
 _DEEPEST = 64
+# By the element's name, wherever in a point's extensions it lies.
+_MEASURES = {"ele": "elevation", "speed": "speed", "hr": "heart rate", "heartrate": "heart rate"}
+_MEASURES |= {"cad": "cadence", "cadence": "cadence", "power": "power", "atemp": "temperature"}
+# A new segment that begins this many usual steps away is no pause, but a restart elsewhere.
+_JUMP = 5
 
 
 @dataclass
 class _Points:
     latitude: array = field(default_factory=lambda: array("d"))
     longitude: array = field(default_factory=lambda: array("d"))
-    elevation: array = field(default_factory=lambda: array("d"))
+    measures: dict[str, array] = field(default_factory=dict)
+    """Each is filled up to the last point that has it."""
     times: list[str] = field(default_factory=list)
     segment_starts: set[int] = field(default_factory=set)
 
@@ -35,8 +41,12 @@ class _Points:
             raise InputError(f"There are more than {limits.POINTS:,} points. Open a part of them.")
         self.latitude.append(_number(attributes.get("lat", "")))
         self.longitude.append(_number(attributes.get("lon", "")))
-        self.elevation.append(math.nan)
         self.times.append("")
+
+    def padded(self, measure: str) -> array:
+        values = self.measures.setdefault(measure, array("d"))
+        values.extend([math.nan] * (len(self) - len(values)))
+        return values
 
 
 class _Collector:
@@ -61,20 +71,20 @@ class _Collector:
             self._holders[name].segment_starts.add(len(self._holders[name]))
 
     def text(self, text: str) -> None:
-        if self._open[-1] in ("ele", "time"):
+        if self._open[-1] in _MEASURES or self._open[-1] == "time":
             self._text.append(text)
 
     def end(self, _: str) -> None:
         name = self._open.pop()
-        if points := self._points.get(self._open[-1]):
-            if name == "ele":
-                points.elevation[-1] = _number("".join(self._text))
-            elif name == "time":
-                points.times[-1] = "".join(self._text).strip()
+        if name == "time" and (points := self._points.get(self._open[-1])):
+            points.times[-1] = "".join(self._text).strip()
+        elif name in _MEASURES:
+            for points in filter(None, map(self._points.get, self._open)):
+                points.padded(_MEASURES[name])[-1] = _number("".join(self._text))
 
 
-def read_gpx(content: bytes, warnings: list[str]) -> list[Column]:
-    found = _parse(content)
+def read_gpx(content: bytes, notes: Notes) -> list[Column]:
+    found, warnings = _parse(content), notes.warnings
     points = found.tracks or found.routes
     if not points:
         raise InputError("The GPX file has no track or route. Waypoints alone make no series.")
@@ -82,17 +92,23 @@ def read_gpx(content: bytes, warnings: list[str]) -> list[Column]:
         warnings.append("The file has tracks and planned routes. Only the tracks are read.")
     if (segments := len(points.segment_starts - {len(points)})) > 1:
         warnings.append(f"Joined {segments:,} segments into one route.")
+        steps = np.hypot(np.diff(points.latitude), np.diff(points.longitude))
+        far = _JUMP * np.quantile(np.nan_to_num(steps), 0.9)
+        seams = sorted(points.segment_starts - {0, len(points)})
+        notes.restarts = [start - 1 for start in seams if steps[start - 1] > far]
 
     columns = {}
     if not (untimed := points.times.count("")):
         columns["time"] = pa.array(points.times, pa.large_string())
     elif untimed < len(points):
         warnings.append(f"Left out the times, which are missing at {counted(untimed, 'point')}.")
-    for name in ("latitude", "longitude", "elevation"):
-        values = np.frombuffer(getattr(points, name))
-        if np.isfinite(values).any():
+    measures = {name: points.padded(name) for name in _MEASURES.values() if name in points.measures}
+    for name, own in (
+        {"latitude": points.latitude, "longitude": points.longitude} | measures
+    ).items():
+        if np.isfinite(values := np.frombuffer(own)).any():
             columns[name] = pa.array(values, from_pandas=True)
-        elif name != "elevation":
+        elif name not in measures:
             raise InputError(f"No point has a {name} in decimal degrees. Export the track again.")
     return named_columns(list(columns), list(columns.values()))
 

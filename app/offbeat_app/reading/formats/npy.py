@@ -3,7 +3,6 @@
 import io
 import math
 from tokenize import TokenError
-from warnings import catch_warnings
 
 import numpy as np
 import pyarrow as pa
@@ -14,7 +13,7 @@ from offbeat_app.data import limits
 from offbeat_app.data.wording import quoted
 from offbeat_app.reading.column import Column
 from offbeat_app.reading.formats.typed import plain, typed_columns
-from offbeat_app.reading.source import damaged
+from offbeat_app.reading.source import damaged, quietly
 
 
 def read_numpy(content: bytes) -> list[Column]:
@@ -40,7 +39,7 @@ def _numpy_array(content: bytes) -> np.ndarray:
     stream = io.BytesIO(content)
     try:
         old = npy.read_magic(stream) == (1, 0)
-        with catch_warnings(action="ignore"):
+        with quietly():
             read_header = npy.read_array_header_1_0 if old else npy.read_array_header_2_0
             shape, by_column, kind = read_header(stream)
     except (ValueError, SyntaxError, TypeError, TokenError):

@@ -1,30 +1,38 @@
 """Columns from a Parquet file."""
 
+import json
 import re
 
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from offbeat.errors import InputError
 from offbeat.progress import report
 from offbeat_app.data import limits
 from offbeat_app.data.wording import listed, quoted
 from offbeat_app.reading.column import Column, as_text
 from offbeat_app.reading.formats.typed import plain, typed_columns
+from offbeat_app.reading.options import Reading
 from offbeat_app.reading.source import TASK, damaged
 
 _PANDAS_INDEX = re.compile(r"__index_level_\d+__")
 
 
-def read_parquet(content: bytes, warnings: list[str]) -> list[Column]:
+def read_parquet(content: bytes, reading: Reading, warnings: list[str]) -> list[Column]:
     try:
-        names, arrays = _parquet_arrays(pa.py_buffer(content), warnings)
-    except (pa.ArrowException, OSError, UnicodeError):
+        names, arrays = _parquet_arrays(pa.py_buffer(content), reading, warnings)
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, KeyError):
         raise damaged("Parquet file") from None
     return typed_columns(["" if _PANDAS_INDEX.fullmatch(name) else name for name in names], arrays)
 
 
-def _parquet_arrays(content: pa.Buffer, warnings: list[str]) -> tuple[list[str], list[pa.Array]]:
+def _parquet_arrays(
+    content: pa.Buffer, reading: Reading, warnings: list[str]
+) -> tuple[list[str], list[pa.Array]]:
     metadata = pq.read_metadata(content)
     limits.check_shape(metadata.num_rows, metadata.num_columns)
     groups = map(metadata.row_group, range(metadata.num_row_groups))
@@ -32,19 +40,34 @@ def _parquet_arrays(content: pa.Buffer, warnings: list[str]) -> tuple[list[str],
     limits.check_unpacked(unpacked)
 
     fields = list(metadata.schema.to_arrow_schema())
-    names = [field.name for field in fields if _is_flat(field.type)]
-    if left := [quoted(field.name) for field in fields if not _is_flat(field.type)]:
+    periods = {} if reading.first_edition else {f.name: own for f in fields if (own := _period(f))}
+    names = [field.name for field in fields if _is_flat(field.type) or field.name in periods]
+    if left := [quoted(field.name) for field in fields if field.name not in names]:
         warnings.append(f"Left out the columns of lists, records or bytes: {listed(left)}.")
     # A text that is stored once may stand in every row, so it is measured before it is repeated.
     table = pq.ParquetFile(content, read_dictionary=names).read(list(dict.fromkeys(names)))
     table.validate(full=True)
     arrays = []
-    for column in table.columns:
+    for name, column in zip(table.column_names, table.columns, strict=True):
         report(TASK, 0.2)
         unpacked += sum(map(_repeated_bytes, column.chunks))
         limits.check_unpacked(unpacked)
-        arrays.append(plain(column.combine_chunks()))
+        array = column.combine_chunks()
+        arrays.append(plain(_period_starts(array, periods[name]) if name in periods else array))
     return table.column_names, arrays
+
+
+def _period(field: pa.Field) -> str | None:
+    """The frequency of a column of pandas' periods, whether or not pandas has registered them."""
+    extra = field.metadata or {}
+    if extra.get(b"ARROW:extension:name") == b"pandas.period":
+        return json.loads(extra[b"ARROW:extension:metadata"])["freq"]
+    return getattr(field.type, "freq", None)
+
+
+def _period_starts(array: pa.Array, frequency: str) -> pa.Array:
+    ordinals = getattr(array, "storage", array).fill_null(pd.NaT.value).to_numpy()
+    return pa.array(pd.PeriodIndex.from_ordinals(ordinals, freq=frequency).to_timestamp())
 
 
 def _is_flat(kind: pa.DataType) -> bool:

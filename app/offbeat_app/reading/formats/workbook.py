@@ -26,12 +26,17 @@ from offbeat.errors import InputError
 from offbeat.progress import report
 from offbeat_app.data import limits
 from offbeat_app.data.wording import listed, quoted
-from offbeat_app.reading.column import place_of
+from offbeat_app.reading.column import Notes, place_of
 from offbeat_app.reading.options import DECIMAL_MARKS, Reading
 from offbeat_app.reading.source import TASK, damaged, not_a_table
 
 _COLUMN_LETTERS = re.compile(rb"""\sr=["']([A-Za-z]{1,7})\d""")
 _ROW_NUMBER = re.compile(rb"""\sr=["'][A-Za-z]{0,7}(\d{1,12})""")
+_UNCACHED = re.compile(
+    rb'<c r="([A-Z]+)\d+"[^<>]*><f[^<>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
+)
+_FROM_1904 = re.compile(rb"""date1904=["'](1|true)""")
+_BOOK = "xl/workbook.xml"
 _BLOCK = 2**22
 _ROWS_A_REPORT = 20_000
 
@@ -42,18 +47,19 @@ class Sheet(NamedTuple):
     text: bytes
 
 
-def read_sheet(content: bytes, reading: Reading, warnings: list[str]) -> Sheet:
+def read_sheet(content: bytes, reading: Reading, notes: Notes) -> Sheet:
     with _refusing_damage():
-        if content.startswith(b"PK"):
-            _check_archive(content)
+        archive = _checked_archive(content) if content.startswith(b"PK") else None
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         names = [sheet.name for sheet in sheets]
         if reading.sheet is None:
             shown = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
-            name = _likeliest(book, shown or names, warnings)
+            name = _likeliest(book, shown or names, notes.warnings)
         else:
             name = names[place_of(reading.sheet, names, "sheet")]
+        if archive and _BOOK in archive.namelist():
+            _note_quirks(archive, book.sheet_names.index(name) + 1, notes)
         mark = DECIMAL_MARKS[reading.decimal or "point"]
         return Sheet(name, names, _as_text(book.get_sheet_by_name(name), mark))
 
@@ -72,18 +78,35 @@ def _refusing_damage() -> Iterator[None]:
         raise
 
 
-def _check_archive(content: bytes) -> None:
+def _checked_archive(content: bytes) -> zipfile.ZipFile:
     try:
         archive = zipfile.ZipFile(io.BytesIO(content))
         parts = archive.infolist()
         streams = [archive.open(part) for part in parts if part.filename.endswith(".xml")]
     except (RuntimeError, ValueError):
         raise damaged("workbook") from None
-    if not {"xl/workbook.xml", "content.xml"} & set(archive.namelist()):
+    if not {_BOOK, "content.xml"} & set(archive.namelist()):
         raise not_a_table("a zip archive or a binary workbook")
     limits.check_unpacked(sum(part.file_size for part in parts), workbook=True)
     for stream in streams:
         limits.check_shape(*_extent(stream), workbook=True)
+    return archive
+
+
+def _note_quirks(archive: zipfile.ZipFile, sheet: int, notes: Notes) -> None:
+    """What calamine does not tell: the first day of the calendar, and formulas with no result."""
+    notes.days_from_1904 = bool(_FROM_1904.search(archive.read(_BOOK)))
+    letters: set[bytes] = set()
+    if (part := f"xl/worksheets/sheet{sheet}.xml") in archive.namelist():
+        with archive.open(part) as stream:
+            letters = set(_UNCACHED.findall(stream.read(_BLOCK)))
+    if letters:
+        names = listed([each.decode() for each in sorted(letters, key=_column_number)])
+        notes.suspicion = (
+            f"The formulas in column {names} have no stored results, so their cells are empty. "
+            "Open the workbook in a spreadsheet and save it."
+        )
+        notes.warnings.append(notes.suspicion)
 
 
 def _extent(part: IO[bytes]) -> tuple[int, int]:

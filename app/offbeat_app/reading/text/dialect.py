@@ -10,6 +10,7 @@ from offbeat.errors import InputError
 from offbeat_app.data.wording import counted, quoted
 from offbeat_app.reading.options import DECIMAL_MARKS, SEPARATORS, Reading
 from offbeat_app.reading.patterns import COMMENT, CellKind, is_reading, kind_of
+from offbeat_app.reading.text import heading
 from offbeat_app.reading.text.separator import (
     SAMPLE_COLUMNS,
     SPACES,
@@ -37,6 +38,10 @@ class Dialect:
     first_line: int
     """Where the data begins, counted from 0."""
     header_line: int | None
+    first_edition: bool = False
+    units: tuple[str, ...] = ()
+    rate: float | None = None
+    """Readings a second, if the lines above the data state them."""
 
 
 def sniff(text: bytes, reading: Reading, warnings: list[str]) -> Dialect:
@@ -48,16 +53,27 @@ def sniff(text: bytes, reading: Reading, warnings: list[str]) -> Dialect:
     }
     if reading.skip_rows and not lines:
         raise InputError(f"No rows are left after {reading.skip_rows:,} lines. Skip fewer rows.")
+    first_edition = reading.first_edition
+    lines = lines if first_edition else heading.without_footer(lines)
     if reading.separator:
         separator = SEPARATORS[reading.separator]
     else:
         separator = guess_separator(list(lines.values()), DECIMAL_MARKS.get(reading.decimal))
+        if separator == SPACES and not first_edition and heading.is_one_measure(lines):
+            separator = None
     rows = {number: split(line, separator) for number, line in lines.items()}
-    first_line = _first_data_line(rows)
+    if first_edition:
+        first_line = _first_data_line(rows)
+    else:
+        plain = heading.as_numbers(rows)
+        first_line = heading.after_preamble(plain, _first_data_line(plain))
     width = mode(len(row) for number, row in rows.items() if number >= first_line)
     above = {number: row for number, row in rows.items() if number < first_line}
     header_line = _header_line({number: row for number, row in above.items() if any(row)})
-    commented = _commented_header(head, first_line, width, separator)
+    commented = _commented_rows(head, first_line, width, separator)
+    data = [row for number, row in rows.items() if number >= first_line]
+    if header_line is not None and not first_edition:
+        header_line = heading.names_line(above, header_line, data)
 
     top = min(rows) if reading.skip_rows is not None else header_line
     if reading.header == "no":
@@ -78,9 +94,15 @@ def sniff(text: bytes, reading: Reading, warnings: list[str]) -> Dialect:
                 "Check the separator and the rows to skip."
             )
     elif commented:
-        [(header_line, names)] = commented.items()
+        last = max(commented)
+        header_line = last if first_edition else heading.names_line(commented, last, data)
+        names = commented[header_line]
     if not names:
         header_line = None
+    units: Row = []
+    if header_line is not None and not first_edition:
+        details = [row for n, row in (commented | rows).items() if header_line < n < first_line]
+        names, units = heading.completed(names, details), heading.units_in(details)
     skipped = [n for n, row in rows.items() if n < first_line and n != header_line and any(row)]
     if skipped:
         warnings.append(
@@ -93,7 +115,11 @@ def sniff(text: bytes, reading: Reading, warnings: list[str]) -> Dialect:
         if data[0] == ["-"]:
             warnings.append("Read the '-' under the header as a missing value, not as a unit.")
     names += [""] * (width - len(names))
-    return Dialect(separator, tuple(names), first_line, header_line)
+    settings = {n: split(line, separator) for n, line in head.items() if n < first_line}
+    rate = None if first_edition else heading.stated_rate(settings)
+    return Dialect(
+        separator, tuple(names), first_line, header_line, first_edition, tuple(units), rate
+    )
 
 
 def _head(text: bytes, skipped: int) -> dict[int, str]:
@@ -190,12 +216,15 @@ def _fitted(header: Row, data: list[Row], width: int, separator: str | None) -> 
     return header
 
 
-def _commented_header(
+def _commented_rows(
     head: dict[int, str], first_line: int, width: int, separator: str | None
 ) -> dict[int, Row]:
-    """The names in `# time,value`, as NumPy writes them, by their line; or nothing."""
+    """The last comments above the data that could name its columns, as `# time,value` does."""
     comments = [n for n, line in head.items() if n < first_line and line.lstrip().startswith("#")]
-    if not comments or width == 1:
-        return {}
-    names = split(head[comments[-1]].strip().lstrip("#"), separator)
-    return {comments[-1]: names} if len(names) == width and not any(map(is_reading, names)) else {}
+    rows = {}
+    for number in reversed(comments if width > 1 else []):
+        row = split(head[number].strip().lstrip("#"), separator)
+        if len(row) != width or any(map(is_reading, row)):
+            break
+        rows[number] = row
+    return rows

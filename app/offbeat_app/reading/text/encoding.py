@@ -20,7 +20,6 @@ _BYTE_ORDER_MARKS = {
 }
 _CONTROL_CHARACTER = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _PADDING = re.compile(rb'(?<=[^\0])\0+(?=[,;|\t"\r\n])')
-_JSON = re.compile(rb'\s*(\{\s*"|\[\s*[-\d{\["])')
 _MARKUP = re.compile(rb"\s*<(\?xml|!doctype|html|table)", re.I)
 
 
@@ -37,8 +36,6 @@ def decode(content: bytes, encoding: str | None, warnings: list[str]) -> tuple[b
         text = _PADDING.sub(b"", text)
     if _CONTROL_CHARACTER.search(text, endpos=_HEAD):
         raise not_a_table("binary data")
-    if _JSON.match(text):
-        raise not_a_table("JSON")
     if _MARKUP.match(text):
         raise not_a_table("a web page or XML")
     # DOS programs end a file with \x1a, and text-mode writers double the \r.

@@ -53,7 +53,11 @@ def read_clean(text: bytes, dialect: Dialect, reading: Reading) -> list[Column] 
         dates = None
     types = {c.name: _type_of(c, dialect.separator, is_time=c is dates) for c in sample}
     # A first column of numbers or times, with none missing, rules out comments, blanks and totals.
-    if doubts or types[sample[0].name] == pa.large_string():
+    # So do times further on, if no line begins as a comment does.
+    if doubts or (
+        types[sample[0].name] == pa.large_string()
+        and (not any(map(pa.types.is_timestamp, types.values())) or text.find(b"#", start) >= 0)
+    ):
         return None
     table = _parsed(body, dialect.separator, types)
     if table is None or any(

@@ -1,6 +1,7 @@
 """Which of a text's lines are rows of the table."""
 
 import re
+from itertools import takewhile
 
 import numpy as np
 import pyarrow as pa
@@ -15,9 +16,10 @@ from offbeat_app.reading.column import matches
 from offbeat_app.reading.patterns import COMMENT, CellKind, is_reading, kind_of
 from offbeat_app.reading.text.dialect import Dialect
 from offbeat_app.reading.text.separator import SPACES, split
+from offbeat_app.reading.units import bare
 
 _TOTALS = re.compile(r"(grand )?(totals?|sum|summe|gesamt|average|mean|count|min|max)\b", re.I)
-_LONGEST_FOOTER = 5
+_LONGEST_FOOTER, _LONGEST_FOOTER_AT_FIRST = 200, 5
 _LONGEST_FOOTER_LINE = 2**16
 _BLOCK = 2**18
 _BEGINS_NUMBER = np.isin(np.arange(256), list(b"0123456789+-."))
@@ -72,14 +74,12 @@ def _rows(lines: pa.Array, doubtful: Flags, dialect: Dialect, warnings: list[str
     if not kept.any():
         raise InputError("The file has a header but no rows of numbers.")
     filled = np.flatnonzero(kept)
-    for last in filled[:0:-1][:_LONGEST_FOOTER]:
-        line = lines[last].as_py()[:_LONGEST_FOOTER_LINE].rstrip("\n")
-        if not _is_footer(split(line, dialect.separator), len(dialect.names)):
-            break
-        kept[last] = False
-        warnings.append(
-            f"Skipped line {last + dialect.first_line + 1:,} below the data: {quoted(line)}."
-        )
+    if footer := _footer(lines, filled, dialect):
+        kept[footer] = False
+        number, line = footer[-1] + dialect.first_line + 1, lines[footer[-1]].as_py().rstrip("\n")
+        which = f"{len(footer):,} lines below the data, from line {number:,}"
+        which = which if footer[1:] else f"line {number:,} below the data"
+        warnings.append(f"Skipped {which}: {quoted(line)}.")
 
     filled = np.flatnonzero(kept)
     blank[filled[-1] :] = False
@@ -93,6 +93,24 @@ def _rows(lines: pa.Array, doubtful: Flags, dialect: Dialect, warnings: list[str
             return kept | blank
         warnings.append(f"Skipped {blanks}, {where}.")
     return kept
+
+
+def _footer(lines: pa.Array, filled: Ints, dialect: Dialect) -> list[int]:
+    """Its lines, from the last one up."""
+
+    def row(line: int) -> list[str]:
+        return split(lines[line].as_py()[:_LONGEST_FOOTER_LINE].rstrip("\n"), dialect.separator)
+
+    def belongs(line: int) -> bool:
+        cells, width = row(line), len(dialect.names)
+        if dialect.first_edition:
+            return _is_footer(cells, width)
+        captioned = dated and not re.search(r"\d", cells[0]) and kind_of(cells[0]) is CellKind.WORD
+        return captioned or _is_footer(list(map(bare, cells)), width)
+
+    dated = kind_of(row(filled[0])[0]) is CellKind.TIME
+    longest = _LONGEST_FOOTER_AT_FIRST if dialect.first_edition else _LONGEST_FOOTER
+    return list(takewhile(belongs, filled[:0:-1][:longest].tolist()))
 
 
 def _is_footer(row: list[str], width: int) -> bool:

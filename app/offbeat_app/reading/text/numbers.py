@@ -1,6 +1,7 @@
 """From a column's cells to numbers."""
 
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,8 @@ import pyarrow.compute as pc
 from offbeat.arrays import Flags, Floats
 from offbeat_app.data.wording import counted, quoted
 from offbeat_app.reading.column import Column, as_flags, cast_whole
-from offbeat_app.reading.patterns import GROUPING_SPACES, MISSING, number_pattern
+from offbeat_app.reading.patterns import GROUPING_SPACES, MISSING, CellKind, kind_of, number_pattern
+from offbeat_app.reading.units import bare, without_units
 
 _EITHER_WAY = r"^[-+−]?(?:[1-9]\d{0,2}[.,]\d{3}|\d{1,3})$"
 _WITH_UNIT = r"^[^\pL\d]{0,3}\d[\d.,]* ?\D{1,6}$|^[^\pL\d]{1,3}\d[\d.,]*$"
@@ -23,14 +25,42 @@ class Parsed(NamedTuple):
     """NaN where missing."""
     decimal: str | None
     """The decimal mark that the column depends on, if any."""
+    unit: str = ""
+
+
+Doubts = dict[str, str]
+"""A column's warnings, by their cause."""
+
+
+def parse_measured(
+    column: Column, separator: str | None, decimal: str | None, warnings: Doubts
+) -> Parsed | None:
+    """As `parse_numbers`, but the cells may carry a unit, and prefixes are multiplied out."""
+    plain = not column.is_text or column.floats is not None or _is_words(column)
+    if (
+        plain
+        or not column.matches(r"[^-+\d.,eE]").any()
+        or not (found := without_units(column.cells))
+    ):
+        return parse_numbers(column, separator, decimal, warnings)
+    parsed = parse_numbers(replace(column, stored=found.cells), separator, decimal, warnings)
+    if parsed and found.in_doubt:
+        meaning = "a unit, such as kelvin, and not as thousands"
+        warnings["K"] = (
+            f"In column {quoted(column.name)}, the K of {column.first(column.matches('K'))} was "
+            f"read as {meaning if found.unit == 'K' else 'thousands, and not as kelvin'}."
+        )
+    return parsed and Parsed(parsed.values * found.factors, parsed.decimal, found.unit)
 
 
 def parse_numbers(
-    column: Column, separator: str | None, decimal: str | None, warnings: list[str]
+    column: Column, separator: str | None, decimal: str | None, warnings: Doubts
 ) -> Parsed | None:
     """The column's numbers, or None if it holds mostly words or nothing."""
     if not column.is_text:
         return None if column.floats is None else _finite(column.floats, ".")
+    if _is_words(column):
+        return None
     if not _has_marks(column):
         if column.floats is not None:
             return _finite(column.floats, None)
@@ -54,13 +84,13 @@ def parse_numbers(
     if words.sum() >= readable[decimal].sum():
         if carries_signs(column):
             example = column.first(column.matches(_WITH_UNIT))
-            warnings.append(
+            warnings["signs"] = (
                 f"Column {quoted(column.name)} was left out, because its numbers carry other "
                 f"signs, as in {example}. Remove them to analyse it."
             )
         return None
     if words.any():
-        warnings.append(
+        warnings["words"] = (
             f"Column {quoted(column.name)} has {counted(int(words.sum()), 'cell')} with no number, "
             f"read as missing. The first is {column.first(words)}."
         )
@@ -69,7 +99,8 @@ def parse_numbers(
 
 
 def is_empty(column: Column) -> bool:
-    return bool(_among(pc.utf8_lower(column.cells), MISSING).all())
+    parts = (column.cells[:_SAMPLE], column.cells)
+    return all(_among(pc.utf8_lower(cells), MISSING).all() for cells in parts)
 
 
 def carries_signs(column: Column) -> bool:
@@ -83,14 +114,22 @@ def shows_its_mark(column: Column) -> bool:
     return any(re.search(r"[.,]\d", cell) and not re.match(_EITHER_WAY, cell) for cell in head)
 
 
+def _is_words(column: Column) -> bool:
+    """Spares a long column of names every further test."""
+    return all(
+        kind_of(bare(cell)) is CellKind.WORD
+        and cell.lower() not in _TRUTH_VALUES
+        and not re.match(r"\W*\d", cell)
+        for cell in column.sample()
+    )
+
+
 def _has_marks(column: Column) -> bool:
     head = "".join(column.cells[:_SAMPLE].to_pylist())
     return "." in head or "," in head or bool(column.matches("[.,]").any())
 
 
-def _doubtful_decimal_mark(
-    column: Column, separator: str | None, warnings: list[str]
-) -> str | None:
+def _doubtful_decimal_mark(column: Column, separator: str | None, warnings: Doubts) -> str | None:
     """The likelier decimal mark, if every number reads both ways as 1,250 and 1.250 do."""
     if shows_its_mark(column):
         return None
@@ -103,7 +142,7 @@ def _doubtful_decimal_mark(
     if mark == "." and separator == ",":
         return mark
     if groups or mark == "," or separator == ";":
-        warnings.append(
+        warnings["mark"] = (
             f"In column {quoted(column.name)}, the {mark!r} of {column.first(marked)} was read as "
             f"{'a thousands separator' if groups else 'a decimal mark'}. "
             "If that is wrong, set the decimal mark."

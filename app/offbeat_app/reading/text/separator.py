@@ -12,6 +12,8 @@ SPACES = " "
 """The separator that stands for any run of white space."""
 SAMPLE_COLUMNS = 50
 
+_COMPACT_DATE = r"(19|20)\d\d[01]\d[0-3]\d(\d{4}|\d{6})?"
+
 Row = list[str]
 
 
@@ -77,7 +79,7 @@ def _parts_numbers(mark: str, lines: list[str], decimal: str | None) -> bool:
         return True
     if above or any(row[0] == "-0" or re.match(r"0\d", row[1]) for row in rows):
         return False
-    if mark == SPACES or decimal:
+    if mark == SPACES or decimal or all(re.fullmatch(_COMPACT_DATE, row[0]) for row in rows):
         return True
     raise InputError(
         f"{quoted(numbers[0])} may be one number or {len(rows[0])} columns. "

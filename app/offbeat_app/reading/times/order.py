@@ -1,47 +1,115 @@
-"""Putting rows in time order."""
+"""Putting rows in time order, and telling what is irregular about it."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from offbeat.arrays import Floats, Ints
-from offbeat_app.data.dataset import Times
-from offbeat_app.data.times import iso_time, step_and_holes
+from offbeat_app.data.holes import BRIDGED, NO_HOLES, Holes, holes_in
+from offbeat_app.data.table import Table
+from offbeat_app.data.times import (
+    duration,
+    iso_time,
+    only_step,
+    steady_ticks,
+    step_and_holes,
+)
 from offbeat_app.data.wording import counted
+from offbeat_app.reading.options import Reading
+from offbeat_app.reading.times.elapsed import known
 
+EVENLY_SPACED = " Rows are analysed as if evenly spaced."
 _NEWEST_FIRST = "The file runs from newest to oldest. Rows are counted from the oldest."
 
 
-def elapsed_order(elapsed: Floats, warnings: list[str]) -> Ints | None:
-    """The rows by a column of numbers. One with no number stays after the row before it."""
-    known = np.where(np.isnan(elapsed), np.isnan(elapsed).argmin(), np.arange(len(elapsed)))
-    return _sorted_rows(elapsed[np.maximum.accumulate(known)], warnings)
-
-
-def time_order(times: Times, warnings: list[str]) -> Ints | None:
-    """The rows from earliest to latest, with a warning for each kind of irregularity."""
-    rows = _sorted_rows(times.view(np.int64), warnings)
-    ordered = times if rows is None else times[rows]
-    if (repeats := ordered[1:].view(np.int64) == ordered[:-1].view(np.int64)).any():
-        warnings.append(
-            f"The time repeats in {counted(int(repeats.sum()), 'row')}, first at "
-            f"{iso_time(ordered[repeats.argmax()])}. All rows are kept."
-        )
-    if len(holes := step_and_holes(ordered)[1]):
-        warnings.append(
-            f"The times have {counted(len(holes), 'hole')}, the first after "
-            f"{iso_time(ordered[holes[0]])}. Rows are analysed as if evenly spaced."
-        )
-    return rows
-
-
-def _sorted_rows(ticks: Ints | Floats, warnings: list[str]) -> Ints | None:
-    """The rows in order, or None if they are in order already."""
-    if not (ticks[1:] < ticks[:-1]).any():
-        return None
+def in_order(table: Table, keys: Floats | None, reading: Reading, warnings: list[str]) -> Table:
+    """By its times, or else by `keys`."""
+    ticks: Ints | Floats
+    if table.times is not None:
+        ticks = table.times.view(np.int64)
+    elif keys is not None:
+        ticks = known(keys)
+    else:
+        return table
+    if (ticks[1:] > ticks[:-1]).all():
+        return table
     rows = np.arange(len(ticks))
     if (ticks[1:] < ticks[:-1]).sum() > (ticks[1:] > ticks[:-1]).sum():
         warnings.append(_NEWEST_FIRST)
         rows, ticks = rows[::-1], ticks[::-1]
+    if table.times is not None and not table.utc and not reading.first_edition:
+        written, ticks = ticks, steady_ticks(table.times[rows])
+        if (twice := written != ticks).any():
+            day = table.times[rows[twice.argmax()]].astype("M8[D]")
+            warnings.append(f"The clock goes back on {day}. The hour that repeats keeps its order.")
     if late := int((ticks < np.maximum.accumulate(ticks)).sum()):
         warnings.append(f"Moved {counted(late, 'row')} into time order.")
-        rows = rows[np.argsort(ticks, kind="stable")]
-    return rows
+        order = np.argsort(ticks, kind="stable")
+        rows, ticks = rows[order], ticks[order]
+    if table.times is not None and (repeats := ticks[1:] == ticks[:-1]).any():
+        warnings.append(
+            f"The time repeats in {counted(int(repeats.sum()), 'row')}, first at "
+            f"{iso_time(table.times[rows[repeats.argmax()]])}. All rows are kept."
+        )
+    return table.taken(rows) if late or rows[0] else table
+
+
+def with_holes(table: Table, reading: Reading, warnings: list[str]) -> Table:
+    """`table.holes` may hold a recorder's restarts already."""
+    times, seconds = table.times, table.seconds
+    if times is not None and only_step(times) is not None:
+        return table
+    if reading.first_edition or reading.holes == "joined":
+        if times is not None and len(after := step_and_holes(times)[1]):
+            first = iso_time(times[after[0]])
+            warnings.append(
+                f"The times have {counted(len(after), 'hole')}, the first after {first}."
+                + EVENLY_SPACED
+            )
+        return replace(table, holes=NO_HOLES)
+    if table.columns.keys() <= table.sparse | table.spare:  # each series has holes of its own
+        return table
+    if times is not None:
+        ticks = np.maximum.accumulate(times.view(np.int64))
+        holes = holes_in(ticks, dated=True, local=not table.utc)
+    elif seconds is not None:
+        ticks = seconds * 1e6
+        holes = holes_in(ticks, dated=False)
+    else:
+        return table
+    warnings += _told(table, holes, ticks)
+    restarts = ~np.isin(table.holes.after, holes.after)
+    after, readings = (
+        np.append(new, old[restarts]) for new, old in zip(holes[:2], table.holes[:2], strict=True)
+    )
+    return replace(table, holes=Holes(after, readings, holes.joined))
+
+
+def _told(table: Table, holes: Holes, ticks: Ints | Floats) -> list[str]:
+    told = []
+    if count := len(holes.after):
+        longest = np.argmax(ticks[holes.after + 1] - ticks[holes.after])
+        row = holes.after[longest]
+        step = np.median(np.diff(ticks[max(0, row - 5) : row + 7]))
+        if table.times is None:
+            start = f"{(ticks[row] + step) / 1e6:.6g} s"
+        else:
+            time = np.datetime64(int(ticks[row] + step), "us")
+            start = iso_time(time, utc=table.utc, zone=table.zone)
+        length = duration(float(ticks[row + 1] - ticks[row] - step) / 1000)
+        short = int((holes.readings <= BRIDGED).sum())
+        fates = ["left as gaps" if count > 1 else "left as a gap"] * (short < count)
+        fates += [f"bridged with a line{' where short' * (short < count)}"] * (short > 0)
+        told.append(
+            f"The times have {counted(count, 'hole')} with no rows{', the longest' * (count > 1)} "
+            f"from {start} for {length}: {', or '.join(fates)}."
+        )
+    if holes.joined:
+        told.append(
+            f"Joined the rows across {counted(holes.joined, 'hole')} that the calendar or an "
+            f"irregular clock explains.{EVENLY_SPACED}"
+        )
+    steps = np.diff(ticks[:: 1 + len(ticks) // 20])
+    if not told and len(ticks) > 60 and steps.max() > 3 * np.quantile(steps, 0.2) > 0:
+        told.append(f"The step between rows varies.{EVENLY_SPACED} Resample to even it out.")
+    return told

@@ -4,7 +4,6 @@ import re
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
-from warnings import catch_warnings
 
 import numpy as np
 import pandas as pd
@@ -14,14 +13,16 @@ from pandas.tseries.api import guess_datetime_format
 
 from offbeat.errors import InputError
 from offbeat.progress import chunks, report
-from offbeat_app.data.dataset import Times
+from offbeat_app.data.times import Times
 from offbeat_app.data.wording import counted, quoted
 from offbeat_app.reading.column import Column, as_text, cast_whole, matches
 from offbeat_app.reading.options import Reading
 from offbeat_app.reading.patterns import CLOCK, DATE, YEAR_LAST
-from offbeat_app.reading.source import TASK
+from offbeat_app.reading.source import TASK, quietly
+from offbeat_app.reading.times.spellings import first_short_year
 
 _ZONE = r":\d\d(?:\.\d+)? ?(?:[AP]M )?(?:Z|UTC|GMT|(?:UTC|GMT)?[-+]\d\d?(?::?\d\d)?)$|T\d+Z$"
+_HOUR_24 = r"[ T]24(:\d\d)"
 UNIT = "datetime64[us]"
 _FIELDS = {"day-first": r"\3-\2-\1", "month-first": r"\3-\1-\2", "year-first": r"\1-\2-\3"}
 _SAMPLE = 200
@@ -64,10 +65,13 @@ def parse_dates(column: Column, reading: Reading, warnings: list[str]) -> Timest
         return Timestamps(filled(times, column, warnings), utc=clean.type.tz is not None)
     dated = column.matches(DATE)
     cells, order = pc.if_else(dated, column.cells, None), None
+    if (next_day := column.matches(_HOUR_24)).any():
+        cells = pc.replace_substring_regex(cells, _HOUR_24, r" 00\1")
     if column.matches(YEAR_LAST).any():
-        times, order = _parse_unordered(column, cells, reading.date_order, warnings)
+        times, order = _parse_unordered(column, cells, reading, warnings)
     else:
         times = _parse(cells)
+    times[next_day] += np.timedelta64(1, "D")
     zoned = column.matches(_ZONE)
     if zoned.any() and (local := dated & ~zoned).any():
         warnings.append(f"Times with no zone, such as {column.first(local)}, were read as UTC.")
@@ -92,7 +96,7 @@ def clean_times(column: Column) -> pa.Array | None:
 
 def to_times(text: pd.Series, layout: str) -> Times:
     report(TASK, 0.7)
-    with catch_warnings(action="ignore"):
+    with quietly():
         times = pd.to_datetime(text, format=layout, utc=True, errors="coerce")
     return times.dt.tz_localize(None).to_numpy(UNIT, copy=True)
 
@@ -135,24 +139,27 @@ def _layout_of(cell: str) -> str | None:
     """A layout that reads cells like this one, far quicker than the lenient parser does."""
     if twelve_hour := re.fullmatch(r"\d{4}-\d+-\d+ \d+:\d+(:\d+)? [AP]M", cell):
         return f"%Y-%m-%d %I:%M{':%S' if twelve_hour[1] else ''} %p"
-    with catch_warnings(action="ignore"), suppress(ValueError, OverflowError):
+    with quietly(), suppress(ValueError, OverflowError):
         layout = guess_datetime_format(cell) or ""
         return None if re.search("%d.*%m|%Z|%H.*[AaPp][Mm]|%H.*%p", layout) else layout
     return None
 
 
 def _parse_unordered(
-    column: Column, cells: pa.Array, order: str | None, warnings: list[str]
+    column: Column, cells: pa.Array, reading: Reading, warnings: list[str]
 ) -> tuple[Times, str]:
     """Dates like 01/02/24, in the given order or in whichever reads more of them."""
+    order = reading.date_order
     orders = [order] if order else list(_FIELDS)
     if not order and column.matches(r"^\d\D|^\d\d?\D\d\d?\D\d{4}|^\d+\.\d+\.").any():
         orders.remove("year-first")
     readings = {}
     for order in orders:
         iso = pc.replace_substring_regex(cells, YEAR_LAST, _FIELDS[order])
-        iso = pc.replace_substring_regex(iso, r"^([0-6]\d-)", r"20\1")
-        readings[order] = _parse(pc.replace_substring_regex(iso, r"^([7-9]\d-)", r"19\1"))
+        first = 70 if reading.first_edition else first_short_year(cells, order)
+        if earlier := "|".join(f"{year:02}" for year in range(first, 100)):
+            iso = pc.replace_substring_regex(iso, f"^({earlier})-", r"19\1-")
+        readings[order] = _parse(pc.replace_substring_regex(iso, r"^(\d\d-)", r"20\1"))
     failures = {order: int(np.isnat(times).sum()) for order, times in readings.items()}
     orders = [order for order in orders if failures[order] == min(failures.values())]
     if len(orders) == 1 or column.matches(r"^\d+\.\d+\.").any():

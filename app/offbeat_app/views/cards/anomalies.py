@@ -85,7 +85,7 @@ class Anomalies(View):
         yield GridColumn("#", "The rank, and your mark.", range(len(ranks)), ranks.__getitem__, 42)
         places, width = list(map(axis.place, starts)), 116 if axis.timed else 70
         yield GridColumn("Start", "Where it begins.", starts, places.__getitem__, width)
-        spans = [axis.duration(length) or f"{length:,}" for length in lengths]
+        spans = [axis.lasts(a.start, a.end) or f"{a.end - a.start:,}" for a in anomalies]
         yield GridColumn("Length", "How long it lasts.", lengths, spans.__getitem__, 66)
         name, meaning = _SCORES.get(self.workspace.listed, ("Score", "Higher is stranger."))
         yield GridColumn(

@@ -1,11 +1,16 @@
 """Keeping the browser told, so that a reload or a dropped connection loses nothing."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from offbeat.errors import InputError
+from offbeat_app.analysis.rereading import marks_in
 from offbeat_app.analysis.saved import Analysis
+from offbeat_app.data.marks import Mark
+from offbeat_app.data.origins import carried
 from offbeat_app.state.analyses import address
+from offbeat_app.state.subject import Subject
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views.widgets.keeper import Keeper
 
@@ -38,7 +43,14 @@ class Keeping:
                 workspace.open_analysis(analysis)
             self._keep()
         elif analysis is not None and analysis.fingerprint == workspace.subject.fingerprint:
-            workspace.triage.marks = workspace.triage.marks or analysis.marks
+            subject = workspace.subject
+            work = partial(marks_in, subject.table, subject.recipe.source, analysis)
+            workspace.run_errand(work, partial(self._recalled, subject))
+
+    def _recalled(self, subject: Subject, marks: tuple[Mark, ...]) -> None:
+        triage, now = self._workspace.triage, self._workspace.subject
+        if now.fingerprint == subject.fingerprint:
+            triage.marks = triage.marks or carried(marks, subject.table.origins, now.table.origins)
 
     def _keep(self, *_: object) -> None:
         workspace = self._workspace
@@ -53,8 +65,8 @@ class Keeping:
         if opened and not now.marks:
             self._keeper.tell(recall=now.fingerprint)
         if self._changed("marks", now.marks) and (now.marks or not opened):
-            marks = Analysis(fingerprint=now.fingerprint, marks=now.marks).to_json()
-            self._keeper.tell(marks=marks, of=now.fingerprint)
+            kept = Analysis(fingerprint=now.fingerprint, marks=now.marks, resolved=now.resolved)
+            self._keeper.tell(marks=kept.to_json(), of=now.fingerprint)
 
         normal = recipe.normal if now.normal_file else None
         uploads = now.fingerprint if now.content else None, normal, workspace.settings.model

@@ -47,7 +47,7 @@ class ReadingDialog:
             if table is not None:
                 guess, choices = table.understood.get(name), table.choices.get(name, [])
             fields.show(control, Reading.param[name], recipe.reading.get(name), guess, choices)
-            control.visible = table is None or name in table.understood
+            control.visible = table is None or name in table.understood or name in recipe.reading
 
         facts = [("File", recipe.name), *(table.facts if table else ())]
         error = self._workspace.problem

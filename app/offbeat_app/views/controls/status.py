@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 from offbeat.catalogue import DETECTORS
 from offbeat.numerics.jit import is_compiling
+from offbeat_app.prepare.filters import gap_to_fill
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views.mailbox import later
 from offbeat_app.views.widgets.basics import button, column
 from offbeat_app.views.widgets.notices import Alert, Warnings
 
-_SHORT_GAP = 5
 _CHECK_MS = 400
 _COMPILING = "Compiling the methods. This takes some seconds, on first use only."
 
@@ -21,7 +21,7 @@ class Status:
         self._options = button("Reading options", "Say how the file is written.", show_reading)
         self._interpolate = button(
             "Interpolate short gaps",
-            f"Fill gaps of up to {_SHORT_GAP} points with a straight line.",
+            "Fill as many gaps with a straight line as the window needs.",
             self._fill_gaps,
             visible=False,
         )
@@ -54,8 +54,9 @@ class Status:
             self._draw()
 
     def _fill_gaps(self) -> None:
-        steps = self._workspace.open_recipe.preparation | {"interpolate": _SHORT_GAP}
-        self._workspace.revise(preparation=steps)
+        workspace = self._workspace
+        longest = gap_to_fill(workspace.subject.dataset.values, workspace.methods.window)
+        workspace.revise(preparation=workspace.open_recipe.preparation | {"interpolate": longest})
 
     def _draw(self, *_: object) -> None:
         workspace, subject = self._workspace, self._workspace.subject

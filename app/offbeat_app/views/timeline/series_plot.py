@@ -10,6 +10,7 @@ from bokeh.models import (
     CustomJSHover,
     HoverTool,
     LinearColorMapper,
+    PlainText,
     Range1d,
     WheelZoomTool,
 )
@@ -27,6 +28,7 @@ _DEEPEST = 1.6
 _BADGE = 0.93
 
 _PLACE = """
+if (format === "seconds") return `${Number(value.toPrecision(9))} s`;
 if (!format.startsWith("t")) return `row ${Math.round(value).toLocaleString("en")}`;
 return new Date(value).toISOString().replace("T", " ").replace(/(:00)?\\.000Z$|Z$/, "");
 """
@@ -110,7 +112,11 @@ class SeriesPlot:
     def draw_series(self, cells: Cells, values: Floats) -> None:
         x, y = cells.line(values)
         self._line.data = {"x": x, "y": y}
-        self._hover.tooltips = f"@x{{{'time' if cells.axis.timed else 'row'}}}: <b>@y</b>"
+        kind = "time" if cells.axis.timed else "seconds" if cells.axis.elapsed else "row"
+        self._hover.tooltips = f"@x{{{kind}}}: <b>@y</b>"
+
+    def name_values(self, unit: str) -> None:
+        self.figure.yaxis.axis_label = PlainText(unit) if unit else None
 
     def fit_height(self, left: float, right: float) -> None:
         """Scale the y axis to the values between `left` and `right`, with room for the badges."""

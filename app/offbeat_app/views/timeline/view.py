@@ -103,6 +103,7 @@ class Timeline(View):
         self._overview.draw_series(self._whole, subject.dataset.values)
         self._labels = runs(np.zeros(0, bool) if labels is None else labels)
         self._beside.arrange(subject.dataset.beside)
+        self._plot.name_values(subject.dataset.unit)
         # Another column or preparation of the same rows is worth seeing at the same zoom.
         extent, self._extent = self._extent, (subject.fingerprint, axis.left, axis.right)
         if extent != self._extent:
@@ -214,7 +215,7 @@ class Timeline(View):
     def _describe(self, *_: object) -> None:
         subject, job = self.workspace.subject, self.workspace.detections["density"]
         note = f"{subject.dataset.column}, {counted(len(subject), 'point')}"
-        note += ", times in UTC" if subject.dataset.utc else ""
+        note += subject.axis.clock and f", {subject.axis.clock}"
         # The series itself is always worth seeing, so an error goes beside it and not over it.
         self.caption.status = {
             "note": job.error or f"{note} · drag to select, scroll to zoom",

@@ -1,0 +1,1 @@
+"""Tables whose rows are not simply one reading each."""
