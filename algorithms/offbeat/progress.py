@@ -6,6 +6,7 @@ enter it, and because it can be neither watched nor stopped.
 """
 
 import os
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -17,6 +18,7 @@ from offbeat.results import Anomaly
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+_WORKER = "offbeat-part"
 
 
 @dataclass(frozen=True)
@@ -72,8 +74,10 @@ def in_parallel(task: str, work: Callable[[Item], Result], items: Sequence[Item]
 
     Every call has threads of its own, so that short work never queues behind long work.
     """
-    threads = min(thread_count(), len(items))
-    pool = ThreadPoolExecutor(max(1, threads), thread_name_prefix="offbeat")
+    # Work that is one of many items has its core already.
+    nested = threading.current_thread().name.startswith(_WORKER)
+    threads = 1 if nested else min(thread_count(), len(items))
+    pool = ThreadPoolExecutor(max(1, threads), thread_name_prefix=_WORKER)
     results = []
     try:
         for result in pool.map(work, items) if threads > 1 else map(work, items):

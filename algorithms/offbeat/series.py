@@ -157,8 +157,8 @@ def _join(series: Series) -> Series:
     return Series(values, series.centre, series.scale, None)
 
 
-def as_numbers(values: ArrayLike, what: str) -> Floats:
-    """A fresh float64 array, with NaN for whatever is missing or infinite."""
+def real_numbers(values: ArrayLike, what: str) -> Floats:
+    """A fresh float64 array of any shape, with NaN for whatever is missing or infinite."""
     try:
         given = np.asarray(values)
         if given.dtype.kind in "cmM":
@@ -166,20 +166,24 @@ def as_numbers(values: ArrayLike, what: str) -> Floats:
         numbers = np.array(given, dtype=np.float64, order="C")
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"The {what} must hold real numbers only: {error}.") from None
+    finite = np.isfinite(numbers)
+    if not finite.all() or np.ma.is_masked(values):
+        numbers[~finite | np.ma.getmask(values)] = np.nan  # type: ignore[arg-type]
+    return numbers
+
+
+def as_numbers(values: ArrayLike, what: str) -> Floats:
+    """As `real_numbers`, for one sequence that has some."""
+    numbers = real_numbers(values, what)
     if numbers.ndim != 1:
         raise InputError(
             f"The {what} must be one sequence of numbers, but its shape is {numbers.shape}. "
-            "Pass a single column."
+            "Pass a single column, or use Auto, which takes rows by channels."
         )
     if len(numbers) == 0:
         raise InputError(f"The {what} is empty.")
-    finite = np.isfinite(numbers)
-    if finite.all() and not np.ma.is_masked(values):
-        return numbers
-    missing = ~finite | np.ma.getmask(values)  # type: ignore[arg-type]
-    if missing.all():
+    if np.isnan(numbers[0]) and np.isnan(numbers).all():
         raise InputError(f"All {len(numbers):,} values of the {what} are missing.")
-    numbers[missing] = np.nan
     return numbers
 
 

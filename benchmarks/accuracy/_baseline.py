@@ -14,7 +14,8 @@ _APART = 50
 
 def baseline(values: Floats, train_end: int, top: int) -> tuple[list[Anomaly], Floats]:
     """The sum, over windows of 4 to 256 points, of the standardised distance to sampled others."""
-    column = pd.Series((values - values.mean()) / (values.std() or 1))
+    table = values.reshape(len(values), -1)
+    column = pd.DataFrame((table - table.mean(axis=0)) / (table.std(axis=0) + 1e-300))
     steps, points = column.diff().abs().fillna(0), np.arange(len(values))
     random, scores = np.random.default_rng(0), np.zeros(len(values))
     for length in (4, 16, 64, 256):

@@ -21,10 +21,11 @@ KINDS = [
 ]
 
 
-def clean_series(seed: int) -> Floats:
+def clean_series(seed: int, length: int | None = None) -> Floats:
     """One of `KINDS` in turn, with a random length, period and level of noise."""
     random = np.random.default_rng(seed)
     points, period = int(random.integers(600, 12_000)), random.uniform(20, 300)
+    points = length or points
     period = min(period, points / 8)
     time, noise, level = np.arange(points), random.normal(size=points), random.uniform(0.01, 0.3)
     wave = np.sin(2 * np.pi * time / period + random.uniform(0, 7))

@@ -35,7 +35,6 @@ def run(data: Path) -> Iterator[Report]:
     for family, figures in means.items():
         report.check(f"{family} within 0.03 of the baseline", figures[0] >= figures[4] - 0.03)
     yield report
-    yield _incidents("Auto on the first channel of `channels/`", listed(data, "channels"))[0]
     yield _signals(data)
 
 

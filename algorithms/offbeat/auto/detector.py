@@ -1,17 +1,21 @@
 """Auto: the strangest events, with no tuning, and what happened in each."""
 
+import numpy as np
 import param
+from numpy.typing import ArrayLike
 
-from offbeat.auto.evidence import Explanation
+from offbeat.auto.channels.detection import detect_in
+from offbeat.auto.channels.recording import Recording, is_table
+from offbeat.auto.evidence import NOTHING_CLEAR, Explanation
 from offbeat.auto.measures.survey import survey
 from offbeat.auto.merging import ranked
 from offbeat.auto.reasons import explain
-from offbeat.auto.votes import Weighing
-from offbeat.detector import Detector, why_nothing_differs
-from offbeat.results import Anomaly, Findings
+from offbeat.auto.votes import CLEAR, Weighing
+from offbeat.detector import Detector, checked_top, why_nothing_differs
+from offbeat.progress import Listener, reporting_to
+from offbeat.results import Anomaly, Detection, Findings
 from offbeat.series import Series
 
-_NOTHING_CLEAR = "No stretch is much stranger than the others, so nothing stands out."
 _NO_PERIOD = "No period was found, so no stretch is compared with the same time in other cycles."
 
 
@@ -19,7 +23,7 @@ class Auto(Detector[Explanation]):
     """Looks at the series in many ways and at many lengths, and says what stands out and why.
 
     The window is the base length, from which those of the shapes are derived. The evidence has
-    `findings`, one for each anomaly.
+    `findings`, one for each anomaly, and `channel_scores`.
     """
 
     title = "Auto"
@@ -31,6 +35,31 @@ class Auto(Detector[Explanation]):
         doc="Has no effect: Auto needs no other method. Accepted for programs that pass it.",
     )
 
+    def detect(
+        self,
+        values: ArrayLike | Series | Recording,
+        *,
+        top: int = 3,
+        reference: ArrayLike | None = None,
+        progress: Listener | None = None,
+    ) -> Detection[Explanation]:
+        """As any detector's, but `values` and `reference` may also be rows by channels."""
+        if isinstance(values, Recording):
+            recording = values
+        elif is_table(values):
+            recording = Recording.of(values, reference)
+        else:
+            return super().detect(values, top=top, reference=reference, progress=progress)
+        if len(recording.names) == 1:
+            return super().detect(recording.series(), top=top, progress=progress)
+        with reporting_to(progress):
+            return detect_in(recording, checked_top(top), self._base, self._parameters())
+
+    def _base(self, series: Series) -> int:
+        detector, _ = self._resolved(series)
+        detector._check(series)
+        return int(detector.window)
+
     def _detect(self, series: Series, top: int) -> Findings[Explanation]:
         surveyed = survey(series, self.window)
         events, scores = ranked(surveyed, 0 if why_nothing_differs(series) else top, Weighing())
@@ -38,9 +67,9 @@ class Auto(Detector[Explanation]):
             Anomaly(outline.start - series.offset, outline.end - series.offset, score)
             for outline, score, _ in events
         ]
-        findings = [explain(event, series, surveyed) for event in events]
-        warnings = () if any(finding.clear for finding in findings) else (_NOTHING_CLEAR,)
-        return Findings(anomalies, scores, Explanation(findings), warnings)
+        findings = [explain(event, series, surveyed, event.score >= CLEAR) for event in events]
+        warnings = () if any(finding.clear for finding in findings) else (NOTHING_CLEAR,)
+        return Findings(anomalies, scores, Explanation(findings, scores[:, np.newaxis]), warnings)
 
     def _window_warnings(self, series: Series, period: int | None, wanted: int) -> list[str]:
         """It looks at many lengths anyway, so there is nothing for the user to set."""

@@ -4,6 +4,12 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from offbeat.arrays import Floats
+
+NOTHING_CLEAR = "No stretch is much stranger than the others, so nothing stands out."
+
 
 class Change(Enum):
     LEVEL = auto()
@@ -45,6 +51,8 @@ class Finding:
     """Values of that method's parameters that show it. `window` is always among them."""
     lasts: int = field(default=0, repr=False)
     """For how many points from the anomaly's start the reason says that it lasts."""
+    channels: tuple[int, ...] = (0,)
+    """The columns responsible, from 0, with the most responsible first."""
 
     def reason_in(self, duration: str) -> str:
         """The reason with its length as a duration, which only the file's times can tell."""
@@ -55,7 +63,17 @@ class Finding:
 class Explanation:
     findings: list[Finding]
     """One for each anomaly, in the same order."""
+    channel_scores: Floats = field(
+        default_factory=lambda: np.empty((0, 1)), repr=False, compare=False
+    )
+    """Rows × channels: how strange each channel is there. NaN only where it is missing."""
 
 
 def in_points(count: int) -> str:
     return f"{count:,} point{'' if count == 1 else 's'}"
+
+
+def about(name: str, sentence: str) -> str:
+    """A reason's sentence with this name for its subject."""
+    rest = sentence.removeprefix("The value ").removeprefix("The level ")
+    return f"{name} {rest[0].lower()}{rest[1:]}"

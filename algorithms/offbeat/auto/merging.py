@@ -9,6 +9,7 @@ from offbeat.arrays import Floats, runs
 from offbeat.auto.evidence import Outline
 from offbeat.auto.measures.curves import Curve
 from offbeat.auto.measures.filters import fading, summits
+from offbeat.auto.measures.signal import Signal
 from offbeat.auto.measures.survey import Survey
 from offbeat.auto.outlines import Outliner
 from offbeat.auto.sightings import sighting
@@ -40,15 +41,37 @@ class Event(NamedTuple):
 def ranked(survey: Survey, top: int, weighing: Weighing) -> tuple[list[Event], Floats]:
     """The strongest events, and a score for each point of the series alone."""
     signal, votes = survey.signal, votes_of(survey, weighing)
+    scores, floor = strongest(votes, signal)
+    events = _Ranking(survey, votes, scores, floor).first(top)
+    return events, with_halo(scores, floor)[signal.offset :]
+
+
+def with_halo(scores: Floats, floor: float, share: float = 1) -> Floats:
+    halo = floor + share * _HALO * fading(np.maximum(scores.clip(0, CLEAR) - floor, 0), _FADING)
+    return np.maximum(scores, (scores + halo) / 2)
+
+
+def strongest(votes: list[Vote], signal: Signal) -> tuple[Floats, float]:
+    """A score for each point of the signal, and the usual one, which the reference gets."""
     scores = np.zeros(len(signal))
     for vote in votes:
         scores += vote.strengths.astype(np.float64) ** _NORM
     scores **= 1 / _NORM
     floor = float(np.median(scores[signal.offset :][~signal.missing[signal.offset :]]))
     scores[: signal.offset] = floor
-    events = _Ranking(survey, votes, scores, floor).first(top)
-    halo = floor + _HALO * fading(np.maximum(scores.clip(0, CLEAR) - floor, 0), _FADING)
-    return events, (np.maximum(scores, (scores + halo) / 2))[signal.offset :]
+    return scores, floor
+
+
+def share_left(vote: Vote, peak: int, distance: float) -> float:
+    """Of a vote at the peak, without its windows that reach an event this far away."""
+    touching = np.array([distance < curve.length for curve in vote.curves])
+    if not vote.shares or not touching.any():
+        return 1.0
+    if touching.all():
+        return 0.0
+    heights = np.array([h[c.index(peak)] for c, h in zip(*vote[1:3], strict=True)])
+    left = np.where(touching, np.minimum(heights, _ORDINARY), heights)
+    return float(left @ vote.shares / (heights @ vote.shares + 1e-12))
 
 
 class _Ranking:
@@ -96,14 +119,7 @@ class _Ranking:
         if any(e.outline.until and abs(e.outline.start - peak) < 3 * longest for e in self._listed):
             around = self._scores[max(0, peak - longest // 4) : peak + longest // 4 + 1]
             score -= max(0, float(np.median(around)) - self._floor)
-        touching = np.array([distance < curve.length for curve in vote.curves])
-        if not vote.shares or not touching.any():
-            return score
-        if touching.all():
-            return 0.0
-        heights = np.array([h[c.index(peak)] for c, h in zip(*vote[1:3], strict=True)])
-        left = np.where(touching, np.minimum(heights, _ORDINARY), heights)
-        return score * float(left @ vote.shares / (heights @ vote.shares + 1e-12))
+        return score * share_left(vote, peak, distance)
 
     def _event(self, vote: Vote, peak: int, score: float, distance: float) -> Event | None:
         """None if the peak belongs to a listed event."""

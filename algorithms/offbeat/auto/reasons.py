@@ -7,7 +7,6 @@ from offbeat.auto.evidence import Change, Finding, Outline, in_points
 from offbeat.auto.measures.curves import Curve, Measure
 from offbeat.auto.measures.survey import Survey
 from offbeat.auto.merging import Event
-from offbeat.auto.votes import CLEAR
 from offbeat.grammar.base import INCIDENT_WINDOW
 from offbeat.series import Series
 
@@ -28,8 +27,8 @@ _WIDEST_SPIKE = 3
 _FEWEST_BESIDE, _MOST_BESIDE = 3, 32
 
 
-def explain(event: Event, series: Series, survey: Survey) -> Finding:
-    outline, clear = event.outline, event.score >= CLEAR
+def explain(event: Event, series: Series, survey: Survey, clear: bool) -> Finding:
+    outline = event.outline
     # The strongest curve of each measure.
     curves = list({curve.measure: curve for curve in reversed(event.seen_by)}.values())
     curves.sort(key=event.seen_by.index)
@@ -168,11 +167,14 @@ class _Account:
         return "between " + " and ".join(self._numbers(self._own.min(), self._own.max()))
 
     def _numbers(self, *values: float) -> list[str]:
-        """In the user's units, with two digits of their greatest difference."""
-        scale, centre = self._series.scale, self._series.centre
-        spread = min(max(values) - min(values), 10 * self._survey.signal.range) * scale
-        places = 1 - int(np.floor(np.log10(spread or self._survey.signal.range * scale)))
-        return [_number(float(value * scale + centre), places) for value in values]
+        return in_units(self._series, self._survey.signal.range, *values)
+
+
+def in_units(series: Series, extent: float, *values: float) -> list[str]:
+    """In the user's units, with two digits of their greatest difference."""
+    spread = min(max(values) - min(values), 10 * extent) * series.scale
+    places = 1 - int(np.floor(np.log10(spread or extent * series.scale)))
+    return [_number(float(value * series.scale + series.centre), places) for value in values]
 
 
 def _number(value: float, places: int) -> str:

@@ -51,6 +51,17 @@ class Vote(NamedTuple):
     """Each curve's say, one a window."""
     shares: Sequence[float] = ()
     """If the vote is a mean of the heights of windows' values, each curve's share in it."""
+    power: float = 1
+    """What the strengths above 1 were raised to."""
+
+    def sureness(self, tries: int) -> Heights:
+        """As the strengths, but 1 is what a clean series seldom reaches in so many tries."""
+        # The vote on values is a logarithm already, and so has the lighter tail.
+        tail = 0.12 if self.curves[0].measure is Measure.VALUES else 0.25
+        unbent = np.where(
+            self.strengths > 1, np.clip(self.strengths, 1, 50) ** (1 / self.power), self.strengths
+        )
+        return unbent / np.float32(1 + tail * np.log(tries))
 
 
 def votes_of(survey: Survey, weighing: Weighing) -> list[Vote]:
@@ -89,7 +100,7 @@ def _bent(vote: Vote, below: float = 1, above: float = 1, weight: float = 1) -> 
     """Powers below and above 1 decide which vote leads, and leave what each finds clear alone."""
     strengths = vote.strengths.astype(np.float32)
     strengths **= np.where(strengths < CLEAR, np.float32(below), np.float32(above))
-    return vote._replace(strengths=np.float32(weight) * strengths)
+    return vote._replace(strengths=np.float32(weight) * strengths, power=above)
 
 
 def _strange_values(curves: list[Curve], survey: Survey, margin: float) -> Vote:
@@ -100,14 +111,14 @@ def _strange_values(curves: list[Curve], survey: Survey, margin: float) -> Vote:
         # What comes at the same time in most cycles, such as a nightly job, is expected.
         expected = same_time(centred_maximum(total, 1 + int(season.length / 200)), season.length)
         total /= np.maximum(1, expected / (1.5 * np.percentile(total, 90) + 1e-9))
-    return vote._replace(strengths=total / _seldom(_peaks(total, survey), margin))
+    return vote._replace(strengths=total / seldom(_peaks(total, survey), margin))
 
 
 def _out_of_season(curves: list[Curve], survey: Survey, margin: float) -> Vote:
     vote = _mean_of_logs(curves, [1] * len(curves), survey)
     known = vote.strengths[: survey.signal.offset].max(initial=0)
-    seldom = max(_seldom(_peaks(vote.strengths, survey), margin), 1.1 * known)
-    return vote._replace(strengths=vote.strengths / seldom)
+    clear = max(seldom(_peaks(vote.strengths, survey), margin), 1.1 * known)
+    return vote._replace(strengths=vote.strengths / clear)
 
 
 def _beyond(curves: list[Curve], survey: Survey, clear: float) -> Vote:
@@ -135,8 +146,8 @@ def _rare_shape(curves: list[Curve], survey: Survey, margin: float) -> Vote:
     total = np.mean([c.spread(h, points) for c, h in zip(curves, heights, strict=True)], axis=0)
     total = np.maximum(total - np.log(2), 0)
     known = total[points < survey.signal.offset].max(initial=0)
-    seldom = max(_seldom(block_peaks(total, survey.base // _step(survey)), margin), 1.5 * known)
-    return Vote(_everywhere(total / seldom, survey), curves, heights)
+    clear = max(seldom(block_peaks(total, survey.base // _step(survey)), margin), 1.5 * known)
+    return Vote(_everywhere(total / clear, survey), curves, heights)
 
 
 def _lone_shape(curves: list[Curve], survey: Survey, margin: float) -> Vote:
@@ -177,7 +188,7 @@ def _peaks(total: Heights, survey: Survey) -> Heights:
     return block_peaks(present, max(4, survey.signal.known // _BLOCKS))
 
 
-def _seldom(peaks: Heights, margin: float) -> float:
+def seldom(peaks: Heights, margin: float) -> float:
     """How high chance seldom gets, told from the lower half of the peaks.
 
     Faults leave that half alone, where their runners-up would hide them. In a series that is

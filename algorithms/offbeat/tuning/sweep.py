@@ -159,6 +159,7 @@ def standout(found: Detection[Any]) -> float:
     if not found.anomalies:
         return 0.0
     first, margin, scores = found.anomalies[0], found.parameters["window"], found.scores
+    margin = margin or first.end - first.start  # each of many channels has its own window
     rest = np.concatenate([scores[: max(0, first.start - margin)], scores[first.end + margin :]])
     rest = rest[~np.isnan(rest)]
     if len(rest) == 0:

@@ -27,6 +27,8 @@ class Measure(Enum):
     SHIFT = "the check for level shifts"
     EXCURSION = "the check for excursions"
     STUCK = "the check for stuck values"
+    STATE = "value matching across channels"
+    TOGETHER = "the check for common changes"
 
 
 @dataclass(eq=False)

@@ -43,14 +43,14 @@ def lengths_for(base: int, points: int) -> list[int]:
 
 def shape_curves(signal: Signal, base: int, length: int) -> Iterator[Curve]:
     """Every way of comparing windows that suits this length."""
-    hop = max(2, length // 8)
+    hop = max(4, length // 4) if signal.hasty else max(2, length // 8)
     starts = signal.starts(length, hop)
     usable = signal.usable(starts, length)
     # A whole cycle has more detail than a part of one.
     size = min(length, 32 if length >= max(base, 64) else 16)
     step = -(-length // size)
     offsets = np.linspace(0, length - step, size).round().astype(np.int64)
-    most = min(_LARGEST_POOL, _EFFORT * hop // max(size, LANES))
+    most = min(_LARGEST_POOL, _EFFORT * hop // max(size, LANES) // (6 if signal.hasty else 1))
     own, known = signal.sample(length, max(1, step // 2), most)
     if not (usable.any() and len(own)):
         return

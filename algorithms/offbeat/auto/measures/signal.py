@@ -14,7 +14,9 @@ _BRIDGED = 5
 class Signal:
     """The reference and the series in a row, with gaps bridged and wild values reined in."""
 
-    def __init__(self, series: Series) -> None:
+    def __init__(self, series: Series, hasty: bool = False) -> None:
+        self.hasty = hasty
+        """Whether to look at fewer windows, as one of many channels."""
         joined = series.joined
         known = np.flatnonzero(~joined.missing)
         values = joined.values[known]

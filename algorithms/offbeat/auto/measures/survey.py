@@ -31,13 +31,16 @@ class Survey(NamedTuple):
 
 
 @stage
-def survey(series: Series, base: int) -> Survey:
-    signal = Signal(series)
+def survey(series: Series, base: int, hasty: bool = False) -> Survey:
+    signal = Signal(series, hasty)
     periods = strong_periods(series.reference or series) or strong_periods(series)
     season = season_of(signal, [period for period in periods if period <= 1.1 * base])
     plain = signal.values if season is None else season.plain
     curves = [*check_curves(signal, plain, base), *value_curves(signal, season)]
-    for length in lengths_for(base, signal.known):
+    lengths = lengths_for(base, signal.known)
+    if hasty:
+        lengths = [length for length in lengths if length <= max(base, lengths[0])][::-2]
+    for length in lengths:
         curves += shape_curves(signal, base, length)
     regular = regularity(signal, base, cyclic=max(periods, default=0) >= RIPPLE)
     return Survey(signal, base, season, plain, regular, curves)

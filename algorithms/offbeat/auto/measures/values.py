@@ -20,7 +20,7 @@ _EARLIER = slice(0, 2)
 _NO_PAST = 4
 _SHORTEST_DAY = 20
 # The statistics that describe the window itself. The other two set it against its neighbours.
-_OWN = 6
+OWN = 6
 # Beyond this many points, the shortest windows start at every other one.
 _LONG = 50_000
 
@@ -35,8 +35,9 @@ def value_curves(signal: Signal, season: Season | None) -> Iterator[Curve]:
         if signal.known < (length if length == _LENGTHS[0] else 8 * length):
             break
         hop = max(length // 4, 2 if len(signal) > _LONG else 1)
+        hop = max(4, length // 2) if signal.hasty else hop
         anywhere, earlier = _distances(signal, signal.values, length, hop, LANES)
-        unseasonal, _ = _distances(signal, residue, length, hop, _OWN)
+        unseasonal, _ = _distances(signal, residue, length, hop, OWN)
         yield Curve(Measure.VALUES, length, hop, anywhere, resolution)
         yield Curve(Measure.NOVELTY, length, hop, earlier, resolution)
         yield Curve(of_residue, length, hop, unseasonal, resolution)
@@ -76,13 +77,13 @@ def _distances(signal: Signal, values: Floats, length: int, hop: int, used: int)
     def summary(at: Ints, by_era: Floats, _: Ints) -> Floats:
         now = np.where(at < first_ones, len(values), at)
         past = np.where(ends <= now[:, None], by_era, np.inf)
-        return np.stack([_mean_of(by_era, _ANYWHERE), _mean_of(past, _EARLIER)])
+        return np.stack([mean_of_ranks(by_era, _ANYWHERE), mean_of_ranks(past, _EARLIER)])
 
     distances[:, usable] = np.hstack(search(starts[usable], sketch, pools, length, summary))
     return distances
 
 
-def _mean_of(distances: Floats, ranks: slice) -> Floats:
+def mean_of_ranks(distances: Floats, ranks: slice) -> Floats:
     """The mean of each row's distances of these ranks, as far as it has any."""
     nearest = np.sort(distances, axis=1)[:, ranks]
     found = np.isfinite(nearest)
