@@ -85,6 +85,31 @@ def commute() -> pd.DataFrame:
     )
 
 
+def pump_station() -> pd.DataFrame:
+    """Six sensors for three weeks. A bearing runs rough, and later a pipe leaks."""
+    random = np.random.default_rng(7)
+    times = pd.date_range("2025-09-01", periods=3024, freq="10min")
+    hour = (times.hour + times.minute / 60).to_numpy()
+    demand = 0.3 + 0.35 * _bump(hour, 8, 2.5) + 0.3 * _bump(hour, 19, 3)
+    valve = 100 * (demand + 0.06 * _drift(random, len(times), 9))
+    flow, vibration = 2.4 * valve, np.full(len(times), 2.1)
+    rough, leak = slice(1130, 1178), slice(2235, 2295)
+    vibration[rough] += 1.4
+    flow[leak] -= 22
+    sensors = {
+        "flow (m³/h)": (flow, 1.5),
+        "valve (%)": (valve, 0.5),
+        "pressure (bar)": (6.2 - valve / 50, 0.03),
+        "motor (A)": (14 + valve / 5, 0.25),
+        "vibration (mm/s)": (vibration, 0.12),
+        "water (°C)": (12 + _bump(hour, 15, 4) + 0.3 * _drift(random, len(times), 60), 0.05),
+    }
+    labels = np.zeros(len(times), int)
+    labels[rough] = labels[leak] = 1
+    readings = {name: random.normal(*each).round(2) for name, each in sensors.items()}
+    return pd.DataFrame({"time": times, **readings, "label": labels})
+
+
 def _bump(position: Floats, centre: float, width: float) -> Floats:
     return np.exp(-0.5 * ((position - centre) / width) ** 2)
 
@@ -96,6 +121,7 @@ def _drift(random: np.random.Generator, points: int, smoothness: float) -> Float
 
 
 SYNTHETIC = {
+    "pump_station.csv.gz": pump_station,
     "power_demand.csv.gz": power_demand,
     "sticking_valve.csv.gz": sticking_valve,
     "commute.csv.gz": commute,

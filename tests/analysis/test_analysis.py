@@ -36,9 +36,15 @@ FORMAT_1 = Analysis(
     model=(FIXTURES / "exemplars-1.model").read_bytes(),
     marks=(Mark(200, 220, "confirmed", "Ventil klemmt\n<b>x</b>"), Mark(300, 310, "dismissed")),
     marks_as_labels=True,
+    channels=(),
     resolved={"separator": "semicolon", "skip_rows": 0, "edition": "1"},
 )
-FORMAT_2 = replace(FORMAT_1, resolved={"edition": "2", "missing": "-9999", "rate": 0.5})
+FORMAT_2 = replace(
+    FORMAT_1,
+    resolved={"edition": "2", "missing": "-9999", "rate": 0.5},
+    channels=("flow", "level"),
+    marks=(Mark(1, 5, "confirmed", "", ("level",)),),
+)
 
 
 def zipped(members, packing=zipfile.ZIP_DEFLATED):

@@ -73,7 +73,7 @@ class Tab:
                 for (let calm = 0; calm < 2; ) {
                     await new Promise((resolve) => setTimeout(resolve, 90));
                     await caughtUp();
-                    const busy = document.querySelector(".ob-view:not([hidden])[data-state=busy]");
+                    const busy = document.querySelector("[data-state=busy]:not([hidden])");
                     calm = busy ? 0 : calm + 1;
                 }
                 return true;

@@ -66,6 +66,8 @@ class Analysis:
     model: bytes | None = field(default=None, repr=False)
     marks: tuple[Mark, ...] = ()
     marks_as_labels: bool = False
+    channels: tuple[str, ...] | None = None
+    """The columns that Auto scans together; None for every measurement."""
     resolved: dict[str, Any] = field(default_factory=dict)
     """Every reading option as it came out, so that no later guess can move a row or a name."""
 
@@ -187,6 +189,7 @@ def _parsed(text: str | bytes) -> dict[str, Any]:
 def _analysis(header: dict[str, Any]) -> Analysis:
     if header["version"] == 1:
         header = header | {"resolved": _settings(header, "reading") | {"edition": "1"}}
+        header["channels"] = []
     rows = _field(header, "normal_rows", list, _NONE)
     analysis = Analysis(
         name=_field(header, "name", str),
@@ -203,6 +206,7 @@ def _analysis(header: dict[str, Any]) -> Analysis:
         listed=_field(header, "listed", str),
         marks=tuple(sorted(map(_mark, _items(header, "marks", dict)))),
         marks_as_labels=_field(header, "marks_as_labels", bool),
+        channels=None if header.get("channels") is None else _items(header, "channels", str),
         resolved=_settings(header, "resolved"),
     )
     _check_values(analysis)
@@ -211,7 +215,8 @@ def _analysis(header: dict[str, Any]) -> Analysis:
 
 def _mark(entry: dict[str, Any]) -> Mark:
     kinds = {"start": int, "end": int, "verdict": str, "note": str}
-    return Mark(**{name: _field(entry, name, kind) for name, kind in kinds.items()})
+    fields = {name: _field(entry, name, kind) for name, kind in kinds.items()}
+    return Mark(**fields, channels=_items({"channels": []} | entry, "channels", str))
 
 
 def _check_values(analysis: Analysis) -> None:

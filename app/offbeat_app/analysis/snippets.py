@@ -22,6 +22,9 @@ def as_command(analysis: Analysis, method: str) -> str:
     """One line for a POSIX shell, to be run in the folder of the data."""
     flags = {"method": method, **_parameters(analysis, method), "top": analysis.top}
     flags |= _data_options(analysis)
+    if channels := _channels(analysis, method):
+        flags.pop("column", None)
+        flags["columns"] = ",".join(channels)
     if _uses_model(analysis, method):
         flags["model"] = MODEL_FILE
     if analysis.normal_rows is not None:
@@ -31,6 +34,12 @@ def as_command(analysis: Analysis, method: str) -> str:
     source = _source(analysis)
     words = ["offbeat", "detect", f"./{source}" if source.startswith("-") else source]
     return " ".join(map(_shell_word, words + as_flags(flags)))
+
+
+def traces_command(names: list[str], options: dict[str, Any]) -> str:
+    """Several files are taken to be the only ones in the folder that the command is run in."""
+    source = "." if names[1:] else f"./{names[0]}" if names[0].startswith("-") else names[0]
+    return " ".join(map(_shell_word, ["offbeat", "traces", source, *as_flags(_given(options))]))
 
 
 def as_flags(options: dict[str, Any]) -> list[str]:
@@ -47,19 +56,25 @@ def as_flags(options: dict[str, Any]) -> list[str]:
 def as_python(analysis: Analysis, method: str) -> str:
     """A script that prints each anomaly's first row, end and score."""
     imports = ["import offbeat", "import offbeat_app"]
-    steps = [f"data = {_load(_source(analysis), _data_options(analysis))}"]
-    values, reference = "data.values", ""
+    options = _data_options(analysis)
+    whole, known = "data.values", "normal.values"
+    if channels := _channels(analysis, method):
+        imports = ["import pandas as pd", "", *imports]
+        options["columns"] = list(channels)
+        whole, known = "pd.DataFrame(data.channels)", "pd.DataFrame(normal.channels)"
+    steps = [f"data = {_load(_source(analysis), options)}"]
+    values, reference = whole, ""
     if analysis.normal_rows is not None:
         steps += [
             "# These rows are known to be normal: they are learned from, and not searched.",
             "normal = slice(*data.to_points({}, {}))".format(*analysis.normal_rows),
-            "values = data.values.copy()",
+            f"values = {whole}.copy()",
             'values[normal] = float("nan")',
         ]
-        values, reference = "values", ", reference=data.values[normal]"
+        values, reference = "values", f", reference={whole}[normal]"
     elif name := _reference_name(analysis, method):
         steps.append(f"normal = {_load(name, _given(analysis.reading), 'like=data')}")
-        reference = ", reference=normal.values"
+        reference = f", reference={known}"
 
     if _uses_model(analysis, method):
         imports = ["from pathlib import Path", "", *imports]
@@ -80,6 +95,10 @@ def as_python(analysis: Analysis, method: str) -> str:
 
 def _source(analysis: Analysis) -> str:
     return analysis.name if analysis.sample is None else SAMPLE + analysis.sample
+
+
+def _channels(analysis: Analysis, method: str) -> tuple[str, ...]:
+    return (analysis.channels or ()) if method == "auto" else ()
 
 
 def _uses_model(analysis: Analysis, method: str) -> bool:

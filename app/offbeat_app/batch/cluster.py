@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager
 from functools import partial
-from importlib.metadata import PackageNotFoundError, version
+from importlib.metadata import PackageNotFoundError
 from operator import call
+from types import FunctionType
 from typing import Any
 
 from offbeat.errors import InputError
@@ -109,10 +110,10 @@ class Cluster:
         return self._threads
 
     def _check_versions(self) -> None:
-        own = version("offbeat")
-        found = self._client.run(version, "offbeat", on_error="return")
+        own, ask = build(), _sent_whole(build)
+        found = self._client.run(ask, on_error="return")
         try:
-            found[self._address] = self._client.run_on_scheduler(version, "offbeat")
+            found[self._address] = self._client.run_on_scheduler(ask)
         except PackageNotFoundError:
             found[self._address] = None
         for address, theirs in found.items():
@@ -128,6 +129,31 @@ class Cluster:
             f"The connection to the Dask scheduler at {self._address} was lost. "
             "Start it again, and run the same command."
         )
+
+
+def is_crash(error: BaseException | None) -> bool:
+    """Dask blames every task that was assigned to a dead worker, not only the running one."""
+    return type(error).__name__ == "KilledWorker"
+
+
+def build() -> str:
+    """The version and a digest of the source, which tells two builds of one version apart."""
+    import hashlib
+    from importlib.metadata import version
+    from importlib.util import find_spec
+    from pathlib import Path
+
+    release, digest = version("offbeat"), hashlib.sha256()
+    for package in ("offbeat", "offbeat_app"):
+        folder = Path(str(getattr(find_spec(package), "origin", ""))).parent
+        for path in sorted(folder.rglob("*.py"), key=Path.as_posix):
+            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return f"{release} (build {digest.hexdigest()[:8]})"
+
+
+def _sent_whole(function: Callable[[], str]) -> Callable[[], str]:
+    """A copy that is pickled with its code, for a worker whose build lacks the function."""
+    return FunctionType(function.__code__, {})
 
 
 def _itself(trial: Trial) -> Trial:

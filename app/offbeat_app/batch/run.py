@@ -5,17 +5,19 @@ import json
 import stat
 from collections.abc import Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
 
 from offbeat.errors import InputError
 from offbeat.progress import report, reporting_to
+from offbeat_app.batch.cluster import is_crash
 from offbeat_app.batch.sources import chosen_columns, narrowed
 from offbeat_app.batch.store import SUMMARY, Store, result_name
 from offbeat_app.batch.summary import Summary, summary_row
 from offbeat_app.batch.task import Plan, Workers, analyse
 from offbeat_app.data import limits
+from offbeat_app.data.table import Table
 from offbeat_app.export.results import Record
 from offbeat_app.reading.reader import read_table
 
@@ -24,13 +26,14 @@ _SERIES_PER_THREAD = 2
 _SECONDS_BETWEEN_REPORTS = 0.1
 
 
-def run_batch(files: Sequence[Path], plan: Plan, store: Store, workers: Workers) -> Summary:
+def run_batch(
+    files: Sequence[Path], plan: Plan, store: Store, workers: Workers, reference: Path | None = None
+) -> Summary:
     """Bring the store up to date with the files, and write their summary."""
-    run = _Run(plan, store, workers, len(files))
+    run = _Run(plan, store, workers, len(files), reference)
     for file in files:
         run.add(file)
-    while run.in_flight:
-        run.collect(_SECONDS_BETWEEN_REPORTS)
+    run.finish()
     run.summary.write(store.folder / SUMMARY)
     return run.summary
 
@@ -42,14 +45,26 @@ class _Job:
     stamp: str
     share: float
     """Its part of the file's work."""
+    tables: tuple[Table, Table | None] | tuple[()] = ()
+    alone: bool = False
+    """Whether it runs with no other job, so that a crash can only be its own."""
 
 
 class _Run:
-    def __init__(self, plan: Plan, store: Store, workers: Workers, file_count: int):
+    def __init__(
+        self, plan: Plan, store: Store, workers: Workers, file_count: int, reference: Path | None
+    ):
         self.summary = Summary()
         self.in_flight: dict[Future[tuple[Record, float]], _Job] = {}
+        self._suspects: list[_Job] = []
         self._plan, self._store, self._workers = plan, store, workers
-        self._options = json.dumps([version("offbeat"), asdict(plan)], sort_keys=True).encode()
+        options = asdict(plan)
+        if not plan.data.together:  # as in the journals that have no such flags
+            del options["data"]["together"], options["data"]["columns"]
+        self._options = json.dumps([version("offbeat"), options], sort_keys=True).encode()
+        self._normal = read_table(reference, **plan.data.reading) if reference else None
+        if reference is not None:
+            self._options += self._stamp(reference).encode()
         self._file_count, self._files_done = file_count, 0.0
 
     def add(self, file: Path) -> None:
@@ -65,7 +80,7 @@ class _Run:
                 # The bar shows the whole batch, not each file's reading.
                 with reporting_to(lambda _: None):
                     table = read_table(file, wanted=data.column, **data.reading)
-                columns = chosen_columns(table, data.column)
+                columns = chosen_columns(table, data)
         except Exception as error:  # noqa: BLE001 (no file may stop the others)
             self._store.begin(file, None, [])
             self._fail(_Job(file, "", "", 1), error)
@@ -81,15 +96,26 @@ class _Run:
                 self._fail(job, InputError("Its result was changed during the run. Run again."))
             else:
                 self._wait_for_room()
-                self.in_flight[
-                    self._workers.submit(analyse, self._plan, narrowed(table, column))
-                ] = job
+                normal = self._normal and narrowed(self._normal, column)
+                self._start(replace(job, tables=(narrowed(table, column), normal)))
+
+    def _start(self, job: _Job) -> None:
+        self.in_flight[self._workers.submit(analyse, self._plan, *job.tables)] = job
+
+    def finish(self) -> None:
+        while self.in_flight or self._suspects:
+            if not self.in_flight:
+                self._start(self._suspects.pop(0))
+            self.collect(_SECONDS_BETWEEN_REPORTS)
 
     def collect(self, patience: float) -> None:
         finished, _ = wait(self.in_flight, patience, FIRST_COMPLETED)
         for future in finished:
             job = self.in_flight.pop(future)
-            if error := future.exception():
+            error = future.exception()
+            if is_crash(error) and not job.alone:
+                self._suspects.append(replace(job, alone=True))
+            elif error:
                 self._store.discard(job.file, job.column)
                 self._fail(job, error)
             else:
@@ -126,6 +152,8 @@ class _Run:
 def _cause(error: BaseException) -> str:
     if isinstance(error, InputError):
         return str(error)
+    if is_crash(error):
+        return "The worker died on it, also when it ran alone. It may need more memory."
     if isinstance(error, OSError):
         return f"It cannot be read: {error.strerror}."
     return f"{type(error).__name__}: {error}"

@@ -10,10 +10,13 @@ from offbeat.errors import InputError
 from offbeat_app.batch.store import JOURNAL
 from offbeat_app.data.origins import Origins
 from offbeat_app.data.table import Table
+from offbeat_app.prepare.channels import OTHER_ROLES
+from offbeat_app.prepare.flags import DataFlags
 from offbeat_app.reading.roles import is_measurement
 from offbeat_app.reading.samples import located
 
-_OTHER_ROLES = ("time_column", "label_column", "latitude_column", "longitude_column")
+TOGETHER = "(together)"
+"""Stands for the columns of a file that are scanned at once."""
 
 
 def find_files(paths: Iterable[Path], out: Path) -> list[Path]:
@@ -44,11 +47,13 @@ def _walk(top: Path) -> Iterator[Path]:
     yield from (Path(error.filename) for error in closed)
 
 
-def chosen_columns(table: Table, column: str | None) -> list[str]:
+def chosen_columns(table: Table, data: DataFlags) -> list[str]:
     """The one asked for, or else the one that `detect` takes and every other measurement."""
-    if column is not None:
-        return [table.dataset(column).column]
-    taken = {table.understood.get(role) for role in _OTHER_ROLES} | table.spare
+    if data.together:
+        return [TOGETHER]
+    if data.column is not None:
+        return [table.dataset(data.column).column]
+    taken = {table.understood.get(role) for role in OTHER_ROLES} | table.spare
     return [
         name
         for name, values in table.columns.items()
@@ -58,6 +63,8 @@ def chosen_columns(table: Table, column: str | None) -> list[str]:
 
 def narrowed(table: Table, column: str) -> Table:
     """Only what the analysis of one column needs, since it may be sent to another machine."""
+    if column not in table.columns:
+        return replace(table, texts={}, preview=(), origins=Origins())
     columns = {column: table.columns[column]}
     own_times = {name: times for name, times in table.own_times.items() if name == column}
     bare: dict[str, Any] = {

@@ -14,7 +14,7 @@ _FIELDS += ["warnings", "result", "error"]
 def summary_row(result: Record, standout: float) -> Record:
     first: Record = next(iter(result["anomalies"]), {})
     return {
-        "column": result["column"],
+        "column": ", ".join(first.get("columns") or result.get("columns") or [result["column"]]),
         "standout": standout,
         "points": result["points"],
         "anomalies": len(result["anomalies"]),

@@ -16,11 +16,12 @@ from offbeat_app.batch.store import SUMMARY, Store
 from offbeat_app.batch.summary import Summary
 from offbeat_app.batch.task import Plan, Workers, local_workers
 from offbeat_app.cli import INTERRUPTED, formats, options
-from offbeat_app.cli.inputs import data_options
+from offbeat_app.cli.inputs import channel_options, data_options
 from offbeat_app.cli.options import SectionedCommand
 from offbeat_app.cli.progress import progress_bar
 from offbeat_app.cli.terminal import printable, say, warn
 from offbeat_app.prepare.flags import DataFlags
+from offbeat_app.reading.samples import located
 
 _SOME_FAILED = 1
 _LINES_SHOWN = 10
@@ -36,6 +37,10 @@ _LINES_SHOWN = 10
 )
 @options.method_option
 @options.top_option(default=3)
+@click.option(
+    "--reference", type=options.FILE, metavar="FILE", help="Learn from this file of normal data."
+)
+@channel_options
 @data_options
 @options.parameter_options()
 def batch(
@@ -44,20 +49,26 @@ def batch(
     scheduler: str | None,
     method: str,
     top: int,
+    reference: Path | None,
     data: DataFlags,
     **flags: Any,
 ) -> None:
     """Analyse every measurement column of the files and folders in PATH, and rank them.
 
+    Each column is a series of its own, unless --all-columns or --columns joins those of a file.
     Run the same command again to resume. The exit status is 1 if some file or column failed.
     """
     method = options.method_for_flags(method, flags)
     title = options.make_detector(method, flags).title
     plan = Plan(method, options.given(flags), top, data)
     files = find_files(paths, out)
+    reference = reference and located(reference)
+    files = [
+        file for file in files if not reference or file.resolve() != reference.resolve()
+    ] or files
     try:
         with _workers(scheduler) as workers, progress_bar(title) as bar, reporting_to(bar):
-            summary = run_batch(files, plan, Store(out), workers)
+            summary = run_batch(files, plan, Store(out), workers, reference)
     except KeyboardInterrupt:
         say("Note", "Stopped. Finished results are kept: run the same command to go on.")
         # Python would wait for threads that are compiling. They write no result.

@@ -7,8 +7,9 @@ import click
 from offbeat_app.cli import formats
 from offbeat_app.cli.inputs import open_table
 from offbeat_app.cli.terminal import printable, warn
+from offbeat_app.data.wording import listed
 from offbeat_app.prepare.flags import DataFlags
-from offbeat_app.prepare.preparation import prepare
+from offbeat_app.prepare.preparation import prepare_as_flagged
 
 _PREVIEW_ROWS = 8
 _PREVIEW_COLUMNS = 12
@@ -16,9 +17,15 @@ _PREVIEW_COLUMNS = 12
 
 def describe_file(path: Path, data: DataFlags, output_format: str) -> None:
     table = open_table(path, data)
-    dataset = prepare(table, data.column, **data.preparation)
+    dataset = prepare_as_flagged(table, data)
     warn(dataset.warnings)
-    facts = [*table.facts, ("To analyse", f"{dataset.column}, {len(dataset.values):,} points")]
+    facts = [
+        *table.facts,
+        (
+            "To analyse",
+            f"{listed(list(dataset.channels)) or dataset.column}, {len(dataset.values):,} points",
+        ),
+    ]
     if dataset.steps:
         facts.append(("Preparation", formats.settings(dataset.steps)))
 

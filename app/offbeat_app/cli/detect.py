@@ -17,12 +17,12 @@ from offbeat_app.cli import formats, options
 from offbeat_app.cli.describe import describe_file
 from offbeat_app.cli.grammarviz import files as grammarviz_files
 from offbeat_app.cli.grammarviz.flags import grammarviz_options
-from offbeat_app.cli.inputs import data_options, open_dataset
+from offbeat_app.cli.inputs import channel_options, data_options, open_dataset
 from offbeat_app.cli.normal import NormalFlags, RowRange
 from offbeat_app.cli.options import SectionedCommand
 from offbeat_app.cli.progress import progress_bar
 from offbeat_app.cli.saved import is_saved, open_saved
-from offbeat_app.cli.terminal import say, warn
+from offbeat_app.cli.terminal import printable, say, warn
 from offbeat_app.data.axis import axis_of
 from offbeat_app.data.dataset import Dataset
 from offbeat_app.export import results
@@ -74,6 +74,7 @@ _NEED_DATA = ("train_end", "normal", "reference", "model", "save_model", "descri
     is_flag=True,
     help="Print what was understood of the file, with a preview, and stop.",
 )
+@channel_options
 @data_options
 @options.parameter_options()
 @grammarviz_options
@@ -118,7 +119,7 @@ def detect(
     outputs = [("--scores", scores), ("--save-model", save_model), ("--report", report)]
     _check_outputs([*outputs, ("-o", coverage), ("-o", distances)], file, reference, model)
     saved = _open_model(model, detector.window, flags["statistics_weight"]) if model else None
-    dataset = open_dataset(file, data)
+    dataset = open_dataset(file, data, could_scan=True)
     split = normal_flags.split(dataset, data)
     offset, warnings = split.offset, list(split.warnings)
 
@@ -158,10 +159,13 @@ def detect(
         say("Note", f"Exact discords use no rules, so -o wrote only {distances}.")
 
     result = results.detection_record(method, dataset, found, offset, warnings)
+    if data.together and not dataset.channels:  # a program that asked for columns gets them
+        for each in (result, *result["anomalies"]):
+            each["columns"] = [dataset.column]
     if output_format == "json":
         formats.print_json(result)
     elif output_format == "csv":
-        fields = results.anomaly_fields(found) + results.seconds_fields(dataset)
+        fields = results.anomaly_fields(found) + results.later_fields(dataset, found)
         formats.print_csv(fields, result["anomalies"])
     else:
         _print_anomalies(result, dataset, found, offset)
@@ -176,7 +180,7 @@ def _run_again(
     method = loaded.analysis.listed if options.is_default("method") else method
     dataset, marks = loaded.subject.dataset, loaded.analysis.marks
     with progress_bar(DETECTORS[method].title) as listener, reporting_to(listener):
-        found = loaded.settings.detect(method, loaded.subject.series)
+        found = loaded.settings.detect(method, loaded.subject)
     warn([*dataset.warnings, *found.warnings])
     if scores:
         with atomic_bytes(scores) as table:
@@ -235,7 +239,9 @@ def _check_outputs(outputs: list[tuple[str, Path | None]], *inputs: Path | None)
 def _print_anomalies(
     result: results.Record, dataset: Dataset, found: Detection[Any], offset: int = 0
 ) -> None:
-    formats.print_heading(DETECTORS[result["method"]].title, dataset, found.parameters)
+    formats.print_heading(
+        DETECTORS[result["method"]].title, dataset, found.parameters, result.get("columns", ())
+    )
     records = result["anomalies"]
     fields = [field for field in results.ANOMALY_FIELDS if not field.endswith("_time")]
     if (axis := axis_of(dataset)).timed or axis.elapsed:
@@ -247,5 +253,7 @@ def _print_anomalies(
             if axis.elapsed:
                 record |= {"start_time": axis.place(start), "end_time": axis.place(end - 1)}
     formats.print_table(fields, records, if_empty="No anomalies were found.")
-    if reasons := [f"{each['rank']}. {each['reason']}" for each in records if "reason" in each]:
+    if reasons := [
+        f"{each['rank']}. {printable(each['reason'])}" for each in records if "reason" in each
+    ]:
         click.echo("\n" + "\n".join(reasons))

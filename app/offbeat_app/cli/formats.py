@@ -39,8 +39,11 @@ def length(points: int, lasts: str) -> str:
     return f"{counted(points, 'point')} = {lasts}" if lasts else str(points)
 
 
-def print_heading(title: str, dataset: Dataset, parameters: Mapping[str, Any]) -> None:
-    subject = f"{title} on {dataset.name}: {dataset.column}, {len(dataset.values):,} points"
+def print_heading(
+    title: str, dataset: Dataset, parameters: Mapping[str, Any], columns: Sequence[str] = ()
+) -> None:
+    what = counted(len(columns), "column") if columns[1:] else dataset.column
+    subject = f"{title} on {dataset.name}: {what}, {len(dataset.values):,} points"
     click.secho(printable(subject), bold=True)
     if dataset.steps:
         origin = f"prepared from {len(dataset.original.values):,} rows: {settings(dataset.steps)}"

@@ -8,9 +8,9 @@ import click
 
 from offbeat.arrays import Floats
 from offbeat.errors import InputError
-from offbeat.series import Series
 from offbeat_app.cli.inputs import open_reference
 from offbeat_app.data.dataset import Dataset
+from offbeat_app.prepare.channels import analysed
 from offbeat_app.prepare.flags import DataFlags
 
 
@@ -28,7 +28,8 @@ class RowRange(click.ParamType):
 class Split:
     """A dataset, parted into what is reported on and what is learned from."""
 
-    series: Series
+    series: Any
+    """A `Series`, or the `Recording` of several columns."""
     normal: Floats | None
     """In the file's units."""
     source: Dataset
@@ -58,15 +59,16 @@ class NormalFlags:
         values = dataset.values
         if self.train_end is not None:
             end = _training_points(dataset, self.train_end)
-            return Split(Series.of(values[end:], values[:end]), values[:end], dataset, end)
+            parts = dataset.taken(slice(end, None)), dataset.taken(slice(end))
+            return Split(analysed(*parts), values[:end], dataset, end)
         if self.stretch is not None:
             start, end = _normal_points(dataset, *self.stretch)
-            return Split(Series.with_normal_stretch(values, start, end), values[start:end], dataset)
+            return Split(analysed(dataset, normal=(start, end)), values[start:end], dataset)
         if self.reference is not None:
             known = open_reference(self.reference, dataset, data)
             warnings = [f"{known.name}: {text}" for text in known.warnings]
-            return Split(Series.of(values, known.values), known.values, known, 0, warnings)
-        return Split(Series.of(values), None, dataset)
+            return Split(analysed(dataset, known), known.values, known, 0, warnings)
+        return Split(analysed(dataset), None, dataset)
 
 
 def _training_points(dataset: Dataset, train_end: int) -> int:

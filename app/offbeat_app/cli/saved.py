@@ -27,7 +27,11 @@ def is_saved(path: Path) -> bool:
 
 def open_saved(path: Path, data: DataFlags, parameters: dict[str, Any], **others: Any) -> Loaded:
     """With `parameters` and any `--top` over its own. `others` are flags that it cannot take."""
-    about_data = options.given({"column": data.column, **others}) | data.reading | data.preparation
+    about_data = (
+        options.given({"column": data.column, "columns": data.together or None, **others})
+        | data.reading
+        | data.preparation
+    )
     if about_data:
         raise InputError(
             f"{options.flag(next(iter(about_data)))} does not apply to a saved analysis, which "

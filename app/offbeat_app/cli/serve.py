@@ -15,6 +15,7 @@ from offbeat_app.cli.inputs import data_options, open_table
 from offbeat_app.cli.options import SectionedCommand
 from offbeat_app.cli.saved import is_saved, open_saved
 from offbeat_app.cli.terminal import warn
+from offbeat_app.prepare.channels import chosen_channels
 from offbeat_app.prepare.flags import DataFlags
 from offbeat_app.prepare.preparation import prepare
 from offbeat_app.reading.samples import located
@@ -54,6 +55,7 @@ _server_option = options.section("Server")
     "--no-password", is_flag=True, help="Let in anyone who can reach the server, without sign-in."
 )
 @_server_option("--scheduler", metavar="ADDRESS", help="Run parameter sweeps on this Dask cluster.")
+@click.option("--columns", metavar="A,B,C", help="Have Auto scan only these columns.")
 @data_options
 @options.compare_option()
 @options.parameter_options()
@@ -83,7 +85,7 @@ def serve(
     elif file is not None:
         opening = _with_file(opening, file, data, beside)
     else:
-        about_a_file = {"column": data.column, "beside": beside or None}
+        about_a_file = {"column": data.column, "columns": data.columns, "beside": beside or None}
         if names := list(options.given(about_a_file) | data.reading | data.preparation):
             flag = options.flag(names[0])
             raise InputError(f"{flag} needs a file: offbeat FILE {flag} …")
@@ -113,4 +115,5 @@ def _with_file(opening: Opening, file: Path, data: DataFlags, beside: tuple[str,
         reading=data.reading,
         preparation=data.preparation,
         beside=tuple(dataset.beside),
+        channels=tuple(chosen_channels(table, data.columns)) if data.together else None,
     )

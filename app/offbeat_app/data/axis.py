@@ -11,6 +11,8 @@ from offbeat_app.data.dataset import Dataset
 from offbeat_app.data.times import DAY, MONTH, duration, local_times, steady_ticks
 
 _ENOUGH_STEPS = 200_000
+_LENGTHS = {"years": 12 * MONTH, "days": DAY, "hours": 3.6e6, "minutes": 6e4, "seconds": 1e3}
+_LENGTHS |= {"milliseconds": 1}
 
 
 class Axis:
@@ -87,6 +89,15 @@ class Axis:
             span = (self._times[end - 1] - self._times[start]) / np.timedelta64(1, "ms")
         steps = np.diff(near)
         return self._worded(max(0, span) + min(steps[steps > 0], default=self.step))
+
+    def unit_for(self, points: int) -> tuple[float, str]:
+        """A handy unit for so many points: how much of it a point is, and its name."""
+        if not self._milliseconds:
+            return 1.0, "points"
+        step = self.step * self._milliseconds
+        fitting = (unit for unit in _LENGTHS.items() if points * step >= 3 * unit[1])
+        name, size = next(fitting, ("microseconds", 1e-3))
+        return step / size, name
 
     def _worded(self, span: float) -> str:
         scale = self._milliseconds

@@ -1,5 +1,6 @@
 """One series ready for analysis, and the way back from its points to the file's rows."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -46,6 +47,8 @@ class Dataset:
     unit: str = ""
     sparse: bool = False
     """Whether each point is one row, and the rows between them hold other columns' readings."""
+    channels: dict[str, Floats] = field(default_factory=dict, repr=False)
+    """The columns that Auto scans together, prepared alike on the same points; or none."""
 
     @property
     def is_route(self) -> bool:
@@ -57,12 +60,27 @@ class Dataset:
         """The column as the file has it, with one point a row."""
         return self.source or self
 
+    def of_channel(self, name: str) -> Self:
+        """The same points with the values of one of `channels`."""
+        return (
+            self
+            if name == self.column
+            else replace(self, column=name, values=self.channels[name], unit="")
+        )
+
     def taken(self, points: Ints | slice) -> Self:
         """These points alone. It is for the caller to say which rows they are."""
         names = ("values", "times", "labels", "track", "seconds")
         arrays = {name: own[points] for name in names if (own := getattr(self, name)) is not None}
-        beside = {name: values[points] for name, values in self.beside.items()}
-        return replace(self, **arrays, beside=beside)
+        return replace(self.with_others(lambda values: values[points]), **arrays)
+
+    def with_others(self, change: Callable[[Floats], Floats]) -> Self:
+        """With the change made to each column beside it, and to each channel."""
+        beside, channels = (
+            {name: change(own) for name, own in group.items()}
+            for group in (self.beside, self.channels)
+        )
+        return replace(self, beside=beside, channels=channels)
 
     def written(self, times: Times) -> pa.Array:
         """Times like its own in ISO 8601."""

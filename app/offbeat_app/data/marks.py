@@ -1,6 +1,6 @@
 """An analyst's verdicts. They belong to the file's rows, so they outlast any parameter."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from numbers import Integral
 
@@ -22,6 +22,8 @@ class Mark:
     end: int
     verdict: str
     note: str = ""
+    channels: tuple[str, ...] = ()
+    """The columns that it is about. With none, it is about any."""
 
     def __post_init__(self) -> None:
         whole = all(
@@ -37,21 +39,20 @@ class Mark:
         object.__setattr__(self, "end", int(self.end))
 
 
+def about(marks: Iterable[Mark], channels: Sequence[str]) -> list[Mark]:
+    return [m for m in marks if not (m.channels and channels) or set(m.channels) & set(channels)]
+
+
 def with_mark(marks: Iterable[Mark], mark: Mark) -> tuple[Mark, ...]:
     """The marks with a new one, which replaces those that it covers more than half of."""
-    kept = (old for old in marks if 2 * _shared(old, mark.start, mark.end) <= old.end - old.start)
-    return tuple(sorted([*kept, mark]))
-
-
-def without(marks: Iterable[Mark], start: int, end: int) -> tuple[Mark, ...]:
-    """The marks less the one that is on these rows, and any others that they mostly cover."""
-    marks = sorted(marks)
-    own = mark_on(marks, start, end)
-    return tuple(
-        mark
-        for mark in marks
-        if mark is not own and 2 * _shared(mark, start, end) <= mark.end - mark.start
+    marks = list(marks)
+    rivals = about(marks, mark.channels)
+    kept = (
+        old
+        for old in marks
+        if old not in rivals or 2 * _shared(old, mark.start, mark.end) <= old.end - old.start
     )
+    return tuple(sorted([*kept, mark]))
 
 
 def mark_on(marks: Iterable[Mark], start: int, end: int) -> Mark | None:
@@ -68,7 +69,7 @@ def mark_on(marks: Iterable[Mark], start: int, end: int) -> Mark | None:
 
 def labels_from(marks: Iterable[Mark], dataset: Dataset) -> Flags | None:
     """The file's labels, plus the confirmed points, less the dismissed. None if none is left."""
-    marks = list(marks)
+    marks = about(marks, [dataset.column])
     labels = np.zeros(len(dataset.values), bool)
     if dataset.labels is not None:
         labels |= dataset.labels

@@ -2,7 +2,6 @@
 
 import io
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from offbeat.grammar.grammar import Grammar
 from offbeat.graph.walk import Graph
 from offbeat.results import Detection
 from offbeat_app.data.dataset import Dataset
-from offbeat_app.data.marks import Mark, labels_from, mark_on
+from offbeat_app.data.marks import Mark, about, labels_from, mark_on
 from offbeat_app.export import results
 from offbeat_app.export.results import Record
 from offbeat_app.export.templates import render
@@ -24,9 +23,9 @@ _VERDICT_FIELDS = ["verdict", "note"]
 def anomalies_csv(
     dataset: Dataset, method: str, detection: Detection[Any], marks: Sequence[Mark] = ()
 ) -> bytes:
-    records = with_verdicts(results.anomaly_records(dataset, detection), marks)
+    records = with_verdicts(dataset, results.anomaly_records(dataset, detection), marks)
     fields = [*results.anomaly_fields(detection), "method", *_VERDICT_FIELDS]
-    fields += results.seconds_fields(dataset)
+    fields += results.later_fields(dataset, detection)
     return _encoded(results.csv_text(fields, (record | {"method": method} for record in records)))
 
 
@@ -35,12 +34,13 @@ def anomalies_json(
 ) -> bytes:
     """The object that `offbeat detect` prints, with each anomaly's verdict, and all the marks."""
     result = results.detection_record(method, dataset, detection)
-    result["anomalies"] = with_verdicts(result["anomalies"], marks)
+    result["anomalies"] = with_verdicts(dataset, result["anomalies"], marks)
     return _encoded(results.json_text(result | {"marks": mark_records(dataset, marks)}))
 
 
 def marks_csv(dataset: Dataset, marks: Sequence[Mark]) -> bytes:
     fields = [*results.SPAN_FIELDS, *_VERDICT_FIELDS, *results.seconds_fields(dataset)]
+    fields += ["columns"] * any(mark.channels for mark in marks)
     return _encoded(results.csv_text(fields, mark_records(dataset, marks)))
 
 
@@ -57,6 +57,12 @@ def scores_csv(
         columns[method] = results.row_scores(dataset, detection.scores, offset)
     if original.seconds is not None:
         columns["seconds"] = original.seconds
+    for method, detection in detections.items():
+        if results.is_joint(dataset, detection):
+            for name, own in zip(
+                dataset.channels, detection.evidence.channel_scores.T, strict=True
+            ):
+                columns[f"{method} of {name}"] = results.row_scores(dataset, own, offset)
     return _long_csv(columns)
 
 
@@ -101,20 +107,31 @@ def graph_graphml(graph: Graph) -> bytes:
     return _encoded(render("graph.graphml", nodes=graph.nodes.tolist(), edges=edges))
 
 
-def with_verdicts(records: list[Record], marks: Sequence[Mark]) -> list[Record]:
+def with_verdicts(dataset: Dataset, records: list[Record], marks: Sequence[Mark]) -> list[Record]:
     """Each record with the verdict and note of the mark on its rows, or None for both."""
-    found = (mark_on(marks, record["start"], record["end"]) for record in records)
+    found = (mark_of(dataset, record, marks) for record in records)
     return [
         record | {field: getattr(mark, field, None) for field in _VERDICT_FIELDS}
         for record, mark in zip(records, found, strict=True)
     ]
 
 
+def mark_of(dataset: Dataset, record: Record, marks: Sequence[Mark]) -> Mark | None:
+    own = about(marks, record.get("columns", [dataset.column]))
+    return mark_on(own, record["start"], record["end"])
+
+
 def mark_records(dataset: Dataset, marks: Sequence[Mark]) -> list[Record]:
     """The marks, with the times of their first and last rows."""
     starts, ends = [mark.start for mark in marks], [mark.end for mark in marks]
     spans = results.spans(dataset.original, starts, ends)
-    return [span | asdict(mark) for span, mark in zip(spans, marks, strict=True)]
+    named = any(mark.channels for mark in marks)
+    return [
+        span
+        | {"start": mark.start, "end": mark.end, "verdict": mark.verdict, "note": mark.note}
+        | ({"columns": list(mark.channels)} if named else {})
+        for span, mark in zip(spans, marks, strict=True)
+    ]
 
 
 def _long_csv(columns: dict[str, Any]) -> bytes:

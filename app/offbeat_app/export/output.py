@@ -1,6 +1,7 @@
 """Writing a file whole or not at all, and text that a spreadsheet will not run."""
 
 import io
+import re
 import secrets
 import shutil
 from collections.abc import Iterator
@@ -14,6 +15,8 @@ from offbeat.errors import InputError
 def inert(text: str) -> str:
     """The text for a CSV cell, after an apostrophe if a spreadsheet might take it for a formula."""
     active = text.startswith(("\t", "\r", "\n")) or text.lstrip().startswith(("=", "+", "-", "@"))
+    # One that splits at semicolons ignores the quotes of a cell that is not first in its line.
+    text = re.sub(r"""([;\t\r\n])(?=[\s"]*[=+@-])""", r"\1'", text)
     return f"'{text}" if active else text
 
 

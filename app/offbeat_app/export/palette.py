@@ -9,13 +9,13 @@ MUTED = "#5b6b7e"
 FAINT = "#b7c2cf"
 RULE = "#e2e8ef"
 ANOMALY = "#d1460b"
-MATCH = "#00876a"
+MATCH = "#008266"
 NORMAL = "#20507d"
 GAP = "#8d99a6"
 LABEL = "#b0508a"
 DENSEST = "#7fb2df"
 METHODS = dict(
-    zip(DETECTORS, cycle(["#0072b2", ANOMALY, MATCH, "#3fa3dd", "#b88a00", LABEL, "#7b3fb8"]))
+    zip(DETECTORS, cycle(["#0072b2", ANOMALY, MATCH, "#3d6f80", "#946200", LABEL, "#7b3fb8"]))
 )
 VERDICTS = {"confirmed": INK, "dismissed": GAP}
 

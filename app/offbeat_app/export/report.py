@@ -10,12 +10,13 @@ from offbeat.catalogue import DETECTORS, all_parameters
 from offbeat.results import Detection
 from offbeat_app.data.axis import axis_of
 from offbeat_app.data.dataset import Dataset
-from offbeat_app.data.marks import Mark, mark_on
+from offbeat_app.data.marks import Mark
 from offbeat_app.data.wording import counted
 from offbeat_app.export import results
-from offbeat_app.export.exports import mark_records, with_verdicts
+from offbeat_app.export.exports import mark_of, mark_records, with_verdicts
 from offbeat_app.export.pictures.svg import close_up_svg, timeline_svg
 from offbeat_app.export.templates import render
+from offbeat_app.export.verdict import notices, statements, what_was_checked
 from offbeat_app.prepare.preparation import Preparation
 
 _MOST_CLOSE_UPS = 100
@@ -27,34 +28,39 @@ def report_html(
     listed: str,
     marks: Sequence[Mark] = (),
     offset: int = 0,
+    unchecked: int = 0,
 ) -> str:
     """The anomalies of `listed`, among the other methods' scores. `offset` is as in `results`."""
     detections = {method: _moved(found, offset) for method, found in detections.items()}
     anomalies = detections[listed].anomalies if listed in detections else []
     records = results.anomaly_records(dataset, detections[listed]) if anomalies else []
-    records = with_verdicts(records, marks)
+    records = with_verdicts(dataset, records, marks)
     axis = axis_of(dataset)
     for record, anomaly in zip(records, anomalies, strict=True):
         points = anomaly.end - anomaly.start
         record["length"] = axis.lasts(anomaly.start, anomaly.end) or counted(points, "point")
         record["also"] = [DETECTORS[m].title for m in results.agreeing(anomaly, detections, listed)]
-    in_table = {mark_on(marks, record["start"], record["end"]) for record in records}
-    warnings = [*dataset.warnings]
-    for method, found in detections.items():
-        warnings += (f"{DETECTORS[method].title}: {warning}" for warning in found.warnings)
+    in_table = {mark_of(dataset, record, marks) for record in records}
+    shown = [dataset.of_channel(record.get("columns", [dataset.column])[0]) for record in records]
+    # Another method's lane is of the analysed column, and Auto's alone goes with any.
+    pictured = shown[0] if shown and len(detections) == 1 else dataset
+    auto = detections.get("auto")
     return render(
         "report.html",
         dataset=dataset,
         whole=results.spans(dataset, [0], [len(dataset.values)])[0],
         method=DETECTORS[listed].title,
         compared=len(detections) > 1,
-        timeline=timeline_svg(dataset, detections, listed, marks),
+        timeline=timeline_svg(pictured, detections, listed, marks),
         anomalies=records,
-        close_ups=[close_up_svg(dataset, each) for each in anomalies[:_MOST_CLOSE_UPS]],
+        close_ups=list(map(close_up_svg, shown, anomalies[:_MOST_CLOSE_UPS])),
         marks=marks,
         other_marks=mark_records(dataset, [mark for mark in marks if mark not in in_table]),
         settings=_settings(dataset, detections, offset),
-        warnings=warnings,
+        warnings=notices(dataset, detections),
+        statements=auto and statements(dataset, auto),
+        checked=what_was_checked(dataset, unchecked),
+        joint=listed in detections and results.is_joint(dataset, detections[listed]),
     )
 
 

@@ -3,9 +3,8 @@
 `offset` is the point of the dataset at which the analysed part began, after any training part.
 """
 
-import csv
-import io
 import json
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -53,6 +52,21 @@ def anomaly_fields(found: Detection[Any]) -> list[str]:
     return [*ANOMALY_FIELDS, *(["reason"] if hasattr(found.evidence, "findings") else [])]
 
 
+def later_fields(dataset: Dataset, found: Detection[Any]) -> list[str]:
+    """What only some data has. In a table, these come after all other columns."""
+    return seconds_fields(dataset) + ["columns"] * is_joint(dataset, found)
+
+
+def is_joint(dataset: Dataset, found: Detection[Any]) -> bool:
+    return bool(dataset.channels) and hasattr(found.evidence, "findings")
+
+
+def columns_of(dataset: Dataset, finding: Finding) -> list[str]:
+    """The most responsible first."""
+    names = list(dataset.channels) or [dataset.column]
+    return [names[place] for place in finding.channels]
+
+
 def anomaly_records(dataset: Dataset, found: Detection[Any], offset: int = 0) -> list[Record]:
     anomalies = found.anomalies
     starts = [anomaly.start + offset for anomaly in anomalies]
@@ -63,7 +77,8 @@ def anomaly_records(dataset: Dataset, found: Detection[Any], offset: int = 0) ->
     ]
     for index, finding in enumerate(getattr(found.evidence, "findings", ())):
         records[index]["reason"] = reason(dataset, starts[index], finding)
-    fields = anomaly_fields(found) + seconds_fields(dataset)
+        records[index]["columns"] = columns_of(dataset, finding)
+    fields = anomaly_fields(found) + later_fields(dataset, found)
     return [{field: record[field] for field in fields} for record in records]
 
 
@@ -106,6 +121,7 @@ def detection_record(
     return {
         "method": method,
         **summary(dataset, found.parameters, [*warnings, *found.warnings]),
+        **({"columns": list(dataset.channels)} if is_joint(dataset, found) else {}),
         "anomalies": anomaly_records(dataset, found, offset),
     }
 
@@ -134,7 +150,12 @@ def csv_text(fields: Sequence[str], records: Iterable[Record]) -> str:
 
 
 def _csv_line(cells: Iterable[Any]) -> str:
-    # With its own line ending, the writer quotes a cell that holds either of \r and \n.
-    line = io.StringIO()
-    csv.writer(line).writerow(inert(cell) if isinstance(cell, str) else cell for cell in cells)
-    return line.getvalue().removesuffix("\r\n") + "\n"
+    return ",".join(map(_csv_cell, cells)) + "\n"
+
+
+def _csv_cell(cell: Any) -> str:
+    if not isinstance(cell, str | list):
+        return "" if cell is None else str(cell)
+    text = inert(cell if isinstance(cell, str) else ", ".join(cell))
+    # Some spreadsheets split at semicolons or tabs, and would find a formula after one.
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[,;\t"\r\n]', text) else text

@@ -1,12 +1,20 @@
-"""Verdicts on repeated runs as plain records."""
+"""Verdicts on repeated runs as plain records, and as a report."""
 
 from collections.abc import Iterable
 
+import numpy as np
+
 from offbeat.slade.results import TraceDetection
+from offbeat_app.data.axis import Axis
+from offbeat_app.data.dataset import Dataset
+from offbeat_app.data.wording import counted
+from offbeat_app.export.pictures.canvas import Canvas, Scale
 from offbeat_app.export.results import Record
+from offbeat_app.export.templates import render
 from offbeat_app.traces.cutting import TraceSet
 
 SEGMENT_FIELDS = ["trace", "name", "score", "kind", "start", "end", "segment_score"]
+_WIDTH, _HEIGHT, _MOST_CLOSE_UPS = 540, 120, 60
 
 
 def traces_record(runs: TraceSet, found: TraceDetection, warnings: Iterable[str] = ()) -> Record:
@@ -40,3 +48,42 @@ def segment_records(result: Record) -> list[Record]:
         for verdict in result["anomalous"]
         for segment in verdict["segments"]
     ]
+
+
+def summary_of(runs: TraceSet, found: TraceDetection) -> tuple[str, str]:
+    """The verdict in a few words, and in a sentence."""
+    if not found.anomalous:
+        return (
+            "Nothing stands out",
+            f"Compared {counted(len(found.traces), 'trace')}, stretch by stretch.",
+        )
+    first = found.anomalous[0]
+    return (
+        f"{len(found.anomalous):,} of {counted(len(found.traces), 'trace')}",
+        f"The strangest is {runs.names[first.trace]}: {found.kinds[first.kind or 0]}.",
+    )
+
+
+def traces_report(runs: TraceSet, found: TraceDetection) -> str:
+    """One page with no script. Each anomalous trace is drawn over the median of all."""
+    record, usual = traces_record(runs, found), np.nanmedian(found.traces, axis=0)
+    scale = Scale.around(np.array([np.nanmin(found.traces), np.nanmax(found.traces)]), _HEIGHT)
+    canvas = Canvas(Axis(Dataset("", "", usual)), 0, len(usual), _WIDTH)
+    close_ups = []
+    for verdict in record["anomalous"][:_MOST_CLOSE_UPS]:
+        stretch = len(usual) / len(runs.traces[verdict["trace"]])
+        spans = (
+            (int(s["start"] * stretch), int(np.ceil(s["end"] * stretch)))
+            for s in verdict["segments"]
+        )
+        bands = filter(None, (canvas.band(start, min(end, len(usual))) for start, end in spans))
+        close_ups.append((canvas.line(found.traces[verdict["trace"]], scale), list(bands)))
+    return render(
+        "traces_report.html",
+        **record,
+        name=runs.name,
+        summary=summary_of(runs, found),
+        close_ups=close_ups,
+        usual=canvas.line(usual, scale),
+        size=(_WIDTH, _HEIGHT),
+    )

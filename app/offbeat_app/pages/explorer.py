@@ -11,6 +11,7 @@ from offbeat_app.state.inputs import Opening
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views.cards.accuracy import AccuracyView
 from offbeat_app.views.cards.anomalies import Anomalies
+from offbeat_app.views.cards.channels import ChannelsView
 from offbeat_app.views.cards.ensemble import EnsembleView
 from offbeat_app.views.cards.exemplars import ExemplarsView
 from offbeat_app.views.cards.graph import GraphView
@@ -19,22 +20,34 @@ from offbeat_app.views.cards.lengths import LengthsView
 from offbeat_app.views.cards.marks import MarksView
 from offbeat_app.views.cards.parameter_map import ParameterMap
 from offbeat_app.views.cards.rules import RulesView
-from offbeat_app.views.cards.track import TrackView, offer_track
+from offbeat_app.views.cards.track import TrackView
+from offbeat_app.views.cards.words import WordsView
 from offbeat_app.views.controls.comparing import HistoryControls, SuggestionControls
 from offbeat_app.views.controls.keeping import Keeping
-from offbeat_app.views.controls.methods import MethodList
+from offbeat_app.views.controls.methods import MethodList, SlowWork
 from offbeat_app.views.controls.preparation import PreparationControls
 from offbeat_app.views.controls.reading import ReadingDialog
 from offbeat_app.views.controls.reference import ReferenceControls
 from offbeat_app.views.controls.sharing import SharingDialog
-from offbeat_app.views.controls.sliders import Controls, sections
+from offbeat_app.views.controls.sliders import Controls
 from offbeat_app.views.controls.source import Source
 from offbeat_app.views.controls.status import Status
+from offbeat_app.views.controls.verdict import Verdict
 from offbeat_app.views.mailbox import Mailbox
 from offbeat_app.views.timeline.view import Timeline
+from offbeat_app.views.view import TabbedView
+from offbeat_app.views.widgets.basics import column
+from offbeat_app.views.widgets.shell import Shell
 
-_TABBED = [MarksView, LengthsView, EnsembleView, ExemplarsView, TrackView]
-_TABBED += [ParameterMap, AccuracyView]
+_TABBED: list[type[TabbedView]] = [
+    MarksView,
+    LengthsView,
+    ChannelsView,
+    EnsembleView,
+    ExemplarsView,
+    TrackView,
+]
+_TABBED += [WordsView, ParameterMap, AccuracyView]
 
 
 def explorer(opening: Opening) -> pn.Template:
@@ -45,24 +58,29 @@ def explorer(opening: Opening) -> pn.Template:
     }
     workspace.start(addressed(opening, query))
 
-    source, controls = Source(workspace), Controls(workspace)
+    source, controls, verdict = Source(workspace), Controls(workspace), Verdict(workspace)
     status = Status(workspace, partial(frame.shell.reveal, "reading"))
+    timeline = Timeline(workspace)
     frame.place(
-        chooser=source.chooser,
-        story=source.story,
-        column=source.column,
+        menu=source.samples.menu,
+        uploader=source.uploader,
+        story=source.samples.story,
+        verdict=verdict,
+        verdict_caption=verdict.caption,
+        choices=source.choices,
         controls=controls.main,
-        methods=MethodList(workspace).body,
-        warnings=status.warnings,
+        history=HistoryControls(workspace),
+        work=SlowWork(workspace),
+        notices=status.notices,
         alert=status.alert,
-        history=HistoryControls(workspace).body,
+        tip=timeline.tip,
         keeper=Keeping(workspace).body,
     )
     frame.add_section("Prepare", lambda: PreparationControls(workspace).body)
     frame.add_section("Normal data", lambda: ReferenceControls(workspace).body)
     frame.add_section("Suggest parameters", lambda: SuggestionControls(workspace).body)
-    for title in sections():
-        frame.add_section(title, partial(controls.section, title))
+    frame.add_section("Methods", lambda: column(MethodList(workspace).body, controls.top))
+    frame.add_section("More parameters", controls.more)
     frame.add_dialog(
         "reading",
         lambda: ReadingDialog(workspace).body,
@@ -78,13 +96,25 @@ def explorer(opening: Opening) -> pn.Template:
         hint="Save the analysis, export results, or copy them as code.",
     )
 
-    for view in (Timeline, Anomalies, RulesView, GraphView, Inspector):
+    frame.add_card(timeline)
+    for view in (Anomalies, RulesView, GraphView, Inspector):
         frame.add_card(view(workspace))
     for tabbed in _TABBED:
         frame.add_tab(tabbed, partial(tabbed, workspace, frame.shell))
-    offer_track(workspace, frame.shell)
-    frame.shell.keys = _keys(workspace)
+    _offer_tabs(workspace, frame.shell)
+    frame.shell.keys = _keys(workspace) | {"n": partial(verdict.step, 1)}
     return frame.page()
+
+
+def _offer_tabs(workspace: Workspace, shell: Shell) -> None:
+    """Only those that have something to show. A route's comes forward when it is opened."""
+
+    def follow(*_: object) -> None:
+        absent = [view.name for view in _TABBED if not view.is_offered(workspace.subject)]
+        shell.param.update(absent=absent, front="" if TrackView.name in absent else TrackView.name)
+
+    workspace.inputs.param.watch(follow, "subject")
+    follow()
 
 
 def _keys(workspace: Workspace) -> dict[str, Callable[[], None]]:

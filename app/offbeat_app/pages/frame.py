@@ -1,6 +1,7 @@
 """Putting a page's parts into the template."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from panel.viewable import Viewable
 from offbeat_app.state.desk import Desk
 from offbeat_app.views import theme
 from offbeat_app.views.view import Card, TabbedView
+from offbeat_app.views.widgets.part import Caption, Part
 from offbeat_app.views.widgets.shell import Shell
 
 _HERE = Path(__file__).parent
@@ -19,7 +21,7 @@ Build = Callable[[], Viewable]
 
 
 class Frame:
-    """Each part is a root of its own, so that a change in one lays out no other.
+    """Each widget is a root of its own, so that a change in one lays out no other.
 
     Sections, dialogs and tabs are built when they are first shown.
     """
@@ -28,14 +30,22 @@ class Frame:
         self.shell = Shell()
         self._name = name
         self._roots: dict[str, Viewable] = {"shell": self.shell}
+        self._parts: dict[str, Part] = {}
         self._sections: list[str] = []
         self._dialogs: list[dict[str, str]] = []
         self._cards: list[Card | type[TabbedView]] = []
         pn.state.on_session_destroyed(lambda _: desk.close())
 
-    def place(self, **parts: Viewable) -> None:
+    def place(self, **parts: Viewable | Part | Caption) -> None:
         """Fill places that the template names."""
-        self._roots |= parts
+        for name, part in parts.items():
+            if isinstance(part, Part):
+                self._parts[name] = part
+                self.shell.connect(name, part)
+            elif isinstance(part, Caption):
+                self.shell.connect_caption(name.removesuffix("_caption"), part)
+            else:
+                self._roots[name] = part
 
     def add_section(self, title: str, build: Build) -> None:
         self._sections.append(title)
@@ -47,24 +57,47 @@ class Frame:
 
     def add_card(self, card: Card) -> None:
         self._cards.append(card)
-        for part in ("caption", "tools", "body", "footer"):
-            if (root := getattr(card, part)) is not None:
-                self._roots[f"{card.name}_{part}"] = root
+        self._place_parts(card, "tools", "key", "caption", "body", "footer")
 
     def add_tab(self, kind: type[TabbedView], build: Callable[[], TabbedView]) -> None:
         self._cards.append(kind)
-        place = self.shell.lazy(kind.name, lambda: _whole(build()), sizing_mode="stretch_both")
+        place = self.shell.lazy(kind.name, partial(self._whole, build), sizing_mode="stretch_both")
         self._roots[f"{kind.name}_body"] = place
 
     def page(self) -> pn.Template:
         page = _Page(theme.asset("page.html", _HERE), items=self._roots)
-        page.add_variable("page", self._name)
-        page.add_variable("css", theme.asset("page.css", _HERE))
-        page.add_variable("placed", list(self._roots))
-        page.add_variable("sections", self._sections)
-        page.add_variable("dialogs", self._dialogs)
-        page.add_variable("views", self._cards)
+        variables = {
+            "page": self._name,
+            "css": theme.asset("page.css", _HERE) + theme.asset("layout.css", _HERE),
+            "theme_script": theme.asset("theme.js", _HERE),
+            "help": theme.asset(f"{self._name}_help.html", _HERE),
+            "placed": list(self._roots),
+            "parts": {name: str(part.markup) for name, part in self._parts.items()},
+            "sections": self._sections,
+            "dialogs": self._dialogs,
+            "views": self._cards,
+        }
+        for name, value in variables.items():
+            page.add_variable(name, value)
         return page
+
+    def _place_parts(self, card: Card, *names: str) -> None:
+        self.place(
+            **{
+                f"{card.name}_{name}": own
+                for name in names
+                if (own := getattr(card, name)) is not None
+            }
+        )
+
+    def _whole(self, build: Callable[[], TabbedView]) -> Viewable:
+        view = build()
+        self._place_parts(view, "tools", "key", "caption")
+        view.appear()
+        if view.footer is None:
+            return view.body
+        view.footer.margin = (4, 8, 8, 12)
+        return pn.Column(view.body, view.footer, sizing_mode="stretch_both", margin=0)
 
 
 class _Page(pn.Template):
@@ -76,12 +109,3 @@ class _Page(pn.Template):
 
     def __repr__(self) -> str:
         return "Offbeat's page"
-
-
-def _whole(view: TabbedView) -> Viewable:
-    view.appear()
-    parts = [view.body, view.caption]
-    if view.footer is not None:
-        view.footer.margin = (4, 8, 8, 12)
-        parts.append(view.footer)
-    return pn.Column(*parts, sizing_mode="stretch_both", margin=0)

@@ -20,6 +20,10 @@ class DataFlags:
     column: str | None
     reading: dict[str, Any]
     preparation: dict[str, Any]
+    together: bool = False
+    """Whether several columns are scanned at once."""
+    columns: str | None = None
+    """Which, parted by commas; None for all."""
 
 
 @contextmanager

@@ -20,6 +20,8 @@ from offbeat_app.data.options import Options
 from offbeat_app.data.table import Table
 from offbeat_app.data.times import usual_step
 from offbeat_app.prepare import filters
+from offbeat_app.prepare.channels import chosen_channels, fullest, with_channels
+from offbeat_app.prepare.flags import DataFlags
 from offbeat_app.prepare.resampling import check_step, resample, span_of
 from offbeat_app.prepare.spacing import spaced
 
@@ -91,17 +93,29 @@ class Preparation(Options):
 
 
 def prepare(
-    table: Table, column: str | None = None, beside: Iterable[str] = (), **steps: Any
+    table: Table,
+    column: str | None = None,
+    beside: Iterable[str] = (),
+    channels: Iterable[str] = (),
+    **steps: Any,
 ) -> Dataset:
-    """A column after the `Preparation` steps. Those `beside` it get the range and resampling."""
+    """A column after the `Preparation` steps. Those `beside` it get the range and resampling,
+    and the `channels` every step.
+    """
     plan = Preparation.checked(**steps)
     others = {other.column: other.values for other in map(table.dataset, beside)}
-    original = replace(table.dataset(column), beside=others)
+    original = with_channels(replace(table.dataset(column), beside=others), table, channels)
     dataset = _prepared(original, table, plan)
     if table.route_column in others and dataset.track is not None:
         route = hilbert.hilbert_series(dataset.track, plan.hilbert_order)
         dataset = replace(dataset, beside=dataset.beside | {table.route_column: route})
     return dataset
+
+
+def prepare_as_flagged(table: Table, data: DataFlags) -> Dataset:
+    names = chosen_channels(table, data.columns) if data.together else []
+    column = fullest(table, names) if names else data.column
+    return prepare(table, column, (), names, **data.preparation)
 
 
 def prepare_reference(table: Table, column: str | None, like: Dataset) -> Dataset:
@@ -110,7 +124,10 @@ def prepare_reference(table: Table, column: str | None, like: Dataset) -> Datase
     step = usual_step(like.times)
     if steps.get("resample", "").lower() == "auto" and step and step != usual_step(table.times):
         steps["resample"] = f"{step:.3f}ms"
-    return _prepared(table.dataset(column), table, Preparation.checked(**steps), like.box)
+    if absent := [name for name in like.channels if name not in table.columns]:
+        raise InputError(f"{table.name} has no column {absent[0]!r}. Leave it out of the scan.")
+    original = with_channels(table.dataset(column), table, like.channels)
+    return _prepared(original, table, Preparation.checked(**steps), like.box)
 
 
 def _prepared(
@@ -137,9 +154,13 @@ def _prepared(
         dataset = replace(dataset, track=track, box=box)
     else:
         values = _filled_and_smoothed(dataset.values, plan)
+    channels = {name: _filled_and_smoothed(own, plan) for name, own in dataset.channels.items()}
     if plan.detrend:
         values = filters.without_trend(values, plan.detrend)
-    dataset = replace(dataset, values=values)
+        channels = {
+            name: filters.without_trend(own, plan.detrend) for name, own in channels.items()
+        }
+    dataset = replace(dataset, values=values, channels=channels)
     return _differences(dataset) if plan.difference else dataset
 
 
@@ -207,7 +228,9 @@ def _differences(dataset: Dataset) -> Dataset:
     """Each change belongs to the point that it leads to, so the first point is dropped."""
     if len(dataset.values) < 2:
         raise InputError("Differencing needs two points, and only one is left.")
-    return replace(_part(dataset, 1, len(dataset.values)), values=np.diff(dataset.values))
+    channels = {name: np.diff(values) for name, values in dataset.channels.items()}
+    later = _part(dataset, 1, len(dataset.values))
+    return replace(later, values=np.diff(dataset.values), channels=channels)
 
 
 def _part(dataset: Dataset, first: int, stop: int) -> Dataset:

@@ -67,7 +67,7 @@ def resample(dataset: Dataset, step: str) -> Dataset:
     labels, track = dataset.labels, dataset.track
     even = tuple(text.replace(EVENLY_SPACED, "") for text in dataset.warnings)
     return replace(
-        dataset,
+        dataset.with_others(lambda values: bin_means(values, edges)),
         values=bin_means(dataset.values, edges),
         times=times,
         seconds=seconds,
@@ -75,7 +75,6 @@ def resample(dataset: Dataset, step: str) -> Dataset:
         labels=None if labels is None else np.diff(np.append(0, labels.cumsum())[edges]) > 0,
         warnings=dataset.warnings if count else even,
         rows=edges if dataset.rows is None else dataset.rows[edges],
-        beside={name: bin_means(values, edges) for name, values in dataset.beside.items()},
         track=None if track is None else along_track(bin_means, track, edges),
     )
 

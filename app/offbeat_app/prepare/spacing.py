@@ -20,8 +20,9 @@ def spaced(dataset: Dataset, table: Table, *, gaps: bool = True) -> Dataset:
     if dataset.column in table.sparse and len(kept := np.flatnonzero(~np.isnan(dataset.values))):
         # The columns beside it have their readings in other rows.
         edges = np.append(kept, kept[-1] + 1)
-        beside = {name: bin_means(values, edges) for name, values in dataset.beside.items()}
-        dataset = replace(dataset.taken(kept), rows=edges, sparse=True, beside=beside)
+        others = dataset.with_others(lambda values: bin_means(values, edges))
+        dataset = replace(dataset.taken(kept), beside=others.beside, channels=others.channels)
+        dataset = replace(dataset, rows=edges, sparse=True)
         holes = NO_HOLES
         if dataset.times is not None and table.understood.get("holes") != "joined":
             holes = holes_in(steady_ticks(dataset.times), dated=True, local=not dataset.utc)
@@ -52,13 +53,15 @@ def _with_gaps(dataset: Dataset, holes: Holes) -> Dataset:
         made[added[~bridged]] = np.nan
         return made
 
+    others = dataset.with_others(readings)
     rows: Ints = np.arange(count + 1) if dataset.rows is None else dataset.rows
     return replace(
         dataset.taken(before),
+        channels=others.channels,
         values=readings(dataset.values),
         times=None if dataset.times is None else between(dataset.times),
         seconds=None if dataset.seconds is None else between(dataset.seconds),
-        beside={name: readings(values) for name, values in dataset.beside.items()},
+        beside=others.beside,
         track=None if dataset.track is None else readings(dataset.track),
         rows=np.append(rows[before + (way > 0)], rows[-1]),
     )

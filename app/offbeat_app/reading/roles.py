@@ -60,6 +60,12 @@ def find_series(numbers: Numbers, reading: Reading) -> Column:
     return min(numbers, key=doubts) if len(numbers) > 1 else next(iter(numbers))
 
 
+def is_index(name: str, values: Floats) -> bool:
+    """Whether the column only counts the rows, or their time."""
+    named = _INDEX_NAME.match(name) or TIME_NAME.match(name)
+    return is_counter(values) and bool(named or np.ptp(np.diff(values[:_GLANCE])) < 1e-9)
+
+
 def is_measurement(values: Floats) -> bool:
     return not (is_binary(values) or is_counter(values))
 

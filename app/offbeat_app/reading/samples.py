@@ -32,6 +32,8 @@ class Sample:
     path: Path
     cutting: dict[str, Any] | None = None
     """For a set of traces, the options that cut the file into them. None for a single series."""
+    column: str | None = None
+    """The one to open with, if not the likeliest."""
 
     def load(self) -> "Table":
         from offbeat_app.reading.reader import read_table
@@ -56,7 +58,7 @@ def located(path: str | PathLike[str]) -> Path:
     path = Path(path)
     if not str(path).startswith(SAMPLE) or path.exists():
         return path
-    key, known = str(path).removeprefix(SAMPLE), catalogue()
+    key, known = str(path).removeprefix(SAMPLE), catalogue() | trace_catalogue()
     if key not in known:
         raise InputError(f"There is no sample {quoted(key)}. There are: {listed(list(known))}.")
     return known[key].path

@@ -13,7 +13,6 @@ import panel.auth
 from panel.io.server import Server, get_server
 
 from offbeat_app.pages.explorer import explorer
-from offbeat_app.pages.traces import traces
 from offbeat_app.server.access import Access
 from offbeat_app.state.inputs import Opening
 
@@ -41,7 +40,7 @@ def start(opening: Opening, access: Access, *, show: bool = False) -> Server:
     warnings.filterwarnings("ignore", "reference already known")
     login, port = access.login(), access.free_port()
     server = get_server(
-        {"/": lambda: _tab(explorer(opening)), "/traces": lambda: _tab(traces())},
+        {"/": lambda: _tab(explorer(opening)), "/traces": _traces},
         port=port,
         address=access.address,
         prefix=access.path,
@@ -60,6 +59,12 @@ def start(opening: Opening, access: Access, *, show: bool = False) -> Server:
     )
     server.start()
     return server
+
+
+def _traces() -> panel.Template:
+    from offbeat_app.pages.traces import traces  # and with it HoloViews, which is slow to load
+
+    return _tab(traces())
 
 
 def _tab(page: panel.Template) -> panel.Template:

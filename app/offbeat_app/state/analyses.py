@@ -42,13 +42,14 @@ def snapshot(inputs: Inputs, triage: Triage) -> Analysis:
         beside=recipe.beside,
         normal_rows=(normal.start, normal.end) if isinstance(normal, Stretch) else None,
         normal_file=(normal.name, normal.content) if isinstance(normal, NormalFile) else None,
-        parameters=settings.parameters,
+        parameters=settings.in_force,
         top=settings.top,
         methods=settings.methods,
         listed=inputs.listed,
         model=settings.model.to_bytes() if settings.model else None,
         marks=triage.marks,
         marks_as_labels=triage.as_labels,
+        channels=recipe.channels,
         resolved=resolved(subject.table),
     )
 
@@ -76,18 +77,18 @@ def reopened(analysis: Analysis, at_hand: Path | bytes | Table | None = None) ->
         (source, analysis.reading) if isinstance(source, Table) else reread(source, analysis)
     )
     steps = reading, analysis.column, analysis.preparation, analysis.beside
-    recipe = Recipe(source, analysis.name, *steps, normal, sample)
+    recipe = Recipe(source, analysis.name, *steps, normal, sample, analysis.channels)
     methods = tuple(method for method in DETECTORS if method in analysis.methods)
     model = None if analysis.model is None else ExemplarModel.from_bytes(analysis.model)
     settings = Settings(accepted(analysis.parameters), min(analysis.top, _MOST_TOP), methods, model)
     return Loaded(Subject.of(recipe, table), settings, analysis)
 
 
-def address(analysis: Analysis) -> str:
-    """The query string that reproduces a demonstration: the sample and the parameters."""
-    query = {"sample": analysis.sample, **analysis.parameters, "top": analysis.top}
+def address(analysis: Analysis, parameters: Mapping[str, Any]) -> str:
+    """The query string that reproduces a demonstration: the sample, and what the user set."""
+    query = {"sample": analysis.sample, **parameters, "top": analysis.top}
     if analysis.sample is not None:  # whose own starting values would otherwise come back
-        query |= {name: "auto" for name, value in analysis.parameters.items() if value is None}
+        query |= {name: "auto" for name, value in parameters.items() if value is None}
     query |= {"methods": ",".join(analysis.methods), "list": analysis.listed}
     return urlencode({name: value for name, value in query.items() if value is not None}, safe=",")
 

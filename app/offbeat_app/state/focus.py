@@ -14,7 +14,7 @@ from offbeat.numerics.matching import Match, best_matches
 from offbeat.numerics.windows import Flatness
 from offbeat.results import Detection
 from offbeat_app.data.wording import counted
-from offbeat_app.export.results import reason
+from offbeat_app.export.results import columns_of, reason
 from offbeat_app.state.selection import AnomalyPick, NodePick, RulePick, Selection, Stretch
 from offbeat_app.state.subject import Subject
 
@@ -41,10 +41,14 @@ class Focus:
     """The method and the index in its list."""
     finding: Any = None
     """For one of Auto's anomalies, its reason and the settings that show it."""
+    channels: tuple[str, ...] = ()
+    """The columns responsible for it, if Auto scanned several."""
     rules: tuple[int, ...] = ()
     rules_note: str = ""
     within: Stretch | None = None
     """Only the rules that occur here are listed."""
+    as_values: bool = False
+    """Whether its shape would hide what happened."""
     node: int | None = None
     edges: Ints = field(default_factory=_none)
     graph: Graph | None = None
@@ -119,18 +123,25 @@ def _on_anomaly(pick: AnomalyPick, scene: Scene) -> Focus:
     if pick.method == "rra":
         return _on_discord(stretch, found, index, scene)
     matches, compared = None, stretch
+    finding = found.evidence.findings[index] if pick.method == "auto" else None
+    window = found.parameters["window"] or finding.parameters["window"]  # type: ignore[union-attr]
+    if finding and not finding.parameters.get("normalize", finding.method is not None):
+        # A change of level shows only as values, and beside the level around it.
+        scene, window = replace(scene, flatness=None), max(32, 2 * (stretch.end - stretch.start))
     if pick.method == "discords":  # which may have compared raw values
         matches = [Match(int(found.evidence.matches[stretch.start]), found.anomalies[index].score)]
-    elif (room := (found.parameters["window"] - (stretch.end - stretch.start)) // 2) > 0:
+    elif (room := (window - (stretch.end - stretch.start)) // 2) > 0:
         series = scene.subject.series
         wider = Stretch(max(0, stretch.start - room), min(len(series), stretch.end + room))
         if around := best_matches(series, wider.start, wider.end, _MATCHES, scene.flatness):
             matches, compared = around, wider
     focus = _on_stretch(stretch, scene, f"Anomaly {index + 1}", matches)
-    if pick.method == "auto":
-        finding = found.evidence.findings[index]
-        why = reason(scene.subject.dataset, stretch.start, finding)
-        focus = replace(focus, finding=finding, description=f"Anomaly {index + 1}: {why}")
+    if finding:
+        dataset = scene.subject.dataset
+        description = f"Finding {index + 1}: {reason(dataset, stretch.start, finding)}"
+        channels = tuple(columns_of(dataset, finding)) if dataset.channels else ()
+        focus = replace(focus, finding=finding, channels=channels, description=description)
+        focus = replace(focus, as_values=scene.flatness is None)
     return replace(focus, anomaly=(pick.method, index), within=stretch, compared=compared)
 
 

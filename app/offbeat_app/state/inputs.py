@@ -1,7 +1,7 @@
 """What the user chose. Everything else in a tab follows from it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,7 @@ import param
 from offbeat.tuning.sweep import Cell, sweep
 from offbeat_app.analysis.saved import Analysis
 from offbeat_app.data.table import Table
+from offbeat_app.state.selection import AnomalyPick, Stretch
 from offbeat_app.state.settings import Settings
 from offbeat_app.state.subject import Subject
 
@@ -37,6 +38,7 @@ class Opening:
     preparation: dict[str, Any] = field(default_factory=dict)
     beside: tuple[str, ...] = ()
     """Other columns to show."""
+    channels: tuple[str, ...] | None = None
     sample: str | None = None
     methods: tuple[str, ...] = ()
     listed: str | None = None
@@ -58,10 +60,27 @@ class Inputs(param.Parameterized):
 
     def show(self, loaded: Loaded) -> None:
         kept = self.settings if self.has_file_of(loaded.subject) else self.settings.for_new_data()
-        self.selection = None
+        if not (loaded.subject.has_points_of(self.subject) and self._outlasts(loaded.subject)):
+            self.selection = None
+        if (
+            loaded.settings is None
+            and self.subject
+            and self.subject.dataset.column != loaded.subject.dataset.column
+        ):
+            kept = replace(kept, automatic={})
         self.incoming = loaded
         self.listed = loaded.analysis.listed if loaded.analysis else self.listed
         self.param.update(subject=loaded.subject, settings=loaded.settings or kept)
+
+    def _outlasts(self, subject: Subject) -> bool:
+        """Whether the selection means the same beside another column."""
+        pick, same_scan = self.selection, subject.scanned is self.subject.scanned
+        if isinstance(pick, AnomalyPick) and not (pick.method == "auto" and same_scan):
+            self.selection = pick.stretch
+        return (
+            isinstance(self.selection, Stretch | AnomalyPick)
+            and subject.normal == self.subject.normal
+        )
 
     def has_file_of(self, other: Subject | None) -> bool:
         return bool(self.subject and other and other.recipe.source is self.subject.recipe.source)

@@ -17,7 +17,7 @@ class Lens:
         """The focus on the first anomaly, for the inspector to show while nothing is selected."""
         for job in methods.jobs.values():
             job.param.watch(self._refocus, "result")
-        inputs.param.watch(self._refocus, ["selection", "listed"])
+        inputs.param.watch(self._refocus, ["selection", "listed", "subject"])
 
     @property
     def inspecting(self) -> Job:
@@ -26,6 +26,10 @@ class Lens:
 
     def _refocus(self, *_: object) -> None:
         inputs, found = self._inputs, self._methods.results()
+        if inputs.subject is None or inputs.subject is not inputs.incoming.subject:
+            self.focusing.clear()
+            self.previewing.clear()
+            return
         listed, selection = inputs.listed, inputs.selection
         scene_of = partial(Scene, inputs.subject, inputs.settings.flatness)
         if selection is not None:

@@ -7,7 +7,6 @@ import param
 
 from offbeat.catalogue import DETECTORS
 from offbeat.results import Detection
-from offbeat.series import Series
 from offbeat_app.state.inputs import Inputs
 from offbeat_app.state.jobs import Job, Post
 from offbeat_app.state.settings import CORE_METHODS
@@ -18,7 +17,7 @@ _QUICK_POINTS = 40_000
 
 
 class _Run(NamedTuple):
-    series: Series
+    data: object
     parameters: object
     top: int
 
@@ -39,13 +38,13 @@ class Methods(param.Parameterized):
             job.param.watch(_drop_result, "error")
         for method in CORE_METHODS:
             self.jobs[method].param.watch(self._start_auto, "busy")
-        inputs.param.watch(self.clear, "incoming")
+        inputs.param.watch(self._change_subject, "incoming")
         inputs.param.watch(self._update, ["subject", "settings"])
 
     @property
     def window(self) -> int:
         """The window as set, or as the methods chose it."""
-        used = (found.parameters["window"] for found in self.results().values())
+        used = filter(None, (found.parameters["window"] for found in self.results().values()))
         chosen = next(used, min(100, len(self._inputs.subject) // 2))
         return self._inputs.settings.value("window") or chosen
 
@@ -65,10 +64,15 @@ class Methods(param.Parameterized):
         self._launched.pop(method, None)
         self._update()
 
-    def clear(self, *_: object) -> None:
-        self._launched.clear()
-        for job in self.jobs.values():
-            job.clear()
+    def clear(self, spared: str = "") -> None:
+        for method, job in self.jobs.items():
+            if method != spared:
+                self._launched.pop(method, None)
+                job.clear()
+
+    def _change_subject(self, *_: object) -> None:
+        old, new = self._inputs.subject, self._inputs.incoming.subject
+        self.clear("auto" if old and old.scanned is new.scanned else "")
 
     def _start_auto(self, event: param.parameterized.Event) -> None:
         if not event.new and "auto" not in self._launched:
@@ -78,7 +82,6 @@ class Methods(param.Parameterized):
         subject, settings = self._inputs.subject, self._inputs.settings
         if self.paused or subject is None or subject is not self._inputs.incoming.subject:
             return
-        series = subject.series
         outdated = []
         for method, job in self.jobs.items():
             if method not in settings.methods:
@@ -86,11 +89,12 @@ class Methods(param.Parameterized):
                     job.clear()
                 continue
             model = settings.model if method == "exemplars" else None
-            run = _Run(series, model or settings.parameters_of(method), settings.top)
+            data = subject.scanned if method == "auto" else subject.series
+            run = _Run(data, model or settings.parameters_of(method), settings.top)
             if run != self._launched.get(method) and not self._must_wait(method, run):
                 self._launched[method] = run
                 self._stopped.discard(method)
-                job.submit(run, partial(settings.detect, method, series))
+                job.submit(run, partial(settings.detect, method, subject))
             last = self._launched.get(method, run)
             if method in self._stopped or run.parameters != last.parameters:
                 outdated.append(method)
@@ -100,7 +104,8 @@ class Methods(param.Parameterized):
         last = self._launched.get(method)
         if method == "auto":  # which leaves the cores to the first screen
             return last is None and any(self.jobs[core].busy for core in CORE_METHODS)
-        if last is None or method not in _QUADRATIC or len(run.series.joined) <= _QUICK_POINTS:
+        quick = len(self._inputs.subject.series.joined) <= _QUICK_POINTS
+        if last is None or method not in _QUADRATIC or quick:
             return False
         # Listing more from a finished search costs nothing.
         finished = not self.jobs[method].busy and method not in self._stopped

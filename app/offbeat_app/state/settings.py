@@ -7,8 +7,8 @@ from offbeat.catalogue import DETECTORS
 from offbeat.exemplars.model import ExemplarModel
 from offbeat.numerics.windows import Flatness
 from offbeat.results import Detection
-from offbeat.series import Series
 from offbeat_app.analysis.parameters import page_parameters, parameters_for
+from offbeat_app.state.subject import Subject
 
 CORE_METHODS = ("density", "rra", "series2graph")
 
@@ -21,18 +21,29 @@ class Settings:
     methods: tuple[str, ...] = (*CORE_METHODS, "auto")
     model: ExemplarModel | None = None
     """Exemplars to score with, in place of learning them."""
+    automatic: dict[str, Any] = field(default_factory=dict)
+    """Those that were chosen to show Auto's answer. They hold where the user has set none."""
+
+    @property
+    def in_force(self) -> dict[str, Any]:
+        unset = {k: v for k, v in self.automatic.items() if self.parameters.get(k) is None}
+        return self.parameters | unset
 
     def for_new_data(self) -> Self:
         return type(self)(methods=self.methods, model=self.model)
 
     def value(self, name: str) -> Any:
-        return self.parameters.get(name, page_parameters()[name].default)
+        return self.in_force.get(name, page_parameters()[name].default)
 
     def with_parameters(self, **changes: Any) -> Self:
         kept = dict(self.parameters)
         if "compare" in changes:  # which the exact discords then follow again
             kept.pop("normalize", None)
-        return replace(self, parameters=kept | changes)
+        # A window that was chosen for values does not suit shapes.
+        other_way = changes.get("compare", self.value("compare")) != self.value("compare")
+        return replace(
+            self, parameters=kept | changes, automatic={} if other_way else self.automatic
+        )
 
     @property
     def flatness(self) -> Flatness | None:
@@ -42,9 +53,12 @@ class Settings:
         return Flatness(self.value("flat_fraction"), self.value("flat_threshold"))
 
     def parameters_of(self, method: str) -> dict[str, Any]:
-        return parameters_for(method, self.parameters)
+        return parameters_for(method, self.in_force)
 
-    def detect(self, method: str, series: Series) -> Detection[Any]:
+    def detect(self, method: str, subject: Subject) -> Detection[Any]:
+        series = subject.series
+        if method == "auto":
+            return subject.scanned.detect(self.top)
         if method == "exemplars" and self.model is not None:
             return self.model.detect(series, top=self.top)
         return DETECTORS[method](**self.parameters_of(method)).detect(series, top=self.top)

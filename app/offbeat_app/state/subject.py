@@ -1,22 +1,26 @@
 """The data under analysis: how it is to be made, and each form that the app needs it in."""
 
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 
 from offbeat.arrays import Floats, Ints, runs
+from offbeat.auto.channels.recording import check_size
+from offbeat.errors import InputError
 from offbeat.numerics.period import strong_periods
 from offbeat.series import Series
 from offbeat_app.analysis.saved import fingerprint
 from offbeat_app.data.axis import Axis, axis_of
 from offbeat_app.data.dataset import Dataset
 from offbeat_app.data.table import Table
+from offbeat_app.prepare.channels import analysed, measurements
 from offbeat_app.prepare.preparation import prepare, prepare_reference
 from offbeat_app.reading.reader import read_table
 from offbeat_app.reading.samples import Sample
+from offbeat_app.state.scanned import Scanned
 from offbeat_app.state.selection import Stretch
 
 
@@ -40,6 +44,8 @@ class Recipe:
     normal: Stretch | NormalFile | None = None
     """The reference: some of the file's rows, or another file."""
     sample: Sample | None = None
+    channels: tuple[str, ...] | None = None
+    """The columns that Auto scans together; None for every measurement."""
 
     def reads_like(self, other: Self) -> bool:
         return self.source is other.source and self.reading == other.reading
@@ -52,6 +58,7 @@ class Subject:
     dataset: Dataset
     series: Series
     fingerprint: str
+    scanned: Scanned
     reference: Floats | None = None
     """In the file's units."""
     normal: Stretch | None = None
@@ -68,19 +75,51 @@ class Subject:
         # Reading a file in another way may rename its columns.
         column = recipe.column if recipe.column in table.columns else None
         beside = [name for name in recipe.beside if name in table.columns]
-        dataset = prepare(table, column, beside, **recipe.preparation)
-        reference = normal = None
+        second = None
+        if isinstance(recipe.normal, NormalFile):
+            second = read_table(recipe.normal.content, recipe.normal.name, **recipe.reading)
+        channels, warnings = _channels(recipe, table, second)
+        dataset = prepare(table, column, beside, channels, **recipe.preparation)
+        dataset = replace(dataset, warnings=dataset.warnings + warnings) if warnings else dataset
+        reference = normal = other = span = None
         if isinstance(recipe.normal, Stretch):
-            normal = Stretch(*map(int, dataset.to_points(recipe.normal.start, recipe.normal.end)))
-            reference = dataset.values[normal.start : normal.end]
-            series = Series.with_normal_stretch(dataset.values, normal.start, normal.end)
-        else:
-            if recipe.normal is not None:
-                second = read_table(recipe.normal.content, recipe.normal.name, **recipe.reading)
-                column = dataset.column if dataset.column in second.columns else None
-                reference = prepare_reference(second, column, dataset).values
-            series = Series.of(dataset.values, reference)
-        return cls(recipe, table, dataset, series, known, reference, normal)
+            start, end = map(int, dataset.to_points(recipe.normal.start, recipe.normal.end))
+            normal, span, reference = Stretch(start, end), (start, end), dataset.values[start:end]
+        elif second is not None:
+            column = dataset.column if dataset.column in second.columns else None
+            other = prepare_reference(second, column, dataset)
+            reference = other.values
+        series = analysed(replace(dataset, channels={}), other, span)
+        make = partial(analysed, dataset, other, span) if dataset.channels else lambda: series
+        scanned = Scanned(make, joint=bool(dataset.channels))
+        return cls(recipe, table, dataset, series, known, scanned, reference, normal)
+
+    def after(self, earlier: "Subject") -> Self:
+        """With the earlier one's scan, if they differ only in the column that is analysed."""
+        same = self.has_points_of(earlier) and self.recipe.normal == earlier.recipe.normal
+        if (
+            same
+            and self.dataset.channels
+            and [*self.dataset.channels] == [*earlier.dataset.channels]
+        ):
+            return replace(self, scanned=earlier.scanned)
+        return self
+
+    def has_points_of(self, other: "Subject | None") -> bool:
+        if other is None or other.table is not self.table:
+            return False
+        columns = {self.dataset.column, other.dataset.column}
+        alike = len(columns) == 1 or not columns & self.table.sparse
+        return alike and self.recipe.preparation == other.recipe.preparation
+
+    @cached_property
+    def measurements(self) -> list[str]:
+        return measurements(self.table)
+
+    @property
+    def unchecked(self) -> int:
+        """How many measurement columns Auto does not look at."""
+        return len(set(self.measurements) - set(self.dataset.channels or [self.dataset.column]))
 
     @cached_property
     def gaps(self) -> tuple[Ints, Ints]:
@@ -97,3 +136,17 @@ class Subject:
 
     def __len__(self) -> int:
         return len(self.series)
+
+
+def _channels(
+    recipe: Recipe, table: Table, normal: Table | None
+) -> tuple[list[str], tuple[str, ...]]:
+    """A route is about its positions, so its other columns are scanned only on request."""
+    usual = [] if table.route_column or len(table.columns) < 2 else measurements(table)
+    wanted = usual if recipe.channels is None else recipe.channels
+    names = [name for name in wanted if name in table.columns and name in (normal or table).columns]
+    try:
+        check_size(len(table), len(names))
+    except InputError as error:
+        return [], (f"Auto checked only the column on show. {error}",)
+    return names, ()

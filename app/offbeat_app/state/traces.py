@@ -43,6 +43,7 @@ class TraceDesk(Desk):
         self.tables: list[Table] = []
         self.traces: TraceSet | None = None
         self._replay: _Replay | None = None
+        self._resumed: tuple[Batch, dict[str, Any], int | None] | None = None
         self.loading.param.watch(lambda event: self._show(*event.new), "result")
         self.param.watch(self._judge, ["parameters", "seen"])
 
@@ -73,6 +74,10 @@ class TraceDesk(Desk):
     def open_uploads(self, files: Sequence[tuple[str, bytes]]) -> None:
         self._load(Batch(files))
 
+    def resume(self, batch: Batch, parameters: dict[str, Any], selected: int | None) -> None:
+        self._load(batch)
+        self._resumed = batch, parameters, selected
+
     def revise(self, **changes: Any) -> None:
         self._load(replace(self.batch, **changes))
 
@@ -94,7 +99,11 @@ class TraceDesk(Desk):
         self.judging.clear()
         self.tables, self.traces = tables, traces
         parameters = self.parameters if not new else batch.sample.parameters if batch.sample else {}
-        self.param.update(parameters=dict(parameters), seen=None, selected=None)
+        selected = None
+        if self._resumed and self._resumed[0] is batch:
+            _, parameters, selected = self._resumed
+        selected = selected if selected in range(len(traces.traces)) else None
+        self.param.update(parameters=dict(parameters), seen=None, selected=selected)
         self._judge()
 
     def _judge(self, *_: object) -> None:

@@ -1,5 +1,6 @@
 """The user's verdicts on stretches of the series, and accuracy against labels."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -7,7 +8,7 @@ import param
 
 from offbeat.arrays import Flags, Ints
 from offbeat.evaluation.metrics import Accuracy, evaluate
-from offbeat_app.data.marks import Mark, labels_from, mark_on, with_mark, without
+from offbeat_app.data.marks import Mark, about, labels_from, mark_on, with_mark
 from offbeat_app.data.origins import carried
 from offbeat_app.state.inputs import Inputs
 from offbeat_app.state.jobs import Job, Post
@@ -39,26 +40,41 @@ class Triage(param.Parameterized):
             return None
         return Stretch(int(focus.starts[0]), int(focus.ends[0]))
 
-    def mark_at(self, stretch: Stretch | None) -> Mark | None:
-        return None if stretch is None else mark_on(self.marks, *self._rows(stretch))
+    @property
+    def channels(self) -> tuple[str, ...]:
+        """The columns that a verdict would be about; none in a file that has only one."""
+        focus, subject = self._lens.inspecting.result, self._inputs.subject
+        own = (subject.dataset.column,) if len(subject.measurements) > 1 else ()
+        return focus.channels if focus and focus.channels else own
+
+    def shown(self, channels: Sequence[str] = ()) -> list[Mark]:
+        """The marks about these columns, or the analysed one, and those whose own are gone."""
+        subject = self._inputs.subject
+        own = about(self.marks, channels or [subject.dataset.column])
+        return [
+            m for m in self.marks if m in own or subject.table.columns.keys().isdisjoint(m.channels)
+        ]
+
+    def mark_at(self, stretch: Stretch | None, channels: Sequence[str] = ()) -> Mark | None:
+        return None if stretch is None else mark_on(self.shown(channels), *self._rows(stretch))
 
     def judge(self, verdict: str) -> None:
         """Give the target this verdict, or take the verdict back if it has it already."""
         if (target := self.target) is None:
             return
-        known = self.mark_at(target)
+        known = self.mark_at(target, self.channels)
         if known is not None and known.verdict == verdict:
             self.remove(known)
             return
-        others = self.marks if known is None else without(self.marks, known.start, known.end)
-        self.marks = with_mark(
-            others, Mark(*self._rows(target), verdict, known.note if known else "")
-        )
+        others = (mark for mark in self.marks if mark != known)
+        note = known.note if known else ""
+        self.marks = with_mark(others, Mark(*self._rows(target), verdict, note, self.channels))
 
     def write_note(self, note: str) -> None:
         """A note on a stretch that has no verdict yet confirms it."""
         if (target := self.target) is not None:
-            mark = self.mark_at(target) or Mark(*self._rows(target), "confirmed")
+            mark = self.mark_at(target, self.channels)
+            mark = mark or Mark(*self._rows(target), "confirmed", channels=self.channels)
             self.marks = with_mark(self.marks, replace(mark, note=note))
 
     def remove(self, mark: Mark) -> None:
@@ -73,7 +89,7 @@ class Triage(param.Parameterized):
     def flagged(self, verdict: str) -> Flags:
         """The points under the marks with this verdict."""
         flags = np.zeros(len(self._inputs.subject), bool)
-        marks = [mark for mark in self.marks if mark.verdict == verdict]
+        marks = [mark for mark in self.shown() if mark.verdict == verdict]
         for start, end in zip(*self.stretches(marks), strict=True):
             flags[start:end] = True
         return flags

@@ -137,8 +137,11 @@ class Tuning(param.Parameterized):
 
     def _clear(self, *_: object) -> None:
         self._search = object()
-        self.param.update(sweep=None, stability=None, suggestion=None)
+        old, new = self._inputs.subject, self._inputs.incoming.subject
+        self.suggestion = None
         self.sweeping.clear()
+        if not (new.has_points_of(old) and new.dataset.column == old.dataset.column):
+            self.param.update(sweep=None, stability=None)
         self.suggesting.clear()
 
     def _keep(self, ticket: object, best: Suggestion) -> None:

@@ -15,6 +15,7 @@ from offbeat_app.reading.samples import catalogue
 from offbeat_app.state.analyses import reopened, snapshot
 from offbeat_app.state.desk import Desk
 from offbeat_app.state.focus import Focus
+from offbeat_app.state.framing import Framing
 from offbeat_app.state.history import History
 from offbeat_app.state.inputs import Inputs, Loaded, Opening
 from offbeat_app.state.jobs import Job, Post
@@ -52,7 +53,8 @@ class Workspace(Desk):
         self.methods = methods = Methods(inputs, post)
         self._lens = lens = Lens(inputs, methods, post)
         self.triage = Triage(inputs, methods, lens, post)
-        self.history = History(inputs, methods)
+        self.history = History(inputs, methods, self.triage)
+        self.framing = Framing(inputs, methods, post, self._show_framed)
         self.tuning = Tuning(inputs, methods, self.triage, post)
         self.detections, self.results = methods.jobs, methods.results
         self.focusing, self.previewing = lens.focusing, lens.previewing
@@ -72,7 +74,7 @@ class Workspace(Desk):
     @property
     def jobs(self) -> list[Job]:
         own = [self.rules, self.focusing, self.previewing, self.bundling, self.triage.scoring]
-        own += [self.tuning.sweeping, self.tuning.suggesting]
+        own += [self.tuning.sweeping, self.tuning.suggesting, self.framing.job]
         return [*super().jobs, *own, *self.detections.values()]
 
     @property
@@ -117,7 +119,8 @@ class Workspace(Desk):
             source = opening.path or opening.table
             recipe = Recipe(source, opening.table.name, opening.reading, opening.column)
             settings = Settings()
-        self.recipe = replace(recipe, preparation=opening.preparation, beside=opening.beside)
+        steps = {name: getattr(opening, name) for name in ("preparation", "beside", "channels")}
+        self.recipe = replace(recipe, **steps)
         settings = settings.with_parameters(**opening.parameters)
         methods = opening.methods or settings.methods
         settings = replace(settings, top=opening.top or settings.top, methods=methods)
@@ -181,11 +184,19 @@ class Workspace(Desk):
             self.selection = AnomalyPick(self.listed, stretch)
             self.zoom_around(stretch)
 
+    def select_finding(self, index: int) -> None:
+        """Select one of Auto's, whichever list is on show, and zoom to it."""
+        if (found := self.detection("auto")) and index < len(found.anomalies):
+            stretch = Stretch(found.anomalies[index].start, found.anomalies[index].end)
+            self.selection = AnomalyPick("auto", stretch)
+            self.zoom_around(stretch)
+
     def step(self, move: int) -> None:
         """Select the next or the previous anomaly of the list."""
         if (found := self.detection(self.listed)) and found.anomalies:
             here = self.selection
-            index = here.index_in(found.anomalies) if isinstance(here, AnomalyPick) else None
+            listed = isinstance(here, AnomalyPick) and here.method == self.listed
+            index = here.index_in(found.anomalies) if listed else None
             self.select_anomaly(0 if index is None else (index + move) % len(found.anomalies))
 
     def zoom_around(self, stretch: Stretch) -> None:
@@ -214,7 +225,7 @@ class Workspace(Desk):
         settings = replace(
             self.settings.for_new_data(), parameters=sample.parameters, top=sample.top
         )
-        return Recipe(sample.path, sample.title, sample=sample), settings
+        return Recipe(sample.path, sample.title, column=sample.column, sample=sample), settings
 
     def _load(self, recipe: Recipe, settings: Settings | None = None) -> None:
         """What is open stays open until the recipe succeeds."""
@@ -222,13 +233,23 @@ class Workspace(Desk):
         self.recipe = recipe
         self.problem = self.loading.error = ""
         known = self.subject.fingerprint if recipe.source is self.subject.recipe.source else ""
-        self.loading.submit(recipe, lambda: Loaded(Subject.of(recipe, table, known), settings))
+        earlier = self.subject
+        self.framing.job.stop()
+        self.loading.submit(
+            recipe, lambda: Loaded(Subject.of(recipe, table, known).after(earlier), settings)
+        )
+
+    def _show_framed(self, loaded: Loaded) -> None:
+        if self.recipe is self.subject.recipe:  # or else the user has asked for other data since
+            self.recipe = loaded.subject.recipe
+            self._show(loaded)
 
     def _show(self, loaded: Loaded) -> None:
         if loaded.analysis is not None:
             self.recipe = loaded.subject.recipe
-        with param.discard_events(self):
-            self.param.update(zoom=None, visible=Stretch(0, len(loaded.subject)))
+        if not loaded.subject.has_points_of(self.subject):
+            with param.discard_events(self):
+                self.param.update(zoom=None, visible=Stretch(0, len(loaded.subject)))
         self.inputs.show(loaded)
 
     def _list_rules(self, *_: object) -> None:

@@ -3,25 +3,18 @@
 import weakref
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import holoviews as hv
 import holoviews.plotting.bokeh  # registers the backend, without a notebook's set-up
 import numpy as np
 import panel as pn
 from bokeh import events
-from bokeh.models import PanTool, Plot, WheelZoomTool
+from bokeh.models import Plot
 
 from offbeat_app.views import theme
 from offbeat_app.views.mailbox import soon
-from offbeat_app.views.pictures import Box, Points
-
-
-class Line(NamedTuple):
-    points: Points
-    colour: str
-    width: float
-    alpha: float = 1.0
+from offbeat_app.views.pictures import Box, Line
 
 
 def line_layer() -> hv.Contours:
@@ -123,18 +116,6 @@ class Layers:
     def _tapped(self, event: events.Tap) -> None:
         if self._on_tap is not None and event.x is not None and event.y is not None:
             soon(self._on_tap, event.x, event.y)
-
-
-def movable(name: str) -> Callable[[Plot], None]:
-    """Prepares a figure with no axes to be dragged and zoomed."""
-
-    def prepare(figure: Plot) -> None:
-        pan, wheel = PanTool(), WheelZoomTool()
-        figure.add_tools(pan, wheel)
-        figure.toolbar.update(active_drag=pan, active_scroll=wheel)
-        figure.update(name=name, min_border=4)
-
-    return prepare
 
 
 def _weakly(method: Callable[..., None]) -> Callable[..., None]:

@@ -25,6 +25,8 @@ class Mailbox:
         # Not the current thread's loop: from 3.10 on, Bokeh builds pages on worker threads.
         self._loop = self._document.session_context.server_context.application_context.io_loop
         self._actions: deque[Callable[[], None]] = deque()
+        self.last_actions: deque[Callable[[], None]] = deque()
+        """For the end of the delivery in hand."""
         self._loaded = False
         pn.state.onload(self._on_load)
         _open[self._document] = self
@@ -59,11 +61,12 @@ class Mailbox:
         skip_needless_walks(self._document)
         self._document.hold("combine")
         with set_curdoc(self._document), self._document.models.freeze():
-            for _ in range(len(self._actions)):
-                try:
-                    self._actions.popleft()()
-                except Exception:  # a fault in one view must not hold up the others
-                    log.exception("Updating the page failed")
+            for actions in (self._actions, self.last_actions):
+                for _ in range(len(actions)):
+                    try:
+                        actions.popleft()()
+                    except Exception:  # a fault in one view must not hold up the others
+                        log.exception("Updating the page failed")
         await send_held_changes(self._document, session)
 
 
@@ -71,6 +74,12 @@ def soon(action: Callable[..., None], *arguments: Any) -> None:
     """Post to the current tab. Panel calls back without the lock that Bokeh's models need."""
     if mailbox := _open.get(pn.state.curdoc):
         mailbox.post(partial(action, *arguments))
+
+
+def finally_(action: Callable[[], None]) -> None:
+    """Once the actions in hand are over, and in the same message as their changes."""
+    if mailbox := _open.get(pn.state.curdoc):
+        mailbox.last_actions.append(action)
 
 
 def later(milliseconds: int, action: Callable[[], None]) -> None:

@@ -1,7 +1,7 @@
 """Lines and images, thinned to what is worth sending to a browser."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,13 @@ Points = NDArray[np.floating[Any]]
 """Rows of (x, y). A row of NaN is a break in the line."""
 Box = tuple[float, float, float, float]
 """Left, right, bottom, top."""
+
+
+class Line(NamedTuple):
+    points: Points
+    colour: str
+    width: float
+    alpha: float = 1.0
 
 
 def evenly(count: int, most: int) -> Ints:

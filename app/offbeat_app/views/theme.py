@@ -35,7 +35,11 @@ def widget(**options: Any) -> dict[str, Any]:
 
 def style(plot: Plot) -> None:
     """Quiet axes, no grid, no toolbar."""
-    plot.update(outline_line_color=None, toolbar_location=None, border_fill_color=None)
+    plot.update(outline_line_color=None, toolbar_location=None)
+    # Plots are drawn for a light page. In the dark, the browser turns their lightness round.
+    plot.update(
+        background_fill_color=None, border_fill_color=None, styles={"filter": "var(--plots)"}
+    )
     plot.grid.visible = False
     for axis in plot.axis:
         style_axis(axis)
@@ -51,4 +55,9 @@ def style_axis(axis: Axis) -> None:
         major_label_text_color=MUTED,
         major_label_text_font=FONT,
         major_label_text_font_size="11px",
+        axis_label_text_font=FONT,
+        axis_label_text_font_size="11px",
+        axis_label_text_font_style="normal",
+        axis_label_text_color=MUTED,
+        axis_label_standoff=0,
     )

@@ -7,8 +7,9 @@ from panel.viewable import Viewable
 
 from offbeat.catalogue import DETECTORS
 from offbeat_app.state.jobs import Job
+from offbeat_app.state.subject import Subject
 from offbeat_app.state.workspace import Workspace
-from offbeat_app.views.widgets.caption import Caption
+from offbeat_app.views.widgets.part import Caption, Part
 from offbeat_app.views.widgets.shell import Shell
 
 
@@ -20,13 +21,15 @@ class Card:
     title: ClassVar[str]
     hint: ClassVar[str]
     """What the view shows, in plain words, as the title's tooltip."""
+    is_chart: ClassVar[bool] = True
 
     body: Viewable
-    tools: Viewable | None = None
     footer: Viewable | None = None
 
     def __init__(self) -> None:
-        self.caption = Caption(card=self.name, margin=0)
+        self.tools, self.key = Part(), Part()
+        """Beside the title, and over the picture's corner."""
+        self.caption = Caption()
 
     def say(self, note: str, *jobs: Job, empty: str = "", notable: bool = False) -> None:
         """Put `note` beside the title, and dim the picture while any of `jobs` works.
@@ -35,12 +38,8 @@ class Card:
         """
         busy = any(job.busy for job in jobs)
         error = next((job.error for job in jobs if job.error), "")
-        self.caption.status = {
-            "note": "" if error else note,
-            "notable": notable,
-            "state": "busy" if busy else "error" if error else "ready",
-            "message": "" if busy else error or empty,
-        }
+        state = "busy" if busy else "error" if error else "ready"
+        self.caption.show(state, "" if error else note, "" if busy else error or empty, notable)
 
 
 class View(Card):
@@ -55,7 +54,7 @@ class View(Card):
         method = method or self.name
         if method in self.workspace.settings.methods:
             return ""
-        return f"Switch on {DETECTORS[method].title} in the sidebar to see this."
+        return f"Switch on {DETECTORS[method].title} under Methods to see this."
 
 
 class TabbedView(View):
@@ -69,6 +68,10 @@ class TabbedView(View):
         self.shell = shell
         self._in_sight = False
         shell.panes.param.watch(self.appear, "shown")
+
+    @staticmethod
+    def is_offered(subject: Subject) -> bool:
+        return True
 
     def draw(self) -> None:
         raise NotImplementedError

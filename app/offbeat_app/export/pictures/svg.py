@@ -10,7 +10,7 @@ from offbeat.graph.walk import Graph
 from offbeat.results import Anomaly, Detection
 from offbeat_app.data.axis import axis_of
 from offbeat_app.data.dataset import Dataset
-from offbeat_app.data.marks import Mark
+from offbeat_app.data.marks import Mark, about
 from offbeat_app.data.wording import counted, shortened
 from offbeat_app.export.pictures.canvas import Band, Canvas, Scale
 from offbeat_app.export.pictures.graph_look import automatic_theta, edge_widths
@@ -101,7 +101,9 @@ def _plot(
     shading = []
     if "density" in detections:
         shading = canvas.shading((1 - detections["density"].scores) / _DENSEST)
-    marked = ((mark, dataset.to_points(mark.start, mark.end)) for mark in marks)
+    marked = (
+        (mark, dataset.to_points(mark.start, mark.end)) for mark in about(marks, [dataset.column])
+    )
     bands = ((mark.verdict, canvas.band(int(first), int(stop))) for mark, (first, stop) in marked)
     return canvas, {
         "width": width,

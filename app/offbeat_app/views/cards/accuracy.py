@@ -24,10 +24,11 @@ class AccuracyView(TabbedView):
     slot = "inspector"
     title = "Accuracy"
     hint = "How well each method that is switched on matches the file's labels, or your marks."
+    is_chart = False
 
     def __init__(self, workspace: Workspace, shell: Shell) -> None:
         super().__init__(workspace, shell)
-        self.body = self._grid = Grid()
+        self.body = self._grid = Grid(label="Accuracy")
         self._use = pn.widgets.Checkbox(label="Count my marks as labels", **theme.widget())
         on_user_change(self._use, lambda on: workspace.triage.param.update(as_labels=on))
         self.footer = column(self._use)
@@ -51,8 +52,8 @@ class AccuracyView(TabbedView):
 
         def measure(field: str, title: str, hint: str) -> GridColumn:
             values = [getattr(accuracy, field) for accuracy in scores.values()]
-            return GridColumn(title, hint, values, lambda i: f"{values[i]:.2f}", 80, "bar")
+            return GridColumn(title, hint, values, lambda i: f"{values[i]:.2f}", "share")
 
-        method = GridColumn("Method", "Those switched on.", titles, titles.__getitem__, 110, "text")
+        method = GridColumn("Method", "Those switched on.", titles, titles.__getitem__, "text")
         self._grid.show([method, *(measure(field, *text) for field, text in _MEASURES.items())])
-        self.say("1 is perfect", triage.scoring)
+        self.say("Bars run from 0 to 1, which is perfect", triage.scoring)

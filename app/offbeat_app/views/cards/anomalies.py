@@ -1,9 +1,8 @@
 """The ranked list of anomalies."""
 
 from collections.abc import Iterator, Sequence
+from itertools import repeat
 from typing import Any
-
-import panel as pn
 
 from offbeat.catalogue import DETECTORS
 from offbeat.results import Anomaly, Detection
@@ -12,10 +11,11 @@ from offbeat_app.state.selection import Stretch
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
 from offbeat_app.views.view import View
-from offbeat_app.views.widgets.basics import follow, on_user_change
 from offbeat_app.views.widgets.grid import Grid, GridColumn
 
 _SIGNS = {"confirmed": "✓ ", "dismissed": "✕ "}
+_METHODS = {detector.title: method for method, detector in DETECTORS.items()}
+_INITIALS = {"series2graph": "G", "exemplars": "X", "discords": "="}
 _SCORES = {
     "rra": ("Distance", "How far it is from its nearest match, allowing for its length."),
     "discords": ("Distance", "How far it is from its nearest match."),
@@ -26,17 +26,13 @@ class Anomalies(View):
     name = slot = "anomalies"
     title = "Anomalies"
     hint = "The strangest stretches, as the chosen method ranks them. Step with J and K."
+    is_chart = False
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.body = self._grid = Grid(
-            lambda rows: workspace.select_anomaly(rows[0]), sort=("#", False)
+            lambda rows: workspace.select_anomaly(rows[0]), label="Anomalies", sort=("#", False)
         )
-        self.tools = self._method = pn.widgets.Select(
-            options={detector.title: method for method, detector in DETECTORS.items()},
-            **theme.widget(width=132),
-        )
-        on_user_change(self._method, self._list)
         self._drawn: tuple[object, ...] = ()
         workspace.inputs.param.watch(self._draw, "listed")
         workspace.triage.param.watch(self._draw, "marks")
@@ -53,7 +49,9 @@ class Anomalies(View):
         method, focus = self.workspace.listed, self.workspace.focus
         job = self.workspace.detections[method]
         found = job.result
-        follow(self._method, value=method)
+        self.tools.show(
+            self.tools.menu("Method", "Whose anomalies are listed.", _METHODS, method, self._list)
+        )
         if provisional := self.workspace.provisional():
             self._drawn = ()
             self._grid.show(list(self._columns(provisional)))
@@ -68,28 +66,40 @@ class Anomalies(View):
         drawn = self.workspace.results(), method, selected, self.workspace.triage.marks
         if drawn != self._drawn:
             self._drawn = drawn
-            self._grid.show(
-                [*self._columns(found.anomalies), self._support(found)], selected=selected
-            )
+            dataset = self.workspace.subject.dataset
+            findings = found.evidence.findings if results.is_joint(dataset, found) else []
+            channels = [results.columns_of(dataset, finding) for finding in findings]
+            columns = [*self._columns(found.anomalies, channels), self._support(found)]
+            self._grid.show(columns, selected=selected)
         empty = " ".join(found.warnings) or "Nothing stands out. Try another window."
         note = f"{len(found.anomalies):,} listed"
         self.say(note, job, empty="" if found.anomalies else empty)
 
-    def _columns(self, anomalies: Sequence[Anomaly]) -> Iterator[GridColumn]:
+    def _columns(
+        self, anomalies: Sequence[Anomaly], channels: Sequence[list[str]] = ()
+    ) -> Iterator[GridColumn]:
         axis = self.workspace.subject.axis
         starts = [anomaly.start for anomaly in anomalies]
         lengths = [anomaly.end - anomaly.start for anomaly in anomalies]
         scores = [anomaly.score for anomaly in anomalies]
-        marks = [self.workspace.triage.mark_at(Stretch(a.start, a.end)) for a in anomalies]
+        marks = [
+            self.workspace.triage.mark_at(Stretch(a.start, a.end), names)
+            for a, names in zip(anomalies, channels or repeat(()), strict=False)
+        ]
         ranks = [f"{_SIGNS[m.verdict] if m else ''}{n + 1}" for n, m in enumerate(marks)]
-        yield GridColumn("#", "The rank, and your mark.", range(len(ranks)), ranks.__getitem__, 42)
-        places, width = list(map(axis.place, starts)), 116 if axis.timed else 70
-        yield GridColumn("Start", "Where it begins.", starts, places.__getitem__, width)
+        yield GridColumn("#", "The rank, and your mark.", range(len(ranks)), ranks.__getitem__)
+        places = list(map(axis.place, starts))
+        yield GridColumn("Start", "Where it begins.", starts, places.__getitem__)
         spans = [axis.lasts(a.start, a.end) or f"{a.end - a.start:,}" for a in anomalies]
-        yield GridColumn("Length", "How long it lasts.", lengths, spans.__getitem__, 66)
+        yield GridColumn("Length", "How long it lasts.", lengths, spans.__getitem__)
+        if channels:
+            named = [names[0] + f" +{len(names) - 1}" * bool(names[1:]) for names in channels]
+            yield GridColumn(
+                "Channel", "The most responsible.", named, named.__getitem__, "text", spare=1
+            )
         name, meaning = _SCORES.get(self.workspace.listed, ("Score", "Higher is stranger."))
         yield GridColumn(
-            name, meaning, scores, lambda i: f"{scores[i]:#.3g}".rstrip("."), 66, "bar"
+            name, meaning, scores, lambda i: f"{scores[i]:#.3g}".rstrip("."), "bar", spare=3
         )
 
     def _support(self, found: Detection[Any]) -> GridColumn:
@@ -98,15 +108,15 @@ class Anomalies(View):
                 "clearly" if finding.clear else "barely" for finding in found.evidence.findings
             ]
             hint = "Whether it stands out. The inspector says why."
-            return GridColumn("Odd", hint, clear, clear.__getitem__, 58, "text")
+            return GridColumn("Odd", hint, clear, clear.__getitem__, "text", spare=2)
         others = self.workspace.results(), self.workspace.listed
         agreeing = [results.agreeing(anomaly, *others) for anomaly in found.anomalies]
         return GridColumn(
             "Agree",
-            "The other methods that list an anomaly in the same place.",
+            "The other methods that list an anomaly in the same place, each by a letter.",
             [len(methods) for methods in agreeing],
             lambda i: ", ".join(DETECTORS[method].title for method in agreeing[i]),
-            58,
             "dots",
-            lambda i: [theme.METHODS[method] for method in agreeing[i]],
+            lambda i: [(theme.METHODS[m], _INITIALS.get(m, m[0].upper())) for m in agreeing[i]],
+            spare=4,
         )

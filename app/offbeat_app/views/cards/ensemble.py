@@ -1,13 +1,14 @@
 """Every member of the ensemble, kept or dropped, as one row of a picture."""
 
-import holoviews as hv
+from typing import Any
+
 import numpy as np
 from bokeh.models import HoverTool, Plot
 from bokeh.palettes import interp_palette
 
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
-from offbeat_app.views.layers import Layers
+from offbeat_app.views.deferred import hv, layers
 from offbeat_app.views.view import TabbedView
 from offbeat_app.views.widgets.shell import Shell
 
@@ -28,7 +29,7 @@ class EnsembleView(TabbedView):
     def __init__(self, workspace: Workspace, shell: Shell) -> None:
         super().__init__(workspace, shell)
         self._job = workspace.detections["ensemble"]
-        self._layers = Layers(_elements(), self._tapped, _prepare, xaxis=None, yaxis=None)
+        self._layers = layers.Layers(_elements(), self._tapped, _prepare, xaxis=None, yaxis=None)
         self.body = self._layers.pane
         self.watch(self._job, "result", "busy", "error")
         self.watch(workspace.inputs, "settings")
@@ -60,7 +61,7 @@ class EnsembleView(TabbedView):
             self.workspace.set(paa=member.paa, alphabet=member.alphabet)
 
 
-def _elements() -> dict[str, hv.Element]:
+def _elements() -> dict[str, Any]:
     return {
         "curves": hv.Image(np.zeros((2, 2), np.float32), bounds=(0, 0, 1, 1)).opts(
             backend="bokeh", cmap=_SHADES, clim=(0, 2)

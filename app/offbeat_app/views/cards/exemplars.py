@@ -4,7 +4,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import holoviews as hv
 import numpy as np
 from bokeh.models import Plot
 from markupsafe import Markup
@@ -14,8 +13,8 @@ from offbeat.exemplars.model import ExemplarModel
 from offbeat_app.data.wording import counted
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
-from offbeat_app.views.layers import Layers, Line, line_layer, paths
-from offbeat_app.views.pictures import Box, evenly
+from offbeat_app.views.deferred import hv, layers
+from offbeat_app.views.pictures import Box, Line, evenly
 from offbeat_app.views.view import TabbedView
 from offbeat_app.views.widgets.basics import Text, button, column, row
 from offbeat_app.views.widgets.shell import Shell
@@ -41,8 +40,8 @@ class ExemplarsView(TabbedView):
         self._job = workspace.detections["exemplars"]
         bands = hv.Polygons([_polygon(np.zeros((3, 2)), "white")], vdims=["colour"])
         bands = bands.opts(backend="bokeh", color="colour", line_color=None)
-        layers = {"bands": bands, "lines": line_layer()}
-        self._layers = Layers(layers, prepare=_prepare, xaxis=None, yaxis=None)
+        elements = {"bands": bands, "lines": layers.line_layer()}
+        self._layers = layers.Layers(elements, prepare=_prepare, xaxis=None, yaxis=None)
         self.body = self._layers.pane
         self._reasons = Text(sizing_mode="stretch_width", height=51)
         self._save = button(
@@ -104,7 +103,7 @@ class ExemplarsView(TabbedView):
             )
             lines.append(Line(mean, theme.MATCH if nearest else theme.NORMAL, 1.2))
             lines += [Line(curve, theme.SELECTED_LINE, 2.0) for curve in selected]
-        self._layers.show(bands=bands, lines=paths(lines))
+        self._layers.show(bands=bands, lines=layers.paths(lines))
 
     def _use(self, model: ExemplarModel | None) -> None:
         self.workspace.settings = replace(self.workspace.settings, model=model)

@@ -1,10 +1,9 @@
 """The Series2Graph plot: the graph where it lies in the embedding, or the embedding itself."""
 
-from typing import Any
+from collections.abc import Callable
 
-import holoviews as hv
 import numpy as np
-import panel as pn
+from bokeh.transform import linear_cmap
 
 from offbeat.graph.walk import Graph
 from offbeat_app.data.wording import counted
@@ -13,18 +12,24 @@ from offbeat_app.state.focus import Focus
 from offbeat_app.state.selection import NodePick
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
-from offbeat_app.views.layers import Layers, Line, line_layer, movable, paths
-from offbeat_app.views.pictures import box_around, evenly, joined, thinned_walk
+from offbeat_app.views.mailbox import soon
+from offbeat_app.views.pictures import Line, box_around, evenly, joined, thinned_walk
+from offbeat_app.views.sketch import Columns, Sketch, lines, movable
 from offbeat_app.views.view import View
-from offbeat_app.views.widgets.basics import on_user_change, row
+from offbeat_app.views.widgets.part import key
 from offbeat_app.views.widgets.slider import Slider
 
 _MOST_EDGES = 2500
 _MOST_POINTS = 12_000
+_ARROWS = 12
 # How near a click must be to a node, as a share of the picture.
 _REACH = 0.04
 
 _RARE, _NORMAL, _SELECTED = range(3)
+_KEYS = {
+    False: [(theme.NORMAL, "normal"), (theme.FAINT, "rare"), (theme.SELECTED, "selected")],
+    True: [(theme.NORMAL, "path"), (theme.SELECTED, "selected")],
+}
 
 
 class GraphView(View):
@@ -38,8 +43,11 @@ class GraphView(View):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._job = workspace.detections["series2graph"]
-        self._layers = Layers(_elements(), self._tapped, movable("graph"), xaxis=None, yaxis=None)
-        self.body = self._layers.pane
+        self._sketch = _sketch(self._tapped)
+        self.body = self._sketch.pane
+        self._shape = {"inner_width": 1, "inner_height": 1}
+        for side in self._shape:
+            self._sketch.figure.on_change(side, self._resized)
         self._theta = Slider(
             self._set_theta,
             label="θ",
@@ -50,18 +58,20 @@ class GraphView(View):
             limits=[1, None],
             css_classes=["inline"],
         )
-        self._mode = pn.widgets.RadioButtonGroup(
-            options=["Graph", "Embedding"],
-            description="Show the graph, or the raw path of the subsequences that it summarises.",
-            **theme.widget(),
-        )
-        self.footer = row(self._theta, self._mode, sizing_mode="stretch_width")
+        self.footer, self._embedding = self._theta, False
         self._drawn: tuple[object, ...] = ()
 
-        on_user_change(self._mode, self._draw)
         self._job.param.watch(self._draw, ["result", "busy", "error"])
         workspace.focusing.param.watch(self._draw, "result")
         workspace.inputs.param.watch(lambda _: self._set_theta(None), "subject")
+        self._draw()
+
+    def _resized(self, side: str, old: int, new: int) -> None:
+        self._shape[side] = max(1, new)
+        soon(self._draw)
+
+    def _choose(self, embedding: bool) -> None:
+        self._embedding = embedding
         self._draw()
 
     def _set_theta(self, theta: int | None) -> None:
@@ -70,9 +80,15 @@ class GraphView(View):
 
     def _draw(self, *_: object) -> None:
         graph = self._job.result.evidence if self._job.result else None
+        hint = "Show the graph, or the raw path of the subsequences that it summarises."
+        modes = {"Graph": False, "Embedding": True}
+        self.key.show(
+            self.key.switch("Picture", hint, modes, self._embedding, self._choose),
+            *(key(*each) for each in _KEYS[self._embedding]),
+        )
         focus = self.workspace.focusing.result
         focus = focus if focus and focus.graph is graph else None
-        drawn = graph, focus, self._theta.value, self._mode.value
+        drawn = graph, focus, self._theta.value, self._embedding, *self._shape.values()
         if drawn != self._drawn:
             self._drawn = drawn
             self._paint(graph, focus or Focus())
@@ -86,22 +102,25 @@ class GraphView(View):
 
     def _paint(self, graph: Graph | None, focus: Focus) -> None:
         if graph is None or len(graph.nodes) == 0:
-            self._layers.show()
+            self._sketch.show()
             return
         highest = int(graph.edges.normality.max(initial=2))
         self._theta.param.update(
             travel=[1, max(2, highest)], automatic=automatic_theta(graph.edges)
         )
-        layers: dict[str, Any]
-        if self._mode.value == "Graph":
-            layers = {"edges": _edges(graph, focus, self._theta.value or self._theta.automatic)}
-        else:
+        box = box_around(graph.nodes)
+        if self._embedding:
             layers = {"walk": _walk(graph, focus)}
-        self._layers.show(box_around(graph.nodes), nodes=_nodes(graph, focus), **layers)
+        else:
+            edges = _edges(graph, focus, self._theta.value or self._theta.automatic)
+            width, height = self._shape.values()
+            stretch = (box[1] - box[0]) / (box[3] - box[2]) * height / width
+            layers = {"edges": edges, "arrows": _arrows(edges, stretch)}
+        self._sketch.show(box, nodes=_nodes(graph, focus), **layers)
 
     def _tapped(self, x: float, y: float) -> None:
-        figure = self._layers.figure
-        if figure is None or self._job.result is None or not len(self._job.result.evidence.nodes):
+        figure = self._sketch.figure
+        if self._job.result is None or not len(self._job.result.evidence.nodes):
             return
         graph = self._job.result.evidence
         spans = [axis.end - axis.start for axis in (figure.x_range, figure.y_range)]
@@ -110,29 +129,48 @@ class GraphView(View):
             self.workspace.selection = NodePick(int(distances.argmin()), graph)
 
 
-def _elements() -> dict[str, hv.Element]:
-    return {
-        "walk": line_layer(),
-        "edges": hv.Segments([], vdims=["kind", "width"]).opts(
-            backend="bokeh",
-            color="kind",
-            cmap=[theme.FAINT, theme.NORMAL, theme.SELECTED],
-            clim=(_RARE, _SELECTED),
-            line_width="width",
-            line_cap="round",
-        ),
-        "nodes": hv.Points([], vdims=["kind", "size"]).opts(
-            backend="bokeh",
-            color="kind",
-            cmap=[theme.GAP, theme.INK, theme.SELECTED],
-            clim=(_RARE, _SELECTED),
-            size="size",
-            line_color=None,
-        ),
-    }
+def _sketch(on_tap: Callable[[float, float], None]) -> Sketch:
+    sketch = Sketch("graph", on_tap)
+    plot = sketch.figure
+    movable("graph")(plot)
+    for axis in plot.axis:
+        axis.update(ticker=[], major_tick_out=0, major_label_standoff=0)
+    sketch.name_axes("shape, first component", "second component")
+    sketch.add_lines("walk")
+    kinds = linear_cmap("color", [theme.FAINT, theme.NORMAL, theme.SELECTED], _RARE, _SELECTED)
+    edges = sketch.source("edges", "x0", "y0", "x1", "y1", "color", "width")
+    plot.segment(source=edges, line_color=kinds, line_width="width")
+    nodes = sketch.source("nodes", "x", "y", "color", "size")
+    dots = linear_cmap("color", [theme.GAP, theme.INK, theme.SELECTED], _RARE, _SELECTED)
+    plot.scatter(source=nodes, size="size", fill_color=dots, line_color=None)
+    arrows = sketch.source("arrows", "x", "y", "color", "angle")
+    plot.scatter(
+        source=arrows,
+        marker="triangle",
+        size=12,
+        angle="angle",
+        fill_color=kinds,
+        line_color="white",
+    )
+    return sketch
 
 
-def _edges(graph: Graph, focus: Focus, theta: float) -> dict[str, Any]:
+def _arrows(edges: Columns, stretch: float) -> Columns:
+    """On the longest edge in each direction from the middle. A unit upward is `stretch` across."""
+    x, y = (edges["x0"] + edges["x1"]) / 2, (edges["y0"] + edges["y1"]) / 2
+    across, up = edges["x1"] - edges["x0"], (edges["y1"] - edges["y0"]) * stretch
+    sectors = (
+        (np.arctan2((y - y.mean()) * stretch, x - x.mean()) * _ARROWS / (2 * np.pi)) // 1
+        if len(x)
+        else x
+    )
+    order = np.lexsort([-np.hypot(across, up), edges["color"] == _RARE])
+    chosen = order[np.unique(sectors[order], return_index=True)[1]]
+    angle = np.arctan2(up, across)[chosen] - np.float32(np.pi / 2)
+    return {"x": x[chosen], "y": y[chosen], "color": edges["color"][chosen], "angle": angle}
+
+
+def _edges(graph: Graph, focus: Focus, theta: float) -> Columns:
     edges = graph.edges
     kind = np.where(edges.normality >= theta, _NORMAL, _RARE)
     width = edge_widths(edges, kind == _NORMAL)
@@ -140,11 +178,11 @@ def _edges(graph: Graph, focus: Focus, theta: float) -> dict[str, Any]:
     width[focus.edges] = width[focus.edges].clip(min=2.2 if len(focus.edges) < 300 else 1)
     shown = np.lexsort([edges.weight, kind])[-_MOST_EDGES:]
     (x0, y0), (x1, y1) = graph.nodes[edges.source[shown]].T, graph.nodes[edges.target[shown]].T
-    columns = {"x0": x0, "y0": y0, "x1": x1, "y1": y1, "kind": kind[shown], "width": width[shown]}
+    columns = {"x0": x0, "y0": y0, "x1": x1, "y1": y1, "color": kind[shown], "width": width[shown]}
     return {name: column.astype(np.float32) for name, column in columns.items()}
 
 
-def _nodes(graph: Graph, focus: Focus) -> dict[str, Any]:
+def _nodes(graph: Graph, focus: Focus) -> Columns:
     traffic = np.bincount(graph.edges.source, graph.edges.weight, len(graph.nodes))
     share = traffic / traffic.max(initial=1)
     kind, size = np.where(share > 0.1, _NORMAL, _RARE), 3 + 3 * np.sqrt(share)
@@ -152,16 +190,17 @@ def _nodes(graph: Graph, focus: Focus) -> dict[str, Any]:
         kind[focus.node], size[focus.node] = _SELECTED, 15
     order = kind.argsort(kind="stable")
     x, y = graph.nodes[order].T
-    return {"x": x, "y": y, "kind": kind[order], "size": size[order]}
+    columns = {"x": x, "y": y, "color": kind[order], "size": size[order]}
+    return {name: column.astype(np.float32) for name, column in columns.items()}
 
 
-def _walk(graph: Graph, focus: Focus) -> list[dict[str, Any]]:
-    lines = [Line(thinned_walk(graph.embedding, _MOST_POINTS), theme.NORMAL, 0.7, 0.45)]
+def _walk(graph: Graph, focus: Focus) -> Columns:
+    drawn = [Line(thinned_walk(graph.embedding, _MOST_POINTS), theme.NORMAL, 0.7, 0.45)]
     if focus.node is None and len(focus.starts):
         # The subsequences centred in each stretch.
         mean = int(np.mean(focus.ends - focus.starts))
         shown = evenly(len(focus.starts), max(1, _MOST_POINTS // 2 // mean))
         edges = np.column_stack([focus.starts[shown], focus.ends[shown]]) - graph.pattern // 2
         path = joined(graph.embedding[start:end] for start, end in edges.clip(0))
-        lines.append(Line(thinned_walk(path, _MOST_POINTS // 2), theme.SELECTED, 2.0))
-    return paths(lines)
+        drawn.append(Line(thinned_walk(path, _MOST_POINTS // 2), theme.SELECTED, 2.0))
+    return lines(drawn)

@@ -1,26 +1,28 @@
-"""The selection drawn over what it resembles."""
+"""The selection drawn over what it resembles, or the channels of a finding under each other."""
 
 from dataclasses import astuple, replace
+from functools import partial
 
 import numpy as np
-import panel as pn
-from bokeh.models import Plot
+from markupsafe import Markup
 
 from offbeat.arrays import Floats
 from offbeat_app.analysis.parameters import on_the_page
+from offbeat_app.data.marks import CONFIRMED, DISMISSED
+from offbeat_app.data.wording import shortened
 from offbeat_app.state.focus import Focus
 from offbeat_app.state.selection import RulePick, Stretch
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
-from offbeat_app.views.layers import Layers, Line, line_layer, paths
-from offbeat_app.views.pictures import evenly, joined, padded, trace
+from offbeat_app.views.pictures import Line, evenly, joined, padded, trace
+from offbeat_app.views.sketch import Sketch, labels, lines
 from offbeat_app.views.view import View
-from offbeat_app.views.widgets.basics import button, follow, on_user_change, row
-from offbeat_app.views.widgets.verdicts import VerdictTools
+from offbeat_app.views.widgets.part import key
 
 _MOST_STRETCHES = 48
 _POINTS_IN_ALL = 9000
 _MOST_POINTS = 1500
+_MOST_CHANNELS = 4
 
 
 class Inspector(View):
@@ -30,75 +32,166 @@ class Inspector(View):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self._layers = Layers({"lines": line_layer()}, prepare=_prepare)
-        self.body = self._layers.pane
-        self._scale = pn.widgets.RadioButtonGroup(
-            options=["Shape", "Values"],
-            description="Draw shapes, or the values as they are. It follows Compare.",
-            **theme.widget(),
+        borders = {"min_border_left": 52, "min_border_right": 12, "min_border_top": 2}
+        self._sketch = Sketch("inspector", self._tapped, **borders, min_border_bottom=2)
+        self._sketch.add_lines("lines")
+        self._sketch.add_labels(
+            "names",
+            anchor="top_left",
+            x_offset=4,
+            background_fill_color="white",
+            background_fill_alpha=0.8,
         )
-        on_user_change(self._scale, self._draw)
-        self._part = pn.widgets.RadioButtonGroup(
-            options={"Occurrences": False, "Gaps": True},
-            description="Select the rules' occurrences, or what lies between them.",
-            **theme.widget(),
-        )
-        on_user_change(self._part, self._choose_part)
-        self._verdicts = VerdictTools(workspace)
-        self._adopt = button("Set sliders", "Use the settings that found this.", self._set_sliders)
-        self.tools = row(self._adopt, self._verdicts.body, self._part, self._scale)
+        self._sketch.figure.yaxis.ticker.desired_num_ticks = 3
+        self.body = self._sketch.pane
         self._drawn: tuple[object, ...] = ()
+        self._stacked: tuple[str, ...] = ()
+        # The user's choice of shape or values, and what it was made for.
+        self._chosen: tuple[bool, object] = False, None
         for job in (workspace.focusing, workspace.previewing):
             job.param.watch(self._draw, ["result", "busy", "error"])
-        self._compared = ""
-        workspace.inputs.param.watch(self._follow_compare, "settings")
-        self._follow_compare()
-
-    def _follow_compare(self, *_: object) -> None:
-        if self._compared != (compare := self.workspace.settings.value("compare")):
-            self._compared = compare
-            follow(self._scale, value=compare.capitalize())
-            self._draw()
-
-    def _set_sliders(self) -> None:
-        if (focus := self.workspace.inspecting.result) and focus.finding:
-            if focus.finding.method is not None:
-                self.workspace.switch(focus.finding.method, on=True)
-            self.workspace.set(**on_the_page(focus.finding.parameters))
-
-    def _choose_part(self, gaps: bool) -> None:
-        if isinstance(self.workspace.selection, RulePick):
-            self.workspace.selection = replace(self.workspace.selection, gaps=gaps)
+        workspace.triage.param.watch(self._draw, "marks")
+        workspace.inputs.param.watch(self._draw, "settings")
+        self._draw()
 
     def _draw(self, *_: object) -> None:
-        workspace = self.workspace
-        job, pick = workspace.inspecting, workspace.selection
-        self._verdicts.body.visible = not isinstance(pick, RulePick)
-        follow(self._part, visible=isinstance(pick, RulePick), value=getattr(pick, "gaps", False))
+        job, subject = self.workspace.inspecting, self.workspace.subject
         if job.busy and job.result is None:
             self.say("", job)
             return
         focus = job.result or Focus()
-        self._adopt.visible = focus.finding is not None
-        if self._drawn != (job.result, self._scale.value):
-            self._drawn = job.result, self._scale.value
-            self._paint(focus)
+        as_values = focus.as_values or self.workspace.settings.value("compare") == "values"
+        occasion = as_values, subject.fingerprint
+        as_values = self._chosen[0] if self._chosen[1] == occasion else as_values
+        self._stacked = focus.channels[:_MOST_CHANNELS] * (
+            focus.channels != (subject.dataset.column,)
+        )
+        self.tools.show(*self._controls(focus, as_values, occasion))
+        if self._drawn != (job.result, as_values):
+            self._drawn = job.result, as_values
+            if self._stacked:
+                self._paint_channels(focus)
+            else:
+                self._paint(focus, as_values)
         note = focus.description
         if len(focus.starts) > _MOST_STRETCHES:
             note += f", {_MOST_STRETCHES} of them shown"
         empty = focus.description or "Click a discord, a rule or a node, or drag across the series."
         self.say(note, job, empty="" if len(focus.starts) else empty)
 
-    def _paint(self, focus: Focus) -> None:
-        lines = self._lines(focus)
-        if not lines:
-            self._layers.show()
-            return
-        points = joined(line.points for line in lines)
-        low, high = np.fmin.reduce(points), np.fmax.reduce(points)
-        self._layers.show((*padded(0, high[0], 0), *padded(low[1], high[1])), lines=paths(lines))
+    def _controls(self, focus: Focus, as_values: bool, occasion: object) -> list[Markup]:
+        tools, triage, pick = self.tools, self.workspace.triage, self.workspace.selection
+        made = []
+        if focus.finding is not None and not self._stacked:
+            use = partial(self._set_sliders, focus)
+            made.append(tools.button("Set sliders", "Use the settings that found this.", use))
+        if isinstance(pick, RulePick):
+            hint = "Select the rules' occurrences, or what lies between them."
+            parts = {"Occurrences": False, "Gaps": True}
+            made.append(tools.switch("Part", hint, parts, pick.gaps, self._choose_part))
+        elif target := triage.target:
+            mark = triage.mark_at(target, triage.channels)
+            for label, hint, verdict in [
+                ("Confirm", "It is an anomaly (C).", CONFIRMED),
+                ("Dismiss", "It is harmless (X).", DISMISSED),
+            ]:
+                pressed = mark is not None and mark.verdict == verdict
+                made.append(
+                    tools.button(label, hint, partial(triage.judge, verdict), pressed=pressed)
+                )
+            made.append(tools.field("Note", "Note", mark.note if mark else "", triage.write_note))
+        if len(focus.starts) and not self._stacked:
+            hint, scales = (
+                "Draw shapes, or the values as they are.",
+                {"Shape": False, "Values": True},
+            )
+            made.append(
+                tools.switch("Scale", hint, scales, as_values, partial(self._scale, occasion))
+            )
+        return made
 
-    def _lines(self, focus: Focus) -> list[Line]:
+    def _scale(self, occasion: object, as_values: bool) -> None:
+        self._chosen = as_values, occasion
+        self._draw()
+
+    def _set_sliders(self, focus: Focus) -> None:
+        if focus.finding.method is not None:
+            self.workspace.switch(focus.finding.method, on=True)
+        self.workspace.set(**on_the_page(focus.finding.parameters))
+
+    def _choose_part(self, gaps: bool) -> None:
+        if isinstance(self.workspace.selection, RulePick):
+            self.workspace.selection = replace(self.workspace.selection, gaps=gaps)
+
+    def _tapped(self, x: float, y: float) -> None:
+        if 0 <= y < len(self._stacked):
+            self.workspace.framing.explain_in(self._stacked[-1 - int(y)])
+
+    def _paint_channels(self, focus: Focus) -> None:
+        subject, (start, end) = self.workspace.subject, (int(focus.starts[0]), int(focus.ends[0]))
+        context = max(24, end - start)
+        first, stop = max(0, start - context), min(len(subject), end + context)
+        size, unit = subject.axis.unit_for(stop - first)
+        drawn, names = [], []
+        for floor, name in enumerate(reversed(self._stacked)):
+            x, y = trace(subject.dataset.channels[name][first:stop], _MOST_POINTS, False).T
+            low, high = np.fmin.reduce(y), np.fmax.reduce(y)
+            points = np.column_stack(
+                [(x + first - start) * size, floor + 0.06 + 0.8 * (y - low) / (high - low or 1)]
+            )
+            inside = (x + first >= start - 1) & (x + first <= end)
+            drawn += [
+                Line(points, theme.MUTED, 1.2),
+                Line(points[inside], theme.METHODS["auto"], 2.2),
+            ]
+            names.append(
+                (
+                    (first - start) * size,
+                    floor + 1,
+                    f"{shortened(name)}, {low:.4g} to {high:.4g}",
+                    theme.INK,
+                )
+            )
+        self._sketch.figure.yaxis.visible = False
+        self._sketch.name_axes(f"{unit} from its start", "")
+        box = (first - start) * size, (stop - start) * size, 0, len(self._stacked)
+        self._sketch.show(box, lines=lines(drawn), names=labels(names))
+        self.key.show(
+            key(theme.METHODS["auto"], "the finding"),
+            Markup('<span class="ob-key">click a channel to analyse it</span>'),
+        )
+
+    def _paint(self, focus: Focus, as_values: bool) -> None:
+        if not (drawn := self._lines(focus, as_values)):
+            self._sketch.show()
+            self.key.show()
+            return
+        subject = self.workspace.subject
+        points = joined(line.points for line in drawn)
+        low, high = np.fmin.reduce(points), np.fmax.reduce(points)
+        size, unit = subject.axis.unit_for(int(high[0]))
+        lead = focus.starts[0] - focus.compared.start if focus.compared else 0
+        drawn = [line._replace(points=(line.points - [lead, 0]) * [size, 1]) for line in drawn]
+        self._sketch.figure.yaxis.visible = True
+        self._sketch.name_axes(
+            f"{unit} from its start", subject.dataset.unit or "value" if as_values else "z-score"
+        )
+        box = *padded(-lead * size, (high[0] - lead) * size, 0), *padded(low[1], high[1])
+        self._sketch.show(box, lines=lines(drawn))
+        meanings = {
+            theme.ANOMALY: "the finding",
+            theme.MATCH: "best matches",
+            theme.SELECTED_LINE: "selected",
+        }
+        if len(focus.starts) > 1:
+            colours = [theme.SELECTED_LINE, *theme.GROUPS[1:]]
+            meanings = {
+                c: f"R{rule}" for c, rule in zip(colours, focus.rules, strict=False)
+            } or meanings
+        used = {line.colour for line in drawn}
+        self.key.show(*(key(colour, text) for colour, text in meanings.items() if colour in used))
+
+    def _lines(self, focus: Focus, as_values: bool) -> list[Line]:
         """From the back to the front."""
         shown = evenly(len(focus.starts), _MOST_STRETCHES)
         if len(shown) == 0:
@@ -109,7 +202,7 @@ class Inspector(View):
         most = min(_MOST_POINTS, _POINTS_IN_ALL // len(shown))
 
         def cut(start: int, end: int, values: Floats = values) -> Floats:
-            return trace(values[start:end], most, normalise=self._scale.value == "Shape")
+            return trace(values[start:end], most, normalise=not as_values)
 
         if len(focus.starts) == 1:
             own = Stretch(focus.starts[0], focus.ends[0])
@@ -138,8 +231,3 @@ class Inspector(View):
             )
             for group in np.unique(groups)
         ]
-
-
-def _prepare(figure: Plot) -> None:
-    figure.update(name="inspector", min_border_left=44, min_border_right=12, min_border_top=2)
-    figure.yaxis[0].ticker.desired_num_ticks = 3

@@ -1,6 +1,5 @@
 """The histogram of rule lengths, coloured by cluster."""
 
-import holoviews as hv
 import numpy as np
 from bokeh.models import Plot
 
@@ -9,7 +8,7 @@ from offbeat_app.data.wording import counted
 from offbeat_app.state.selection import RulePick
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
-from offbeat_app.views.layers import Layers
+from offbeat_app.views.deferred import hv, layers
 from offbeat_app.views.view import TabbedView
 from offbeat_app.views.widgets.shell import Shell
 
@@ -34,7 +33,7 @@ class LengthsView(TabbedView):
             clim=(0, 2),
             line_color="white",
         )
-        self._layers = Layers({"bars": bars}, self._tapped, _prepare)
+        self._layers = layers.Layers({"bars": bars}, self._tapped, _prepare)
         self.body = self._layers.pane
         self.watch(workspace.rules, "result", "busy", "error")
         self.watch(workspace.focusing, "result")

@@ -14,10 +14,11 @@ class MarksView(TabbedView):
     slot = "anomalies"
     title = "Marks"
     hint = "The stretches that you confirmed or dismissed. They stay put when parameters change."
+    is_chart = False
 
     def __init__(self, workspace: Workspace, shell: Shell) -> None:
         super().__init__(workspace, shell)
-        self.body = self._grid = Grid(self._pick, sort=("Start", False))
+        self.body = self._grid = Grid(self._pick, label="Marks", sort=("Start", False))
         self.watch(workspace.triage, "marks")
         self.watch(workspace.inputs, "subject")
 
@@ -25,17 +26,22 @@ class MarksView(TabbedView):
         marks, axis = self.workspace.triage.marks, axis_of(self.workspace.subject.dataset.original)
         starts, notes = [mark.start for mark in marks], [mark.note for mark in marks]
         verdicts = [mark.verdict for mark in marks]
+        about = [", ".join(mark.channels) for mark in marks]
 
         def place(index: int) -> str:
             return axis.place(min(starts[index], len(axis.x) - 1))
 
         self._grid.show(
             [
-                GridColumn("Start", "Where it begins.", starts, place, 116, "text"),
-                GridColumn(
-                    "Verdict", "What you decided.", verdicts, verdicts.__getitem__, 78, "text"
-                ),
-                GridColumn("Note", "What you wrote.", notes, notes.__getitem__, 140, "text"),
+                GridColumn("Start", "Where it begins.", starts, place),
+                GridColumn("Verdict", "What you decided.", verdicts, verdicts.__getitem__, "text"),
+                GridColumn("Note", "What you wrote.", notes, notes.__getitem__, "text", spare=2),
+                *[
+                    GridColumn(
+                        "Channels", "What it is about.", about, about.__getitem__, "text", spare=1
+                    )
+                ]
+                * any(about),
             ]
         )
         empty = (
@@ -45,9 +51,12 @@ class MarksView(TabbedView):
 
     def _pick(self, rows: list[int]) -> None:
         triage = self.workspace.triage
-        starts, ends = triage.stretches([triage.marks[rows[0]]])
+        mark = triage.marks[rows[0]]
+        starts, ends = triage.stretches([mark])
         if len(starts) == 0:
             self.workspace.complain("That mark lies outside the range set under Prepare.")
             return
         self.workspace.selection = Stretch(int(starts[0]), int(ends[0]))
         self.workspace.zoom_around(self.workspace.selection)
+        if mark not in triage.shown():
+            self.workspace.revise(column=mark.channels[0])

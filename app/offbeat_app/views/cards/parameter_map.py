@@ -1,19 +1,18 @@
 """A heat map over two parameters, which fills in as the sweep goes."""
 
-import holoviews as hv
+from typing import Any
+
 import numpy as np
-import panel as pn
 from bokeh.models import FixedTicker, HoverTool, Plot
-from bokeh.palettes import Viridis256
+from bokeh.palettes import interp_palette
 
 from offbeat.catalogue import DETECTORS, all_parameters
 from offbeat.tuning.sweep import Cell
 from offbeat_app.state.tuning import Sweep
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
-from offbeat_app.views.layers import Layers
+from offbeat_app.views.deferred import hv, layers
 from offbeat_app.views.view import TabbedView
-from offbeat_app.views.widgets.basics import button, column, on_user_change
 from offbeat_app.views.widgets.shell import Shell
 
 _AXES = {"Window → PAA ↑": ("window", "paa"), "PAA → alphabet ↑": ("paa", "alphabet")}
@@ -30,24 +29,16 @@ class ParameterMap(TabbedView):
     slot = "inspector"
     title = "Parameter map"
     hint = (
-        "One run for each pair of values: the brighter, the higher. Click a cell to set the "
+        "One run for each pair of values: the bluer, the higher. Click a cell to set the "
         "sliders. The Stability lane shows where the runs' first anomalies fell."
     )
 
     def __init__(self, workspace: Workspace, shell: Shell) -> None:
         super().__init__(workspace, shell)
         self._tuning = tuning = workspace.tuning
-        self._layers = Layers({"cells": _cells()}, self._tapped, _prepare)
-        self._axes = pn.widgets.Select(options=_AXES, **theme.widget(width=146))
-        self._colouring = pn.widgets.Select(options=_COLOURINGS, **theme.widget(width=146))
-        self._run = button(
-            "Sweep", "Start or stop trying every pair of values.", self._toggle, width=146
-        )
-        on_user_change(self._axes, lambda axes: tuning.start_sweep(*axes))
-        on_user_change(self._colouring, lambda _: self.draw())
-        choices = column(self._axes, self._colouring, self._run)
-        choices.param.update(sizing_mode="fixed", width=146, margin=(2, 6, 0, 12))
-        self.body = pn.Row(choices, self._layers.pane, sizing_mode="stretch_both", margin=0)
+        self._layers = layers.Layers({"cells": _cells()}, self._tapped, _prepare)
+        self._axes, self._colouring = ("window", "paa"), "found"
+        self.body = self._layers.pane
         self._labelled: Sweep | None = None
         self.watch(tuning, "sweep")
         self.watch(tuning.sweeping, "progress", "busy", "error")
@@ -55,7 +46,14 @@ class ParameterMap(TabbedView):
 
     def draw(self) -> None:
         sweep, job = self._tuning.sweep, self._tuning.sweeping
-        self._run.label = "Stop" if job.busy else "Sweep"
+        tools, hint = self.tools, "Start or stop trying every pair of values."
+        tools.show(
+            tools.menu("Parameters", "Which two are varied.", _AXES, self._axes, self._vary),
+            tools.menu(
+                "Colour", "What the colour shows.", _COLOURINGS, self._colouring, self._colour
+            ),
+            tools.button("Stop" if job.busy else "Sweep", hint, self._toggle),
+        )
         if sweep is None:
             self._layers.show()
             self._label_axes(None)
@@ -65,7 +63,7 @@ class ParameterMap(TabbedView):
         now = {name: self.workspace.settings.value(name) for name in ("paa", "alphabet")}
         now["window"] = self.workspace.methods.window
         values = np.array(
-            [_value(cells.get(i), self._colouring.value) for i in range(len(sweep.settings))]
+            [_value(cells.get(i), self._colouring) for i in range(len(sweep.settings))]
         )
         low, high = np.fmin.reduce(values), np.fmax.reduce(values)
         rows = []
@@ -79,10 +77,10 @@ class ParameterMap(TabbedView):
         self._label_axes(sweep)
         note = f"{DETECTORS[sweep.method].title}, {len(cells)} of {len(rows)} settings"
         if not np.isnan(low):
-            note += f" · from {low:,.3g} (dark) to {high:,.3g} (bright)"
-        elif cells and self._colouring.value == "accuracy":
+            note += f" · from {low:,.3g} (faint) to {high:,.3g} (strong)"
+        elif cells and self._colouring == "accuracy":
             note += " · accuracy needs labels before the sweep"
-        elif cells and self._colouring.value == "found":
+        elif cells and self._colouring == "found":
             note += " · too little is normal to plant test faults in"
         self.say(job.error or note, notable=bool(job.error))
 
@@ -96,11 +94,19 @@ class ParameterMap(TabbedView):
                 axis.ticker.ticks = list(range(len(values)))
                 axis.major_label_overrides = dict(enumerate(map(str, values)))
 
+    def _vary(self, axes: tuple[str, str]) -> None:
+        self._axes = axes
+        self._tuning.start_sweep(*axes)
+
+    def _colour(self, colouring: str) -> None:
+        self._colouring = colouring
+        self.draw()
+
     def _toggle(self) -> None:
         if self._tuning.sweeping.busy:
             self._tuning.sweeping.stop()
         else:
-            self._tuning.start_sweep(*self._axes.value)
+            self._tuning.start_sweep(*self._axes)
 
     def _tapped(self, x: float, y: float) -> None:
         sweep = self._tuning.sweep
@@ -118,13 +124,13 @@ def _tip(setting: dict[str, int], cell: Cell | None, value: float) -> str:
     return f"{names}: {'waiting' if cell is None else cell.error or f'{value:,.3g}'}"
 
 
-def _cells() -> hv.Element:
+def _cells() -> Any:
     return hv.Rectangles([], vdims=["shade", "outline", "tip"]).opts(
         backend="bokeh",
         fill_color="shade",
-        cmap=list(Viridis256),
+        cmap=list(interp_palette(["#f1f6fb", "#7fb2df", "#12365c"], 64)),
         clim=(0, 1),
-        clipping_colors={"NaN": theme.RULE},
+        clipping_colors={"NaN": "#f3ece4"},
         line_color=theme.ANOMALY,
         line_width="outline",
         tools=[HoverTool(tooltips="@tip")],

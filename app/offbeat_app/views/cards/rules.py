@@ -1,16 +1,13 @@
 """The table of grammar rules."""
 
 import numpy as np
-import panel as pn
 
 from offbeat.arrays import Floats, Ints
 from offbeat_app.data.wording import counted
 from offbeat_app.state.rule_list import RuleList
 from offbeat_app.state.selection import RulePick
 from offbeat_app.state.workspace import Workspace
-from offbeat_app.views import theme
 from offbeat_app.views.view import View
-from offbeat_app.views.widgets.basics import on_user_change
 from offbeat_app.views.widgets.grid import Grid, GridColumn
 
 
@@ -21,18 +18,25 @@ class RulesView(View):
         "Each rule is a sequence of shapes that repeats. Click one to see where it occurs; "
         "hold Ctrl or Shift to add more."
     )
+    is_chart = False
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self.body = self._grid = Grid(self._pick, multiple=True, sort=("Count", True))
-        self.tools = self._search = pn.widgets.TextInput(
-            placeholder="R12 or abcd", **theme.widget(width=110)
+        self.body = self._grid = Grid(
+            self._pick, label="Rules", multiple=True, sort=("Count", True)
+        )
+        self._search = ""
+        self.tools.show(
+            self.tools.field("Search the rules", "R12 or abcd", "", self._look_for, "data-live")
         )
         self._drawn: tuple[object, ...] = ()
-        on_user_change(self._search, self._draw, "value_input")
         workspace.rules.param.watch(self._draw, ["result", "busy", "error"])
         workspace.focusing.param.watch(self._draw, "result")
         workspace.detections["density"].param.watch(self._draw, ["busy", "error"])
+        self._draw()
+
+    def _look_for(self, text: str) -> None:
+        self._search = text
         self._draw()
 
     def _pick(self, rows: list[int]) -> None:
@@ -49,9 +53,9 @@ class RulesView(View):
             self._grid.show([])
             self.say("", *jobs, empty=self.switched_off("density"))
             return
-        drawn = listed, self._search.value_input, focus.within, focus.rules
+        drawn = listed, self._search, focus.within, focus.rules
         if drawn != self._drawn:
-            self._drawn, self._rows = drawn, listed.rows(self._search.value_input, focus.within)
+            self._drawn, self._rows = drawn, listed.rows(self._search, focus.within)
             selected = np.flatnonzero(np.isin(listed.summary.rule, focus.rules)).tolist()
             self._grid.show(_columns(listed), self._rows, selected)
         rows = self._rows
@@ -73,7 +77,7 @@ class RulesView(View):
             return "The series has only one shape, so there is nothing to make rules of."
         if total == 0:
             return "Nothing repeats at these settings. Try a smaller PAA or alphabet."
-        if self._search.value_input.strip():
+        if self._search.strip():
             return "No rule holds that. Try a name such as R3, or a word such as abcd."
         return "No rule covers this stretch: nothing like it occurs twice."
 
@@ -81,32 +85,27 @@ class RulesView(View):
 def _columns(listed: RuleList) -> list[GridColumn]:
     rules, sides, expansions = listed.summary, listed.right_hand_sides, listed.expansions
 
-    def whole(title: str, hint: str, values: Floats | Ints, width: int) -> GridColumn:
+    def whole(title: str, hint: str, values: Floats | Ints, spare: int) -> GridColumn:
         def text(row: int) -> str:
             return "" if np.isnan(values[row]) else f"{values[row]:,.0f}"
 
-        return GridColumn(title, hint, values, text, width)
+        return GridColumn(title, hint, values, text, spare=spare)
+
+    def extremes(row: int) -> str:
+        return f"{rules.min_length[row]}–{rules.max_length[row]}"
 
     return [
+        GridColumn("Rule", "The rule's name.", rules.rule, lambda i: f"R{rules.rule[i]}"),
+        whole("Level", "How deeply other rules are nested in it.", rules.level, 3),
+        whole("Count", "How often it occurs.", rules.occurrences, 0),
+        whole("Length", "The mean length of its occurrences, in points.", rules.mean_length, 1),
         GridColumn(
-            "Rule", "The rule's name.", rules.rule, lambda i: f"R{rules.rule[i]}", 46, "text"
+            "Min–max", "Its shortest and longest occurrence.", rules.max_length, extremes, spare=4
         ),
-        whole("Level", "How deeply other rules are nested in it.", rules.level, 44),
-        whole("Count", "How often it occurs.", rules.occurrences, 52),
-        whole("Length", "The mean length of its occurrences, in points.", rules.mean_length, 54),
+        whole("Period", "The mean distance from one occurrence to the next.", rules.period, 2),
+        whole("±", "The standard deviation of that distance.", rules.period_spread, 5),
+        GridColumn("Right-hand side", "What it stands for.", sides, sides.__getitem__, "words"),
         GridColumn(
-            "Min–max",
-            "Its shortest and longest occurrence.",
-            rules.max_length,
-            lambda i: f"{rules.min_length[i]}–{rules.max_length[i]}",
-            66,
-        ),
-        whole("Period", "The mean distance from one occurrence to the next.", rules.period, 50),
-        whole("±", "The standard deviation of that distance.", rules.period_spread, 44),
-        GridColumn(
-            "Right-hand side", "What it stands for.", sides, sides.__getitem__, 116, "words"
-        ),
-        GridColumn(
-            "Expansion", "Its words in full.", rules.words, expansions.__getitem__, 300, "words"
+            "Expansion", "Its words in full.", rules.words, expansions.__getitem__, "words", spare=6
         ),
     ]

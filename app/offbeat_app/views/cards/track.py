@@ -1,14 +1,17 @@
 """A route as it lies on the ground, with what was found along it. It needs no map tiles."""
 
-import holoviews as hv
+from typing import Any
+
 import numpy as np
 
 from offbeat.arrays import Floats, Ints
 from offbeat_app.state.selection import Stretch
+from offbeat_app.state.subject import Subject
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
-from offbeat_app.views.layers import Layers, Line, line_layer, movable, paths
-from offbeat_app.views.pictures import box_around, evenly, joined
+from offbeat_app.views.deferred import hv, layers
+from offbeat_app.views.pictures import Line, box_around, evenly, joined
+from offbeat_app.views.sketch import movable
 from offbeat_app.views.view import TabbedView
 from offbeat_app.views.widgets.shell import Shell
 
@@ -30,7 +33,7 @@ class TrackView(TabbedView):
 
     def __init__(self, workspace: Workspace, shell: Shell) -> None:
         super().__init__(workspace, shell)
-        self._layers = Layers(
+        self._layers = layers.Layers(
             _elements(), self._tapped, movable("track"), to_scale=True, xaxis=None, yaxis=None
         )
         self.body = self._layers.pane
@@ -40,6 +43,10 @@ class TrackView(TabbedView):
         self.watch(workspace.focusing, "result")
         for job in workspace.detections.values():
             self.watch(job, "result")
+
+    @staticmethod
+    def is_offered(subject: Subject) -> bool:
+        return subject.dataset.track is not None
 
     def draw(self) -> None:
         workspace, points = self.workspace, self._points()
@@ -62,7 +69,7 @@ class TrackView(TabbedView):
         lines.append(Line(_along(points, starts[:1], ends[:1]), colour, 3.0))
         badges = [(*points[(a.start + a.end) // 2], str(n + 1)) for n, a in enumerate(anomalies)]
         box = box_around(points)
-        self._layers.show(box, lines=paths(lines), badges=badges, ranks=badges)
+        self._layers.show(box, lines=layers.paths(lines), badges=badges, ranks=badges)
         across = float(np.ptp(points[~np.isnan(points[:, 0])], axis=0).max())
         self.say(f"{across:,.1f} km across · anomalies numbered, troughs in blue")
 
@@ -95,17 +102,6 @@ class TrackView(TabbedView):
             workspace.zoom_around(workspace.selection)
 
 
-def offer_track(workspace: Workspace, shell: Shell) -> None:
-    """Keep the tab for files that have positions, and bring it forward when one is opened."""
-
-    def follow(*_: object) -> None:
-        absent = workspace.subject.dataset.track is None
-        shell.param.update(absent=["track"] if absent else [], front="" if absent else "track")
-
-    workspace.inputs.param.watch(follow, "subject")
-    follow()
-
-
 def _along(points: Floats, starts: Ints | list[int], ends: Ints | list[int]) -> Floats:
     """The route over these stretches, thinned."""
     shown = evenly(len(starts), _MOST_STRETCHES)
@@ -114,9 +110,9 @@ def _along(points: Floats, starts: Ints | list[int], ends: Ints | list[int]) -> 
     return line.astype(np.float32) if len(line) else np.full((2, 2), np.nan)
 
 
-def _elements() -> dict[str, hv.Element]:
+def _elements() -> dict[str, Any]:
     return {
-        "lines": line_layer(),
+        "lines": layers.line_layer(),
         "badges": hv.Points([], vdims=["rank"]).opts(
             backend="bokeh", size=18, fill_color=theme.INK, line_color="white"
         ),

@@ -7,6 +7,7 @@ from offbeat_app.analysis.parameters import on_the_page, page_parameters
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views.theme import widget
 from offbeat_app.views.widgets.basics import Text, button, column, row
+from offbeat_app.views.widgets.part import Part
 
 _REMARK = Markup('<div class="remark">{}</div>')
 _SETTING = "Compare {compare}, window {window}, PAA {paa}, alphabet {alphabet}."
@@ -16,24 +17,28 @@ _HOW = (
 )
 
 
-class HistoryControls:
+class HistoryControls(Part):
+    """Each button appears when there is a use for it."""
+
     def __init__(self, workspace: Workspace) -> None:
-        self._history = history = workspace.history
-        self._undo = button("Undo", "Take back the last change of a parameter (Z).", history.undo)
-        self._redo = button("Redo", "Make it again (Y).", history.redo)
-        self._pin = button("Pin", "Keep this result in sight, to compare (P).", history.toggle_pin)
-        self._pinned = Text(sizing_mode="stretch_width")
-        self.body = column(row(self._undo, self._redo, self._pin), self._pinned)
-        history.param.watch(self._follow, ["past", "future", "pinned"])
+        super().__init__()
+        self._history = workspace.history
+        workspace.history.param.watch(self._follow, ["past", "future", "pinned"])
         self._follow()
 
     def _follow(self, *_: object) -> None:
-        history = self._history
-        self._undo.disabled, self._redo.disabled = not history.past, not history.future
-        self._pin.label = "Unpin" if history.pinned else "Pin"
-        self._pinned.visible = history.pinned is not None
-        if history.pinned:
-            self._pinned.show(_REMARK.format(f"Pinned: {history.pinned.description}"))
+        history, pinned = self._history, self._history.pinned
+        undo = self.button(
+            "Undo", "Take back the last change of a parameter or mark (Z).", history.undo
+        )
+        redo = self.button("Redo", "Make it again (Y).", history.redo)
+        pin = "Keep this result in sight, to compare (P)."
+        self.show(
+            self.button("Unpin" if pinned else "Pin", pin, history.toggle_pin),
+            undo if history.past else None,
+            redo if history.future else None,
+            pinned and Markup("<p>Pinned: {}</p>").format(pinned.description),
+        )
 
 
 class SuggestionControls:
@@ -45,6 +50,7 @@ class SuggestionControls:
         )
         self._apply = button("Apply", "Set the sliders to the suggestion.", self._use)
         self._criterion = pn.widgets.Select(
+            label="Choose",
             options={"By faults found": "faults", "By coverage, as GrammarViz": "coverage"},
             **widget(sizing_mode="stretch_width"),
         )

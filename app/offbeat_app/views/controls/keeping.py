@@ -6,7 +6,7 @@ from typing import Any
 
 from offbeat.errors import InputError
 from offbeat_app.analysis.rereading import marks_in
-from offbeat_app.analysis.saved import Analysis
+from offbeat_app.analysis.saved import Analysis, fingerprint
 from offbeat_app.data.marks import Mark
 from offbeat_app.data.origins import carried
 from offbeat_app.state.analyses import address
@@ -18,14 +18,15 @@ from offbeat_app.views.widgets.keeper import Keeper
 class Keeping:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
-        self.body = self._keeper = Keeper(self._heard)
+        self.body = self._keeper = Keeper(self._heard, workspace.complain)
         self._greeted = False
-        self._sent: dict[str, Any] = {}
         workspace.inputs.param.watch(self._keep, ["subject", "settings", "listed"])
         for job in (workspace.loading, workspace.errand):
             job.param.watch(self._keep, "busy")
         workspace.triage.param.watch(self._keep, ["marks", "as_labels"])
-        workspace.bundling.param.watch(lambda event: self._keeper.tell(files=event.new), "result")
+        workspace.bundling.param.watch(
+            lambda event: self._keeper.keep_files(*event.new) if event.new else None, "result"
+        )
 
     def _heard(self, message: dict[str, Any]) -> None:
         workspace = self._workspace
@@ -38,7 +39,7 @@ class Keeping:
             self._greeted = True
             if analysis is not None and message["files"]:
                 workspace.resuming = analysis
-                self._keeper.tell(resend=True)
+                self._keeper.tell(resend="analysis.offbeat")
             elif analysis is not None and analysis != replace(workspace.snapshot(), content=None):
                 workspace.open_analysis(analysis)
             self._keep()
@@ -50,7 +51,10 @@ class Keeping:
     def _recalled(self, subject: Subject, marks: tuple[Mark, ...]) -> None:
         triage, now = self._workspace.triage, self._workspace.subject
         if now.fingerprint == subject.fingerprint:
-            triage.marks = triage.marks or carried(marks, subject.table.origins, now.table.origins)
+            with self._workspace.history.step(new=False):
+                triage.marks = triage.marks or carried(
+                    marks, subject.table.origins, now.table.origins
+                )
 
     def _keep(self, *_: object) -> None:
         workspace = self._workspace
@@ -58,26 +62,30 @@ class Keeping:
         if opening or not self._greeted:
             return
         now, recipe = workspace.snapshot(), workspace.subject.recipe
-        if self._changed("state", state := now.to_json()):
-            self._keeper.tell(state=state, query=address(now))
+        if self._keeper.is_news("state", state := now.to_json()):
+            self._keeper.tell(state=state, query=address(now, workspace.settings.parameters))
 
-        opened = self._changed("data", now.fingerprint)
+        opened = self._keeper.is_news("data", now.fingerprint)
         if opened and not now.marks:
             self._keeper.tell(recall=now.fingerprint)
-        if self._changed("marks", now.marks) and (now.marks or not opened):
+        if self._keeper.is_news("marks", now.marks) and (now.marks or not opened):
             kept = Analysis(fingerprint=now.fingerprint, marks=now.marks, resolved=now.resolved)
             self._keeper.tell(marks=kept.to_json(), of=now.fingerprint)
 
         normal = recipe.normal if now.normal_file else None
         uploads = now.fingerprint if now.content else None, normal, workspace.settings.model
-        if self._changed("files", uploads):
+        if self._keeper.is_news("files", uploads):
             if any(uploads):
-                workspace.bundling.submit(uploads, now.to_bytes)
+                workspace.bundling.submit(uploads, partial(_bundle, now))
             else:
                 workspace.bundling.clear()
                 self._keeper.tell(files=None)
 
-    def _changed(self, what: str, value: object) -> bool:
-        changed = what not in self._sent or self._sent[what] != value
-        self._sent[what] = value
-        return changed
+
+def _bundle(analysis: Analysis) -> tuple[bytes, object]:
+    """The uploads, and what tells them from others."""
+    parts = (analysis.normal_file and analysis.normal_file[1], analysis.model)
+    return analysis.to_bytes(), [
+        analysis.fingerprint,
+        *(each and fingerprint(each) for each in parts),
+    ]

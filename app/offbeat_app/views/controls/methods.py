@@ -1,13 +1,45 @@
 """The methods' switches, and how each is getting on."""
 
+from functools import partial
+
+from markupsafe import Markup
+
 from offbeat.catalogue import DETECTORS
 from offbeat_app.state.jobs import Job
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
+from offbeat_app.views.widgets.part import Part
 from offbeat_app.views.widgets.switchboard import Switchboard
 
 # Earlier than this, an estimate of the time left would mostly be noise.
 _ESTIMATE_FROM = 0.002
+
+
+class SlowWork(Part):
+    """A line for each method that takes long or waits to be asked, wherever the user looks."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        workspace.methods.param.watch(self._draw, "outdated")
+        for job in workspace.detections.values():
+            job.param.watch(self._draw, ["progress", "busy"])
+
+    def _draw(self, *_: object) -> None:
+        methods, lines = self._workspace.methods, []
+        for method, job in methods.jobs.items():
+            title = DETECTORS[method].title
+            if job.progress is not None and job.task_seconds >= 1:
+                state, verb, action = _state(job), "Stop", methods.stop
+            elif method in methods.outdated and not job.busy:
+                state, verb, action = "outdated" if job.result else "stopped", "Run", methods.rerun
+            else:
+                continue
+            button = self.button(
+                verb, f"{verb} it.", partial(action, method), name=f"{verb} {title}"
+            )
+            lines.append(Markup("<p><span>{}: {}</span>{}</p>").format(title, state, button))
+        self.show(*lines)
 
 
 class MethodList:

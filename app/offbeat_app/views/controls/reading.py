@@ -4,6 +4,7 @@ import panel as pn
 from markupsafe import Markup
 
 from offbeat_app.data.table import Table
+from offbeat_app.data.wording import shortened
 from offbeat_app.reading.options import Reading
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
@@ -23,7 +24,7 @@ class ReadingDialog:
         self._workspace = workspace
         self._fields = fields.form(Reading, self._set, "sheet", "_column")
         self._facts = Text(sizing_mode="stretch_width")
-        self._preview = Grid(sizing_mode="stretch_width", height=230)
+        self._preview = Grid(label="The first rows", sizing_mode="stretch_width", height=230)
         for control in self._fields.values():
             control.param.update(sizing_mode="fixed", width=194)
         form = pn.FlexBox(
@@ -63,6 +64,8 @@ def _preview(table: Table) -> list[GridColumn]:
     columns = []
     for index, name in enumerate(table.header[:_PREVIEW_COLUMNS]):
         cells = [row[index] for row in table.preview]
-        width = min(220, 24 + 7 * max(map(len, [name, *cells])))
-        columns.append(GridColumn(name, name, range(len(cells)), cells.__getitem__, width, "text"))
+        title = shortened(name, 24)
+        columns.append(
+            GridColumn(title, name, range(len(cells)), cells.__getitem__, "text", spare=index)
+        )
     return columns

@@ -6,9 +6,7 @@ from functools import partial
 from pathlib import PurePath
 from typing import Any
 
-import panel as pn
 from markupsafe import Markup
-from panel.viewable import Viewable
 
 from offbeat.catalogue import DETECTORS
 from offbeat.errors import InputError
@@ -19,24 +17,18 @@ from offbeat_app.export.pictures.svg import graph_svg, timeline_svg
 from offbeat_app.export.report import report_html
 from offbeat_app.state.analyses import with_data
 from offbeat_app.state.workspace import Workspace
-from offbeat_app.views import theme
-from offbeat_app.views.widgets.basics import Text, button, column, row
+from offbeat_app.views.widgets.basics import Text, button, column
+from offbeat_app.views.widgets.exporting import code_box, copier, titled_row
 from offbeat_app.views.widgets.shell import Shell
 
 Make = Callable[[], bytes | str]
-
-_COPY = """
-const text = source.value;
-if (navigator.clipboard) navigator.clipboard.writeText(text).catch(() => prompt("Copy this", text));
-else prompt("Copy this", text);
-"""
 
 
 class SharingDialog:
     def __init__(self, workspace: Workspace, shell: Shell) -> None:
         self._workspace, self._shell = workspace, shell
         self._status = Text(sizing_mode="stretch_width")
-        self._code = {"command": _code_box("Command", 58), "Python": _code_box("Python", 170)}
+        self._code = {"command": code_box("Command", 58), "Python": code_box("Python", 170)}
         groups = {
             "Analysis": [
                 ("Save with the data", ".offbeat", "One file that reopens everything."),
@@ -60,12 +52,12 @@ class SharingDialog:
             ],
         }
         lines = [
-            _line(
+            titled_row(
                 title, *(button(n, hint, partial(self._export, n, end)) for n, end, hint in items)
             )
             for title, items in groups.items()
         ]
-        copies = [column(box, _copier(name, box)) for name, box in self._code.items()]
+        copies = [column(box, copier(name, box)) for name, box in self._code.items()]
         self.body = column(*lines, self._status, *copies)
         shell.panes.param.watch(self._follow, "shown")
         workspace.errand.param.watch(self._follow, ["busy", "error"])
@@ -75,8 +67,14 @@ class SharingDialog:
         workspace = self._workspace
         if "sharing" not in self._shell.panes.shown:
             return
-        used = workspace.settings.parameters_of(workspace.listed)
-        analysis = replace(workspace.snapshot(), parameters=used)
+        used, dataset = (
+            workspace.settings.parameters_of(workspace.listed),
+            workspace.subject.dataset,
+        )
+        top = max(workspace.settings.top, len(workspace.anomalies()))
+        analysis = replace(
+            workspace.snapshot(), parameters=used, top=top, channels=tuple(dataset.channels)
+        )
         self._code["command"].value = as_command(analysis, workspace.listed)
         self._code["Python"].value = as_python(analysis, workspace.listed)
         status = "Preparing the file…" if workspace.errand.busy else workspace.errand.error
@@ -117,7 +115,9 @@ class SharingDialog:
         return {
             "Save with the data": lambda: with_data(analysis, subject.recipe).to_bytes(),
             "Save without the data": replace(analysis, content=None).to_bytes,
-            "Report": lambda: report_html(dataset, with_listed(), listed, marks),
+            "Report": lambda: report_html(
+                dataset, with_listed(), listed, marks, 0, subject.unchecked
+            ),
             "Series PNG": series,
             "Series SVG": series,
             "Graph PNG": graph,
@@ -132,20 +132,3 @@ class SharingDialog:
             "Marks": lambda: exports.marks_csv(dataset, marks),
             "Labelled data": lambda: exports.labelled_csv(dataset, marks),
         }
-
-
-def _line(title: str, *buttons: Viewable) -> Viewable:
-    heading = Text(width=66, align="center")
-    heading.show(Markup("<b>{}</b>").format(title))
-    return row(heading, *buttons)
-
-
-def _code_box(label: str, height: int) -> pn.widgets.TextAreaInput:
-    options = theme.widget(sizing_mode="stretch_width", height=height + 20, css_classes=["code"])
-    return pn.widgets.TextAreaInput(label=label, max_length=10**6, resizable=False, **options)
-
-
-def _copier(name: str, box: pn.widgets.TextAreaInput) -> Viewable:
-    copy = button(f"Copy as {name}", "It gives the anomalies that the page lists.", lambda: None)
-    copy.js_on_click(args={"source": box}, code=_COPY)
-    return copy

@@ -5,17 +5,17 @@ from functools import partial
 from typing import Any
 
 import param
+from markupsafe import Markup
 from panel.viewable import Viewable
 
 from offbeat.catalogue import DETECTORS
 from offbeat_app.analysis.parameters import page_parameters
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views.widgets import fields
-from offbeat_app.views.widgets.basics import column
-from offbeat_app.views.widgets.fields import Choice
+from offbeat_app.views.widgets.basics import Text, column
 from offbeat_app.views.widgets.slider import Slider
 
-_ALWAYS_SHOWN = ("window", "paa", "alphabet", "density_threshold")
+_ALWAYS_SHOWN = ("window", "paa", "alphabet")
 _SECTIONS = {"density": "Grammar", "rra": "Grammar", "series2graph": "Graph"}
 # A slider for a length ends here; a longer one can be typed.
 _LONGEST_TRAVEL = 5000
@@ -26,25 +26,26 @@ class Controls:
         self._workspace = workspace
         self._parameters = page_parameters()
         self._controls: dict[str, Viewable] = {}
-        self._top = Slider(
+        self.top = Slider(
             self._set_top,
             label="Anomalies",
             hint="How many anomalies each method lists.",
             travel=[1, 30],
             limits=[1, 500],
         )
-        self._compare = Choice(self._parameters["compare"], lambda c: workspace.set(compare=c))
-        shown = [self._control(name) for name in _ALWAYS_SHOWN]
-        self.main = column(self._compare.body, *shown[:3], self._top, *shown[3:])
+        self.main = column(*map(self._control, _ALWAYS_SHOWN))
         workspace.inputs.param.watch(self._follow, ["subject", "settings"])
         for job in workspace.detections.values():
             job.param.watch(self._follow, "result")
         self._follow()
 
-    def section(self, title: str) -> Viewable:
-        made = column(*map(self._control, sections()[title]))
+    def more(self) -> Viewable:
+        parts: list[Viewable] = []
+        for title, names in _sections().items():
+            parts += [heading := Text(), *map(self._control, names)]
+            heading.show(Markup("<h3>{}</h3>").format(title))
         self._follow()
-        return made
+        return column(*parts)
 
     def _control(self, name: str) -> Viewable:
         control = fields.field(self._parameters[name], partial(self._set, name))
@@ -59,18 +60,17 @@ class Controls:
             self._workspace.set(**{name: value})
 
     def _set_top(self, top: int) -> None:
-        with self._workspace.history.step(new=not self._top.continues):
+        with self._workspace.history.step(new=not self.top.continues):
             self._workspace.settings = replace(self._workspace.settings, top=top)
 
     def _follow(self, *_: object) -> None:
         workspace = self._workspace
-        self._top.value = workspace.settings.top
-        self._compare.show(workspace.settings.value("compare"))
-        used: dict[str, Any] = {}
+        self.top.value = workspace.settings.top
+        used: dict[str, Any] = dict(workspace.settings.automatic)
         for job in workspace.detections.values():
             used = (job.result.parameters if job.result else {}) | used
         for name, control in self._controls.items():
-            value = workspace.settings.value(name)
+            value = workspace.settings.parameters.get(name, self._parameters[name].default)
             if name == "normalize":
                 value = workspace.settings.parameters_of("discords").get(name, True)
             fields.show(control, self._parameters[name], value, used.get(name))
@@ -89,7 +89,7 @@ def _is_length(parameter: param.Parameter) -> bool:
     return isinstance(parameter, param.Integer) and parameter.allow_None
 
 
-def sections() -> dict[str, list[str]]:
+def _sections() -> dict[str, list[str]]:
     """The other parameters, under the name of the first method that has them."""
     found: dict[str, list[str]] = {}
     placed = {*_ALWAYS_SHOWN, "use_graph"}  # which has no effect

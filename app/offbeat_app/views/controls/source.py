@@ -1,39 +1,56 @@
-"""Choosing the data: a sample, a file, and its column."""
+"""Choosing the data: a sample, a file, its column, and whether shapes or values are compared."""
 
-import panel as pn
+from markupsafe import Markup
 
+from offbeat_app.analysis.parameters import page_parameters
 from offbeat_app.reading.samples import catalogue
 from offbeat_app.state.workspace import Workspace
-from offbeat_app.views import theme
-from offbeat_app.views.widgets.basics import follow, on_user_change, row
-from offbeat_app.views.widgets.sample_menu import SampleMenu
+from offbeat_app.views.widgets.notices import SampleMenu
+from offbeat_app.views.widgets.part import Part
 from offbeat_app.views.widgets.uploader import Uploader
+
+_ROW = Markup('<div class="ob-choice"><span>{}{}</span>{}</div>')
+_AUTOMATIC = Markup(' <small title="Chosen so that the views show the verdict.">auto</small>')
 
 
 class Source:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
-        self._menu = SampleMenu(catalogue(), workspace.open_sample)
-        uploader = Uploader(
+        self.samples = SampleMenu(catalogue(), workspace.open_sample)
+        self.uploader = Uploader(
             workspace.open_upload,
             workspace.complain,
             hint="Open a file of your own. You can also drop it anywhere on the page.",
             catches_drops=True,
             css_classes=["dark"],
         )
-        self.chooser = row(self._menu.select, uploader)
-        self.story = self._menu.story
-        self.column = pn.widgets.Select(
-            label="Column",
-            description="The column to look for anomalies in.",
-            **theme.widget(sizing_mode="stretch_width"),
-        )
-        on_user_change(self.column, lambda name: workspace.revise(column=name))
-        workspace.inputs.param.watch(self._follow, "subject")
+        self.choices = Part()
+        workspace.inputs.param.watch(self._follow, ["subject", "settings"])
         workspace.loading.param.watch(self._follow, "error")
+        workspace.framing.param.watch(self._follow, "chose_column")
         self._follow()
 
     def _follow(self, *_: object) -> None:
-        subject = self._workspace.subject
-        self._menu.show(subject.table.name, subject.recipe.sample)
-        follow(self.column, options=list(subject.table.columns), value=subject.dataset.column)
+        workspace, subject, part = self._workspace, self._workspace.subject, self.choices
+        self.samples.show(subject.table.name, subject.recipe.sample)
+        column = part.menu(
+            "Column",
+            "The column that the rules, discords and graph are of.",
+            {name: name for name in subject.table.columns},
+            subject.dataset.column,
+            lambda name: workspace.revise(column=name),
+        )
+        declared, settings = page_parameters()["compare"], workspace.settings
+        ways = {way: way for way in declared.objects}
+        compare = part.switch(
+            "Compare",
+            declared.doc,
+            ways,
+            settings.value("compare"),
+            lambda way: workspace.set(compare=way),
+        )
+        chosen = "compare" in settings.automatic and "compare" not in settings.parameters
+        part.show(
+            _ROW.format("Column", _AUTOMATIC * workspace.framing.chose_column, column),
+            _ROW.format("Compare", _AUTOMATIC * chosen, compare),
+        )

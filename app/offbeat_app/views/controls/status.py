@@ -1,75 +1,77 @@
-"""The explorer's alert and warnings, with the remedies that go with them."""
+"""The explorer's alert and notices, with the remedies that go with them."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
-from offbeat.catalogue import DETECTORS
-from offbeat.numerics.jit import is_compiling
+from markupsafe import Markup
+
+from offbeat_app.export.verdict import notices
 from offbeat_app.prepare.filters import gap_to_fill
 from offbeat_app.state.workspace import Workspace
-from offbeat_app.views.mailbox import later
-from offbeat_app.views.widgets.basics import button, column
-from offbeat_app.views.widgets.notices import Alert, Warnings
-
-_CHECK_MS = 400
-_COMPILING = "Compiling the methods. This takes some seconds, on first use only."
+from offbeat_app.views.widgets.notices import Alert, Notices
+from offbeat_app.views.widgets.part import Part
 
 
 class Status:
     def __init__(self, workspace: Workspace, show_reading: Callable[[], None]) -> None:
-        self._workspace = workspace
-        self._warnings = Warnings()
-        self._options = button("Reading options", "Say how the file is written.", show_reading)
-        self._interpolate = button(
-            "Interpolate short gaps",
-            "Fill as many gaps with a straight line as the window needs.",
-            self._fill_gaps,
-            visible=False,
-        )
-        self.warnings = column(self._warnings, self._interpolate)
-        self.alert = Alert(workspace, self._options).body
-
-        self._compiling = self._watching = False
-        for job in workspace.detections.values():
-            job.param.watch(self._watch_compiler, "busy")
-        self._watch_compiler()
-        workspace.inputs.param.watch(self._draw, "subject")
-        workspace.param.watch(self._draw, "problem")
+        self._workspace, self._show_reading = workspace, show_reading
+        self.notices, self.alert = Notices(), Alert(workspace, self._reading_options)
+        workspace.inputs.param.watch(self._draw, ["subject", "settings"])
         workspace.loading.param.watch(self._draw, "busy")
+        workspace.framing.param.watch(self._draw, "chose_column")
         for job in workspace.detections.values():
             job.param.watch(self._draw, "result")
         self._draw()
 
-    def _watch_compiler(self, *_: object) -> None:
-        if not self._watching:
-            self._watching = True
-            later(_CHECK_MS, self._check_compiler)
+    def _reading_options(self, alert: Part) -> Markup | None:
+        if self._workspace.recipe.reads_like(self._workspace.subject.recipe):
+            return None
+        return alert.button("Reading options", "Say how the file is written.", self._show_reading)
 
-    def _check_compiler(self) -> None:
-        busy = any(job.busy for job in self._workspace.detections.values())
-        was, self._compiling = self._compiling, busy and (self._compiling or is_compiling())
-        self._watching = False
-        if busy:
-            self._watch_compiler()
-        if was != self._compiling:
-            self._draw()
+    def _draw(self, *_: object) -> None:
+        workspace, subject = self._workspace, self._workspace.subject
+        listed: dict[str, Markup | None] = {}
+        if not workspace.recipe.reads_like(subject.recipe) and workspace.loading.busy:
+            listed[f"Reading {workspace.recipe.name}…"] = None
+        if framed := self._framed():
+            plain = self.notices.button("Use the defaults", "Drop these choices.", self._unframe)
+            listed[framed] = plain if workspace.settings.automatic else None
+        for text in notices(subject.dataset, workspace.results()):
+            remedy = self._remedy(text)
+            listed[text] = None if remedy in listed.values() else remedy
+        self.notices.list(listed)
+
+    def _framed(self) -> str:
+        workspace, automatic = self._workspace, self._workspace.settings.automatic
+        chosen = [f"column {workspace.subject.dataset.column}"] * workspace.framing.chose_column
+        chosen += ["values"] * (automatic.get("compare") == "values")
+        if "window" in automatic and workspace.settings.parameters.get("window") is None:
+            chosen.append(f"a window of {automatic['window']:,}")
+        return f"Chose {' and '.join(chosen)}, so that the views show Auto's finding." * bool(
+            chosen
+        )
+
+    def _unframe(self) -> None:
+        self._workspace.settings = replace(self._workspace.settings, automatic={})
+
+    def _remedy(self, text: str) -> Markup | None:
+        workspace, subject, button = self._workspace, self._workspace.subject, self.notices.button
+        if text in subject.table.warnings:
+            return button(
+                "Check the reading", "See each guess, and overrule it.", self._show_reading
+            )
+        about_gaps = "missing, in" in text or "Interpolate" in text
+        starts, ends = subject.gaps
+        if about_gaps and ((starts > 0) & (ends < len(subject))).any():
+            hint = "Fill as many gaps with a straight line as the window needs."
+            return button("Interpolate short gaps", hint, self._fill_gaps)
+        if "No period" in text and workspace.settings.value("compare") == "shape":
+            return button(
+                "Compare values", "That needs no cycle.", lambda: workspace.set(compare="values")
+            )
+        return None
 
     def _fill_gaps(self) -> None:
         workspace = self._workspace
         longest = gap_to_fill(workspace.subject.dataset.values, workspace.methods.window)
         workspace.revise(preparation=workspace.open_recipe.preparation | {"interpolate": longest})
-
-    def _draw(self, *_: object) -> None:
-        workspace, subject = self._workspace, self._workspace.subject
-        said: dict[str, list[str]] = {}
-        for method, found in workspace.results().items():
-            for warning in found.warnings:
-                said.setdefault(warning, []).append(DETECTORS[method].title)
-        named = (text if len(by) > 1 else f"{by[0]}: {text}" for text, by in said.items())
-        warnings = [*named, *subject.dataset.warnings]
-        reading = not workspace.recipe.reads_like(subject.recipe)
-        if reading and workspace.loading.busy:
-            warnings.insert(0, f"Reading {workspace.recipe.name}…")
-        self._warnings.list([_COMPILING] * self._compiling + warnings)
-        self._options.visible = reading
-        filled = subject.recipe.preparation.get("interpolate")
-        self._interpolate.visible = len(subject.gaps[0]) > 0 and not filled

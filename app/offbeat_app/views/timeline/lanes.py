@@ -1,6 +1,7 @@
-"""One thin lane of scores for each method, over the x axis."""
+"""The rule density curve, and a thin lane of scores for each other method, over the x axis."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from bokeh.models import (
@@ -13,6 +14,7 @@ from bokeh.models import (
 
 from offbeat.arrays import Floats
 from offbeat.catalogue import DETECTORS
+from offbeat_app.data.axis import Axis
 from offbeat_app.export.pictures.cells import Cells
 from offbeat_app.views import theme
 from offbeat_app.views.timeline.strip import name_bands, strip
@@ -24,7 +26,9 @@ _LANES = {
     "stability": ("Stability", theme.STABILITY),
 }
 _AXIS_HEIGHT = 24
-_LANES_HEIGHT = 84
+_LANE_HEIGHT = 15
+# The density curve is this many lanes high, and shows up to this much of its usual value.
+_DENSITY_LANES, _DENSEST = 2, 1.8
 
 
 class Lanes:
@@ -45,38 +49,68 @@ class Lanes:
                 "y",
                 source=ColumnDataSource(_empty(), name=f"lane-{method}"),
                 color=colour,
-                alpha=0.85,
+                alpha=0.18 if method == "density" else 0.85,
             )
             for method, (_, colour) in _LANES.items()
         }
-        self._floors: dict[str, int] = {}
+        curve = self._areas["density"].data_source
+        plot.line(
+            "x",
+            "y",
+            source=curve,
+            color=theme.METHODS["density"],
+            line_width=1.2,
+            line_join="bevel",
+        )
+        self._threshold = ColumnDataSource({"y": []}, name="threshold")
+        plot.hspan("y", source=self._threshold, line_color=theme.ANOMALY, line_dash="dashed")
+        self._floors: dict[str, float] = {}
         self._scales: dict[str, tuple[Floats, float, float]] = {}
 
-    def arrange(self, methods: Sequence[str], timed: bool) -> None:
+    def arrange(self, methods: Sequence[str], axis: Axis) -> None:
         """Give these methods a lane each, from the top down."""
-        self._rows.visible, self._times.visible = not timed, timed
-        self._floors = {method: floor for floor, method in enumerate(reversed(methods))}
+        self._rows.visible, self._times.visible = not axis.timed, axis.timed
+        self._rows.formatter.format = "0,0.[000000]" if axis.elapsed else "0,0"
+        self._rows.ticker.min_interval = 0 if axis.elapsed else 1
+        heights = [_DENSITY_LANES if method == "density" else 1 for method in methods]
+        floors = name_bands(self.figure, [_LANES[method][0] for method in methods], heights)
+        self._floors = dict(zip(methods, floors, strict=True))
         for lane in self._areas.keys() - self._floors.keys():
             self._erase(lane)
-        name_bands(self.figure, [_LANES[method][0] for method in methods])
-        self.figure.height = _AXIS_HEIGHT + max(_LANES_HEIGHT, 13 * len(methods))
+        self.figure.height = _AXIS_HEIGHT + _LANE_HEIGHT * max(1, sum(heights))
+
+    def draw_threshold(self, threshold: float | None) -> None:
+        shown = threshold is not None and "density" in self._floors
+        heights = [self._floors["density"] + 0.1 + _rise(threshold or 0)] if shown else []
+        if heights != self._threshold.data["y"]:
+            self._threshold.data = {"y": heights}
 
     def draw(self, lane: str, cells: Cells, scores: Floats | None) -> None:
         if scores is None or lane not in self._floors:
             self._erase(lane)
             return
         if lane not in self._scales or self._scales[lane][0] is not scores:
-            self._scales[lane] = scores, *((0.0, 1.0) if lane == "stability" else _scale(scores))
+            self._scales[lane] = (
+                scores,
+                *((0.0, 1.0) if lane in ("stability", "density") else _scale(scores)),
+            )
         _, low, span = self._scales[lane]
-        heights = np.nan_to_num((cells.highest(scores) - low) / span).clip(0, 1)
+        if lane == "density":  # whose score is how far the curve dips under 1
+            heights = 0.1 + _rise(np.nan_to_num(1 - cells.highest(scores)))
+        else:
+            heights = 0.04 + 0.86 * np.nan_to_num((cells.highest(scores) - low) / span).clip(0, 1)
         # The floor is data too: Bokeh fails when a glyph and its data's length change together.
         floor = np.full(len(heights), self._floors[lane], np.int8)
-        columns = {"x": cells.centres, "floor": floor, "y": floor + 0.04 + 0.86 * heights}
+        columns = {"x": cells.centres, "floor": floor, "y": floor + heights}
         self._areas[lane].data_source.data = columns
 
     def _erase(self, lane: str) -> None:
         if self._scales.pop(lane, None):
             self._areas[lane].data_source.data = _empty()
+
+
+def _rise(density: Any) -> Any:
+    return np.minimum(density / _DENSEST, 1) * (_DENSITY_LANES - 0.15)
 
 
 def _empty() -> dict[str, list[float]]:

@@ -21,13 +21,13 @@ class Overview:
             x_axis_location=None,
             y_axis_location=None,
             tools="",
-            height=36,
+            height=30,
             sizing_mode="stretch_width",
             **BORDERS,
             min_border_bottom=5,
-            background_fill_color="#f4f6f9",
         )
         theme.style(plot)
+        plot.background_fill_color = "#f4f6f9"
         self._outline = ColumnDataSource({"x": [], "low": [], "high": []})
         self._marks = ColumnDataSource({"left": [], "right": [], "colour": []}, name="overview")
         plot.varea("x", "low", "high", source=self._outline, color=theme.GAP)

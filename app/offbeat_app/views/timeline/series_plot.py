@@ -7,8 +7,6 @@ import numpy as np
 from bokeh.models import (
     BoxSelectTool,
     ColumnDataSource,
-    CustomJSHover,
-    HoverTool,
     LinearColorMapper,
     PlainText,
     Range1d,
@@ -25,13 +23,8 @@ from offbeat_app.views.timeline.strip import BORDERS
 
 # The relative density that gets the deepest shade.
 _DEEPEST = 1.6
-_BADGE = 0.93
-
-_PLACE = """
-if (format === "seconds") return `${Number(value.toPrecision(9))} s`;
-if (!format.startsWith("t")) return `row ${Math.round(value).toLocaleString("en")}`;
-return new Date(value).toISOString().replace("T", " ").replace(/(:00)?\\.000Z$|Z$/, "");
-"""
+_BADGE = 0.9
+_BADGE_PIXELS = 22
 
 
 class SeriesPlot:
@@ -73,7 +66,7 @@ class SeriesPlot:
             line_width=1.5,
             **marks,
         )
-        line = plot.line(source=self._line, color=theme.INK, line_join="bevel")
+        plot.line(source=self._line, color=theme.INK, line_join="bevel")
         plot.multi_line(source=self._odd, color="colour", line_width=1.6, line_join="bevel")
         text = {"text_font": {"value": theme.FONT}, "text_font_style": "bold", **marks}
         plot.text(
@@ -100,20 +93,15 @@ class SeriesPlot:
             **text,
         )
 
-        self._hover = HoverTool(
-            renderers=[line], mode="vline", formatters={"@x": CustomJSHover(code=_PLACE)}
-        )
         brush = BoxSelectTool(dimensions="width", renderers=[], continuous=False)
         brush.overlay.update(fill_color=theme.SELECTED, fill_alpha=0.25, line_color=None)
         wheel = WheelZoomTool(dimensions="width", maintain_focus=False, zoom_on_axis=False)
-        plot.add_tools(self._hover, brush, wheel)
+        plot.add_tools(brush, wheel)
         plot.toolbar.update(active_drag=brush, active_scroll=wheel)
 
     def draw_series(self, cells: Cells, values: Floats) -> None:
         x, y = cells.line(values)
         self._line.data = {"x": x, "y": y}
-        kind = "time" if cells.axis.timed else "seconds" if cells.axis.elapsed else "row"
-        self._hover.tooltips = f"@x{{{kind}}}: <b>@y</b>"
 
     def name_values(self, unit: str) -> None:
         self.figure.yaxis.axis_label = PlainText(unit) if unit else None
@@ -125,7 +113,7 @@ class SeriesPlot:
         if len(y):
             low, high = float(y.min()), float(y.max())
             span = high - low or abs(high) or 1.0
-            self.figure.y_range.update(start=low - 0.09 * span, end=high + 0.16 * span)
+            self.figure.y_range.update(start=low - 0.09 * span, end=high + 0.2 * span)
 
     def draw_shading(self, cells: Cells, density: Floats | None) -> None:
         if density is None:
@@ -147,11 +135,13 @@ class SeriesPlot:
                 for key in layer
             }
 
-    def draw_anomalies(self, cells: Cells, anomalies: Sequence[Anomaly], colour: str) -> None:
+    def draw_anomalies(
+        self, cells: Cells, anomalies: Sequence[Anomaly], colour: str, edges: tuple[float, float]
+    ) -> None:
         left, right = cells.axis.extent([a.start for a in anomalies], [a.end for a in anomalies])
         ranks = [str(rank + 1) for rank in range(len(anomalies))]
         self._badges.data = {
-            "x": (left + right) / 2,
+            "x": _apart((left + right) / 2, _BADGE_PIXELS * cells.width, *edges),
             "left": left,
             "right": right,
             "rank": ranks,
@@ -169,6 +159,12 @@ class SeriesPlot:
             "colour": [colour],
         }
 
+    def badge_at(self, x: float, y: float, reach: float) -> int | None:
+        bottom, top = self.figure.y_range.start, self.figure.y_range.end
+        distances = np.abs(np.asarray(self._badges.data["x"]) - x)
+        on_one = y > bottom + 0.8 * (top - bottom) and (distances <= reach).any()
+        return int(distances.argmin()) if on_one else None
+
     def draw_focus(self, cells: Cells, focus: Focus, matches: Ints) -> None:
         """Mark the selected stretches, and the matches that start at `matches`."""
         groups = np.zeros(len(focus.starts), np.int64) if focus.groups is None else focus.groups
@@ -185,6 +181,8 @@ class SeriesPlot:
             spans = cells.spans(start, start + focus.match_length)
             look = storeys[-1], storeys[0], theme.MATCH, "" if rank else "nearest match"
             marks += [(*span, *look) for span in zip(*spans, strict=True)]
+        if not (marks or self._marked.data["left"]):
+            return
         self._marked.data = {
             column: [mark[index] for mark in marks]
             for index, column in enumerate(self._marked.data)
@@ -193,14 +191,28 @@ class SeriesPlot:
 
 # The bottom, top, colour and opacity of each kind of band.
 _BANDS = {
+    "findings": (0.0, 1.0, theme.METHODS["auto"], 0.13),
+    "finding bars": (0.965, 1.0, theme.METHODS["auto"], 1.0),
     "rare": (0.0, 0.022, theme.METHODS["density"], 1.0),
     "gaps": (0.0, 1.0, theme.GAP, 0.3),
     "normal": (0.0, 1.0, theme.MATCH, 0.12),
     "confirmed": (0.025, 0.07, theme.VERDICTS["confirmed"], 1.0),
     "dismissed": (0.025, 0.07, theme.VERDICTS["dismissed"], 1.0),
-    "pinned": (0.84, 0.865, theme.PINNED, 1.0),
-    "labels": (0.985, 1.0, theme.LABEL, 1.0),
+    "pinned": (0.8, 0.825, theme.PINNED, 1.0),
+    "labels": (0.075, 0.1, theme.LABEL, 1.0),
 }
+
+
+def _apart(places: Floats, gap: float, low: float, high: float) -> Floats:
+    """Those in sight, moved just enough to lie a gap apart, and clear of the edges."""
+    order = np.argsort(places)
+    order = order[(places[order] >= low) & (places[order] <= high)]
+    room = gap * np.arange(len(order))
+    own = places[order] - room
+    even = (np.maximum.accumulate(own) + np.minimum.accumulate(own[::-1])[::-1]) / 2
+    moved = places.copy()
+    moved[order] = even.clip(low + gap / 2, max(low, high - gap * (len(order) - 0.5))) + room
+    return moved
 
 
 def _source(name: str, *columns: str) -> ColumnDataSource:

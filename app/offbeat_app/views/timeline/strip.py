@@ -8,7 +8,7 @@ from bokeh.plotting import figure
 
 from offbeat_app.views import theme
 
-BORDERS = {"min_border_left": 92, "min_border_right": 12, "min_border_top": 2}
+BORDERS = {"min_border_left": 100, "min_border_right": 12, "min_border_top": 2}
 
 
 def strip(x_range: Range1d, **options: Any) -> figure:
@@ -23,9 +23,13 @@ def strip(x_range: Range1d, **options: Any) -> figure:
     return plot
 
 
-def name_bands(plot: figure, names: Sequence[str]) -> None:
-    """Label one band of height 1 for each name, from the top down. Names are never read as TeX."""
-    labels = {floor + 0.4: PlainText(name) for floor, name in enumerate(reversed(names))}
+def name_bands(plot: figure, names: Sequence[str], heights: Sequence[float] = ()) -> list[float]:
+    """Label a band for each name from the top down, and give their floors. Names are never TeX."""
+    heights = heights or [1] * len(names)
+    floors = [sum(heights[place + 1 :]) for place in range(len(names))]
+    bands = zip(names, floors, heights, strict=True)
+    labels = {floor + 0.45 * height: PlainText(name) for name, floor, height in bands}
     plot.yaxis[0].ticker.ticks = list(labels)
     plot.yaxis[0].major_label_overrides = labels
-    plot.y_range.end = max(1, len(names))
+    plot.y_range.end = max(1, sum(heights))
+    return floors

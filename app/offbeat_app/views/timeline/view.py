@@ -22,19 +22,20 @@ from offbeat_app.views.timeline.beside import Beside
 from offbeat_app.views.timeline.lanes import Lanes
 from offbeat_app.views.timeline.overview import Overview
 from offbeat_app.views.timeline.series_plot import SeriesPlot
+from offbeat_app.views.timeline.tip import Tip
 from offbeat_app.views.timeline.viewport import DEFAULT_PIXELS, Viewport
 from offbeat_app.views.view import View
-from offbeat_app.views.widgets.basics import Text, button, on_user_change, row
+from offbeat_app.views.widgets.part import key
 
 _SHORTEST_SELECTION = 3
 
 _SHADES = Markup(
-    '<span class="key">rare<i class="shades" style="background:linear-gradient(90deg, {})"></i>'
-    "common</span>"
+    '<span class="ob-key">rare<i class="ob-shades" style="background:linear-gradient(90deg, {})">'
+    "</i>common</span>"
 )
-_KEY = Markup('<span class="key"><i style="background:{}"></i>{}</span>')
 _SHADINGS = {"One grammar": "density", "Ensemble": "ensemble"}
 _KEYS = {
+    "findings": (theme.METHODS["auto"], "finding"),
     "gaps": (theme.GAP, "missing"),
     "normal": ("#b5ddd2", "normal"),
     "pinned": (theme.PINNED, "pinned"),
@@ -47,7 +48,7 @@ class Timeline(View):
     name = slot = "timeline"
     title = "Series"
     hint = (
-        "The deeper the blue, the more grammar rules cover a point; pale stretches are rare. "
+        "The deeper the blue, the more grammar rules cover a point; faint stretches are rare. "
         "Drag to select a stretch, scroll to zoom, drag the lanes to pan, double-click to see all."
     )
 
@@ -58,18 +59,9 @@ class Timeline(View):
         self._beside, self._overview = Beside(viewport.range), Overview(viewport.range)
         figures = [part.figure for part in (self._plot, self._beside, self._lanes, self._overview)]
         self.body = pn.pane.Bokeh(column(figures, sizing_mode="stretch_both"), margin=0)
-        self._legend = Text(align="center")
-        self._shading = pn.widgets.RadioButtonGroup(
-            options=_SHADINGS, description="Whose density shades the series.", **theme.widget()
-        )
-        on_user_change(self._shading, self._draw_shading)
-        self.tools = row(
-            self._legend,
-            self._shading,
-            button("Zoom in", "Show the selection with its context.", self._zoom_in),
-            button("Show all", "Zoom out to the whole series.", partial(workspace.zoom_to, None)),
-            button("Deselect", "Select nothing (Esc).", self._deselect),
-        )
+        self.tip = Tip(workspace, self._plot.figure, self._lanes.figure)
+        self._shading = "density"
+        self._keys: list[Markup] = []
         self._extent: tuple[object, ...] = ()
         self._arranged: tuple[object, ...] = ()
 
@@ -130,6 +122,7 @@ class Timeline(View):
         first, last = subject.axis.points(self._viewport.edges).tolist()
         first = min(first, len(subject) - 1)
         self.workspace.visible = Stretch(first, max(last, first + 1))
+        self._offer()
 
     def _scores(self) -> dict[str, Floats | None]:
         """The lanes to show, with their scores if they have any yet."""
@@ -142,11 +135,12 @@ class Timeline(View):
         return lanes
 
     def _arrange(self, *_: object, redraw: bool = False) -> None:
-        lanes, timed = self._scores(), self.workspace.subject.axis.timed
-        if self._arranged != (*lanes, timed):
-            self._arranged, redraw = (*lanes, timed), True
-            self._shading.visible = "ensemble" in lanes
-            self._lanes.arrange(list(lanes), timed)
+        lanes, axis = self._scores(), self.workspace.subject.axis
+        if self._arranged != (*lanes, axis.timed, axis.elapsed):
+            self._arranged, redraw = (*lanes, axis.timed, axis.elapsed), True
+            self._lanes.arrange(list(lanes), axis)
+            self._draw_shading()
+            self._offer()
         for lane, scores in lanes.items() if redraw else ():
             self._lanes.draw(lane, self._cells, scores)
 
@@ -155,6 +149,8 @@ class Timeline(View):
         self._lanes.draw(lane, self._cells, self._scores().get(lane))
         if lane in _SHADINGS.values():
             self._draw_shading()
+        if lane == "auto":
+            self._draw_bands()
         if lane == self.workspace.listed:
             self._draw_anomalies()
 
@@ -162,39 +158,76 @@ class Timeline(View):
         subject, triage = self.workspace.subject, self.workspace.triage
         pinned = self.workspace.history.pinned
         bands = {
+            **dict.fromkeys(("findings", "finding bars"), _edges(self._findings())),
             "gaps": subject.gaps,
             "normal": _edges([subject.normal] if subject.normal else []),
             "labels": self._labels,
             "pinned": _edges(pinned.found.anomalies if pinned else []),
         }
         for verdict in ("confirmed", "dismissed"):
-            bands[verdict] = triage.stretches([m for m in triage.marks if m.verdict == verdict])
+            bands[verdict] = triage.stretches([m for m in triage.shown() if m.verdict == verdict])
         for name, band in bands.items():
             self._plot.draw_band(name, self._cells, *band)
-        self._legend.show(
-            _SHADES.format(", ".join(theme.DENSITY[::21])),
-            _KEY.format(theme.METHODS["density"], "below threshold"),
-            *(_KEY.format(*_KEYS[name]) for name, band in bands.items() if len(band[0])),
-        )
+        self._keys = [
+            key(*_KEYS[name]) for name, band in bands.items() if name in _KEYS and len(band[0])
+        ]
+        self._offer()
+
+    def _offer(self) -> None:
+        """The keys, and each button that has something to do."""
+        workspace, tools = self.workspace, self.tools
+        made = [_SHADES.format(", ".join(theme.DENSITY[::21])), *self._keys]
+        if "ensemble" in workspace.settings.methods:
+            hint = "Whose density shades the series."
+            made.append(tools.switch("Shading", hint, _SHADINGS, self._shading, self._shade_by))
+        if workspace.visible != Stretch(0, len(workspace.subject)):
+            made.append(
+                tools.button(
+                    "Show all", "Zoom out to the whole series.", partial(workspace.zoom_to, None)
+                )
+            )
+        if workspace.selection is not None:
+            made.append(
+                tools.button("Zoom in", "Show the selection with its context.", self._zoom_in)
+            )
+            made.append(tools.button("Deselect", "Select nothing (Esc).", self._deselect))
+        tools.show(*made)
+
+    def _shade_by(self, method: str) -> None:
+        self._shading = method
+        self._draw_shading()
+        self._offer()
+
+    def _findings(self) -> list[Anomaly]:
+        """Auto's clear ones, which come first in its list; or its best so far."""
+        job = self.workspace.detections["auto"]
+        if job.result is None:
+            return list(job.progress.provisional) if job.progress else []
+        return job.result.anomalies[: sum(each.clear for each in job.result.evidence.findings)]
 
     def _draw_shading(self, *_: object) -> None:
         found = self.workspace.detection("density")
-        shown = self.workspace.detection(self._shading.value) or found
+        shown = self.workspace.detection(self._shading) or found
         self._plot.draw_shading(self._cells, shown.evidence.relative if shown else None)
         self._plot.draw_band("rare", self._cells, *(found.evidence.rare if found else _edges([])))
+        self._lanes.draw_threshold(found.parameters["density_threshold"] if found else None)
 
     def _draw_provisional(self, event: param.parameterized.Event) -> None:
         if any(progress and progress.provisional for progress in (event.old, event.new)):
+            self._draw_bands()
             self._draw_anomalies()
 
     def _draw_anomalies(self, *_: object) -> None:
         colour = theme.GAP if self.workspace.provisional() else theme.METHODS[self.workspace.listed]
-        self._plot.draw_anomalies(self._cells, self.workspace.anomalies(), colour)
+        self._plot.draw_anomalies(
+            self._cells, self.workspace.anomalies(), colour, self._viewport.edges
+        )
         self._mark_overview()
 
     def _draw_focus(self, *_: object) -> None:
         focus = self.workspace.focus
         self._plot.draw_focus(self._cells, focus, self._matches())
+        self._offer()
         self._mark_overview()
 
     def _mark_overview(self) -> None:
@@ -217,12 +250,8 @@ class Timeline(View):
         note = f"{subject.dataset.column}, {counted(len(subject), 'point')}"
         note += subject.axis.clock and f", {subject.axis.clock}"
         # The series itself is always worth seeing, so an error goes beside it and not over it.
-        self.caption.status = {
-            "note": job.error or f"{note} · drag to select, scroll to zoom",
-            "notable": bool(job.error),
-            "state": "busy" if job.busy or self.workspace.loading.busy else "ready",
-            "message": "",
-        }
+        state = "busy" if job.busy or self.workspace.loading.busy else "ready"
+        self.caption.show(state, job.error or note, notable=bool(job.error))
 
     def _brushed(self, event: events.SelectionGeometry) -> None:
         edges = sorted([event.geometry["x0"], event.geometry["x1"]])
@@ -234,11 +263,18 @@ class Timeline(View):
         if event.x is None:
             return
         reach = 10 * self._cells.width  # a badge may be wider than its anomaly
-        for index, anomaly in enumerate(self.workspace.anomalies()):
-            left, right = self._cells.axis.extent(anomaly.start, anomaly.end)
-            if left - reach <= event.x <= right + reach:
-                self.workspace.select_anomaly(index)
-                return
+        if (badge := self._plot.badge_at(event.x, event.y, reach)) is not None:
+            self.workspace.select_anomaly(badge)
+            return
+        for listed, select in [
+            (self.workspace.anomalies(), self.workspace.select_anomaly),
+            (self._findings(), self.workspace.select_finding),
+        ]:
+            for index, anomaly in enumerate(listed):
+                left, right = self._cells.axis.extent(anomaly.start, anomaly.end)
+                if left - reach <= event.x <= right + reach:
+                    select(index)
+                    return
 
     def _zoom_in(self) -> None:
         focus = self.workspace.focus

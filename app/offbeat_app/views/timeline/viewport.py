@@ -4,6 +4,7 @@ import itertools
 import json
 from collections.abc import Callable
 
+import numpy as np
 from bokeh.models import CustomJS, Range1d
 
 from offbeat_app.data.axis import Axis
@@ -15,6 +16,7 @@ DEFAULT_PIXELS = 1100
 # Drawn beyond each side, as a share of the visible width, so that a pan has something to show.
 _MARGIN = 0.25
 _REDRAW_MS = 20
+_FEWEST_POINTS = 8
 
 # Sent one by one, a start, an end and new limits would be clamped against each other.
 _MOVE = """
@@ -36,15 +38,17 @@ class Viewport:
         self._moves = itertools.count()
         self._drawn: tuple[float, ...] = ()
         self._due = False
+        self._axis: Axis | None = None
 
     def move_to(self, axis: Axis, stretch: Stretch) -> None:
         left, right = map(float, axis.extent(stretch.start, stretch.end))
         self.edges = left, right
+        self._axis = axis
         wanted = {
             "start": left,
             "end": right,
             "bounds": (axis.left, axis.right),
-            "min_interval": min(8 * axis.step, right - left),
+            "min_interval": min(_FEWEST_POINTS * axis.step, axis.right - axis.left),
         }
         if self.range.document is None:
             self.range.update(**wanted)
@@ -63,7 +67,7 @@ class Viewport:
         )
 
     def resized(self, attr: str, old: int, pixels: int) -> None:
-        if pixels > 1.2 * self._pixels:
+        if pixels and not 0.85 < pixels / self._pixels < 1.2:
             self._pixels = pixels
             self._moved_soon()
 
@@ -79,5 +83,14 @@ class Viewport:
 
     def _moved(self) -> None:
         self._due = False
+        # Not every tool heeds the range's least interval.
+        if (axis := self._axis) and 0 <= np.diff(self.edges) < 0.99 * min(
+            _FEWEST_POINTS * axis.step, axis.right - axis.left
+        ):
+            last = min(
+                len(axis.x),
+                max(_FEWEST_POINTS, int(axis.points(np.mean(self.edges))) + _FEWEST_POINTS // 2),
+            )
+            self.move_to(axis, Stretch(max(0, last - _FEWEST_POINTS), last))
         if self._drawn != (*self.edges, self._pixels):
             self._on_move()

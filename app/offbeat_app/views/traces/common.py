@@ -13,12 +13,12 @@ from offbeat_app.views.view import Card
 _KINDS = [
     theme.ANOMALY,
     theme.MATCH,
-    theme.SELECTED,
+    "#946200",
     theme.LABEL,
     "#0072b2",
     "#6b5b00",
     "#7b3fb8",
-    "#56b4e9",
+    "#3d6f80",
 ]
 
 

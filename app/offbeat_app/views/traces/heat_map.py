@@ -8,8 +8,8 @@ from offbeat.arrays import Ints
 from offbeat.slade.results import TraceDetection
 from offbeat_app.state.traces import TraceDesk
 from offbeat_app.views import theme
-from offbeat_app.views.layers import Layers, Line, line_layer, paths
-from offbeat_app.views.pictures import evenly
+from offbeat_app.views.layers import Layers, line_layer, paths
+from offbeat_app.views.pictures import Line, evenly
 from offbeat_app.views.traces.common import TraceView, aligned
 
 _COLUMNS, _MOST_ROWS = 760, 150

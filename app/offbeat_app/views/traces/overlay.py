@@ -8,8 +8,8 @@ from offbeat.slade.results import TraceDetection
 from offbeat_app.data.wording import counted
 from offbeat_app.state.traces import TraceDesk
 from offbeat_app.views import theme
-from offbeat_app.views.layers import Layers, Line, line_layer, paths
-from offbeat_app.views.pictures import crowd, joined, padded, trace
+from offbeat_app.views.layers import Layers, line_layer, paths
+from offbeat_app.views.pictures import Line, crowd, joined, padded, trace
 from offbeat_app.views.traces.common import TraceView, aligned, kind_colour
 
 _MOST_HIGHLIGHTED = 150

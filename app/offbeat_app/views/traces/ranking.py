@@ -11,16 +11,17 @@ from offbeat_app.views.widgets.basics import Text
 from offbeat_app.views.widgets.grid import Grid, GridColumn
 
 _MOST_KINDS = 8
-_KIND = Markup('<div class="remark kind"><i style="background:{}"></i><b>{}</b> {}</div>')
+_KIND = Markup('<div class="remark kind"><i style="background:{}">{}</i><b>{}</b> {}</div>')
 
 
 class Ranking(TraceView):
     name = slot = "ranking"
     title = "Anomalous traces"
     hint = "The traces with a stretch that few others share. Click one to see it."
+    is_chart = False
 
     def __init__(self, desk: TraceDesk) -> None:
-        self.body = self._grid = Grid(self._pick, sort=("#", False))
+        self.body = self._grid = Grid(self._pick, label="Anomalous traces", sort=("#", False))
         self.footer = self._kinds = Text(sizing_mode="stretch_width")
         super().__init__(desk)
 
@@ -31,27 +32,28 @@ class Ranking(TraceView):
         places = [", ".join(f"{s.start:,}–{s.end:,}" for s in v.segments) for v in verdicts]
         starts = [v.segments[0].start for v in verdicts]
         columns = [
-            GridColumn("#", "The rank.", range(len(verdicts)), lambda i: str(i + 1), 36),
-            GridColumn("Trace", "Its name.", numbers, lambda i: names[numbers[i]], 100, "text"),
-            GridColumn(
-                "Score", "Higher is stranger.", scores, lambda i: f"{scores[i]:.1f}", 60, "bar"
-            ),
+            GridColumn("#", "The rank.", range(len(verdicts)), lambda i: str(i + 1)),
+            GridColumn("Trace", "Its name.", numbers, lambda i: names[numbers[i]], "text"),
+            GridColumn("Score", "Higher is stranger.", scores, lambda i: f"{scores[i]:.1f}", "bar"),
             GridColumn(
                 "Kind",
                 "Traces that differ in the same place and way share a colour.",
                 kinds,
                 lambda i: found.kinds[kinds[i]],
-                48,
                 "dots",
-                lambda i: [kind_colour(kinds[i])],
+                lambda i: [(kind_colour(kinds[i]), kind_letter(kinds[i]))],
             ),
-            GridColumn("Where", "The anomalous points.", starts, places.__getitem__, 120, "text"),
+            GridColumn(
+                "Where", "The anomalous points.", starts, places.__getitem__, "text", spare=1
+            ),
         ]
         chosen = [i for i, number in enumerate(numbers) if number == self.desk.selected]
         self._grid.show(columns, selected=chosen)
         self._kinds.show(
             *(
-                _KIND.format(kind_colour(kind), f"{count:,} ×", found.kinds[kind])
+                _KIND.format(
+                    kind_colour(kind), kind_letter(kind), f"{count:,} ×", found.kinds[kind]
+                )
                 for kind, count in Counter(kinds).most_common(_MOST_KINDS)
             )
         )
@@ -67,3 +69,7 @@ class Ranking(TraceView):
     def _pick(self, rows: list[int]) -> None:
         if self.desk.found is not None:
             self.desk.selected = self.desk.found.anomalous[rows[0]].trace
+
+
+def kind_letter(kind: int) -> str:
+    return chr(ord("A") + kind % 26)

@@ -6,33 +6,15 @@ from typing import Any
 
 import panel as pn
 import param
-from markupsafe import Markup
 from panel.viewable import Viewable
 
 from offbeat_app.views.theme import widget
-from offbeat_app.views.widgets.basics import Text, follow, on_user_change, row
+from offbeat_app.views.widgets.basics import follow, on_user_change
 from offbeat_app.views.widgets.slider import Slider
 
 # A menu shows None as blank, so this stands for it.
 _AUTO = ("auto",)
-
-
-class Choice:
-    """A selector with all its options in sight, beside its label."""
-
-    def __init__(self, parameter: param.Selector, on_change: Callable[[Any], None]) -> None:
-        self._buttons = pn.widgets.RadioButtonGroup(
-            options=list(parameter.objects),
-            description=parameter.doc,
-            **widget(sizing_mode="stretch_width"),
-        )
-        on_user_change(self._buttons, on_change)
-        label = Text(align="center", width=56)
-        label.show(Markup('<div class="label">{}</div>').format(parameter.label))
-        self.body = row(label, self._buttons)
-
-    def show(self, value: Any) -> None:
-        follow(self._buttons, value=value)
+_LONGEST_TRACK = 10**9
 
 
 def field(
@@ -46,7 +28,7 @@ def field(
             label=parameter.label,
             hint=parameter.doc,
             optional=parameter.allow_None,
-            travel=None if high is None else [low, high],
+            travel=None if high is None or high > _LONGEST_TRACK else [low, high],
             limits=list(parameter.bounds),
             step=1 if isinstance(parameter, param.Integer) else parameter.step or 0.01,
         )

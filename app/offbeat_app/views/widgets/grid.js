@@ -1,28 +1,78 @@
-const ROW = 24; // pixels, as in grid.css
 const AHEAD = 8; // rows kept ready above those in sight
+const PADDING = 10; // pixels around a cell's text, as in grid.css
+const LEAST = { text: 7, words: 9, heat: 8 }; // letters, for the kinds that can give way
+
+const pen = new OffscreenCanvas(0, 0).getContext("2d");
 
 function element(role, className, text = "") {
   return Object.assign(document.createElement("div"), { role, className, textContent: text });
 }
 
-function dot(colour) {
-  const made = document.createElement("i");
+function dot([colour, letter]) {
+  const made = Object.assign(document.createElement("i"), { textContent: letter, ariaHidden: true });
   made.style.background = colour;
   return made;
 }
+
+function widthOf(text, font) {
+  if (pen.wanted !== font) pen.font = pen.wanted = font;
+  return Math.ceil(pen.measureText(text).width) + 2;
+}
+
+// Words are left out whole; any other text loses its middle, since names often differ at the end.
+function shortened(text, width, font, kind) {
+  const whole = widthOf(text, font);
+  if (whole <= width) return text;
+  for (let kept = Math.floor((text.length * width) / whole); kept > 0; kept--) {
+    const cut = kind === "words" ? text.lastIndexOf(" ", kept) : -1;
+    const tail = kind === "words" ? 0 : kept >> 1;
+    const short = cut > 0 ? `${text.slice(0, cut)} …` : `${text.slice(0, kept - tail)}…${text.slice(text.length - tail)}`;
+    if (widthOf(short, font) <= width) return short;
+  }
+  return "…";
+}
+
+const shades = (digits) =>
+  [...digits].map((digit, at) => `var(--heat-${digit}) ${(100 * at) / digits.length}% ${(100 * (at + 1)) / digits.length}%`);
 
 export function render({ model, el }) {
   const grid = element("grid", "grid");
   const head = element("row", "head");
   const body = element("rowgroup", "body");
-  grid.tabIndex = 0;
+  Object.assign(grid, { tabIndex: 0, ariaLabel: model.label });
   grid.append(head, body);
   el.append(grid);
+  let room = 0, tall = 0, height = 24, em = 12.5, fonts = {}, widths = [], drawnHead = "";
 
-  function heading(column) {
+  // Every number is shown whole. Text gives way next, and then the columns that can be spared.
+  function fit(columns) {
+    const needs = columns.map(({ title, kind, cells, dots, sort }) => {
+      const heading = widthOf(title + (sort === "none" ? "" : "↑"), fonts.head);
+      const own = { heat: () => room, check: () => 1.3 * em, dots: () => Math.max(0, ...dots.map((each) => each.length)) * 1.2 * em }[kind];
+      const most = own ? own() : Math.max(0, ...cells.map((cell) => widthOf(cell, fonts[kind] ?? fonts.text)));
+      const least = kind in LEAST ? Math.min(most, LEAST[kind] * 0.62 * em) : most;
+      return [least, most].map((width) => Math.max(width, heading) + PADDING);
+    });
+    const total = (side) => needs.reduce((sum, need) => sum + need[side], 0);
+    const spared = columns.map((_, at) => at).filter((at) => columns[at].spare).sort((a, b) => columns[b].spare - columns[a].spare);
+    const wanted = () => needs.reduce((sum, [least, most], at) => sum + (columns[at].spare || columns[at].kind === "heat" ? least : Math.min(most, 20 * em)), 0);
+    for (const at of spared) if (wanted() > room) needs[at] = [0, 0];
+    let left = Math.max(0, room - total(0));
+    const fitted = needs.map(([least]) => least);
+    // The least demanding column is satisfied first.
+    const order = needs.map((_, at) => at).sort((a, b) => needs[a][1] - needs[a][0] - (needs[b][1] - needs[b][0]));
+    order.forEach((at, done) => {
+      const more = Math.min(needs[at][1] - needs[at][0], left / (order.length - done));
+      fitted[at] += more;
+      left -= more;
+    });
+    const shown = fitted.filter(Boolean).length;
+    return fitted.map((width) => width && Math.floor(width + left / shown));
+  }
+
+  function heading(column, at) {
     const cell = element("columnheader", column.kind, column.title);
-    cell.title = column.hint;
-    cell.ariaSort = column.sort;
+    Object.assign(cell, { title: column.hint, ariaSort: column.sort, hidden: !widths[at] });
     cell.onclick = () => model.send_msg({ sort: column.title });
     return cell;
   }
@@ -30,17 +80,29 @@ export function render({ model, el }) {
   function line(key, index) {
     const { columns, selected, first } = model.page;
     const row = element("row", "line");
-    row.style.top = `${(first + index) * ROW}px`;
+    row.style.top = `${(first + index) * height}px`;
     row.ariaSelected = selected.includes(key);
-    for (const column of columns) {
-      const cell = row.appendChild(element("gridcell", column.kind, column.cells[index]));
-      cell.title = cell.textContent;
-      if (column.dots) {
-        cell.ariaLabel = cell.title;
-        cell.replaceChildren(...column.dots[index].map(dot));
+    columns.forEach(({ kind, cells, dots, bars }, at) => {
+      const text = cells[index];
+      const cell = row.appendChild(element("gridcell", kind));
+      cell.hidden = !widths[at];
+      if (kind === "heat") {
+        cell.style.backgroundImage = `linear-gradient(90deg, ${shades(text || "x")})`;
+      } else if (kind === "check") {
+        const box = Object.assign(document.createElement("input"), { type: "checkbox", checked: bars[index], ariaLabel: text, tabIndex: -1 });
+        box.onpointerdown = (event) => event.stopPropagation();
+        box.onchange = () => model.send_msg({ tick: key });
+        cell.append(box);
+      } else if (dots) {
+        cell.ariaLabel = cell.title = text;
+        cell.append(...dots[index].map(dot));
+      } else {
+        const gives = kind in LEAST && widths[at];
+        cell.textContent = gives ? shortened(text, widths[at] - PADDING, fonts[kind], kind) : text;
+        if (gives) cell.title = text;
+        if (bars) cell.style.setProperty("--share", bars[index]);
       }
-      if (column.bars) cell.style.setProperty("--share", column.bars[index]);
-    }
+    });
     row.onpointerdown = (event) => {
       const how = event.shiftKey ? "range" : event.ctrlKey || event.metaKey ? "toggle" : "only";
       if (event.button === 0) model.send_msg({ pick: key, how });
@@ -48,35 +110,51 @@ export function render({ model, el }) {
     return row;
   }
 
-  function draw() {
-    const { columns, rows, total, reveal } = model.page;
-    const tracks = columns.map(({ width }) => `minmax(${width}px, ${width}fr)`);
-    grid.style.setProperty("--columns", tracks.join(" "));
-    grid.style.setProperty("--width", `${columns.reduce((sum, { width }) => sum + width, 0)}px`);
+  function draw(reveal = null) {
+    const { columns, rows, total } = model.page;
+    if (!room) return;
+    widths = fit(columns);
+    const heads = JSON.stringify([widths, columns.map(({ title, sort }) => title + sort)]);
+    if (heads !== drawnHead) {
+      grid.style.setProperty("--columns", widths.filter(Boolean).map((width) => `${width}px`).join(" "));
+      head.replaceChildren(...columns.map(heading));
+      drawnHead = heads;
+    }
     grid.ariaRowCount = total;
-    head.replaceChildren(...columns.map(heading));
+    grid.hidden = !columns.length;
     body.replaceChildren(...rows.map(line));
-    body.style.height = `${total * ROW}px`;
+    body.style.height = `${total * height}px`;
     if (reveal !== null) {
-      const lowest = (reveal + 2) * ROW - grid.clientHeight;
-      grid.scrollTop = Math.min(reveal * ROW, Math.max(grid.scrollTop, Math.ceil(lowest / ROW) * ROW));
+      const lowest = (reveal + 2) * height - tall;
+      grid.scrollTop = Math.min(reveal * height, Math.max(grid.scrollTop, Math.ceil(lowest / height) * height));
     }
   }
 
+  new ResizeObserver(([{ contentRect }]) => {
+    const style = getComputedStyle(grid);
+    em = parseFloat(style.fontSize);
+    height = Math.round(1.9 * em);
+    grid.style.setProperty("--row", `${height}px`);
+    const mono = style.getPropertyValue("--mono");
+    fonts = { text: `${em}px ${style.fontFamily}`, head: `600 ${0.92 * em}px ${style.fontFamily}`, words: `${0.92 * em}px ${mono}` };
+    [room, tall] = [Math.max(0, contentRect.width - 18), contentRect.height]; // less a margin and the scroll bar
+    draw();
+  }).observe(el.getRootNode().host ?? el);
+
   grid.onscroll = () => {
     const { first, rows, total } = model.page;
-    const top = Math.floor(grid.scrollTop / ROW);
-    const bottom = Math.min(total, top + Math.ceil(grid.clientHeight / ROW) + 2);
+    const top = Math.floor(grid.scrollTop / height);
+    const bottom = Math.min(total, top + Math.ceil(tall / height) + 2);
     if (Math.max(0, top - 2) < first || bottom > first + rows.length) {
       model.send_msg({ scroll: Math.max(0, top - AHEAD) });
     }
   };
   grid.onkeydown = (event) => {
     const move = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-    if (!move) return;
+    const tick = event.key === " " ? model.page.selected[0] : undefined;
+    if (!move && tick === undefined) return;
     event.preventDefault();
-    model.send_msg({ move });
+    model.send_msg(move ? { move } : { tick });
   };
-  model.on("page", draw);
-  draw();
+  model.on("page", () => draw(model.page.reveal));
 }

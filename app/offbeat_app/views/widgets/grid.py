@@ -12,7 +12,7 @@ from offbeat.arrays import Ints
 from offbeat_app.views.theme import asset
 from offbeat_app.views.widgets.control import Control
 
-_PAGE = 40
+_PAGE = 50
 
 
 @dataclass(frozen=True)
@@ -23,11 +23,14 @@ class GridColumn:
     """One a row: what the column is sorted by."""
     text: Callable[[int], str]
     """The cell of a row. Only the rows on screen are asked for."""
-    width: int = 60
     kind: str = "number"
-    """`number`, `text`, `words` (monospaced), `bar` (a number over its size) or `dots`."""
-    dots: Callable[[int], list[str]] | None = None
-    """The colours of the dots that stand for a row's text."""
+    """`number`; `bar`, a number over its size; `share`, the same from 0 to 1; `text` and the
+    monospaced `words`, which are shortened to fit; `dots`; `heat`, whose text is a digit for each
+    shade; or `check`, whose text is the box's name and whose values tell if it is ticked."""
+    dots: Callable[[int], list[tuple[str, str]]] | None = None
+    """The colours and letters that stand for a row's text."""
+    spare: int = 0
+    """Where room is short, columns are left out from the highest of these down to 1."""
 
 
 class Grid(Control):
@@ -37,6 +40,7 @@ class Grid(Control):
     browser keeps its place. Cells and titles are always set as text.
     """
 
+    label = param.String(doc="What a screen reader calls it.")
     page = param.Dict(default={"columns": [], "rows": [], "first": 0, "total": 0, "reveal": None})
 
     _esm = asset("grid.js")
@@ -46,12 +50,15 @@ class Grid(Control):
         self,
         on_pick: Callable[[list[int]], None] = lambda rows: None,
         *,
+        label: str,
         multiple: bool = False,
+        on_tick: Callable[[int], None] = lambda row: None,
         sort: tuple[str, bool] = ("", False),
         **params: Any,
     ) -> None:
         """`sort` is the title of the column to sort by at first, and whether to descend."""
-        super().__init__(**{"sizing_mode": "stretch_both", **params})
+        super().__init__(**{"sizing_mode": "stretch_both", "label": label, **params})
+        self._on_tick = on_tick
         self._on_pick, self._multiple = on_pick, multiple
         self._sort_title, self._descending = sort
         self._columns: Sequence[GridColumn] = ()
@@ -86,6 +93,8 @@ class Grid(Control):
                 self._selected = self._picked(row, how if self._multiple else "only")
                 self._send()
                 self._on_pick(self._selected)
+            case {"tick": int(row)} if row in self._order:
+                self._on_tick(row)
             case {"move": int(move)} if len(self._order):
                 here = np.flatnonzero(np.isin(self._order, self._selected[-1:]))
                 place = int(np.clip(here[0] + move, 0, len(self._order) - 1)) if len(here) else 0
@@ -122,12 +131,12 @@ class Grid(Control):
                 {
                     "title": column.title,
                     "hint": column.hint,
-                    "width": column.width,
+                    "spare": column.spare,
                     "kind": column.kind,
                     "sort": direction if column.title == self._sort_title else "none",
                     "cells": [column.text(row) for row in rows],
                     "dots": column.dots and [column.dots(row) for row in rows],
-                    "bars": _shares(column.values, rows) if column.kind == "bar" else None,
+                    "bars": _shares(column, rows),
                 }
                 for column in self._columns
             ],
@@ -139,6 +148,9 @@ class Grid(Control):
         }
 
 
-def _shares(values: ArrayLike, rows: list[int]) -> list[float]:
-    sizes = np.nan_to_num(np.asarray(values, np.float64)).clip(0)
-    return (sizes[rows] / (sizes.max(initial=0) or 1)).round(3).tolist()
+def _shares(column: GridColumn, rows: list[int]) -> list[float] | None:
+    if column.kind not in ("bar", "share", "check"):
+        return None
+    sizes = np.nan_to_num(np.asarray(column.values, np.float64)).clip(0)
+    whole = sizes.max(initial=0) if column.kind == "bar" else 1
+    return (sizes[rows] / (whole or 1)).round(3).tolist()

@@ -1,10 +1,10 @@
 // Keeps in the browser what a reload needs, since the server forgets a tab once it has gone.
-//   state, query    the analysis without its files, for this tab; the address that goes with it
-//   files           the uploaded files, as an analysis file, or null
+//   state, query    the page's state without its files, for this tab; the address that goes with it
+//   files, id       the uploads in one bundle, or null; what tells that bundle from others
 //   marks, of       the marks on the data with that fingerprint, for any later tab
 //   recall          asks for the marks on a fingerprint
-//   resend          asks for the files
-const MOST_BUNDLES = 4;
+//   resend          asks for the bundle, as an upload of this name
+const SPARE_BUNDLES = 4;
 
 const done = (request) =>
   new Promise((resolve, reject) => {
@@ -18,58 +18,84 @@ async function bundles() {
   return (await done(opening)).transaction("files", "readwrite").objectStore("files");
 }
 
-async function keepFiles(files) {
-  const earlier = Number(sessionStorage.getItem("offbeat-files"));
-  const key = Date.now() + Math.random();
-  sessionStorage.removeItem("offbeat-files");
-  if (!earlier && !files) return;
+// A duplicated tab shares its original's bundle, so no tab deletes one. Each holds a lock on its
+// own, and the oldest of those that nobody holds make room.
+let release = () => {};
+function hold(key) {
+  release();
+  if (key) navigator.locks?.request(`offbeat-${key}`, { mode: "shared" }, () => new Promise((end) => (release = end)));
+}
+
+async function makeRoom() {
+  const held = new Set((await navigator.locks?.query())?.held.map(({ name }) => name));
   const store = await bundles();
-  store.delete(earlier);
-  if (!files) return;
-  await done(store.put(new Blob([files]), key));
-  sessionStorage.setItem("offbeat-files", key);
-  for (const old of (await done(store.getAllKeys())).slice(0, -MOST_BUNDLES)) store.delete(old);
+  const keys = (await done(store.getAllKeys())).slice(0, 1 - SPARE_BUNDLES);
+  for (const key of keys) if (!held.has(`offbeat-${key}`)) store.delete(key);
 }
-
-async function keptFiles() {
-  const key = Number(sessionStorage.getItem("offbeat-files"));
-  return key ? done((await bundles()).get(key)) : undefined;
-}
-
-const keepState = (state) => sessionStorage.setItem("offbeat", JSON.stringify([location.search, state]));
 
 export function render({ model }) {
+  const [stateName, filesName, idName] = ["", "-files", "-files-id"].map((ending) => model.store + ending);
+  const keepState = (state) => sessionStorage.setItem(stateName, JSON.stringify([location.search, state]));
   let readdressing;
+
+  async function keptFiles() {
+    const key = Number(sessionStorage.getItem(filesName));
+    return key ? done((await bundles()).get(key)) : undefined;
+  }
+
+  async function keepFiles(files, id) {
+    if (files && sessionStorage.getItem(idName) === id && (await keptFiles())) return;
+    const key = files && Date.now() + Math.random();
+    sessionStorage.removeItem(filesName);
+    hold(key);
+    if (!files) return;
+    await makeRoom();
+    const store = await bundles();
+    store.put(new Blob([files]), key);
+    // A full store shows only when the transaction ends.
+    await new Promise((resolve, reject) => Object.assign(store.transaction, { oncomplete: resolve, onabort: reject }));
+    sessionStorage.setItem(filesName, key);
+    sessionStorage.setItem(idName, id);
+  }
 
   async function obey(message) {
     if (message.state) {
-      keepState(message.state);
       // Browsers limit how often the address may change, so a drag changes it once.
       clearTimeout(readdressing);
       readdressing = setTimeout(() => {
-        history.replaceState(null, "", `?${message.query}`);
-        keepState(message.state);
+        history.replaceState(null, "", message.query ? `?${message.query}` : location.pathname);
+        obeyed({ again: message.state });
       }, 250);
     }
-    if ("files" in message) await keepFiles(message.files);
+    if (message.state || message.again) keepState(message.state ?? message.again);
+    if ("files" in message) await keepFiles(message.files, message.id);
     if (message.of) localStorage.setItem(`offbeat-marks-${message.of}`, message.marks);
     if (message.recall) {
       const marks = localStorage.getItem(`offbeat-marks-${message.recall}`);
       if (marks) model.send_msg({ marks });
     }
     if (message.resend) {
-      const file = new File([(await keptFiles()) ?? ""], "analysis.offbeat");
+      const file = new File([(await keptFiles()) ?? ""], message.resend);
       document.dispatchEvent(new CustomEvent("ob-open", { detail: [file] }));
     }
   }
 
+  // Storage may be full or forbidden. The app works on without it, and says so.
+  let turn = Promise.resolve();
+  const obeyed = (message) => {
+    const attempt = () => obey(message).catch(() => model.send_msg({ unkept: "files" in message ? "files" : "marks" }));
+    if ("files" in message) turn = turn.then(attempt);
+    else attempt();
+  };
+
   async function greet() {
     // An address that was edited asks for something else than what this tab showed.
-    const [search, state] = JSON.parse(sessionStorage.getItem("offbeat") ?? "[]");
-    return search === location.search ? { state, files: Boolean(await keptFiles()) } : {};
+    const [search, state] = JSON.parse(sessionStorage.getItem(stateName) ?? "[]");
+    if (search !== location.search) return {};
+    hold(sessionStorage.getItem(filesName));
+    return { state, files: Boolean(await keptFiles()) };
   }
 
-  // Storage may be full or forbidden; the app then works on without it.
-  model.on("msg:custom", (message) => obey(message).catch(console.warn));
+  model.on("msg:custom", obeyed);
   greet().catch(() => ({})).then((kept) => model.send_msg({ hello: true, ...kept }));
 }

@@ -1,32 +1,56 @@
-"""The alert over the views, and the warnings in the sidebar."""
+"""The parts that both pages have: the menu of samples, the alert, and the notices."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Mapping
 
 from markupsafe import Markup
-from panel.viewable import Viewable
 
+from offbeat_app.data.wording import counted
+from offbeat_app.reading.samples import Sample, catalogue
 from offbeat_app.state.desk import Desk
-from offbeat_app.views.widgets.basics import Text, button, row
+from offbeat_app.views.widgets.part import Part
+
+_TOUR = Markup('<button type="button" data-action="Take the tour">Take the tour</button>')
+_ALERT = Markup('<p role="alert">{}</p>')
+_NOTICE = Markup('<li class="warning">{} {}</li>')
+_NOTICES = Markup("<details open><summary>{}</summary><ul>{}</ul></details>")
 
 
-class Alert:
-    def __init__(self, desk: Desk, *remedies: Viewable) -> None:
-        self._desk = desk
-        self._text = Text(sizing_mode="stretch_width")
-        dismiss = button("Close", "Hide this message.", desk.dismiss_error)
-        self.body = row(self._text, *remedies, dismiss, sizing_mode="stretch_width", visible=False)
-        self.body.css_classes = ["spaced", "alert"]
+class SampleMenu:
+    """It also names the user's own file. `story` tells of the sample."""
+
+    def __init__(self, samples: Mapping[str, Sample], open_sample: Callable[[str], None]) -> None:
+        self._options = {sample.title: key for key, sample in samples.items()}
+        self._open = lambda key: open_sample(key) if key else None
+        self.menu, self.story = Part(), Part()
+
+    def show(self, name: str, sample: Sample | None) -> None:
+        options = self._options if sample else {name: ""} | self._options | {name: ""}
+        chosen = sample.key if sample else ""
+        self.menu.show(self.menu.menu("Data", "Choose a sample.", options, chosen, self._open))
+        story = Markup('<span class="story" title="{0} {1}">{0}</span>')
+        toured = sample is not None and sample.key == next(iter(catalogue()))
+        self.story.show(
+            story.format(sample.story, sample.credit) if sample else None, _TOUR * toured
+        )
+
+
+class Alert(Part):
+    def __init__(
+        self, desk: Desk, remedy: Callable[[Part], Markup | None] = lambda _: None
+    ) -> None:
+        super().__init__()
+        self._desk, self._remedy = desk, remedy
         desk.param.watch(self._draw, "problem")
         self._draw()
 
     def _draw(self, *_: object) -> None:
-        self._text.show(Markup('<div role="alert">{}</div>').format(self._desk.problem))
-        self.body.visible = bool(self._desk.problem)
+        close = self.button("Close", "Hide this message.", self._desk.dismiss_error)
+        problem = self._desk.problem
+        self.show(*((_ALERT.format(problem), self._remedy(self), close) if problem else ()))
 
 
-class Warnings(Text):
-    def __init__(self) -> None:
-        super().__init__(sizing_mode="stretch_width")
-
-    def list(self, warnings: Iterable[str]) -> None:
-        self.show(*map(Markup('<div class="warning">{}</div>').format, dict.fromkeys(warnings)))
+class Notices(Part):
+    def list(self, remedies: Mapping[str, Markup | None]) -> None:
+        """Each notice, with a button if there is something to do about it."""
+        items = Markup().join(_NOTICE.format(text, each or "") for text, each in remedies.items())
+        self.show(items and _NOTICES.format(counted(len(remedies), "notice"), items))

@@ -1,31 +1,50 @@
-async function rasterised(svg) {
-  const image = new Image();
-  image.src = URL.createObjectURL(new Blob([svg], { type: "image/svg+xml" }));
-  await image.decode();
-  const canvas = new OffscreenCanvas(2 * image.width, 2 * image.height);
-  canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height);
-  URL.revokeObjectURL(image.src);
-  return canvas.convertToBlob();
+const all = (selector) => [...document.querySelectorAll(selector)];
+
+function fill(name, markup) {
+  const part = document.querySelector(`[data-part="${name}"]`);
+  const focused = part.contains(document.activeElement) && document.activeElement;
+  const folded = part.querySelector("details")?.open === false;
+  part.innerHTML = markup;
+  if (folded) part.querySelector("details")?.removeAttribute("open");
+  if (!focused) return;
+  const controls = [...part.querySelectorAll("[data-action]:enabled")];
+  const heir = controls.find((each) => each.dataset.action === focused.dataset.action) ?? controls[0];
+  if (heir?.type === "text" && focused.type === "text") heir.value = focused.value;
+  heir?.focus();
 }
 
-// The server soon forgets a tab that has gone, so the way back is a reload, which restores it.
-async function awaitServer() {
-  document.body.classList.add("ob-offline");
-  await new Promise((resolve) => setTimeout(resolve, 1500));
-  fetch("static/js/bokeh.min.js", { method: "HEAD", cache: "no-store" })
-    .then((answer) => (answer.status < 500 ? location.reload() : awaitServer()), awaitServer);
+function caption(name, { note, notable, state, message }) {
+  const card = document.querySelector(`.ob-${name}[data-state]`);
+  card.dataset.state = state;
+  card.ariaBusy = state === "busy";
+  const line = card.querySelector(".ob-note");
+  if (!line) return;
+  if (line.title !== note) line.textContent = line.title = note;
+  line.classList.toggle("ob-notable", notable);
+  card.querySelector(".ob-message").textContent = message;
 }
 
-async function download(name, content) {
-  const blob = name.endsWith(".png") ? await rasterised(content) : new Blob([content]);
-  const link = Object.assign(document.createElement("a"), { download: name, href: URL.createObjectURL(blob) });
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+function fillWindow(slot) {
+  for (const card of all(".ob-view")) {
+    card.querySelector(".ob-expand").ariaPressed = card.classList.toggle("ob-full", card.dataset.slot === slot);
+  }
+}
+
+function forwardControls(model) {
+  const forward = (fits) => ({ target }) => {
+    const control = target.closest("[data-part] [data-action]");
+    if (!control || !fits(control)) return;
+    const value = control.matches("button") ? [] : [control.value];
+    model.send_msg({ part: control.closest("[data-part]").dataset.part, action: control.dataset.action, value });
+  };
+  document.addEventListener("click", forward((control) => control.matches("button")));
+  document.addEventListener("change", forward((control) => !control.matches("[data-live]")));
+  document.addEventListener("input", forward((control) => control.matches("[data-live]")));
 }
 
 // A pane is an element with data-pane: a <details>, a <dialog>, or a card that shares its slot.
 export function render({ model, view }) {
-  const panes = [...document.querySelectorAll("[data-pane]")];
+  const panes = all("[data-pane]");
   const report = () =>
     model.send_msg({ shown: panes.filter((p) => p.open ?? !p.hidden).map((p) => p.dataset.pane) });
 
@@ -35,6 +54,7 @@ export function render({ model, view }) {
     else if (pane.matches("details")) pane.open = true;
     else for (const card of panes) if (card.dataset.slot === pane.dataset.slot) card.hidden = card !== pane;
     report();
+    return pane;
   }
 
   for (const pane of panes) {
@@ -42,26 +62,57 @@ export function render({ model, view }) {
     // The backdrop counts as the dialog itself; its content lies in children.
     if (pane.showModal) pane.onpointerdown = (event) => event.target === pane && pane.close();
   }
-  for (const opener of document.querySelectorAll("[data-reveals]")) {
-    opener.onclick = () => reveal(opener.dataset.reveals);
+  for (const opener of all("[data-reveals]")) {
+    // Each card has the whole row of tabs, so the focus must go over to the new card's.
+    opener.onclick = () => reveal(opener.dataset.reveals).querySelector("[aria-selected=true]")?.focus();
   }
+  for (const tab of all("[role=tab]")) {
+    tab.onkeydown = ({ key }) => {
+      const tabs = [...tab.parentElement.children].filter((each) => !each.hidden);
+      const move = { ArrowRight: 1, ArrowLeft: tabs.length - 1 }[key];
+      if (move) tabs[(tabs.indexOf(tab) + move) % tabs.length].click();
+    };
+  }
+  for (const button of all(".ob-expand")) {
+    const card = button.closest(".ob-view");
+    button.onclick = () => fillWindow(card.matches(".ob-full") ? null : card.dataset.slot);
+  }
+  document.querySelector(".ob-skip").onclick = () => {
+    const card = document.querySelector("[data-slot=anomalies]:not([hidden]), [data-slot=ranking]");
+    const within = (node) => [...(node.shadowRoot?.children ?? []), ...node.children].flatMap((each) => [each, ...within(each)]);
+    within(card).find((each) => each.role === "grid")?.focus();
+  };
+  const tip = document.querySelector(".ob-tip");
+  document.querySelector(".ob-timeline")?.addEventListener("pointermove", ({ clientX, clientY }) => {
+    tip.style.translate = `${clientX + 14 + 260 > innerWidth ? `calc(${clientX - 14}px - 100%)` : `${clientX + 14}px`} ${clientY + 14}px`;
+  });
+  forwardControls(model);
+
   // For scripts that drive the page: resolves once the server has acted on all that went before.
   const echoes = [];
   window.caughtUp = () => new Promise((resolve) => (echoes.push(resolve), model.send_msg({ echo: true })));
   model.on("msg:custom", (message) => {
+    for (const entry of Object.entries(message.parts ?? {})) fill(...entry);
+    for (const entry of Object.entries(message.captions ?? {})) caption(...entry);
     if (message.echo) echoes.shift()();
     if (message.reveal) reveal(message.reveal);
     if (message.download) download(message.download, message.content);
   });
   document.addEventListener("keydown", (event) => {
-    const typing = event.composedPath()[0].matches("input:not([type=range], [type=checkbox]), textarea, select");
+    const [target] = event.composedPath();
+    const typing = target.matches("input:not([type=range], [type=checkbox]), textarea, select");
     const key = event.key.toLowerCase();
     // Leaving a field once it is entered gives the next key back to the page.
-    if (key === "enter" && event.composedPath()[0].matches("input[type=text]")) event.composedPath()[0].blur();
+    if (key === "enter" && target.matches("input[type=text]")) target.blur();
     const plain = !(event.ctrlKey || event.metaKey || event.altKey) || key === "z" || key === "y";
-    if (!typing && plain && !document.querySelector("dialog[open]")) model.send_msg({ key });
+    if (typing || !plain || document.querySelector("dialog[open]")) return;
+    if (key === "?") reveal("help");
+    else if (key === "escape" && document.querySelector(".ob-full")) fillWindow(null);
+    else model.send_msg({ key });
   });
-  view.model.document.on_event("connection_lost", () => document.body.matches(".ob-offline") || awaitServer());
+  view.model.document.on_event("connection_lost", awaitServer);
+  watchConnection(window.caughtUp);
+  offerTour();
 
   // The way back to the Series page leads to what it showed.
   document.querySelector(".ob-bar nav a").onclick = ({ target }) => {
@@ -69,13 +120,11 @@ export function render({ model, view }) {
   };
 
   function offer() {
-    for (const tab of document.querySelectorAll("[role=tab]")) {
-      tab.hidden = model.absent.includes(tab.dataset.reveals);
-    }
+    for (const tab of all("[role=tab]")) tab.hidden = model.absent.includes(tab.dataset.reveals);
     const gone = panes.find((pane) => !pane.hidden && model.absent.includes(pane.dataset.pane));
     if (gone) reveal(panes.find((pane) => pane.dataset.slot === gone.dataset.slot).dataset.pane);
-    else if (model.front) reveal(model.front);
-    else report();
+    if (model.front) reveal(model.front);
+    report();
   }
   model.on(["absent", "front"], offer);
   offer();

@@ -5,6 +5,7 @@ export function render({ model, el }) {
   const [button, input] = el.children;
   button.textContent = model.label;
   button.title = model.hint;
+  input.ariaLabel = model.label;
   input.multiple = model.multiple;
   let files = [];
 
@@ -29,6 +30,8 @@ export function render({ model, el }) {
   function take(chosen) {
     if (files.length || !chosen.length) return;
     files = [...chosen].slice(0, model.multiple ? undefined : 1);
+    const bytes = files.reduce((sum, { size }) => sum + size, 0);
+    document.dispatchEvent(new CustomEvent("ob-transfer", { detail: 2 * bytes })); // there, and back to be kept
     send({ file: 0, offset: 0 });
   }
 

@@ -1,0 +1,85 @@
+"""The columns that Auto scans together, and bringing them onto the same points."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from offbeat.arrays import Floats
+from offbeat.auto.channels.recording import Recording, check_size
+from offbeat.series import Series
+from offbeat_app.data.dataset import Dataset
+from offbeat_app.data.table import Table
+from offbeat_app.data.wording import listed
+from offbeat_app.prepare.filters import fill_gaps
+from offbeat_app.reading.roles import is_index
+
+OTHER_ROLES = ("time_column", "label_column", "latitude_column", "longitude_column")
+# A slower channel is bridged over this many of its usual steps. A longer pause is a gap.
+_STEPS_BRIDGED = 3
+
+
+def measurements(table: Table) -> list[str]:
+    """Every column that is no clock, index, position, label or constant."""
+    taken = {table.understood.get(role) for role in OTHER_ROLES} | table.spare
+    return [
+        name
+        for name, values in table.columns.items()
+        if name not in taken
+        and not is_index(name, values)
+        and np.fmin.reduce(values) < np.fmax.reduce(values)
+    ]
+
+
+def chosen_channels(table: Table, choice: str | None) -> list[str]:
+    """Those named, parted by commas, or else all. A name may hold commas itself."""
+    if choice is None:
+        return measurements(table) or [table.value_column]
+    names, rest = [], choice.split(",")
+    while rest:
+        spans = range(len(rest), 1, -1)
+        count = next((n for n in spans if ",".join(rest[:n]) in table.columns), 1)
+        name, rest = ",".join(rest[:count]), rest[count:]
+        names.append(table.dataset(name if name in table.columns else name.strip()).column)
+    return list(dict.fromkeys(names))
+
+
+def fullest(table: Table, names: Sequence[str]) -> str:
+    """The column on whose points the others are best analysed."""
+    dense = [name for name in names if name not in table.sparse]
+    return dense[0] if dense else min(names, key=lambda name: np.isnan(table.columns[name]).sum())
+
+
+def with_channels(dataset: Dataset, table: Table, names: Iterable[str]) -> Dataset:
+    channels = {name: table.columns[name] for name in names}
+    if len(channels) < 2:
+        return dataset
+    check_size(len(table), len(channels))
+    warnings = dataset.warnings
+    if slower := [name for name in channels if name in table.sparse and name != dataset.column]:
+        channels |= {name: _bridged(channels[name]) for name in slower}
+        warnings += (
+            f"To scan the columns together, {listed(slower, 5)} are interpolated between their "
+            f"readings, at the times of {dataset.column}.",
+        )
+    return replace(dataset, channels=channels, warnings=warnings)
+
+
+def analysed(
+    dataset: Dataset, reference: Dataset | None = None, normal: tuple[int, int] | None = None
+) -> Any:
+    """For a detector: the `Recording` of the channels if there are any, or else the `Series`."""
+    if not dataset.channels:
+        if normal:
+            return Series.with_normal_stretch(dataset.values, *normal)
+        return Series.of(dataset.values, reference.values if reference else None)
+    known = reference and np.column_stack(list(reference.channels.values()))
+    values = np.column_stack(list(dataset.channels.values()))
+    recording = Recording.of(values, known, list(dataset.channels))
+    return recording.with_normal_stretch(*normal) if normal else recording
+
+
+def _bridged(values: Floats) -> Floats:
+    steps = np.diff(np.flatnonzero(~np.isnan(values)))
+    return fill_gaps(values, int(_STEPS_BRIDGED * np.median(steps))) if len(steps) else values

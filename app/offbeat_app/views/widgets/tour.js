@@ -1,0 +1,30 @@
+// The stops are the items of the template's list. Each names the element that it tells of.
+function offerTour() {
+  const box = document.querySelector(".ob-tour");
+  if (!box) return;
+  const stops = [...box.querySelectorAll("li")];
+  const [next, end] = box.querySelectorAll("button");
+  let at = -1;
+
+  function go(to) {
+    document.querySelector(".ob-toured")?.classList.remove("ob-toured");
+    box.hidden = !stops[(at = to)];
+    if (box.hidden) return;
+    stops.forEach((stop, place) => (stop.hidden = place !== at));
+    next.textContent = stops[at + 1] ? `Next (${at + 1} of ${stops.length})` : "Done";
+    const subject = document.querySelector(stops[at].dataset.of);
+    subject.classList.add("ob-toured");
+    subject.scrollIntoView({ block: "nearest" });
+    const { left, top, bottom } = subject.getBoundingClientRect();
+    const below = bottom + box.offsetHeight + 16 < innerHeight;
+    box.style.left = `${Math.max(8, Math.min(left + 12, innerWidth - box.offsetWidth - 8))}px`;
+    box.style.top = `${below ? bottom + 8 : Math.max(8, top - box.offsetHeight - 8)}px`;
+    next.focus();
+  }
+
+  next.onclick = () => go(at + 1);
+  end.onclick = () => go(-1);
+  box.onkeydown = ({ key }) => key === "Escape" && go(-1);
+  document.addEventListener("click", ({ target }) => target.matches("[data-action='Take the tour']") && go(0));
+  if (location.hash === "#tour") go(0);
+}
