@@ -1,6 +1,8 @@
 """The entry point of `offbeat` and of `python -m offbeat_app`."""
 
 import gc
+import io
+import sys
 
 from offbeat_app.cli import main
 
@@ -9,6 +11,11 @@ def run() -> None:
     # Importing Panel, pandas and numba makes a million lasting objects, and Python's default would
     # have the collector go through them again and again.
     gc.set_threshold(100_000)
+    # Redirected output may have an encoding such as Windows-1252, which lacks most letters.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            utf8 = stream is sys.stdout and not stream.isatty()
+            stream.reconfigure(encoding="utf-8" if utf8 else None, errors="backslashreplace")
     main(prog_name="offbeat")
 
 

@@ -2,11 +2,12 @@
 
 numba's own `cache=True` fails at import when it finds no writable folder, and keeps stale code
 when a kernel's helper in another file changes. Here each module's kernels are cached in a folder
-named after the module's source and that of the kernels it imports.
+named after the module's source, its constants, and the kernels that it imports.
 """
 
 import hashlib
 import os
+import re
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
@@ -16,7 +17,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from numba.core import event
+import numpy as np
+from numba.core import caching, event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -57,6 +59,22 @@ class _Compilations(event.Listener):
 event.register("numba:compile", _Compilations())
 
 
+class _ForgivingCache(caching.FunctionCache):
+    """A file that is damaged, or cannot be written, only costs the time to compile again."""
+
+    def load_overload(self, *arguments: Any) -> Any:
+        try:
+            return super().load_overload(*arguments)
+        except Exception:  # noqa: BLE001 (unpickling random bytes can raise anything)
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, *arguments: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(*arguments)
+
+
 def _compile(function: Function, **options: Any) -> Function:
     dispatcher = numba.njit(function, nogil=True, error_model="numpy", **options)
     if not numba.config.DISABLE_JIT and (root := _cache_root()):
@@ -64,7 +82,7 @@ def _compile(function: Function, **options: Any) -> Function:
         usual = numba.config.CACHE_DIR
         numba.config.CACHE_DIR = str(root / _fingerprint(function.__module__))
         try:
-            dispatcher.enable_caching()
+            dispatcher._cache = _ForgivingCache(function)
         finally:
             numba.config.CACHE_DIR = usual
     return dispatcher
@@ -72,7 +90,10 @@ def _compile(function: Function, **options: Any) -> Function:
 
 @cache
 def _fingerprint(module_name: str) -> str:
-    """A digest of this module and, in turn, of each that it imports kernels or tuples from."""
+    """A digest of this module and, in turn, of each that it imports kernels or tuples from.
+
+    A constant is compiled in wherever it was defined, so the constants' values count too.
+    """
     module = sys.modules[module_name]
     sources = {
         value.__module__
@@ -81,6 +102,12 @@ def _fingerprint(module_name: str) -> str:
         or (isinstance(value, type) and issubclass(value, tuple))
     }
     digest = hashlib.sha256(Path(__file__).read_bytes() + Path(str(module.__file__)).read_bytes())
+    constants = {
+        name: value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+        for name, value in vars(module).items()
+        if isinstance(value, int | float | tuple | np.ndarray | np.generic)
+    }
+    digest.update(re.sub(" at 0x[0-9a-fA-F]+", "", repr(sorted(constants.items()))).encode())
     for source in sorted(sources - {module_name}):
         if source.startswith("offbeat"):
             digest.update(_fingerprint(source).encode())

@@ -94,8 +94,14 @@ def agreeing(anomaly: Anomaly, found: Mapping[str, Detection[Any]], listed: str)
         method
         for method, detection in found.items()
         if method != listed
-        and any(a.start < anomaly.end and anomaly.start < a.end for a in detection.anomalies)
+        and any(a.start < anomaly.end and anomaly.start < a.end for a in vouched_for(detection))
     ]
+
+
+def vouched_for(found: Detection[Any]) -> list[Anomaly]:
+    """All its anomalies; of Auto's, only the clear ones, which come first."""
+    findings = getattr(found.evidence, "findings", None)
+    return found.anomalies[: None if findings is None else sum(each.clear for each in findings)]
 
 
 def summary(dataset: Dataset, parameters: Mapping[str, Any], warnings: Iterable[str]) -> Record:

@@ -4,9 +4,10 @@ import ipaddress
 import os
 import secrets
 import socket
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
 from offbeat.errors import InputError
@@ -14,6 +15,30 @@ from offbeat.errors import InputError
 LOOPBACK = "127.0.0.1"
 _DEFAULT_PORT = 5006
 _LOGIN_PAGE = Path(__file__).with_name("login.html")
+
+
+class Site(NamedTuple):
+    name: str
+    port: int | None
+    """None for the default port, of HTTP or HTTPS: a proxy may speak one and the app the other."""
+
+    def is_named(self, name: str) -> bool:
+        """A * stands for any one part of the name, and a lone one for any name."""
+        ours, theirs = self.name.split("."), name.split(".")
+        alike = (own in ("*", other) for own, other in zip(ours, theirs, strict=False))
+        return self.name == "*" or (len(ours) == len(theirs) and all(alike))
+
+
+def site_of(address: str) -> Site | None:
+    """Of an origin, a Host header or a flag; None if it is no address."""
+    try:
+        parts = urlsplit(address if "//" in address else f"//{address}")
+        name, port = (parts.hostname or "").removesuffix("."), parts.port
+    except ValueError:
+        return None
+    with suppress(ValueError):
+        name = ipaddress.ip_address(name).compressed
+    return Site(name, None if port in (80, 443) else port) if name and not parts.username else None
 
 
 @dataclass(frozen=True)
@@ -29,7 +54,8 @@ class Access:
 
     @property
     def address(self) -> str:
-        return LOOPBACK if self.host in (None, "localhost") else str(self.host)
+        host = str(self.host).strip("[]").lower()
+        return LOOPBACK if self.host is None or host == "localhost" else host
 
     @property
     def path(self) -> str:
@@ -53,19 +79,26 @@ class Access:
             f"{' or --host' if self.host else ''}."
         )
 
-    def allowed_origins(self, port: int) -> list[str]:
-        """The pages whose websockets are let in. Any other site is kept from driving the app."""
-        names = {"localhost", LOOPBACK, self.address}
+    def sites(self, port: int) -> set[Site]:
+        """Where the app's own pages come from. No other site may load or drive it."""
+        names = {"localhost", LOOPBACK, "::1", self.address}
         if self._everywhere():
             import psutil
 
             addresses = (each for interface in psutil.net_if_addrs().values() for each in interface)
-            names |= {each.address for each in addresses if each.family == socket.AF_INET}
+            families = (socket.AF_INET, socket.AF_INET6)
+            names |= {
+                each.address.partition("%")[0] for each in addresses if each.family in families
+            }
             names |= {socket.gethostname(), f"{socket.gethostname()}.local"}
-        own = [f"{name.lower()}:{port}" for name in sorted(names) if ":" not in name]
-        return own + [
-            urlsplit(each if "//" in each else f"//{each}").netloc for each in self.origins
-        ]
+        given = {origin: site_of(origin) for origin in self.origins}
+        if bad := [origin for origin, site in given.items() if site is None]:
+            raise InputError(
+                f"--allow-origin needs a name such as tools.example.org or tools.example.org:8443, "
+                f"not {bad[0]!r}."
+            )
+        own = (site_of(f"[{name}]:{port}" if ":" in name else f"{name}:{port}") for name in names)
+        return set(filter(None, [*own, *given.values()]))
 
     def login(self) -> dict[str, Any]:
         """Panel's options for logging in. Raises if others could reach the app unasked."""

@@ -7,17 +7,26 @@ import os
 import secrets
 import sys
 import threading
+import time
 import warnings
+from functools import partial
+from typing import Any
+from weakref import WeakKeyDictionary
 
-import panel.auth
+import panel
 from panel.io.server import Server, get_server
+from tornado.ioloop import PeriodicCallback
 
 from offbeat_app.pages.explorer import explorer
 from offbeat_app.server.access import Access
+from offbeat_app.server.guard import guard
 from offbeat_app.state.inputs import Opening
+from offbeat_app.views.internals import application_of, login_needs_root
 
 # A tab that has been gone this long is closed: its jobs stop and its memory is freed.
-_GONE_MS = 5000
+_GONE_SECONDS = 5
+# Until it has first connected, a page may take this long to load.
+_LOADING_SECONDS = 600
 
 
 def serve(opening: Opening, access: Access, *, show: bool = True) -> None:
@@ -39,14 +48,17 @@ def start(opening: Opening, access: Access, *, show: bool = False) -> Server:
     # The browser describes in full any control that was built after the page, when first used.
     warnings.filterwarnings("ignore", "reference already known")
     login, port = access.login(), access.free_port()
+    sites = access.sites(port)
+    logging.getLogger("bokeh.server.util").setLevel(logging.ERROR)  # which would warn of the *
     server = get_server(
         {"/": lambda: _tab(explorer(opening)), "/traces": _traces},
         port=port,
         address=access.address,
         prefix=access.path,
-        # Panel 1.9 must be told where a login leads; later ones would add the prefix twice.
-        root_path=None if hasattr(panel.auth, "_default_next_url") else f"{access.path}/",
-        websocket_origin=access.allowed_origins(port),
+        root_path=f"{access.path}/" if login_needs_root() else None,
+        # The guard checks origins. Bokeh knows no IPv6 or default ports, and Tornado may skip it.
+        websocket_origin="*",
+        use_xheaders=bool(access.origins),
         title="Offbeat",
         show=show,
         location=False,
@@ -54,11 +66,24 @@ def start(opening: Opening, access: Access, *, show: bool = False) -> Server:
         sign_sessions=True,
         secret_key=secrets.token_hex(32),
         check_unused_sessions_milliseconds=1000,
-        unused_session_lifetime_milliseconds=_GONE_MS,
+        unused_session_lifetime_milliseconds=1000 * _LOADING_SECONDS,
+        session_token_expiration=_LOADING_SECONDS,
         **login,
     )
+    guard(application_of(server), sites)
+    PeriodicCallback(partial(_close_gone_tabs, server, WeakKeyDictionary()), 1000).start()
     server.start()
     return server
+
+
+def _close_gone_tabs(server: Server, last_seen: WeakKeyDictionary[Any, float]) -> None:
+    """Bokeh has one lifetime for a tab that has gone and for one that is still loading."""
+    now = time.monotonic()
+    for session in server.get_sessions():
+        if session.connection_count:
+            last_seen[session] = now
+        elif now - last_seen.get(session, now) > _GONE_SECONDS:
+            session.request_expiration()
 
 
 def _traces() -> panel.Template:

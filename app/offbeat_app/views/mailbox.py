@@ -10,7 +10,7 @@ import panel as pn
 from bokeh.document import Document
 from panel.io.state import set_curdoc
 
-from offbeat_app.views.documents import send_held_changes, skip_needless_walks
+from offbeat_app.views.internals import send_held_changes, skip_needless_walks
 
 log = logging.getLogger(__name__)
 
@@ -58,7 +58,7 @@ class Mailbox:
         # Earlier changes arrive with the document; the browser is not ready for these.
         if not self._loaded and session.connection_count:
             return
-        skip_needless_walks(self._document)
+        skip_needless_walks(self._document, session)
         self._document.hold("combine")
         with set_curdoc(self._document), self._document.models.freeze():
             for actions in (self._actions, self.last_actions):

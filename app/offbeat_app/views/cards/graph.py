@@ -27,8 +27,8 @@ _REACH = 0.04
 
 _RARE, _NORMAL, _SELECTED = range(3)
 _KEYS = {
-    False: [(theme.NORMAL, "normal"), (theme.FAINT, "rare"), (theme.SELECTED, "selected")],
-    True: [(theme.NORMAL, "path"), (theme.SELECTED, "selected")],
+    False: [(theme.NORMAL, "normal"), (theme.FAINT, "rare")],
+    True: [(theme.NORMAL, "path")],
 }
 
 
@@ -98,7 +98,8 @@ class GraphView(View):
             return
         normal = int((graph.edges.normality >= (self._theta.value or self._theta.automatic)).sum())
         nodes, edges = counted(len(graph.nodes), "node"), counted(len(graph.edges.weight), "edge")
-        self.say(f"{nodes}, {normal:,} of {edges} normal", self._job)
+        amber = " · selection in amber" * bool(focus and len(focus.starts))
+        self.say(f"{nodes}, {normal:,} of {edges} normal{amber}", self._job)
 
     def _paint(self, graph: Graph | None, focus: Focus) -> None:
         if graph is None or len(graph.nodes) == 0:

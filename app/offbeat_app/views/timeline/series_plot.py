@@ -79,6 +79,10 @@ class SeriesPlot:
             text_font_size="11px",
             **text,
         )
+        self._named = _source("named", "x", "text")
+        small = {"text_font_size": "11px", "text_color": theme.METHODS["auto"], "x_offset": 4}
+        halo = {"background_fill_color": "white", "background_fill_alpha": 0.75}
+        plot.text("x", 0.66, source=self._named, **small, **halo, **text)
         badges = {"source": self._badges, **marks}
         plot.segment("left", _BADGE, "right", _BADGE, color="colour", line_width=3, **badges)
         plot.scatter("x", _BADGE, size=19, fill_color="colour", line_color="white", **badges)
@@ -158,6 +162,12 @@ class SeriesPlot:
             "ys": [np.where(inside, y, np.nan)[kept]],
             "colour": [colour],
         }
+
+    def name_findings(self, named: Sequence[tuple[float, str]]) -> None:
+        """A finding in another column has nothing to show here but that column's name."""
+        data = {"x": [x for x, _ in named], "text": [text for _, text in named]}
+        if data != self._named.data:
+            self._named.data = data
 
     def badge_at(self, x: float, y: float, reach: float) -> int | None:
         bottom, top = self.figure.y_range.start, self.figure.y_range.end

@@ -12,8 +12,9 @@ from markupsafe import Markup
 
 from offbeat.arrays import Floats, Ints, runs
 from offbeat.results import Anomaly
-from offbeat_app.data.wording import counted
+from offbeat_app.data.wording import counted, shortened
 from offbeat_app.export.pictures.cells import Cells
+from offbeat_app.export.results import columns_of, vouched_for
 from offbeat_app.state.selection import Stretch
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
@@ -28,6 +29,7 @@ from offbeat_app.views.view import View
 from offbeat_app.views.widgets.part import key
 
 _SHORTEST_SELECTION = 3
+_MOST_NAMED = 5
 
 _SHADES = Markup(
     '<span class="ob-key">rare<i class="ob-shades" style="background:linear-gradient(90deg, {})">'
@@ -166,6 +168,15 @@ class Timeline(View):
         }
         for verdict in ("confirmed", "dismissed"):
             bands[verdict] = triage.stretches([m for m in triage.shown() if m.verdict == verdict])
+        found, elsewhere = self.workspace.detection("auto"), []
+        for anomaly, finding in (
+            zip(vouched_for(found), found.evidence.findings, strict=False) if found else ()
+        ):
+            if subject.dataset.column not in (names := columns_of(subject.dataset, finding)):
+                elsewhere.append(
+                    (float(subject.axis.x[anomaly.end - 1]), f"in {shortened(names[0], 20)}")
+                )
+        self._plot.name_findings(elsewhere[:_MOST_NAMED])
         for name, band in bands.items():
             self._plot.draw_band(name, self._cells, *band)
         self._keys = [
@@ -199,11 +210,11 @@ class Timeline(View):
         self._offer()
 
     def _findings(self) -> list[Anomaly]:
-        """Auto's clear ones, which come first in its list; or its best so far."""
+        """Auto's clear ones, or its best so far."""
         job = self.workspace.detections["auto"]
         if job.result is None:
             return list(job.progress.provisional) if job.progress else []
-        return job.result.anomalies[: sum(each.clear for each in job.result.evidence.findings)]
+        return vouched_for(job.result)
 
     def _draw_shading(self, *_: object) -> None:
         found = self.workspace.detection("density")

@@ -1,14 +1,39 @@
-"""Two shortcuts through Bokeh's documents, which reach past its public interface.
+"""Every use of Bokeh's and Panel's private parts.
 
-The browser tests go through both on every action.
+Where the shortcuts' footing is gone, a plain and slower way is taken, and a test says so.
 """
 
 from typing import Any
 
+import panel.auth
 from bokeh.document import Document
 from bokeh.document.events import ColumnDataChangedEvent, DocumentPatchedEvent
 from bokeh.document.models import DocumentModelManager
 from bokeh.models import ColumnDataSource
+from panel.io.server import Server
+from tornado.web import Application
+
+
+def application_of(server: Server) -> Application:
+    """There is no other way to it, and without it nothing guards the server: so no fallback."""
+    return server._tornado
+
+
+def login_needs_root() -> bool:
+    """Panel 1.9 must be told where a login leads; later ones would add the prefix twice."""
+    return not hasattr(panel.auth, "_default_next_url")
+
+
+def shortcuts_hold(document: Document, session: Any) -> bool:
+    connections = getattr(session, "_subscribed_connections", None)
+    return (
+        isinstance(getattr(document.callbacks, "_held_events", None), list)
+        and type(document.models) in (DocumentModelManager, _ThriftyModels)
+        and hasattr(document.models, "_document")
+        and connections is not None
+        and all(hasattr(getattr(each, "_socket", None), "send_message") for each in connections)
+        and all(hasattr(each, "protocol") for each in connections)
+    )
 
 
 class _ThriftyModels(DocumentModelManager):
@@ -32,9 +57,10 @@ class _ThriftyModels(DocumentModelManager):
             super().recompute()
 
 
-def skip_needless_walks(document: Document) -> None:
+def skip_needless_walks(document: Document, session: Any) -> None:
     """Call this once the document has its roots."""
-    document.models.__class__ = _ThriftyModels
+    if shortcuts_hold(document, session):
+        document.models.__class__ = _ThriftyModels
 
 
 async def send_held_changes(document: Document, session: Any) -> None:
@@ -43,6 +69,9 @@ async def send_held_changes(document: Document, session: Any) -> None:
     Bokeh's own `unhold` sends a message for each change, and Panel's `hold` can leave its last
     message unsent when the socket is busy.
     """
+    if not shortcuts_hold(document, session):
+        document.unhold()
+        return
     held = document.callbacks._held_events
     changes = _whole([event for event in held if isinstance(event, DocumentPatchedEvent)])
     held[:] = [event for event in held if not isinstance(event, DocumentPatchedEvent)]
