@@ -6,7 +6,7 @@ import pytest
 
 import offbeat
 from offbeat.arrays import runs
-from offbeat.catalogue import all_parameters
+from offbeat_app.analysis.parameters import page_parameters, parameters_for
 from offbeat_app.reading.samples import catalogue, trace_catalogue
 from scripts.ovens import oven_profiles
 from tests.signals import overlaps
@@ -18,8 +18,8 @@ LABELLED = ["early-beat", "power-demand", "sticking-valve", "internal-bleeding"]
 
 def detect(sample, method):
     kind = offbeat.DETECTORS[method]
-    own = {name: sample.parameters[name] for name in sample.parameters.keys() & kind.param}
-    return kind(**own).detect(sample.load().dataset().values, top=sample.top)
+    values = sample.load().dataset(sample.column).values
+    return kind(**parameters_for(method, sample.parameters)).detect(values, top=sample.top)
 
 
 def stretches(flags):
@@ -44,11 +44,11 @@ def test_a_sample_says_where_it_comes_from(sample):
 
 @pytest.mark.parametrize("sample", SAMPLES.values(), ids=SAMPLES)
 def test_starting_parameters_give_the_promised_number_of_discords(sample):
-    assert sample.parameters.keys() <= all_parameters().keys()
+    assert sample.parameters.keys() <= page_parameters().keys()
     assert len(detect(sample, "rra").anomalies) == sample.top
 
 
-@pytest.mark.parametrize("method", ["rra", "density", "series2graph"])
+@pytest.mark.parametrize("method", ["rra", "density", "series2graph", "auto"])
 @pytest.mark.parametrize("key", LABELLED)
 def test_the_first_anomaly_is_a_labelled_one(key, method):
     first = detect(SAMPLES[key], method).anomalies[0]
@@ -60,6 +60,11 @@ def test_what_a_story_tells_of_is_shaded_paler_than_the_rest(key):
     dataset, scores = SAMPLES[key].load().dataset(), detect(SAMPLES[key], "density").scores
     told = dataset.values < 50 if dataset.labels is None else dataset.labels
     assert all(scores[a:b].mean() > np.median(scores[~told]) for a, b in stretches(told))
+
+
+@pytest.mark.parametrize("key", sorted(SAMPLES.keys() - {"pump-station"}))
+def test_auto_gives_no_all_clear_on_a_story_of_one_column(key):
+    assert detect(SAMPLES[key], "auto").evidence.findings[0].clear
 
 
 def test_discords_cover_every_holiday():

@@ -153,6 +153,14 @@ def test_results_equal_the_local_ones_though_a_worker_is_killed(running, offbeat
     assert contents("remote") == contents("local")
 
 
+def test_another_build_of_the_same_version_is_refused(running, offbeat, monkeypatch):
+    real, ours = cluster._sent_whole(cluster.build), cluster.build()[:-9] + "00000000)"
+    monkeypatch.setattr(cluster, "_sent_whole", lambda _: real)
+    monkeypatch.setattr(cluster, "build", lambda: ours)
+    errors = offbeat(f"batch data --out out --scheduler {running[0]}", 2).stderr
+    assert f"has Offbeat {real()}. Install Offbeat {ours}" in errors
+
+
 def test_losing_the_scheduler_is_one_clear_error(offbeat, tmp_path, monkeypatch):
     monkeypatch.setattr(cluster, "_SECONDS_TO_CONNECT", 3)
     with dask_cluster(tmp_path, workers=0) as (address, [scheduler]):

@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+from collections import Counter
 from concurrent.futures import Future
 from pathlib import Path
 
@@ -12,6 +13,7 @@ import pytest
 
 from offbeat.progress import reporting_to
 from offbeat_app.batch import run
+from offbeat_app.batch.run import run_batch
 from offbeat_app.batch.store import JOURNAL, Store
 from offbeat_app.batch.task import Plan, Workers, analyse
 from offbeat_app.prepare.flags import DataFlags
@@ -29,9 +31,9 @@ def summary(folder="out"):
 def analysed(monkeypatch):
     names = []
 
-    def spy(plan, table):
+    def spy(plan, table, normal):
         names.append(table.name)
-        return analyse(plan, table)
+        return analyse(plan, table, normal)
 
     monkeypatch.setattr(run, "analyse", spy)
     return names
@@ -164,3 +166,28 @@ main()
             process.kill()
     assert "2 already done" in offbeat(BATCH).stdout
     assert analysed == ["wide.csv"]
+
+
+def test_a_series_that_was_queued_behind_a_crash_is_tried_again_alone(tmp_path):
+    class KilledWorker(Exception):  # noqa: N818 (as Dask names it)
+        pass
+
+    tries = Counter()
+
+    def submit(work, plan, table, normal):
+        tries[column := table.value_column] += 1
+        future = Future()
+        if column == "flow" or tries[column] == 1:
+            future.set_exception(KilledWorker("raw text"))
+        else:
+            future.set_result(work(plan, table, normal))
+        return future
+
+    plan = Plan("density", {}, 3, DataFlags(None, {}, {}))
+    summary = run_batch(
+        [Path("data/wide.csv")], plan, Store(Path("out")), Workers(submit, lambda: 1)
+    )
+    assert [row["column"] for row in summary.rows] == ["calm"]
+    assert [(each["column"], "ran alone" in each["error"]) for each in summary.failures] == [
+        ("flow", True)
+    ]

@@ -93,11 +93,30 @@ class Tab:
 
     def cells(self, name):
         return self.rows(name).evaluate_all(
-            "rows => rows.map(row => [...row.children].map(cell => cell.textContent))"
+            "rows => rows.map(row => [...row.children].map(cell => cell.title || cell.textContent))"
         )
 
     def click(self, label):
         self.page.get_by_role("button", name=label, exact=True).locator("visible=true").click()
+
+    def unfold(self, section):
+        details = self.page.locator(f'details[data-pane="{section}"]')
+        if details.get_attribute("open") is None:
+            details.locator("summary").click()
+        return details
+
+    def drop_socket(self):
+        """Close the websocket, and wait for the page to come back."""
+        self.page.evaluate(
+            """async () => {
+                const send = WebSocket.prototype.send;
+                WebSocket.prototype.send = function (data) { send.call(self.socket = this, data); };
+                await caughtUp();
+            }"""
+        )
+        with self.page.expect_navigation():
+            self.page.evaluate("socket.close()")
+        return self.settle()
 
     def show(self, title):
         self.page.get_by_role("tab", name=title, exact=True).click()
@@ -185,4 +204,5 @@ class Tab:
 
 def _is_local(address):
     parts = urlparse(address)
-    return parts.scheme in ("data", "blob", "file") or parts.hostname in ("localhost", "127.0.0.1")
+    names = ("localhost", "tools.localhost", "127.0.0.1", "::1")
+    return parts.scheme in ("data", "blob", "file") or parts.hostname in names

@@ -121,15 +121,8 @@ def test_marks_come_back_in_a_later_tab_and_serve_as_labels(tab, server):
 
 
 def test_a_dropped_connection_loses_no_marks(tab):
-    tab.page.evaluate(
-        """() => {
-            const send = WebSocket.prototype.send;
-            WebSocket.prototype.send = function (data) { send.call((window.socket = this), data); };
-        }"""
-    )
     press(tab, "x")
-    with tab.page.expect_navigation():
-        tab.page.evaluate("socket.close()")
+    tab.drop_socket()
     expect(tab.rows("anomalies").first).to_contain_text("✕")
 
 

@@ -12,7 +12,7 @@ from tests.signals import faulty, sine
 
 
 def switch(tab, title):
-    return tab.page.locator(".ob-status .method", has_text=title)
+    return tab.unfold("Methods").locator(".method", has_text=title)
 
 
 def test_methods_are_switched_on_listed_and_compared(tab):

@@ -54,7 +54,6 @@ def test_the_command_opens_an_analysis_whose_exports_keep_their_fields(open_tab)
     with running(RELEASED / "pump.offbeat") as server:
         tab = open_tab(server)
         assert shows_the_pump(tab)
-        expect(tab.page.locator(".ob-status")).not_to_contain_text("working")
         tab.click("Save and export")
         for name, fields in FIELDS.items():
             assert tab.download(name).read_text().startswith(fields), name

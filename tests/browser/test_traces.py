@@ -1,11 +1,14 @@
 """The Traces page and the track view."""
 
 import re
+import shlex
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 from playwright.sync_api import expect
 
+from offbeat_app.cli import main
 from offbeat_app.reading.samples import catalogue
 from scripts.ovens import oven_profiles
 
@@ -91,7 +94,13 @@ def test_a_visit_to_the_traces_page_keeps_the_series_page(tab, tmp_path):
     tab.open(tmp_path / "own.txt").type("Window", 44)
     tab.page.get_by_role("link", name="Traces").click()
     rows = len(tab.settle().cells("ranking"))
+    tab.click("Save and export")
+    assert "Close-ups" in tab.download("Report").read_text()
+    command = shlex.split(tab.page.get_by_label("Command").input_value())[1:]
+    printed = CliRunner().invoke(main, [*command, "--format", "csv"]).stdout
+    assert printed == tab.download("Export CSV").read_text()
     assert len(tab.download("Export CSV").read_text().splitlines()) > rows
+    tab.click("Close")
     tab.page.get_by_role("link", name="Series").click()
     expect(tab.note("timeline")).to_contain_text("900 points")
     expect(tab.number("Window")).to_have_value("44")

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from importlib.metadata import version
+from pathlib import Path
 
 import pytest
 
@@ -50,3 +51,12 @@ def test_long_work_draws_a_bar_on_a_terminal():
             shown += more
     os.close(screen)
     assert b"Searching" in shown
+
+
+def test_any_letter_survives_an_output_in_a_legacy_encoding():
+    Path("greek.csv").write_text("Δp\n" + Path("plain.txt").read_text(), encoding="utf-8")
+    command = [sys.executable, "-m", "offbeat_app", "detect", "greek.csv", "--method", "density"]
+    done = subprocess.run(
+        command, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "cp1252"}
+    )
+    assert (done.returncode, "Δp" in done.stdout.decode()) == (0, True)

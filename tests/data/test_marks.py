@@ -5,7 +5,7 @@ import pytest
 
 from offbeat import InputError
 from offbeat_app.data.dataset import Dataset
-from offbeat_app.data.marks import Mark, labels_from, mark_on, with_mark, without
+from offbeat_app.data.marks import Mark, labels_from, mark_on, with_mark
 
 EARLY, LATE = Mark(100, 200, "confirmed", "leak"), Mark(500, 600, "dismissed")
 PLAIN = Dataset("flow.csv", "flow", np.zeros(1000))
@@ -25,19 +25,16 @@ def test_short_mark_inside_a_long_one_keeps_its_note_and_can_be_removed_alone():
     marks = with_mark([EARLY], inner)
     assert marks == (EARLY, inner)
     assert mark_on(marks, 138, 162) == inner
-    assert without(marks, 138, 162) == (EARLY,)
 
 
 @pytest.mark.parametrize("rows", [(100, 200), (130, 150), (0, 400), (160, 260)])
 def test_mark_follows_its_event_when_the_anomaly_changes_extent(rows):
     assert mark_on([EARLY, LATE], *rows) == EARLY
-    assert without([EARLY, LATE], *rows) == (LATE,)
 
 
 @pytest.mark.parametrize("rows", [(200, 300), (195, 295), (150, 150)])
 def test_neighbouring_anomaly_does_not_inherit_a_mark(rows):
     assert mark_on([EARLY], *rows) is None
-    assert without([EARLY], *rows) == (EARLY,)
 
 
 @pytest.mark.parametrize(
@@ -64,3 +61,10 @@ def test_labels_are_on_the_points_of_a_prepared_series():
 def test_there_are_no_labels_until_something_is_confirmed():
     assert labels_from([], PLAIN) is None
     assert labels_from([LATE], PLAIN) is None
+
+
+def test_marks_on_other_channels_are_not_replaced_and_label_nothing():
+    flow, level = (Mark(100, 200, "confirmed", channels=(name,)) for name in ("flow", "level"))
+    assert with_mark([flow], level) == (flow, level)
+    assert labels_from([flow], PLAIN).sum() == 100
+    assert labels_from([level], PLAIN) is None

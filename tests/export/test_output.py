@@ -45,3 +45,10 @@ def test_text_in_a_csv_is_inert_and_numbers_stay_numbers(text):
     written = csv_text([text, "score", "name"], [{text: text, "score": -1.5, "name": "a\r=b"}])
     rows = list(csv.reader(io.StringIO(written, newline="")))
     assert rows == [[f"'{text}", "score", "name"], [f"'{text}", "-1.5", "a\r=b"]]
+
+
+@pytest.mark.parametrize("separator", ",;\t")
+def test_no_cell_is_a_formula_whatever_a_spreadsheet_splits_at(separator):
+    text = csv_text(["rank", "note"], [{"rank": 1, "note": "pump;=1+1;\t@x"}])
+    cells = [cell for row in csv.reader(text.splitlines(), delimiter=separator) for cell in row]
+    assert not any(cell.lstrip().startswith(("=", "@")) for cell in cells)

@@ -242,3 +242,10 @@ def test_very_short_series_get_a_whole_result(points, reference):
     found = offbeat.Auto().detect(noise(points), reference=reference)
     assert np.isfinite(found.scores).all()
     assert all(0 <= anomaly.start < anomaly.end <= points for anomaly in found.anomalies)
+
+
+@pytest.mark.parametrize("start", [1, 200, 390])
+def test_a_zigzag_is_not_told_as_a_level(start):
+    values = np.sin(np.arange(400) * np.pi / 10) + np.random.default_rng(0).normal(0, 0.03, 400)
+    values[start : start + 9] = 0.9 * (-1) ** np.arange(9)
+    assert offbeat.Auto().detect(values, top=1).evidence.findings[0].reason.startswith("Swings")

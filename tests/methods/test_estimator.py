@@ -3,10 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.base import clone
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
 
 import offbeat
 from offbeat.estimator import as_estimator
-from tests.signals import FAULT, PERIOD, faulty, sine
+from tests.signals import FAULT, PERIOD, ROUGH, faulty, plant, sine
 
 
 @pytest.mark.parametrize("method", offbeat.DETECTORS.values(), ids=offbeat.DETECTORS)
@@ -50,3 +53,13 @@ def test_misuse_names_its_cause():
             estimator.fit(table)
     with pytest.raises(offbeat.InputError, match=r"such as offbeat\.RRA\(\)"):
         as_estimator(offbeat.RRA)
+
+
+def test_auto_takes_channels_in_a_cloned_pipeline():
+    pipeline = make_pipeline(StandardScaler(), as_estimator(offbeat.Auto()))
+    pipeline = clone(pipeline).set_params(estimator__contamination=0.02).fit(plant(seed=1)[:2400])
+    fitted = pipeline[-1]
+    assert fitted.labels_.mean() == pytest.approx(0.02, abs=0.002)
+    assert pipeline.predict(plant())[slice(*ROUGH)].all()
+    assert pipeline.decision_function(plant()).shape == (4032,)
+    assert clone(fitted).set_params(detector__window=30).detector.window == 30

@@ -3,6 +3,8 @@
 import gzip
 import io
 import pickle
+import threading
+import warnings
 import zipfile
 
 import numpy as np
@@ -17,6 +19,7 @@ from offbeat import InputError
 from offbeat.progress import reporting_to
 from offbeat_app.data import limits
 from offbeat_app.reading.reader import read_table
+from offbeat_app.reading.source import quietly
 
 FRAME = pd.DataFrame(
     {
@@ -228,3 +231,21 @@ def test_reading_can_be_cancelled(kind):
 
     with reporting_to(cancel), pytest.raises(KeyboardInterrupt):
         read_table(FILES[kind])
+
+
+def test_two_threads_that_silence_warnings_leave_them_as_they_were():
+    before, first_is_in = list(warnings.filters), threading.Event()
+
+    def second():
+        first_is_in.wait()
+        with quietly():
+            first_is_out.wait(5)
+
+    first_is_out, thread = threading.Event(), threading.Thread(target=second)
+    thread.start()
+    with quietly():
+        first_is_in.set()
+        thread.join(0.2)
+    first_is_out.set()
+    thread.join()
+    assert warnings.filters == before

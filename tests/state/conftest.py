@@ -30,7 +30,7 @@ def workspace(loop):
     """A workspace on the faulty sine, with `settle()` to wait for all its jobs."""
     made = Workspace(loop.post)
     made.settle = lambda: loop.settle(*made.jobs)
-    made.start(Opening(Table("sine", {"a": faulty(), "b": faulty(400)}, "a")))
+    made.start(Opening(Table("sine", {"a": faulty(), "b": faulty(400)}, "a"), "a"))
     loop.posted.get()()
     made.settle()
     yield made

@@ -82,12 +82,13 @@ def test_searching_matches_a_rule_name_whole(workspace):
     assert len(listed.rows("zzzz")) == 0
 
 
-def test_another_column_keeps_the_settings_and_drops_the_selection(workspace):
+def test_another_column_keeps_the_settings_and_the_selected_stretch(workspace):
     workspace.set(window=24)
     workspace.select_anomaly(0)
+    before = workspace.selection.stretch, workspace.zoom
     workspace.revise(column="b")
     workspace.settle()
-    assert (workspace.selection, workspace.zoom) == (None, None)
+    assert (workspace.selection, workspace.zoom) == before
     assert workspace.detection("rra").parameters["window"] == 24
     assert overlaps(workspace.detection("rra").anomalies[0], 400, 420)
 

@@ -53,6 +53,8 @@ class Finding:
     """For how many points from the anomaly's start the reason says that it lasts."""
     channels: tuple[int, ...] = (0,)
     """The columns responsible, from 0, with the most responsible first."""
+    expected: tuple[float, ...] = field(default=(), repr=False)
+    """For a broken relation, what the others foretell for the first channel, one a point."""
 
     def reason_in(self, duration: str) -> str:
         """The reason with its length as a duration, which only the file's times can tell."""

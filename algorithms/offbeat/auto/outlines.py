@@ -21,6 +21,7 @@ _FEWEST_STUCK = 5
 # A shorter run than this explains a stretch only if it is half of it.
 _PLAINLY_STUCK = 16
 _FEWEST_NOISY = 8
+_BESIDE = 4
 # Every cycle has its own ups and downs. So an odd shape is put down to its level only if the
 # votes on values have this much to say about it.
 _BACKED = 0.5
@@ -34,9 +35,11 @@ class Outliner:
     def outline(self, seen: Sighting) -> Outline:
         level = self._levels.outline(*seen.core, (seen.start, seen.end))
         if level and seen.by_shape:
-            near = slice(max(0, level.start - 4), level.end + 4)
+            near = slice(max(0, level.start - _BESIDE), level.end + _BESIDE)
             if not any(strengths[near].max() >= _BACKED for strengths in self._by_value):
                 level = None
+            elif self._zigzags(level):
+                level = self._noise(max(0, level.start - _BESIDE), level.end + _BESIDE) or level
         stuck = self._stuck(*seen.core)
         if stuck and stuck.points >= min(_PLAINLY_STUCK, (seen.end - seen.start) / 2):
             if level is None or seen.curves[0].measure is Measure.STUCK:
@@ -45,6 +48,10 @@ class Outliner:
             if 2 * (min(stuck.end, end) - max(stuck.start, level.start)) >= end - level.start:
                 return self._lasting(stuck)
         return level or self._noise(seen.start, seen.end) or self._shape(seen)
+
+    def _zigzags(self, level: Outline) -> bool:
+        values = self._signal.values[level.start : level.end]
+        return len(values) > 2 and bool(np.median(np.abs(np.diff(values))) > np.ptp(values) / 2)
 
     def _shape(self, seen: Sighting) -> Outline:
         """Values are judged in shorter windows than shapes, so where they see it they bound it."""

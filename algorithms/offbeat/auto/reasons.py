@@ -119,6 +119,7 @@ class _Account:
         ending = ", then recovers" if len(after) and not np.isnan(self._after) else ""
         if ending and abs(_level(after) - usual) > abs(seen) / 3:
             ending = f", then goes on near {self._numbers(beside, self._after, inside)[1]}"
+            ending = "" if self._survey.season else ending  # where that is only the time of day
         return f"{verb} from about {old} to {new} for {self._length}{ending}."
 
     def _out_of_season(self) -> str:

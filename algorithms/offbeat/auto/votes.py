@@ -21,6 +21,7 @@ _TAIL = 3.5
 # A shift of level and an excursion are clear at these multiples of what the series often does.
 _CLEAR_AT = {Measure.SHIFT: 15, Measure.EXCURSION: 4.5}
 _RUNNERS_UP = 4
+_LOOSER = 1
 # Among curves that are all sure, the surest need not know best where. So from here on, a height
 # grows as a logarithm.
 SURE = 4.0
@@ -88,7 +89,11 @@ def votes_of(survey: Survey, weighing: Weighing) -> list[Vote]:
             timely = measure is Measure.EXCURSION and survey.season and survey.season.strong
             votes.append(_bent(_beyond(own, survey, clear / (1 if timely else of_values)), 4, 0.1))
     if own := curves(Measure.SHAPE, Measure.TEXTURE, Measure.SPIKE, Measure.NOISE):
-        votes.append(_bent(_lone_shape(own, survey, weighing.lone_margin), 0.6, 1, of_shapes))
+        lone = _lone_shape(own, survey, weighing.lone_margin)
+        # Looser cycles, such as a few heartbeats, still make a lone shape clear, if only just.
+        loose = min(1, max(0, 2 * (survey.regularity - weighing.regular_from + _LOOSER)))
+        leading, allowed = _bent(lone, 0.6, 1, of_shapes), _bent(lone, 8, 0.1, loose)
+        votes.append(leading._replace(strengths=np.maximum(leading.strengths, allowed.strengths)))
     if own := curves(Measure.RARITY):
         votes.append(_bent(_rare_shape(own, survey, weighing.rare_margin), 1, 0.1, of_shapes))
     if own := curves(Measure.STUCK):

@@ -11,6 +11,9 @@ from offbeat.errors import InputError
 from offbeat.evaluation.vus import vus_pr
 from offbeat.results import Anomaly, Detection
 
+# Channels that are scanned together have no window in common.
+_WINDOW_OF_CHANNELS = 100
+
 
 @dataclass(frozen=True)
 class Accuracy:
@@ -47,7 +50,7 @@ def evaluate(detection: Detection[Any], labels: Flags) -> Accuracy:
     spans = sorted((anomaly.start, anomaly.end) for anomaly in detection.anomalies)
     firsts, lasts = np.array(spans, np.int64).reshape(-1, 2).T
     scores, labels = detection.scores[scored], labels[scored]
-    window = detection.parameters["window"]
+    window = detection.parameters["window"] or _WINDOW_OF_CHANNELS
     return Accuracy(
         precision=float(_touching(firsts, lasts, starts, ends).mean()) if spans else 0.0,
         recall=float(_touching(starts, ends, firsts, lasts).mean()),

@@ -16,7 +16,7 @@ def inert(text: str) -> str:
     """The text for a CSV cell, after an apostrophe if a spreadsheet might take it for a formula."""
     active = text.startswith(("\t", "\r", "\n")) or text.lstrip().startswith(("=", "+", "-", "@"))
     # One that splits at semicolons ignores the quotes of a cell that is not first in its line.
-    text = re.sub(r"""([;\t\r\n])(?=[\s"]*[=+@-])""", r"\1'", text)
+    text = re.sub(r"""(;|(?<=.)\t)(?=[\s"]*[=+@-])""", r"\1'", text)
     return f"'{text}" if active else text
 
 

@@ -41,10 +41,12 @@ def report_html(
         record["length"] = axis.lasts(anomaly.start, anomaly.end) or counted(points, "point")
         record["also"] = [DETECTORS[m].title for m in results.agreeing(anomaly, detections, listed)]
     in_table = {mark_of(dataset, record, marks) for record in records}
-    shown = [dataset.of_channel(record.get("columns", [dataset.column])[0]) for record in records]
+    shown = [_shown(dataset, record) for record in records]
     # Another method's lane is of the analysed column, and Auto's alone goes with any.
     pictured = shown[0] if shown and len(detections) == 1 else dataset
     auto = detections.get("auto")
+    findings = _findings(dataset, auto, marks) if auto and listed != "auto" else []
+    in_table |= {mark_of(dataset, record, marks) for record in findings}
     return render(
         "report.html",
         dataset=dataset,
@@ -59,9 +61,26 @@ def report_html(
         settings=_settings(dataset, detections, offset),
         warnings=notices(dataset, detections),
         statements=auto and statements(dataset, auto),
+        findings=findings,
+        backed=results.backed(anomalies, dataset, auto),
         checked=what_was_checked(dataset, unchecked),
         joint=listed in detections and results.is_joint(dataset, detections[listed]),
     )
+
+
+def _findings(
+    dataset: Dataset, auto: Detection[Any], marks: Sequence[Mark]
+) -> list[results.Record]:
+    """The clear ones, each with a close-up in its own column."""
+    records = with_verdicts(dataset, results.anomaly_records(dataset, auto), marks)
+    return [
+        record | {"picture": close_up_svg(_shown(dataset, record), anomaly)}
+        for record, anomaly in zip(records, results.vouched_for(auto), strict=False)
+    ]
+
+
+def _shown(dataset: Dataset, record: results.Record) -> Dataset:
+    return dataset.of_channel(record.get("columns", [dataset.column])[0])
 
 
 def _moved(found: Detection[Any], offset: int) -> Detection[Any]:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from offbeat.arrays import Floats, Ints
-from offbeat.auto.evidence import Finding
+from offbeat.auto.evidence import Finding, in_points
 from offbeat.results import Anomaly, Detection
 from offbeat_app.data.axis import axis_of
 from offbeat_app.data.dataset import Dataset
@@ -85,6 +85,9 @@ def anomaly_records(dataset: Dataset, found: Detection[Any], offset: int = 0) ->
 def reason(dataset: Dataset, start: int, finding: Finding) -> str:
     """The reason for Auto's anomaly at this point, with a duration if there are times."""
     lasts = axis_of(dataset).lasts(start, start + finding.lasts)
+    if dataset.is_route and not dataset.channels:  # whose values are places on a Hilbert curve
+        length, witnesses = lasts or in_points(finding.lasts), finding.reason.rpartition(". ")[2]
+        return f"Takes an unusual way for {length}. {witnesses}"
     return finding.reason_in(lasts) if lasts else finding.reason
 
 
@@ -102,6 +105,20 @@ def vouched_for(found: Detection[Any]) -> list[Anomaly]:
     """All its anomalies; of Auto's, only the clear ones, which come first."""
     findings = getattr(found.evidence, "findings", None)
     return found.anomalies[: None if findings is None else sum(each.clear for each in findings)]
+
+
+def backed(
+    anomalies: Sequence[Anomaly], dataset: Dataset, auto: Detection[Any] | None
+) -> list[bool]:
+    """Whether each touches a clear finding in this column. All do while Auto has not answered."""
+    if auto is None:
+        return [True] * len(anomalies)
+    spans = [
+        (anomaly.start, max(anomaly.end, anomaly.start + finding.lasts))
+        for anomaly, finding in zip(vouched_for(auto), auto.evidence.findings, strict=False)
+        if anomalies is auto.anomalies or dataset.column in columns_of(dataset, finding)
+    ]
+    return [any(a.start < end and start < a.end for start, end in spans) for a in anomalies]
 
 
 def summary(dataset: Dataset, parameters: Mapping[str, Any], warnings: Iterable[str]) -> Record:

@@ -4,6 +4,8 @@ import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from offbeat.auto.evidence import NOTHING_CLEAR, Explanation, about
 from offbeat.catalogue import DETECTORS
 from offbeat.results import Detection
@@ -13,6 +15,7 @@ from offbeat_app.data.wording import counted
 from offbeat_app.export.results import columns_of, reason
 
 _AFTER_THE_ACCOUNT = re.compile(r" (Meanwhile|Found by|Seen by) .*", re.S)
+_ISO_TIME = re.compile(r"(\d{4}-\d\d-\d\d)T(\d\d:\d\d)(?::00(?![.\d]))?")
 
 
 class Statement(NamedTuple):
@@ -43,6 +46,9 @@ def what_was_checked(dataset: Dataset, unchecked: int = 0) -> str:
     columns = counted(len(dataset.channels), "column") if dataset.channels else dataset.column
     relations = ", and how the columns move together" * bool(dataset.channels)
     others = f" Not checked: {counted(unchecked, 'other column')}." * bool(unchecked)
+    if missing := 0 if dataset.channels else int((~np.isfinite(dataset.values)).sum()):
+        lost = axis_of(dataset).duration(missing) or counted(missing, "point")
+        others += f" Missing, and so not checked: {lost}."
     return (
         f"Checked {columns}, {axis_of(dataset).stretch(0, len(dataset.values))}, for changes of "
         f"level, spikes, noise, stuck values and odd shapes{relations}.{others}"
@@ -61,4 +67,4 @@ def notices(dataset: Dataset, detections: Mapping[str, Detection[Any]]) -> list[
         for text, by in by_cause.values()
         if text != NOTHING_CLEAR
     )
-    return list(dict.fromkeys([*dataset.warnings, *said]))
+    return [_ISO_TIME.sub(r"\1 \2", text) for text in dict.fromkeys([*dataset.warnings, *said])]

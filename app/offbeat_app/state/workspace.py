@@ -129,7 +129,7 @@ class Workspace(Desk):
 
     def open_sample(self, key: str) -> None:
         self.resuming = None
-        self._load(*self._sample(key))
+        self.open(*self._sample(key))
 
     def open_upload(self, name: str, content: bytes) -> None:
         """Open a data file or a saved analysis."""
@@ -139,7 +139,7 @@ class Workspace(Desk):
         elif waiting is not None and waiting.fingerprint == fingerprint(content):
             self.open_analysis(replace(waiting, content=content))
         else:
-            self._load(Recipe(content, name))
+            self.open(Recipe(content, name))
 
     def open_analysis(self, analysis: Analysis) -> None:
         self.problem = self.loading.error = ""
@@ -160,7 +160,7 @@ class Workspace(Desk):
 
     def revise(self, **changes: Any) -> None:
         """Change the recipe. Reading options go to the file last tried, others to the open one."""
-        self._load(replace(self.recipe if "reading" in changes else self.open_recipe, **changes))
+        self.open(replace(self.recipe if "reading" in changes else self.open_recipe, **changes))
 
     def dismiss_error(self) -> None:
         """Give up the recipe that failed."""
@@ -227,7 +227,7 @@ class Workspace(Desk):
         )
         return Recipe(sample.path, sample.title, column=sample.column, sample=sample), settings
 
-    def _load(self, recipe: Recipe, settings: Settings | None = None) -> None:
+    def open(self, recipe: Recipe, settings: Settings | None = None) -> None:
         """What is open stays open until the recipe succeeds."""
         table = self.subject.table if recipe.reads_like(self.subject.recipe) else None
         self.recipe = recipe

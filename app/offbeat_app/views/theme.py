@@ -18,6 +18,7 @@ _WIDGETS = Path(__file__).with_name("widgets")
 SELECTED = "#e69f00"
 SELECTED_LINE = "#c97a00"
 STABILITY = "#4f7f8c"
+WEAK = "#75828f"
 PINNED = "#8c6d4f"
 DENSITY = interp_palette(["#ffffff", "#dcebf8", "#a9cdec", DENSEST], 64)
 GROUPS = [SELECTED, MATCH, "#cc79a7", "#0072b2", ANOMALY, "#6b5b00"]

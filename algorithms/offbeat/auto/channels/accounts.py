@@ -33,7 +33,8 @@ def account(incident: Incident, scan: Scan) -> Finding:
             _broken(incident, incident.relation, scan),
             others[len(incident.relation.partners) :],
         )
-        witnesses, shown = "Found by the check of relations.", replace(shown, method=None)
+        witnesses = "Found by the check of relations."
+        shown = replace(shown, method=None, expected=_expected(incident, incident.relation, scan))
     else:
         lead = f"{_did(incident.channels[0], incident, scan)} for {in_points(lasts)}."
         witnesses = "Found by" if incident.clear else "Seen by"
@@ -62,6 +63,12 @@ def _broken(incident: Incident, relation: Relation, scan: Scan) -> str:
         f"{channel.name} no longer follows {partners} for {in_points(len(misfits))}: "
         f"about {value} where {expected} is expected."
     )
+
+
+def _expected(incident: Incident, relation: Relation, scan: Scan) -> tuple[float, ...]:
+    series, span = scan.channels[relation.channel].series, slice(incident.start, incident.end)
+    foretold = scan.signals[relation.channel].values[span] - relation.misfits[span]
+    return tuple((foretold * series.scale + series.centre).tolist())
 
 
 def _did(place: int, incident: Incident, scan: Scan) -> str:

@@ -14,6 +14,7 @@ from offbeat_app.data.marks import Mark, about
 from offbeat_app.data.wording import counted, shortened
 from offbeat_app.export.pictures.canvas import Band, Canvas, Scale
 from offbeat_app.export.pictures.graph_look import automatic_theta, edge_widths
+from offbeat_app.export.results import backed
 from offbeat_app.export.templates import render
 
 _TIMELINE = {"width": 1200, "height": 250}
@@ -48,7 +49,9 @@ def timeline_svg(
                 "anomalies": _ranked(canvas, found.anomalies),
             }
         )
-    anomalies = _ranked(canvas, detections[listed].anomalies if listed in detections else [])
+    own = detections[listed].anomalies if listed in detections else []
+    anomalies, sure = _ranked(canvas, own), backed(own, dataset, detections.get("auto"))
+    plot["weak"] = [rank for rank, each in enumerate(sure, 1) if not each]
     title = f"{shortened(dataset.name)} · {shortened(dataset.column)}"
     return render("pictures/timeline.svg", **plot, title=title, anomalies=anomalies, lanes=lanes)
 
@@ -59,7 +62,9 @@ def close_up_svg(dataset: Dataset, anomaly: Anomaly) -> str:
     start, end = anomaly.start - context, anomaly.end + context
     canvas, plot = _plot(dataset, {}, (), start, end, **_CLOSE_UP)
     band = canvas.band(anomaly.start, anomaly.end)
-    return render("pictures/timeline.svg", **plot, title="", anomalies=[(None, band)], lanes=[])
+    return render(
+        "pictures/timeline.svg", **plot, title="", weak=[], anomalies=[(None, band)], lanes=[]
+    )
 
 
 def graph_svg(graph: Graph) -> str:

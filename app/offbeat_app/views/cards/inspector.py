@@ -23,6 +23,9 @@ _MOST_STRETCHES = 48
 _POINTS_IN_ALL = 9000
 _MOST_POINTS = 1500
 _MOST_CHANNELS = 4
+# The rest of a channel's band is for its name.
+_CHANNEL_HEIGHT = 0.68
+_FINDING = theme.METHODS["auto"]
 
 
 class Inspector(View):
@@ -40,7 +43,7 @@ class Inspector(View):
             anchor="top_left",
             x_offset=4,
             background_fill_color="white",
-            background_fill_alpha=0.8,
+            background_fill_alpha=0.5,
         )
         self._sketch.figure.yaxis.ticker.desired_num_ticks = 3
         self.body = self._sketch.pane
@@ -133,16 +136,21 @@ class Inspector(View):
         first, stop = max(0, start - context), min(len(subject), end + context)
         size, unit = subject.axis.unit_for(stop - first)
         drawn, names = [], []
+        expected = np.array(focus.finding.expected if focus.finding else ())
         for floor, name in enumerate(reversed(self._stacked)):
             x, y = trace(subject.dataset.channels[name][first:stop], _MOST_POINTS, False).T
             low, high = np.fmin.reduce(y), np.fmax.reduce(y)
-            points = np.column_stack(
-                [(x + first - start) * size, floor + 0.06 + 0.8 * (y - low) / (high - low or 1)]
-            )
             inside = (x + first >= start - 1) & (x + first <= end)
+            points = np.column_stack([x + first - start, y])
+            own = [Line(points, theme.MUTED, 1.2), Line(points[inside], _FINDING, 2.2)]
+            if name == self._stacked[0] and len(expected):
+                own.insert(0, Line(trace(expected, _MOST_POINTS, False), theme.MATCH, 1.6))
+            band = np.concatenate([line.points[:, 1] for line in own])
+            bottom, top = np.fmin.reduce(band), np.fmax.reduce(band)
+            scale = [size, _CHANNEL_HEIGHT / (top - bottom or 1)]
             drawn += [
-                Line(points, theme.MUTED, 1.2),
-                Line(points[inside], theme.METHODS["auto"], 2.2),
+                line._replace(points=(line.points - [0, bottom]) * scale + [0, floor + 0.03])
+                for line in own
             ]
             names.append(
                 (
@@ -157,7 +165,8 @@ class Inspector(View):
         box = (first - start) * size, (stop - start) * size, 0, len(self._stacked)
         self._sketch.show(box, lines=lines(drawn), names=labels(names))
         self.key.show(
-            key(theme.METHODS["auto"], "the finding"),
+            key(_FINDING, "the finding"),
+            key(theme.MATCH, "expected") if len(expected) else None,
             Markup('<span class="ob-key">click a channel to analyse it</span>'),
         )
 
@@ -179,7 +188,7 @@ class Inspector(View):
         box = *padded(-lead * size, (high[0] - lead) * size, 0), *padded(low[1], high[1])
         self._sketch.show(box, lines=lines(drawn))
         meanings = {
-            theme.ANOMALY: "the finding",
+            _FINDING: "the finding",
             theme.MATCH: "best matches",
             theme.SELECTED_LINE: "selected",
         }
@@ -216,7 +225,7 @@ class Inspector(View):
                 *([Line(joined(matches[1:]), theme.MATCH, 1.0, 0.35)] if matches[1:] else []),
                 *(Line(match, theme.MATCH, 1.6, 0.9) for match in matches[:1]),
                 Line(whole, theme.SELECTED_LINE, 2.2 if inside.all() else 1.4),
-                *[Line(whole[inside], theme.ANOMALY, 3.5)] * (0 < int(inside.sum()) < len(inside)),
+                *[Line(whole[inside], _FINDING, 3.5)] * (0 < int(inside.sum()) < len(inside)),
             ]
         groups = np.zeros(len(shown), int) if focus.groups is None else focus.groups[shown]
         colours = [theme.SELECTED_LINE, *theme.GROUPS[1:]]

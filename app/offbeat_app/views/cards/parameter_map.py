@@ -77,7 +77,7 @@ class ParameterMap(TabbedView):
         self._label_axes(sweep)
         note = f"{DETECTORS[sweep.method].title}, {len(cells)} of {len(rows)} settings"
         if not np.isnan(low):
-            note += f" · from {low:,.3g} (faint) to {high:,.3g} (strong)"
+            note += f" · from {low:,.3g} (pale) to {high:,.3g} (dark blue)"
         elif cells and self._colouring == "accuracy":
             note += " · accuracy needs labels before the sweep"
         elif cells and self._colouring == "found":
@@ -90,7 +90,8 @@ class ParameterMap(TabbedView):
         figure.axis.visible = sweep is not None
         if sweep is not None and sweep is not self._labelled:
             self._labelled = sweep
-            for axis, (_, values) in zip(figure.axis, (sweep.across, sweep.up), strict=True):
+            for axis, (name, values) in zip(figure.axis, (sweep.across, sweep.up), strict=True):
+                axis.axis_label = all_parameters()[name].label
                 axis.ticker.ticks = list(range(len(values)))
                 axis.major_label_overrides = dict(enumerate(map(str, values)))
 

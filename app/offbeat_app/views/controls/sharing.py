@@ -67,14 +67,9 @@ class SharingDialog:
         workspace = self._workspace
         if "sharing" not in self._shell.panes.shown:
             return
-        used, dataset = (
-            workspace.settings.parameters_of(workspace.listed),
-            workspace.subject.dataset,
-        )
+        dataset = workspace.subject.dataset
         top = max(workspace.settings.top, len(workspace.anomalies()))
-        analysis = replace(
-            workspace.snapshot(), parameters=used, top=top, channels=tuple(dataset.channels)
-        )
+        analysis = replace(workspace.snapshot(), top=top, channels=tuple(dataset.channels))
         self._code["command"].value = as_command(analysis, workspace.listed)
         self._code["Python"].value = as_python(analysis, workspace.listed)
         status = "Preparing the file…" if workspace.errand.busy else workspace.errand.error

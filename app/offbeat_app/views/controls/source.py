@@ -1,5 +1,7 @@
 """Choosing the data: a sample, a file, its column, and whether shapes or values are compared."""
 
+from functools import partial
+
 from markupsafe import Markup
 
 from offbeat_app.analysis.parameters import page_parameters
@@ -32,7 +34,8 @@ class Source:
 
     def _follow(self, *_: object) -> None:
         workspace, subject, part = self._workspace, self._workspace.subject, self.choices
-        self.samples.show(subject.table.name, subject.recipe.sample)
+        reopen = partial(workspace.open, subject.recipe)
+        self.samples.show(subject.table.name, subject.recipe.sample, reopen)
         column = part.menu(
             "Column",
             "The column that the rules, discords and graph are of.",

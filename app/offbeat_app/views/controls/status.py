@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from markupsafe import Markup
 
+from offbeat_app.data.wording import listed as in_words
 from offbeat_app.export.verdict import notices
 from offbeat_app.prepare.filters import gap_to_fill
 from offbeat_app.state.workspace import Workspace
@@ -43,13 +44,11 @@ class Status:
 
     def _framed(self) -> str:
         workspace, automatic = self._workspace, self._workspace.settings.automatic
-        chosen = [f"column {workspace.subject.dataset.column}"] * workspace.framing.chose_column
-        chosen += ["values"] * (automatic.get("compare") == "values")
+        chosen = [f"the column {workspace.subject.dataset.column}"] * workspace.framing.chose_column
+        chosen += ["Compare: values"] * (automatic.get("compare") == "values")
         if "window" in automatic and workspace.settings.parameters.get("window") is None:
             chosen.append(f"a window of {automatic['window']:,}")
-        return f"Chose {' and '.join(chosen)}, so that the views show Auto's finding." * bool(
-            chosen
-        )
+        return f"To show the finding, the page opened with {in_words(chosen, 3)}." if chosen else ""
 
     def _unframe(self) -> None:
         self._workspace.settings = replace(self._workspace.settings, automatic={})

@@ -7,16 +7,17 @@ from markupsafe import Markup
 from offbeat.numerics.jit import is_compiling
 from offbeat_app.data.wording import counted, shortened
 from offbeat_app.export.verdict import Statement, statements, what_was_checked
-from offbeat_app.state.selection import AnomalyPick
+from offbeat_app.state.selection import AnomalyPick, Stretch
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views.mailbox import later
 from offbeat_app.views.widgets.part import Caption, Part
 
 _LINE = Markup('<strong class="ob-{}">{}</strong><p aria-live="polite">{}</p>')
 _FOUND = Markup("<time>{}</time> {}")
+_MARK = Markup(" <em>You {} it.</em>")
 _COMPILING = "Compiling the methods. This happens once, and each view appears as soon as it can."
 _CHECK_MS = 400
-_MOST_CHANNELS = 3
+_MOST_CHANNELS = 2
 
 
 class Verdict(Part):
@@ -27,6 +28,7 @@ class Verdict(Part):
         self._compiling = self._watching = False
         self._job.param.watch(self._draw, ["result", "busy", "error", "progress"])
         workspace.framing.job.param.watch(self._draw, "busy")
+        workspace.triage.param.watch(self._draw, "marks")
         workspace.methods.param.watch(self._draw, "outdated")
         workspace.inputs.param.watch(self._draw, ["subject", "settings", "selection"])
         self._draw()
@@ -35,7 +37,7 @@ class Verdict(Part):
         """To the next or the previous clear finding; the one on show, if none is selected."""
         if count := len(self._statements()):
             index = self._selected()
-            self._workspace.select_finding(0 if index is None else (index + move) % count)
+            self._go(0 if index is None else (index + move) % count)
 
     def _statements(self) -> list[Statement]:
         found = self._job.result
@@ -77,15 +79,19 @@ class Verdict(Part):
 
     def _show_findings(self, told: list[Statement]) -> None:
         workspace, selected = self._workspace, self._selected()
-        index, others = selected or 0, []
-        for name in told[index].columns[:_MOST_CHANNELS]:
-            if name != workspace.subject.dataset.column:
-                analyse = partial(self._explain_in, index, name)
-                others.append(
-                    self.button(
-                        shortened(name, 20), "Analyse this column.", analyse, name=f"Analyse {name}"
-                    )
-                )
+        index, found = selected or 0, self._job.result
+        others = [
+            self.button(
+                f"Analyse {shortened(name, 16)}",
+                "Show this column in the other views.",
+                partial(self._go, index, name),
+                name=f"Analyse {name}",
+            )
+            for name in told[index].columns[:_MOST_CHANNELS]
+            if name != workspace.subject.dataset.column
+        ]
+        stretch = Stretch(found.anomalies[index].start, found.anomalies[index].end)
+        mark = workspace.triage.mark_at(stretch, told[index].columns)
         steps = [
             self.button(sign, f"{name}.", partial(self._go, (index + move) % len(told)), name=name)
             for sign, name, move in (("‹", "Previous finding", -1), ("›", "Next finding", 1))
@@ -94,19 +100,19 @@ class Verdict(Part):
             _LINE.format(
                 "found",
                 f"{index + 1} of {len(told)} findings" if told[1:] else "1 finding",
-                _FOUND.format(*told[index][:2]),
+                _FOUND.format(*told[index][:2]) + (_MARK.format(mark.verdict) if mark else ""),
             ),
             *others,
             self.button("Show", "Zoom to it, and inspect it (N).", partial(self._go, index)),
             *steps * (len(told) > 1),
         )
 
-    def _go(self, index: int) -> None:
-        self._workspace.select_finding(index)
-
-    def _explain_in(self, index: int, column: str) -> None:
-        self._go(index)
-        self._workspace.framing.explain_in(column)
+    def _go(self, index: int, column: str | None = None) -> None:
+        """A column that has no part in the finding gives way to the one that has most."""
+        workspace, columns = self._workspace, self._statements()[index].columns
+        workspace.select_finding(index)
+        if column or workspace.subject.dataset.column not in columns:
+            workspace.framing.explain_in(column or columns[0])
 
     def _show_progress(self) -> None:
         subject, progress = self._workspace.subject, self._job.progress

@@ -27,6 +27,7 @@ _LANES = {
 }
 _AXIS_HEIGHT = 24
 _LANE_HEIGHT = 15
+_LABEL_PIXELS = 125
 # The density curve is this many lanes high, and shows up to this much of its usual value.
 _DENSITY_LANES, _DENSEST = 2, 1.8
 
@@ -36,9 +37,8 @@ class Lanes:
         self.figure = plot = strip(x_range, min_border_bottom=_AXIS_HEIGHT)
         self._rows = plot.xaxis[0]
         self._rows.formatter = NumeralTickFormatter(format="0,0")
-        self._rows.ticker.update(min_interval=1, desired_num_ticks=8)
+        self._rows.ticker.min_interval = 1
         self._times = DatetimeAxis(formatter=_time_formatter(), visible=False)
-        self._times.ticker.desired_num_ticks = 9
         plot.add_layout(self._times, "below")
         theme.style_axis(self._times)
 
@@ -78,6 +78,10 @@ class Lanes:
         for lane in self._areas.keys() - self._floors.keys():
             self._erase(lane)
         self.figure.height = _AXIS_HEIGHT + _LANE_HEIGHT * max(1, sum(heights))
+
+    def fit_width(self, pixels: int) -> None:
+        for axis in (self._rows, self._times):
+            axis.ticker.desired_num_ticks = max(2, pixels // _LABEL_PIXELS)
 
     def draw_threshold(self, threshold: float | None) -> None:
         shown = threshold is not None and "density" in self._floors

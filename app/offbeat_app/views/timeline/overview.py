@@ -54,11 +54,16 @@ class Overview:
         }
 
     def draw_marks(
-        self, cells: Cells, anomalies: Sequence[Anomaly], colour: str, matches: Ints, length: int
+        self,
+        cells: Cells,
+        anomalies: Sequence[Anomaly],
+        colours: list[str],
+        matches: Ints,
+        length: int,
     ) -> None:
         """Mark the anomalies, and the selection's matches, which often lie out of sight."""
         starts = np.array([*(anomaly.start for anomaly in anomalies), *matches], np.int64)
         ends = np.array([*(anomaly.end for anomaly in anomalies), *(matches + length)], np.int64)
         left, right = cells.axis.extent(starts, ends)
-        colours = [colour] * len(anomalies) + [theme.MATCH] * len(matches)
+        colours = colours + [theme.MATCH] * len(matches)
         self._marks.data = {"left": left, "right": right, "colour": colours}

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from bokeh.models import (
@@ -24,7 +25,7 @@ from offbeat_app.views.timeline.strip import BORDERS
 # The relative density that gets the deepest shade.
 _DEEPEST = 1.6
 _BADGE = 0.9
-_BADGE_PIXELS = 22
+_BADGE_PIXELS, _LETTER_PIXELS = 22, 7
 
 
 class SeriesPlot:
@@ -140,8 +141,13 @@ class SeriesPlot:
             }
 
     def draw_anomalies(
-        self, cells: Cells, anomalies: Sequence[Anomaly], colour: str, edges: tuple[float, float]
+        self,
+        cells: Cells,
+        anomalies: Sequence[Anomaly],
+        colours: list[str],
+        edges: tuple[float, float],
     ) -> None:
+        """A grey one gets its badge, but leaves the line as it is."""
         left, right = cells.axis.extent([a.start for a in anomalies], [a.end for a in anomalies])
         ranks = [str(rank + 1) for rank in range(len(anomalies))]
         self._badges.data = {
@@ -149,23 +155,29 @@ class SeriesPlot:
             "left": left,
             "right": right,
             "rank": ranks,
-            "colour": [colour] * len(ranks),
+            "colour": colours,
         }
 
         x, y = self._line.data["x"], self._line.data["y"]
         inside = np.zeros(len(x), bool)
-        for first, last in np.searchsorted(x, np.column_stack([left, right])):
+        strong = [index for index, colour in enumerate(colours) if colour != theme.WEAK]
+        for first, last in np.searchsorted(x, np.column_stack([left, right])[strong]):
             inside[first : max(last, first + 2)] = True
         kept = inside | np.roll(inside, 1)  # the point after each stretch becomes its break
         self._odd.data = {
             "xs": [x[kept]],
             "ys": [np.where(inside, y, np.nan)[kept]],
-            "colour": [colour],
+            "colour": [colours[strong[0]] if strong else theme.WEAK],
         }
 
-    def name_findings(self, named: Sequence[tuple[float, str]]) -> None:
+    def name_findings(self, cells: Cells, named: Sequence[tuple[float, str]]) -> None:
         """A finding in another column has nothing to show here but that column's name."""
-        data = {"x": [x for x, _ in named], "text": [text for _, text in named]}
+        data: dict[str, list[Any]] = {"x": [], "text": []}
+        room = _LETTER_PIXELS * cells.width * max((len(text) for _, text in named), default=0)
+        for x, text in named:
+            if all(abs(x - other) > room for other in data["x"]):
+                data["x"].append(x)
+                data["text"].append(text)
         if data != self._named.data:
             self._named.data = data
 

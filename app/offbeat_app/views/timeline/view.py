@@ -14,7 +14,7 @@ from offbeat.arrays import Floats, Ints, runs
 from offbeat.results import Anomaly
 from offbeat_app.data.wording import counted, shortened
 from offbeat_app.export.pictures.cells import Cells
-from offbeat_app.export.results import columns_of, vouched_for
+from offbeat_app.export.results import backed, columns_of, vouched_for
 from offbeat_app.state.selection import Stretch
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
@@ -115,6 +115,7 @@ class Timeline(View):
         self._cells = self._viewport.cells(subject.axis)
         self._plot.draw_series(self._cells, subject.dataset.values)
         self._plot.fit_height(*self._viewport.edges)
+        self._lanes.fit_width(self._viewport.pixels)
         self._beside.draw(self._cells, subject.dataset.beside)
         self._draw_bands()
         self._draw_shading()
@@ -153,7 +154,7 @@ class Timeline(View):
             self._draw_shading()
         if lane == "auto":
             self._draw_bands()
-        if lane == self.workspace.listed:
+        if lane in (self.workspace.listed, "auto"):
             self._draw_anomalies()
 
     def _draw_bands(self, *_: object) -> None:
@@ -176,7 +177,7 @@ class Timeline(View):
                 elsewhere.append(
                     (float(subject.axis.x[anomaly.end - 1]), f"in {shortened(names[0], 20)}")
                 )
-        self._plot.name_findings(elsewhere[:_MOST_NAMED])
+        self._plot.name_findings(self._cells, elsewhere[:_MOST_NAMED])
         for name, band in bands.items():
             self._plot.draw_band(name, self._cells, *band)
         self._keys = [
@@ -188,6 +189,7 @@ class Timeline(View):
         """The keys, and each button that has something to do."""
         workspace, tools = self.workspace, self.tools
         made = [_SHADES.format(", ".join(theme.DENSITY[::21])), *self._keys]
+        made += [key(theme.WEAK, "not a clear finding")] * (theme.WEAK in self._colours())
         if "ensemble" in workspace.settings.methods:
             hint = "Whose density shades the series."
             made.append(tools.switch("Shading", hint, _SHADINGS, self._shading, self._shade_by))
@@ -229,11 +231,16 @@ class Timeline(View):
             self._draw_anomalies()
 
     def _draw_anomalies(self, *_: object) -> None:
-        colour = theme.GAP if self.workspace.provisional() else theme.METHODS[self.workspace.listed]
-        self._plot.draw_anomalies(
-            self._cells, self.workspace.anomalies(), colour, self._viewport.edges
-        )
+        anomalies, edges = self.workspace.anomalies(), self._viewport.edges
+        self._plot.draw_anomalies(self._cells, anomalies, self._colours(), edges)
         self._mark_overview()
+        self._offer()
+
+    def _colours(self) -> list[str]:
+        """One for each listed anomaly. Every series has discords, so only a finding's is bright."""
+        workspace, colour = self.workspace, theme.METHODS[self.workspace.listed]
+        sure = backed(workspace.anomalies(), workspace.subject.dataset, workspace.detection("auto"))
+        return [colour if each and not workspace.provisional() else theme.WEAK for each in sure]
 
     def _draw_focus(self, *_: object) -> None:
         focus = self.workspace.focus
@@ -242,10 +249,9 @@ class Timeline(View):
         self._mark_overview()
 
     def _mark_overview(self) -> None:
-        focus, colour = self.workspace.focus, theme.METHODS[self.workspace.listed]
-        length = focus.match_length
+        length = self.workspace.focus.match_length
         self._overview.draw_marks(
-            self._whole, self.workspace.anomalies(), colour, self._matches(), length
+            self._whole, self.workspace.anomalies(), self._colours(), self._matches(), length
         )
 
     def _matches(self) -> Ints:

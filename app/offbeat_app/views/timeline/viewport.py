@@ -34,7 +34,7 @@ class Viewport:
             self.range.on_change(edge, self._scrolled)
         self.edges = 0.0, 1.0
         self._on_move = on_move
-        self._pixels = DEFAULT_PIXELS
+        self.pixels = DEFAULT_PIXELS
         self._moves = itertools.count()
         self._drawn: tuple[float, ...] = ()
         self._due = False
@@ -59,16 +59,14 @@ class Viewport:
         start, end = self.edges
         if not (start < end and start < axis.right and end > axis.left):  # left from other data
             start, end = axis.left, axis.right
-        self._drawn = *self.edges, self._pixels
+        self._drawn = *self.edges, self.pixels
         left = max(axis.left, start - _MARGIN * (end - start))
         right = min(axis.right, end + _MARGIN * (end - start))
-        return Cells(
-            axis, left, right, max(1, round(self._pixels * (right - left) / (end - start)))
-        )
+        return Cells(axis, left, right, max(1, round(self.pixels * (right - left) / (end - start))))
 
     def resized(self, attr: str, old: int, pixels: int) -> None:
-        if pixels and not 0.85 < pixels / self._pixels < 1.2:
-            self._pixels = pixels
+        if pixels and not 0.85 < pixels / self.pixels < 1.2:
+            self.pixels = pixels
             self._moved_soon()
 
     def _scrolled(self, attr: str, old: float, new: float) -> None:
@@ -92,5 +90,5 @@ class Viewport:
                 max(_FEWEST_POINTS, int(axis.points(np.mean(self.edges))) + _FEWEST_POINTS // 2),
             )
             self.move_to(axis, Stretch(max(0, last - _FEWEST_POINTS), last))
-        if self._drawn != (*self.edges, self._pixels):
+        if self._drawn != (*self.edges, self.pixels):
             self._on_move()

@@ -20,12 +20,24 @@ class SampleMenu:
 
     def __init__(self, samples: Mapping[str, Sample], open_sample: Callable[[str], None]) -> None:
         self._options = {sample.title: key for key, sample in samples.items()}
-        self._open = lambda key: open_sample(key) if key else None
+        self._open_sample = open_sample
+        self._own: dict[str, Callable[[], None]] = {}
         self.menu, self.story = Part(), Part()
 
-    def show(self, name: str, sample: Sample | None) -> None:
-        options = self._options if sample else {name: ""} | self._options | {name: ""}
-        chosen = sample.key if sample else ""
+    def _open(self, key: str) -> None:
+        if key:
+            self._open_sample(key)
+        for reopen in () if key else self._own.values():
+            reopen()
+
+    def show(
+        self, name: str, sample: Sample | None, reopen: Callable[[], None] | None = None
+    ) -> None:
+        """A file that can be opened again stays in the menu while a sample is on show."""
+        if sample is None:
+            self._own = {name: reopen} if reopen else {}
+        own = dict.fromkeys(self._own if sample else [name], "")
+        options, chosen = own | self._options | own, sample.key if sample else ""
         self.menu.show(self.menu.menu("Data", "Choose a sample.", options, chosen, self._open))
         story = Markup('<span class="story" title="{0} {1}">{0}</span>')
         toured = sample is not None and sample.key == next(iter(catalogue()))

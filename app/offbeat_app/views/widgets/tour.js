@@ -15,10 +15,12 @@ function offerTour() {
     const subject = document.querySelector(stops[at].dataset.of);
     subject.classList.add("ob-toured");
     subject.scrollIntoView({ block: "nearest" });
-    const { left, top, bottom } = subject.getBoundingClientRect();
+    const { left, top, right, bottom } = subject.getBoundingClientRect();
     const below = bottom + box.offsetHeight + 16 < innerHeight;
-    box.style.left = `${Math.max(8, Math.min(left + 12, innerWidth - box.offsetWidth - 8))}px`;
-    box.style.top = `${below ? bottom + 8 : Math.max(8, top - box.offsetHeight - 8)}px`;
+    const above = top - box.offsetHeight > 16;
+    const x = below || above ? left + 12 : right + 8;
+    box.style.left = `${Math.max(8, Math.min(x, innerWidth - box.offsetWidth - 8))}px`;
+    box.style.top = `${below ? bottom + 8 : above ? top - box.offsetHeight - 8 : Math.max(8, top + 80)}px`;
     next.focus();
   }
 

@@ -1,0 +1,102 @@
+"""Auto's answer, and the choices that show it."""
+
+import pytest
+
+from offbeat_app.analysis.saved import Analysis
+from offbeat_app.data.marks import Mark
+from offbeat_app.data.table import Table
+from offbeat_app.reading.reader import read_table
+from offbeat_app.state.analyses import reopened
+from offbeat_app.state.inputs import Opening
+from offbeat_app.state.selection import AnomalyPick, Stretch
+from offbeat_app.state.workspace import Workspace
+from tests.signals import load_with_outage, overlaps, plant_file, sine
+
+
+@pytest.fixture
+def opened(loop):
+    made = []
+
+    def open_one(table, **opening):
+        made.append(workspace := Workspace(loop.post))
+        workspace.settle = lambda: loop.settle(*workspace.jobs)
+        workspace.start(Opening(table, **opening))
+        loop.posted.get()()
+        return workspace
+
+    yield open_one
+    for workspace in made:
+        workspace.close()
+
+
+def outage():
+    return Table("hosts", {"calm": sine(4000), "load": load_with_outage(2000, 2130)}, "calm")
+
+
+def test_an_own_file_opens_so_that_the_first_discord_is_the_finding(opened):
+    workspace = opened(outage())
+    workspace.settle()
+    assert (workspace.subject.dataset.column, workspace.framing.chose_column) == ("load", True)
+    assert (workspace.settings.value("compare"), workspace.settings.parameters) == ("values", {})
+    assert overlaps(workspace.anomalies()[0], 2000, 2130)
+    assert workspace.snapshot().parameters["compare"] == "values"
+
+
+def test_what_was_given_is_kept(opened):
+    workspace = opened(outage(), column="calm")
+    workspace.settle()
+    assert (workspace.subject.dataset.column, workspace.settings.automatic) == ("calm", {})
+    workspace = opened(outage(), parameters={"compare": "shape", "window": 50})
+    workspace.settle()
+    assert workspace.settings.in_force == {"compare": "shape", "window": 50}
+
+
+def test_nothing_is_chosen_once_the_user_has_touched_a_control(opened):
+    workspace = opened(outage())
+    workspace.set(paa=5)
+    workspace.settle()
+    assert (workspace.subject.dataset.column, workspace.settings.automatic) == ("calm", {})
+
+
+def test_another_column_keeps_the_scan_and_the_selection_but_not_the_marks_in_sight(
+    opened, tmp_path
+):
+    path = plant_file(tmp_path / "plant.csv")
+    workspace = opened(read_table(path), path=path, column="inlet")
+    workspace.settle()
+    found = workspace.detection("auto")
+    workspace.select_finding([each.channels[0] for each in found.evidence.findings].index(3))
+    workspace.settle()
+    workspace.triage.judge("confirmed")
+    assert (workspace.triage.marks[0].channels, workspace.triage.shown()) == (("vibration",), [])
+
+    workspace.framing.explain_in("vibration")
+    workspace.settle()
+    assert workspace.detection("auto") is found
+    assert isinstance(workspace.selection, AnomalyPick)
+    assert workspace.triage.shown() == list(workspace.triage.marks)
+
+    workspace.revise(channels=("flow", "vibration"))
+    workspace.settle()
+    saved = Analysis.from_bytes(workspace.snapshot().to_bytes())
+    assert saved.marks == workspace.triage.marks
+    assert list(reopened(saved, path).subject.dataset.channels) == ["flow", "vibration"]
+
+
+def test_undo_takes_back_the_last_thing_whether_mark_or_slider(workspace):
+    workspace.set(paa=6)
+    workspace.triage.marks = (Mark(1, 9, "confirmed"),)
+    workspace.history.undo()
+    assert (workspace.triage.marks, workspace.settings.value("paa")) == ((), 6)
+    workspace.history.undo()
+    workspace.history.redo()
+    workspace.history.redo()
+    assert (len(workspace.triage.marks), workspace.settings.value("paa")) == (1, 6)
+
+
+def test_normal_data_keeps_the_pin(workspace):
+    workspace.history.toggle_pin()
+    workspace.revise(normal=Stretch(0, 600))
+    workspace.settle()
+    assert workspace.subject.normal is not None
+    assert workspace.history.pinned is not None
