@@ -145,9 +145,9 @@ def test_ctrl_c_does_not_wait_for_work_and_the_run_resumes(offbeat, analysed):
 import pathlib, signal, time
 from offbeat_app.batch import run, task
 from offbeat_app.cli import main
-def analyse(plan, table):
+def analyse(plan, table, normal):
     if table.value_column != "flow":
-        return task.analyse(plan, table)
+        return task.analyse(plan, table, normal)
     while pathlib.Path("out/{JOURNAL}").read_text().count("digest") < 2:
         time.sleep(0.02)
     print(flush=True)

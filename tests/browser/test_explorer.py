@@ -52,7 +52,7 @@ def test_dragging_a_slider_updates_the_views_and_keeps_zoom_and_selection(tab):
     assert tab.layer("graph", "x0") != before[3]
     expect(tab.note("inspector")).to_contain_text("Discord")
 
-    tab.page.get_by_role("button", name="auto").first.click()
+    tab.page.locator(".ob-sidebar").get_by_role("button", name="auto").first.click()
     expect(tab.number("Window")).to_have_value("20")
 
 

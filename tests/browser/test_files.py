@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from playwright.sync_api import expect
 
+from offbeat_app.export.palette import GAP
 from tests.signals import faulty, sine
 
 
@@ -82,7 +83,7 @@ def test_gaps_that_leave_no_window_can_be_interpolated_with_a_click(tab, tmp_pat
     table.to_csv(tmp_path / "holes.csv", index=False)
     tab.open(tmp_path / "holes.csv")
     expect(tab.page.get_by_text("No whole window").first).to_be_visible()
-    assert len(tab.data("bands")["left"]) == 133
+    assert tab.data("bands")["colour"].count(GAP) == 133
     tab.click("Interpolate short gaps")
     expect(tab.page.get_by_text("No whole window")).to_have_count(0)
     expect(tab.rows("anomalies").first).to_contain_text("2024-04-")

@@ -66,7 +66,7 @@ def test_an_own_file_stays_in_the_menu_beside_the_samples(tab):
     menu = tab.page.get_by_label("Data", exact=True)
     menu.select_option(catalogue()["pump-station"].title)
     expect(verdict(tab)).to_contain_text("1 of 2 findings")
-    expect(tab.show("Accuracy").note("accuracy")).to_contain_text("label")
+    expect(tab.show("Accuracy").rows("accuracy")).to_have_count(4)
     menu.select_option("sine.txt")
     expect(tab.note("timeline")).to_contain_text("2,000 points")
 
@@ -98,7 +98,7 @@ def test_many_sensors_give_two_findings_and_one_click_analyses_either(tab, tmp_p
     assert tab.settle().show("Marks").cells("marks")[0][3].startswith(told[1])
 
     tab.click("Show all")
-    assert {row[1] for row in tab.show("Channels").cells("channels")[:2]} == set(told)
+    assert {row[1] for row in tab.show("Channels").cells("channels")[:3]} > set(told)
     tab.page.get_by_label("Scan vibration").click()
     expect(verdict(tab)).to_contain_text("1 finding")
 

@@ -1,6 +1,7 @@
 """Nothing that the user did is lost."""
 
 import logging
+import re
 from types import SimpleNamespace
 from urllib.parse import urlparse
 
@@ -42,12 +43,12 @@ def test_the_traces_page_comes_back_with_its_upload(open_tab, server, tmp_path):
         np.savetxt(tmp_path / f"run{number}.txt", profile)
     tab = open_tab(server, "traces")
     tab.upload(sorted(tmp_path.iterdir()), "Open files")
-    expect(tab.note("overlay")).to_contain_text("20 traces")
+    expect(tab.note("overlay")).to_contain_text(re.compile(r"\b20 traces"))
     tab.type("Segment", 9)
     tab.page.wait_for_function("sessionStorage['offbeat-traces-files']")
     for interrupt in (tab.page.reload, tab.drop_socket):
         interrupt()
-        expect(tab.note("overlay")).to_contain_text("20 traces")
+        expect(tab.note("overlay")).to_contain_text(re.compile(r"\b20 traces"))
         expect(tab.settle().number("Segment")).to_have_value("9")
 
 

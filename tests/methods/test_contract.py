@@ -121,7 +121,7 @@ def test_reports_progress_and_can_be_cancelled(method):
     [
         ([], "empty"),
         (["a", "b"], "numbers"),
-        (np.ones((50, 2)), "single column"),
+        (np.ones((50, 2, 2)), "column"),
         ([np.nan] * 50, "missing"),
         (np.arange(50) * 1j, "real numbers"),
         ([1.0, 2.0], "too few"),

@@ -43,9 +43,10 @@ def test_a_fault_is_first_wherever_it_lies(start):
 def test_a_clean_sine_flags_neither_end_nor_the_sides_of_a_gap(points):
     values = sine(points, seed=points)
     values[900:910] = np.nan
-    for anomaly in detect(values, top=10).anomalies:
-        for start, end in (0, PERIOD), (900 - PERIOD, 910 + PERIOD), (points - PERIOD, points):
-            assert not overlaps(anomaly, start, end)
+    found = detect(values, top=10)
+    for start, end in (0, PERIOD), (900 - PERIOD, 910 + PERIOD), (points - PERIOD, points):
+        assert not any(overlaps(anomaly, start, end) for anomaly in found.anomalies)
+        assert np.nanmax(found.scores[start:end]) <= np.nanmax(found.scores[PERIOD:800]) + 0.2
 
 
 def test_a_long_rest_at_either_end_is_not_flagged():

@@ -132,3 +132,9 @@ def test_the_options_load_without_the_table_libraries():
 def test_a_time_format_keeps_the_time_of_day_from_its_own_column(layout):
     table = read("date,time,flow\n2024_071,06:30,5\n2024_071,07:30,3\n", time_format=layout)
     assert iso_time(table.times[1]) == "2024-03-11T07:30:00"
+
+
+@pytest.mark.parametrize("negative", ["(1.5)", "1.5-"])
+def test_a_ledgers_negative_numbers_are_read(negative):
+    table = read_table(f"net\n2.5\n{negative}\n3\n{negative}\n{negative}\n".encode(), "net.csv")
+    assert (table.columns["net"].tolist(), list(table.warnings)) == ([2.5, -1.5, 3, -1.5, -1.5], [])

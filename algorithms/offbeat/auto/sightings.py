@@ -12,6 +12,7 @@ from offbeat.auto.votes import SURE, Vote
 _SEEING = 0.4
 # Few of a shape curve's ordinary peaks are higher than this.
 _ORDINARY = 1.5
+_FAINT = 0.6
 # How far from an incident the shortest windows and their neighbours feel it.
 _NEAR = 8
 
@@ -36,7 +37,9 @@ def sighting(vote: Vote, peak: int, base: int) -> Sighting:
     curves = [vote.curves[i] for i in seeing]
     if vote.shares or curves[0].measure is Measure.STUCK:
         return Sighting(curves, *top_of(vote.strengths, peak), (peak - _NEAR, peak + _NEAR), False)
-    strong = [i for i in seeing if near[i] > _ORDINARY] or seeing[:1]
+    # Of a faint fault, a short window that barely sees it sees only a part.
+    least = max(_ORDINARY, _FAINT * max(near) * (max(near) < SURE))
+    strong = [i for i in seeing if near[i] > least] or seeing[:1]
     i = min(strong, key=lambda i: vote.curves[i].length)
     # Rarity is smoothed over a whole window, so only its very top tells the place.
     share = 0.9 if curves[0].measure is Measure.RARITY else 0.5

@@ -11,7 +11,7 @@ import click
 from offbeat.progress import reporting_to
 from offbeat_app.batch.cluster import connected
 from offbeat_app.batch.run import run_batch
-from offbeat_app.batch.sources import find_files
+from offbeat_app.batch.sources import TOGETHER, find_files
 from offbeat_app.batch.store import SUMMARY, Store
 from offbeat_app.batch.summary import Summary
 from offbeat_app.batch.task import Plan, Workers, local_workers
@@ -91,7 +91,9 @@ def _workers(scheduler: str | None) -> Iterator[Workers]:
 
 def _print(title: str, summary: Summary, out: Path) -> None:
     for failure in summary.failed():
-        column = f", column {failure['column']!r}" if failure["column"] else ""
+        column = (
+            f", column {failure['column']!r}" if failure["column"] not in ("", TOGETHER) else ""
+        )
         say("Error", f"{failure['file']}{column}: {failure['error']}")
     rows = summary.ranked()
     counts = {"already done": summary.reused, "failed": len(summary.failures)}

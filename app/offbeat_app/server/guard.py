@@ -1,13 +1,14 @@
 """What every request must pass before the app sees it, and what every answer gets."""
 
 import math
+import re
 import time
 from collections.abc import Callable
 from typing import Any
 
 from tornado.httputil import HTTPHeaders, HTTPServerRequest
 from tornado.routing import Matcher, Rule
-from tornado.web import Application, OutputTransform, RequestHandler
+from tornado.web import Application, OutputTransform, RedirectHandler, RequestHandler, url
 
 from offbeat_app.server.access import Site, site_of
 
@@ -22,10 +23,12 @@ _FREE_ATTEMPTS_IN_ALL, _EVERYONE = 30, ""
 _FORGOTTEN_AFTER = 900
 
 
-def guard(application: Application, sites: set[Site]) -> None:
+def guard(application: Application, sites: set[Site], prefix: str) -> None:
     doorman = _Doorman(sites, time.monotonic)
+    # The page's and the login's addresses are relative, so the prefix needs its closing slash.
+    slash = url(f"{re.escape(prefix)}$", RedirectHandler, {"url": f"{prefix}/", "permanent": False})
     # Rules that are added so come before the application's own.
-    application.add_handlers(".*", [Rule(doorman, _Refusal)])
+    application.add_handlers(".*", [Rule(doorman, _Refusal), slash])
     application.add_transform(type("Transform", (_Headers,), {"doorman": doorman}))
 
 

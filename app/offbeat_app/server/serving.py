@@ -70,7 +70,7 @@ def start(opening: Opening, access: Access, *, show: bool = False) -> Server:
         session_token_expiration=_LOADING_SECONDS,
         **login,
     )
-    guard(application_of(server), sites)
+    guard(application_of(server), sites, access.path)
     PeriodicCallback(partial(_close_gone_tabs, server, WeakKeyDictionary()), 1000).start()
     server.start()
     return server

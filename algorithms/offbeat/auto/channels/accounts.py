@@ -11,6 +11,7 @@ from offbeat.auto.channels.relations import Relation
 from offbeat.auto.channels.scan import Scan
 from offbeat.auto.evidence import Finding, about, in_points
 from offbeat.auto.reasons import in_units
+from offbeat.auto.votes import CLEAR
 from offbeat.grammar.base import INCIDENT_WINDOW
 
 _MOST_TOLD = 3
@@ -18,6 +19,11 @@ _FEWEST_BESIDE = 32
 
 
 def account(incident: Incident, scan: Scan) -> Finding:
+    if not incident.relation:  # a channel of which there is nothing to tell is a bystander
+        first, *more = incident.channels
+        sure = scan.evidence.sure[:, incident.start : incident.end].max(axis=1) >= CLEAR
+        more = [each for each in more if sure[each] or _changed(each, incident, scan)]
+        incident = incident._replace(channels=[first, *more])
     channels = [scan.channels[each] for each in incident.channels]
     places = tuple(place for channel in channels for place in channel.places)
     lasts = incident.end - incident.start
@@ -72,6 +78,13 @@ def _expected(incident: Incident, relation: Relation, scan: Scan) -> tuple[float
 
 
 def _did(place: int, incident: Incident, scan: Scan) -> str:
+    channel, signal = scan.channels[place], scan.signals[place]
+    values = signal.values[incident.start : incident.end]
+    low, high = in_units(channel.series, signal.range, values.min(), values.max())
+    return _changed(place, incident, scan) or f"{channel.name} moves between {low} and {high}"
+
+
+def _changed(place: int, incident: Incident, scan: Scan) -> str | None:
     """One channel during the incident, against the points before it or else after."""
     look, (start, end) = scan.looks[place], incident[:2]
     signal, name = look.survey.signal, look.channel.name
@@ -92,8 +105,7 @@ def _did(place: int, incident: Incident, scan: Scan) -> str:
         return f"{name} is stuck at {in_units(look.channel.series, signal.range, level)[0]}"
     if not brief and not 1 / 1.3 < (ratio := _roughness(inside) / _roughness(outside)) < 1.3:
         return f"{name} is {'rougher' if ratio > 1 else 'calmer'} than usual"
-    low, high = in_units(look.channel.series, signal.range, values.min(), values.max())
-    return f"{name} moves between {low} and {high}"
+    return None
 
 
 def _roughness(values: Floats) -> float:

@@ -181,7 +181,7 @@ class Ranking:
             self._parts(slice(start, end)),
             self._scan.evidence.sure[:, start:end].max(axis=1),
         )
-        least = _NAMED * min(parts.max(), 1.5) if relation is None else np.inf
+        least = _NAMED * min(parts.max(), 2) if relation is None else np.inf
         named = [
             each
             for each in np.argsort(-parts).tolist()

@@ -21,6 +21,8 @@ _LAG = 2
 _REACHES = (8, 32)
 _MARGIN = 3.0
 _MOST_USUAL = 12
+# Of the square of a normal variable.
+_MEAN_OVER_MEDIAN = 2.2
 
 
 class Relation(NamedTuple):
@@ -44,16 +46,16 @@ def relations(signals: Sequence[Signal], rows: Rows) -> list[Relation]:
     sample = table[normal[:: 1 + len(normal) // _FITTED_ROWS]]
     kept = np.ones(len(sample), bool)
     for _ in range(3):
-        middle, covariance = sample[kept].mean(axis=0), np.cov(sample[kept].T)
-        precision = np.linalg.inv(covariance + 1e-3 * np.eye(len(signals)))
-        weights = precision / np.diag(precision)
+        middle, weights = _fitted(sample[kept])
         misfits = (sample - middle) @ weights
         distances = ((misfits / (misfits[kept].std(axis=0) + 1e-6)) ** 2).max(axis=1)
         kept = distances <= np.percentile(distances, 93)
-    related = misfits[kept].var(axis=0) < _UNEXPLAINED * np.diag(covariance)
+    variances = sample[kept].var(axis=0)
+    unexplained = np.maximum(misfits[kept].var(axis=0), _left_unseen(sample[kept]))
+    related = (unexplained < _UNEXPLAINED * variances) & (variances > 0.01)
 
     found = []
-    for channel in np.flatnonzero(related & (np.diag(covariance) > 0.01)).tolist():
+    for channel in np.flatnonzero(related).tolist():
         pull = np.abs(weights[:, channel])
         order = [each for each in np.argsort(-pull).tolist() if each != channel]
         absent = np.logical_or.reduce(
@@ -69,6 +71,24 @@ def relations(signals: Sequence[Signal], rows: Rows) -> list[Relation]:
             Relation(channel, partners, (own * scales[channel]).astype(np.float32), strengths)
         )
     return found
+
+
+def _fitted(sample: Floats) -> tuple[Floats, Floats]:
+    """The means, and a column of weights for each channel that give its misfit."""
+    precision = np.linalg.inv(np.cov(sample.T) + 1e-3 * np.eye(sample.shape[1]))
+    return sample.mean(axis=0), precision / np.diag(precision)
+
+
+def _left_unseen(sample: Floats) -> Floats:
+    """Each channel's squared misfit in one half of the time, when fitted in the other.
+
+    Slow cycles and trends that have nothing to do with each other fit only where they were fitted.
+    """
+    halves, squares = np.array_split(sample, 2), []
+    for seen, unseen in (halves, halves[::-1]):
+        middle, weights = _fitted(seen)
+        squares.append(np.median(((unseen - middle) @ weights) ** 2, axis=0))
+    return _MEAN_OVER_MEDIAN * np.minimum(*squares)
 
 
 def _strengths(sizes: Floats, normal: Ints) -> Heights:

@@ -16,6 +16,8 @@ from offbeat_app.reading.units import bare, without_units
 
 _EITHER_WAY = r"^[-+−]?(?:[1-9]\d{0,2}[.,]\d{3}|\d{1,3})$"
 _WITH_UNIT = r"^[^\pL\d]{0,3}\d[\d.,]* ?\D{1,6}$|^[^\pL\d]{1,3}\d[\d.,]*$"
+# How ledgers write a negative number.
+_LEDGER = r"^\((\d[\d.,]*)\)$|^(\d[\d.,]*)-$"
 _TRUTH_VALUES = ["false", "true"]
 _SAMPLE = 20
 
@@ -81,6 +83,9 @@ def parse_numbers(
     readable = {mark: column.matches(number_pattern(mark)) for mark in decimal or ".,"}
     decimal = max(readable, key=lambda mark: readable[mark].sum())
     words = ~readable[decimal] & ~missing
+    if readable[decimal].any() and (words & column.matches(_LEDGER)).any():
+        signed = pc.replace_substring_regex(column.cells, _LEDGER, r"-\1\2")
+        return parse_numbers(replace(column, stored=signed), separator, decimal, warnings)
     if words.sum() >= readable[decimal].sum():
         if carries_signs(column):
             example = column.first(column.matches(_WITH_UNIT))

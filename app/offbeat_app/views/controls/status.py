@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from markupsafe import Markup
 
-from offbeat_app.data.wording import listed as in_words
 from offbeat_app.export.verdict import notices
 from offbeat_app.prepare.filters import gap_to_fill
 from offbeat_app.state.workspace import Workspace
@@ -45,10 +44,10 @@ class Status:
     def _framed(self) -> str:
         workspace, automatic = self._workspace, self._workspace.settings.automatic
         chosen = [f"the column {workspace.subject.dataset.column}"] * workspace.framing.chose_column
-        chosen += ["Compare: values"] * (automatic.get("compare") == "values")
+        chosen += ["values compared"] * (automatic.get("compare") == "values")
         if "window" in automatic and workspace.settings.parameters.get("window") is None:
             chosen.append(f"a window of {automatic['window']:,}")
-        return f"To show the finding, the page opened with {in_words(chosen, 3)}." if chosen else ""
+        return f"To show the finding, the page opened with {' and '.join(chosen)}." if chosen else ""
 
     def _unframe(self) -> None:
         self._workspace.settings = replace(self._workspace.settings, automatic={})
@@ -64,7 +63,7 @@ class Status:
         if about_gaps and ((starts > 0) & (ends < len(subject))).any():
             hint = "Fill as many gaps with a straight line as the window needs."
             return button("Interpolate short gaps", hint, self._fill_gaps)
-        if "No period" in text and workspace.settings.value("compare") == "shape":
+        if "No period" in text and not text.startswith("Auto") and workspace.settings.value("compare") == "shape":
             return button(
                 "Compare values", "That needs no cycle.", lambda: workspace.set(compare="values")
             )

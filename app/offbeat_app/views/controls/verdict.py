@@ -110,7 +110,8 @@ class Verdict(Part):
     def _go(self, index: int, column: str | None = None) -> None:
         """A column that has no part in the finding gives way to the one that has most."""
         workspace, columns = self._workspace, self._statements()[index].columns
-        workspace.select_finding(index)
+        if column is None or index != self._selected():
+            workspace.select_finding(index)
         if column or workspace.subject.dataset.column not in columns:
             workspace.framing.explain_in(column or columns[0])
 

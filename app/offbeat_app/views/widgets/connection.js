@@ -24,6 +24,7 @@ function watchConnection(echo) {
     allowed = Math.max(allowed, PULSES_MISSED + bytes / SLOWEST_BYTES_A_PULSE);
   });
   setInterval(() => {
+    if (!document.querySelector(".ob-offline").hidden) return;
     if (missed++ === 0) echo().then(() => ((missed = 0), (allowed = Math.max(PULSES_MISSED, allowed - 1))));
     if (missed > allowed) awaitServer();
   }, PULSE_MS);

@@ -26,7 +26,7 @@ function offerTour() {
 
   next.onclick = () => go(at + 1);
   end.onclick = () => go(-1);
-  box.onkeydown = ({ key }) => key === "Escape" && go(-1);
+  box.addEventListener("keydown", ({ key }) => key === "Escape" && go(-1));
   document.addEventListener("click", ({ target }) => target.matches("[data-action='Take the tour']") && go(0));
   if (location.hash === "#tour") go(0);
 }
