@@ -49,12 +49,14 @@ window.paints = (() => {
 
   const zoom = (start, end) => time("line", () => named("visible").setv({ start, end }));
 
-  // When the first screen was complete, in milliseconds since 1970.
+  // When the five views were complete, and the verdict too, in milliseconds since 1970.
   async function firstScreen() {
     while (!window.Bokeh?.documents[0]?.is_idle || busy()) await sleep(10);
     const now = await new Promise(framed);
+    while (document.querySelector(".ob-verdict[data-state=busy]")) await sleep(10);
+    const answered = performance.now();
     watch();
-    return performance.timeOrigin + now;
+    return [now, answered].map((time) => performance.timeOrigin + time);
   }
 
   return { firstScreen, slide, zoom };

@@ -7,6 +7,7 @@ import pytest
 import offbeat
 from offbeat.arrays import runs
 from offbeat_app.analysis.parameters import page_parameters, parameters_for
+from offbeat_app.prepare.preparation import prepare
 from offbeat_app.reading.samples import catalogue, trace_catalogue
 from scripts.ovens import oven_profiles
 from tests.signals import overlaps
@@ -18,7 +19,7 @@ LABELLED = ["early-beat", "power-demand", "sticking-valve", "internal-bleeding"]
 
 def detect(sample, method):
     kind = offbeat.DETECTORS[method]
-    values = sample.load().dataset(sample.column).values
+    values = prepare(sample.load(), sample.column).values
     return kind(**parameters_for(method, sample.parameters)).detect(values, top=sample.top)
 
 
@@ -57,9 +58,9 @@ def test_the_first_anomaly_is_a_labelled_one(key, method):
 
 @pytest.mark.parametrize("key", [*LABELLED, "commute", "water-flow"])
 def test_what_a_story_tells_of_is_shaded_paler_than_the_rest(key):
-    dataset, scores = SAMPLES[key].load().dataset(), detect(SAMPLES[key], "density").scores
+    dataset, scores = prepare(SAMPLES[key].load()), detect(SAMPLES[key], "density").scores
     told = dataset.values < 50 if dataset.labels is None else dataset.labels
-    assert all(scores[a:b].mean() > np.median(scores[~told]) for a, b in stretches(told))
+    assert all(scores[a:b].mean() > np.nanmedian(scores[~told]) for a, b in stretches(told))
 
 
 @pytest.mark.parametrize("key", sorted(SAMPLES.keys() - {"pump-station"}))
@@ -77,10 +78,11 @@ def test_the_graph_finds_every_repeat_of_the_valve_fault():
     assert finds_each(detect(sample, "series2graph"), stretches(sample.load().labels))
 
 
-@pytest.mark.parametrize("method", ["rra", "density", "series2graph"])
+@pytest.mark.parametrize("method", ["rra", "series2graph", "auto"])
 def test_the_three_drops_in_water_flow_are_found(method):
+    """Rule density only shades them paler: they are alike, so rules cover them."""
     sample = SAMPLES["water-flow"]
-    drops = stretches(sample.load().dataset().values < 50)
+    drops = stretches(prepare(sample.load()).values < 50)
     assert len(drops) == 3
     assert finds_each(detect(sample, method), drops)
 

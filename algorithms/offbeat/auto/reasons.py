@@ -20,7 +20,11 @@ _SHOWN_BY: dict[Measure, tuple[str, dict[str, bool]]] = {
     Measure.TEXTURE: ("exemplars", {}),
     Measure.RARITY: ("exemplars", {}),
 }
-_ODD = {Measure.SHAPE: "shape that is unusual for", Measure.RARITY: "shape that is rare in"}
+_ODD = {
+    Measure.SHAPE: "shape that is unusual for",
+    Measure.TEXTURE: "pattern that is unusual for",
+    Measure.RARITY: "shape that is rare in",
+}
 _MOST_NAMED = 2
 _WIDEST_SPIKE = 3
 # The level before and after an event is read from this many points.

@@ -76,7 +76,7 @@ class _ForgivingCache(caching.FunctionCache):
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    dispatcher = numba.njit(function, nogil=True, error_model="numpy", **options)
+    dispatcher = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
     if not numba.config.DISABLE_JIT and (root := _cache_root()):
         # numba reads the setting here, once; restoring it leaves other libraries alone.
         usual = numba.config.CACHE_DIR

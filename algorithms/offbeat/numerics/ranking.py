@@ -3,7 +3,6 @@
 import numpy as np
 
 from offbeat.arrays import Floats, Ints
-from offbeat.numerics.jit import kernel
 from offbeat.results import Anomaly
 
 ONLY_COPIES = (
@@ -42,24 +41,20 @@ def top_windows(window_scores: Floats, window: int, top: int) -> list[Anomaly]:
     ]
 
 
-@kernel
 def highest_apart(scores: Floats, distance: int, top: int) -> Ints:
     """Up to `top` positions, highest score first, each at least `distance` from the others.
 
     The best of each block of √points is kept, so a pick costs O(√points + distance).
     """
-    block = int(np.sqrt(len(scores))) + 1
-    left = np.where(np.isnan(scores), -np.inf, scores)
-    best = np.array([left[start : start + block].max() for start in range(0, len(left), block)])
-    picks = np.empty(top, np.int64)
-    for rank in range(top):
-        chosen = best.argmax()
-        if best[chosen] == -np.inf:
-            return picks[:rank]
-        pick = int(chosen * block + left[chosen * block : (chosen + 1) * block].argmax())
-        picks[rank] = pick
-        start, end = max(0, pick - distance + 1), min(len(left), pick + distance)
+    side = int(np.sqrt(len(scores))) + 1
+    left = np.full(side * side, -np.inf)
+    np.fmax(scores, -np.inf, out=left[: len(scores)])
+    blocks = left.reshape(side, side)
+    best, picks = blocks.max(axis=1), list[int]()
+    while len(picks) < top and best[chosen := best.argmax()] > -np.inf:
+        picks.append(pick := int(chosen * side + blocks[chosen].argmax()))
+        start, end = max(0, pick - distance + 1), pick + distance
         left[start:end] = -np.inf
-        for touched in range(start // block, (end - 1) // block + 1):
-            best[touched] = left[touched * block : (touched + 1) * block].max()
-    return picks
+        touched = slice(start // side, (end - 1) // side + 1)
+        best[touched] = blocks[touched].max(axis=1)
+    return np.array(picks, np.int64)

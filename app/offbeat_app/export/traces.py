@@ -60,7 +60,7 @@ def summary_of(runs: TraceSet, found: TraceDetection) -> tuple[str, str]:
     first = found.anomalous[0]
     return (
         f"{len(found.anomalous):,} of {counted(len(found.traces), 'trace')}",
-        f"The strangest is {runs.names[first.trace]}: {found.kinds[first.kind or 0]}.",
+        f"The strangest is {runs.names[first.trace]}. Its kind is {found.kinds[first.kind or 0]}.",
     )
 
 

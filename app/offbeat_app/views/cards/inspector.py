@@ -24,7 +24,7 @@ _POINTS_IN_ALL = 9000
 _MOST_POINTS = 1500
 _MOST_CHANNELS = 4
 # The rest of a channel's band is for its name.
-_CHANNEL_HEIGHT = 0.68
+_CHANNEL_HEIGHT = 0.58
 _FINDING = theme.METHODS["auto"]
 
 

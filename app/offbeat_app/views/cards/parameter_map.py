@@ -77,7 +77,7 @@ class ParameterMap(TabbedView):
         self._label_axes(sweep)
         note = f"{DETECTORS[sweep.method].title}, {len(cells)} of {len(rows)} settings"
         if not np.isnan(low):
-            note += f" · from {low:,.3g} (pale) to {high:,.3g} (dark blue)"
+            note += f" · from {low:,.3g} (faint) to {high:,.3g} (strong blue)"
         elif cells and self._colouring == "accuracy":
             note += " · accuracy needs labels before the sweep"
         elif cells and self._colouring == "found":

@@ -47,7 +47,9 @@ class Status:
         chosen += ["values compared"] * (automatic.get("compare") == "values")
         if "window" in automatic and workspace.settings.parameters.get("window") is None:
             chosen.append(f"a window of {automatic['window']:,}")
-        return f"To show the finding, the page opened with {' and '.join(chosen)}." if chosen else ""
+        return (
+            f"To show the finding, the page opened with {' and '.join(chosen)}." if chosen else ""
+        )
 
     def _unframe(self) -> None:
         self._workspace.settings = replace(self._workspace.settings, automatic={})
@@ -63,7 +65,11 @@ class Status:
         if about_gaps and ((starts > 0) & (ends < len(subject))).any():
             hint = "Fill as many gaps with a straight line as the window needs."
             return button("Interpolate short gaps", hint, self._fill_gaps)
-        if "No period" in text and not text.startswith("Auto") and workspace.settings.value("compare") == "shape":
+        if (
+            "No period" in text
+            and not text.startswith("Auto")
+            and workspace.settings.value("compare") == "shape"
+        ):
             return button(
                 "Compare values", "That needs no cycle.", lambda: workspace.set(compare="values")
             )
