@@ -7,6 +7,8 @@ run: install
 	$(BIN)/offbeat
 
 install: .venv/has-app
+	$(BIN)/python -m compileall -q algorithms app
+	$(BIN)/python -m offbeat.compiling
 
 test: .venv/has-test
 	$(BIN)/python -m tests.browser.chromium

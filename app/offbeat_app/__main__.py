@@ -1,5 +1,6 @@
 """The entry point of `offbeat` and of `python -m offbeat_app`."""
 
+import atexit
 import gc
 import io
 import sys
@@ -16,6 +17,8 @@ def run() -> None:
         if isinstance(stream, io.TextIOWrapper):
             utf8 = stream is sys.stdout and not stream.isatty()
             stream.reconfigure(encoding="utf-8" if utf8 else None, errors="backslashreplace")
+    # Python's last collection would go through them too.
+    atexit.register(gc.freeze)
     main(prog_name="offbeat")
 
 

@@ -18,10 +18,12 @@ BARE = (sys.executable, "-m", "benchmarks.bare_page")
 
 def checkouts() -> dict[str, dict[str, str]]:
     """The environment of this checkout, and of the one that `OFFBEAT_BESIDE` names, if any."""
-    found = {"Offbeat": dict(os.environ)}
+    # As for users, Python keeps its bytecode.
+    usual = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+    found = {"Offbeat": usual}
     if other := os.environ.get("OFFBEAT_BESIDE"):
         path = os.pathsep.join(str(Path(other, part).resolve()) for part in ("algorithms", "app"))
-        found["Other checkout"] = os.environ | {"PYTHONPATH": path}
+        found["Other checkout"] = usual | {"PYTHONPATH": path}
     return found
 
 

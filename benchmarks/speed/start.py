@@ -35,7 +35,12 @@ def run(data: Path) -> Iterator[Report]:
         imports = min(_python(None, "-c", "import pandas, numba")[0] for _ in range(5))
         for names, wait, peer, most in (
             (["Five views", "Five views and the verdict"], partial(_screen, browser), bare, 2),
-            (["`detect`"], lambda env: _python(env, "-m", "offbeat_app", "detect", small), imports, 1.8),
+            (
+                ["`detect`"],
+                lambda env: _python(env, "-m", "offbeat_app", "detect", small),
+                imports,
+                1.8,
+            ),
         ):
             cold, warm = np.stack([_cold_and_warm(wait, env) for env in ours.values()], axis=-1)
             for state, times in (("empty", cold), ("full", warm)):

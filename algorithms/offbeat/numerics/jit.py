@@ -8,8 +8,10 @@ named after the module's source, its constants, and the kernels that it imports.
 import hashlib
 import os
 import re
+import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
@@ -19,8 +21,14 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 from numba.core import caching, event
+from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_POLL_SECONDS = 0.03
+
+helpers: list[subprocess.Popen[bytes]] = []
+"""Processes that are filling the cache. A kernel that is not there yet waits for them."""
 
 
 def kernel(function: Function) -> Function:
@@ -43,7 +51,18 @@ def inline_kernel(function: Function) -> Function:
 
 def is_compiling() -> bool:
     """Whether some thread is compiling a kernel that the cache did not have."""
-    return _Compilations.running > 0
+    return _Compilations.running > 0 or _helpers_are_busy()
+
+
+def lacks_cache(module_name: str) -> bool:
+    """Whether none of this module's kernels is in the cache, although they could be."""
+    caches = [getattr(value, "_cache", None) for value in vars(sys.modules[module_name]).values()]
+    own = [each for each in caches if isinstance(each, _ForgivingCache)]
+    return bool(own) and not any(each.is_filled for each in own if each.module == module_name)
+
+
+def _helpers_are_busy() -> bool:
+    return any(helper.poll() is None for helper in helpers)
 
 
 class _Compilations(event.Listener):
@@ -62,9 +81,24 @@ event.register("numba:compile", _Compilations())
 class _ForgivingCache(caching.FunctionCache):
     """A file that is damaged, or cannot be written, only costs the time to compile again."""
 
-    def load_overload(self, *arguments: Any) -> Any:
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self.module = function.__module__
+
+    @property
+    def is_filled(self) -> bool:
+        with suppress(Exception):
+            return bool(self._cache_file._load_index())
+        return False
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        while _helpers_are_busy() and not self.is_filled:
+            time.sleep(_POLL_SECONDS)
         try:
-            return super().load_overload(*arguments)
+            # numba would first import all that it can compile, which takes longer than a small
+            # analysis. Compiled code needs only the allocator.
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
         except Exception:  # noqa: BLE001 (unpickling random bytes can raise anything)
             with suppress(OSError):
                 self.flush()
@@ -76,7 +110,9 @@ class _ForgivingCache(caching.FunctionCache):
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    dispatcher = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+    dispatcher = numba.njit(
+        function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
+    )
     if not numba.config.DISABLE_JIT and (root := _cache_root()):
         # numba reads the setting here, once; restoring it leaves other libraries alone.
         usual = numba.config.CACHE_DIR

@@ -146,11 +146,12 @@ def _top_of_peak(values: Floats, lag: int) -> int:
 def exact_period(series: Series) -> int | None:
     """The length of the cycle if the series only repeats it, to rounding error; 1 if constant."""
     # A gap at the start, such as a reference leaves, would be walked again for every lag.
-    return _shortest_repeat(series.values[series.missing.argmin() :], 1e-9) or None
+    known = len(series) - int(series.missing.sum())
+    return _shortest_repeat(series.values[series.missing.argmin() :], known, 1e-9) or None
 
 
 @kernel
-def _shortest_repeat(values: Floats, tolerance: float) -> int:
+def _shortest_repeat(values: Floats, known: int, tolerance: float) -> int:
     """The least lag, up to a third of the length, that maps the values onto themselves, or 0.
 
     A point that broke one lag is tried first on the next, which keeps a lone fault in an
@@ -169,6 +170,6 @@ def _shortest_repeat(values: Floats, tolerance: float) -> int:
                 break
             compared += difference <= tolerance
         # A lag that lines up mostly gaps proves nothing.
-        if compared > 0 and 2 * compared >= np.sum(~np.isnan(values)):
+        if compared > 0 and 2 * compared >= known:
             return lag
     return 0

@@ -5,9 +5,6 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from rich import progress as bars
-from rich.console import Console
-
 from offbeat.progress import Listener, Progress
 
 # Quicker work would only make the bar flicker.
@@ -20,6 +17,9 @@ def progress_bar(task: str) -> Iterator[Listener | None]:
     if not sys.stderr.isatty():
         yield None
         return
+    from rich import progress as bars
+    from rich.console import Console
+
     bar = bars.Progress(
         bars.SpinnerColumn(),
         bars.TextColumn("{task.description}", markup=False),

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from offbeat.compiling import start_helpers
 from offbeat.errors import InputError
 from offbeat_app.analysis.parameters import checked
 from offbeat_app.batch.cluster import connected
@@ -79,6 +80,7 @@ def serve(
     for name, value in parameters.items():
         # A value out of bounds is refused here, and not later in the browser.
         checked(name, value)
+    start_helpers()
     opening = Opening(parameters=parameters, top=top)
     if file is not None and is_saved(file):
         opening = Opening(saved=open_saved(file, data, parameters, beside=beside or None))

@@ -6,7 +6,6 @@ import re
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.parquet as pq
 
 from offbeat.errors import InputError
 from offbeat.progress import report
@@ -33,6 +32,8 @@ def read_parquet(content: bytes, reading: Reading, warnings: list[str]) -> list[
 def _parquet_arrays(
     content: pa.Buffer, reading: Reading, warnings: list[str]
 ) -> tuple[list[str], list[pa.Array]]:
+    import pyarrow.parquet as pq  # slow to load
+
     metadata = pq.read_metadata(content)
     limits.check_shape(metadata.num_rows, metadata.num_columns)
     groups = map(metadata.row_group, range(metadata.num_row_groups))

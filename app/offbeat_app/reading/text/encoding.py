@@ -3,8 +3,6 @@
 import codecs
 import re
 
-import charset_normalizer
-
 from offbeat.errors import InputError
 from offbeat_app.reading.source import not_a_table
 
@@ -90,6 +88,8 @@ def _code_page(content: bytes) -> str:
     evidence = b"\n".join(lines)
     # A few accents or signs among ASCII letters are too little for statistics to go on.
     if re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", evidence):
+        import charset_normalizer  # slow to load, and most files are UTF-8
+
         guess = charset_normalizer.from_bytes(evidence, cp_exclusion=["utf_16_be", "utf_16_le"])
         best = guess.best()
         return best.encoding if best else "latin-1"

@@ -15,7 +15,7 @@ from offbeat_app.views.widgets.part import Caption, Part
 _LINE = Markup('<strong class="ob-{}">{}</strong><p aria-live="polite">{}</p>')
 _FOUND = Markup("<time>{}</time> {}")
 _MARK = Markup(" <em>You {} it.</em>")
-_COMPILING = "Compiling the methods. This happens once, and each view appears as soon as it can."
+_COMPILING = "Compiling the methods for this computer. This happens once, and takes up to a minute."
 _CHECK_MS = 400
 _MOST_CHANNELS = 2
 
