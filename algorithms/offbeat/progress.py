@@ -9,9 +9,9 @@ import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from offbeat.results import Anomaly
@@ -44,6 +44,16 @@ def reporting_to(listener: Listener | None) -> Iterator[None]:
         yield
     finally:
         _listener.reset(token)
+
+
+def meanwhile(provisional: Sequence[Anomaly]) -> AbstractContextManager[None]:
+    """Within this, every report carries these candidates."""
+    listener, known = _listener.get(), tuple(provisional)
+    return reporting_to(listener and (lambda own: listener(replace(own, provisional=known))))
+
+
+def is_watched() -> bool:
+    return _listener.get() is not None
 
 
 def report(task: str, fraction: float, provisional: tuple[Anomaly, ...] = ()) -> None:

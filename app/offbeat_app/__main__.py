@@ -3,6 +3,7 @@
 import atexit
 import gc
 import io
+import os
 import sys
 
 from offbeat_app.cli import main
@@ -12,6 +13,8 @@ def run() -> None:
     # Importing Panel, pandas and numba makes a million lasting objects, and Python's default would
     # have the collector go through them again and again.
     gc.set_threshold(100_000)
+    # The methods spread their own work over the cores, where idle BLAS threads would spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Redirected output may have an encoding such as Windows-1252, which lacks most letters.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

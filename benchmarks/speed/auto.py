@@ -4,12 +4,15 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
+from numpy.lib.stride_tricks import sliding_window_view
+
 import offbeat
 from benchmarks.report import Report
-from benchmarks.timing import best_seconds, ecg, stump_seconds
+from benchmarks.timing import best_seconds, ecg, seconds, stump_seconds
 
-FASTER = 10
+FASTER = 20
 GROWTH = 20
+_CHANNELS, _ROWS = 40, 25_000
 
 
 def run(data: Path) -> Iterator[Report]:
@@ -29,4 +32,10 @@ def run(data: Path) -> Iterator[Report]:
     met = report.check("growth", long / short <= GROWTH)
     growth = f"{long / short:.1f}× the time of 50,000"
     report.add("500,000", f"{long:.2f} s", growth, f"at most {GROWTH}×", met)
+    table = sliding_window_view(ecg(data), _ROWS)[:: _ROWS // 2][:_CHANNELS].T
+    together = best_seconds(partial(offbeat.Auto().detect, table), repeats=1)
+    singly = seconds(lambda: [offbeat.Auto().detect(column) for column in table.T])
+    met = report.check("many channels", together <= singly / 2)
+    share = f"{together / singly:.2f} of single calls"
+    report.add(f"{_CHANNELS} × {_ROWS:,}", f"{together:.2f} s", share, "at most 0.5", met)
     yield report

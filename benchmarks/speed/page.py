@@ -13,7 +13,7 @@ from benchmarks.speed._app import BARE, checkouts, opened, processor_seconds
 from benchmarks.timing import WINDOW, ecg
 from tests.browser import chromium
 
-MOVES = 9
+MOVES = 15
 # For each length, how many times the bare page's time the shading and all five views may take.
 TARGETS = {10_000: (1.5, 3), 100_000: (2, 5), 1_000_000: (3, 20)}
 ZOOM_POINTS = 10_000_000

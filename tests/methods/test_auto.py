@@ -249,3 +249,13 @@ def test_a_zigzag_is_not_told_as_a_level(start):
     values = np.sin(np.arange(400) * np.pi / 10) + np.random.default_rng(0).normal(0, 0.03, 400)
     values[start : start + 9] = 0.9 * (-1) ** np.arange(9)
     assert offbeat.Auto().detect(values, top=1).evidence.findings[0].reason.startswith("Swings")
+
+
+def test_on_a_long_series_an_outage_is_reported_before_the_work_is_done():
+    values, heard = noise(200_000), []
+    values[70_000:70_200] -= 9
+    found = offbeat.Auto().detect(values, top=1, progress=heard.append)
+    early = next(each.provisional for each in heard if each.provisional)
+    assert (early[0].start, early[0].end) == (found.anomalies[0].start, found.anomalies[0].end)
+    assert overlaps(early[0], 70_000, 70_200)
+    assert sum(bool(each.provisional) for each in heard) > len(heard) / 4

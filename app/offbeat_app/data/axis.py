@@ -80,6 +80,8 @@ class Axis:
 
     def lasts(self, start: int, end: int) -> str:
         """From the first of these points to a step after the last; empty without times."""
+        if not self._milliseconds:
+            return ""
         end = min(end, self._count)
         if self._times is None:
             near = self.x[max(0, end - 2) : end + 1]

@@ -51,7 +51,9 @@ _TABBED += [WordsView, ParameterMap, AccuracyView]
 
 
 def explorer(opening: Opening) -> pn.Template:
-    workspace = Workspace(Mailbox().post)
+    mailbox = Mailbox()
+    workspace = Workspace(mailbox.post)
+    mailbox.expects = lambda: any(job.is_due for job in workspace.jobs)
     frame = Frame("explorer", workspace)
     query = {
         name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()

@@ -60,6 +60,11 @@ class Job(param.Parameterized):
         self._working = False
         self._era = 0
 
+    @property
+    def is_due(self) -> bool:
+        """Whether it is at work that was quick the last time."""
+        return self.busy and 0 < self.seconds < _GRACE_SECONDS
+
     def submit(self, key: object, work: Callable[[], Any]) -> None:
         """Compute `work()`, unless `key`, which stands for its inputs, equals the last one."""
         with self._lock:
@@ -70,6 +75,12 @@ class Job(param.Parameterized):
         if idle:
             threading.Thread(target=self._work, name="offbeat-job", daemon=True).start()
         self.param.update(busy=True, progress=None)
+
+    def settle(self, result: Any) -> None:
+        """Take a result that was too cheap for a thread, in place of any work in hand."""
+        with param.parameterized.batch_call_watchers(self):
+            self.stop()
+            self.param.update(result=result, error="")
 
     def stop(self) -> None:
         """Abandon the work in hand, and keep the result."""

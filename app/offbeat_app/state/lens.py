@@ -15,6 +15,7 @@ class Lens:
         self.focusing = Job(post)
         self.previewing = Job(post)
         """The focus on the first anomaly, for the inspector to show while nothing is selected."""
+        self._previewed: Scene | None = None
         for job in methods.jobs.values():
             job.param.watch(self._refocus, "result")
         inputs.param.watch(self._refocus, ["selection", "listed", "subject"])
@@ -29,6 +30,7 @@ class Lens:
         if inputs.subject is None or inputs.subject is not inputs.incoming.subject:
             self.focusing.clear()
             self.previewing.clear()
+            self._previewed = None
             return
         listed, selection = inputs.listed, inputs.selection
         scene_of = partial(Scene, inputs.subject, inputs.settings.flatness)
@@ -40,6 +42,10 @@ class Lens:
         if listed in found and (anomalies := found[listed].anomalies):
             first = AnomalyPick(listed, Stretch(anomalies[0].start, anomalies[0].end))
             scene = scene_of({listed: found[listed]})
-            self.previewing.submit(scene, partial(focus_on, first, scene))
+            if listed != "rra":
+                self.previewing.submit(scene, partial(focus_on, first, scene))
+            elif scene != self._previewed or self.previewing.result is None:
+                self.previewing.settle(focus_on(first, scene))  # a discord brings its match
+            self._previewed = scene
         else:
             self.previewing.clear()

@@ -81,16 +81,16 @@ async def send_held_changes(document: Document, session: Any) -> None:
 
 
 def _whole(changes: list[Any]) -> list[Any]:
-    """The changes, with each data source's sent once and complete.
+    """The changes, with each data source's sent once.
 
-    They are written out only now, so one that names some columns would give the browser their
-    final length beside the others' old one.
+    They are written out only now, so of several, one that names some columns would give the
+    browser their final length beside the others' old one.
     """
-    latest = {}
+    latest: dict[object, Any] = {}
     for index, change in enumerate(changes):
-        if isinstance(change, ColumnDataChangedEvent):
-            change.cols = change.data = None
         source = getattr(change, "model", None)
         is_data = isinstance(source, ColumnDataSource) and change.attr == "data"
+        if isinstance(change, ColumnDataChangedEvent) and source in latest:
+            change.cols = change.data = None
         latest[source if is_data else index] = change
     return list(latest.values())

@@ -1,8 +1,10 @@
 """The one way in which results and the user's actions reach a tab's state."""
 
+import asyncio
 import logging
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -13,6 +15,8 @@ from panel.io.state import set_curdoc
 from offbeat_app.views.internals import send_held_changes, skip_needless_walks
 
 log = logging.getLogger(__name__)
+
+_LONGEST_WAIT = 0.08
 
 _open: dict[Document, "Mailbox"] = {}
 
@@ -27,6 +31,10 @@ class Mailbox:
         self._actions: deque[Callable[[], None]] = deque()
         self.last_actions: deque[Callable[[], None]] = deque()
         """For the end of the delivery in hand."""
+        self.expects: Callable[[], bool] = lambda: False
+        """Whether a result is about to come, so that waiting for it spares the browser a paint."""
+        self.urgent = False
+        self._posted = asyncio.Event()
         self._loaded = False
         pn.state.onload(self._on_load)
         _open[self._document] = self
@@ -42,6 +50,7 @@ class Mailbox:
 
     def _close(self, _session: object) -> None:
         del _open[self._document]
+        self.expects = lambda: False
 
     def _on_load(self) -> None:
         self._loaded = True
@@ -51,23 +60,41 @@ class Mailbox:
         if self._document.session_context is None:  # the tab has closed
             self._actions.clear()
         elif self._actions:
+            self._posted.set()
             self._document.add_next_tick_callback(self._deliver)
 
     async def _deliver(self) -> None:
         session = self._document.session_context.session
         # Earlier changes arrive with the document; the browser is not ready for these.
-        if not self._loaded and session.connection_count:
+        if not self._actions or (not self._loaded and session.connection_count):
             return
         skip_needless_walks(self._document, session)
         self._document.hold("combine")
-        with set_curdoc(self._document), self._document.models.freeze():
-            for actions in (self._actions, self.last_actions):
-                for _ in range(len(actions)):
-                    try:
-                        actions.popleft()()
-                    except Exception:  # a fault in one view must not hold up the others
-                        log.exception("Updating the page failed")
+        self.urgent = False
+        with self._document.models.freeze():
+            self._run(self._actions)
+            with suppress(TimeoutError):
+                async with asyncio.timeout(_LONGEST_WAIT):
+                    while not self.urgent and self.expects():
+                        await self._posted.wait()
+                        self._run(self._actions)
+            self._run(self.last_actions)
         await send_held_changes(self._document, session)
+
+    def _run(self, actions: deque[Callable[[], None]]) -> None:
+        self._posted.clear()
+        with set_curdoc(self._document):
+            for _ in range(len(actions)):
+                try:
+                    actions.popleft()()
+                except Exception:  # a fault in one view must not hold up the others
+                    log.exception("Updating the page failed")
+
+
+def hurry() -> None:
+    """Have the changes in hand sent at once, without waiting for other results."""
+    if mailbox := _open.get(pn.state.curdoc):
+        mailbox.urgent = True
 
 
 def soon(action: Callable[..., None], *arguments: Any) -> None:

@@ -13,7 +13,7 @@ from offbeat.progress import chunks, in_parallel
 Sketches = NDArray[np.float32]
 """One row a window: its few averaged values, padded with zeros to a multiple of `LANES`."""
 Sketcher = Callable[[Ints], Sketches]
-RuleSummary = TypeVar("RuleSummary")
+Summary = TypeVar("Summary")
 
 LANES = 8
 TILE = 128
@@ -88,11 +88,11 @@ def search(
     sketch: Sketcher,
     pools: list[Pool],
     apart: int,
-    summary: Callable[[Ints, Floats, Ints], RuleSummary],
-) -> list[RuleSummary]:
+    summary: Callable[[Ints, Floats, Ints], Summary],
+) -> list[Summary]:
     """The `summary` of each chunk's starts, and of its distances and matches, windows × eras."""
 
-    def one(chunk: tuple[int, int]) -> RuleSummary:
+    def one(chunk: tuple[int, int]) -> Summary:
         at = starts[slice(*chunk)]
         queries = sketch(at)
         found = [nearest_by_era(queries, at, pool, apart) for pool in pools]
@@ -121,30 +121,35 @@ def _keep_nearest(
     `least` holds the bits of squared distances: floats that are not negative sort as their bits
     do, and only a minimum of integers vectorises.
     """
-    squares = np.empty(TILE, np.float32)
-    bits = squares.view(np.int32)
+    squares = np.empty(2 * TILE, np.float32)
+    bits, width = squares.view(np.int32), queries.shape[1]
+    theirs, ours = pool.tiles.reshape(-1), queries.reshape(-1)
     for t in range(len(pool.tiles)):
-        tile, theirs, era = pool.tiles[t].reshape(-1), pool.starts[t], pool.eras[t]
-        for q in range(len(queries)):
-            for j in range(TILE):
+        era, earliest, latest = pool.eras[t], pool.starts[t, 0], pool.starts[t, TILE - 1]
+        # Two queries share each load of the tile.
+        for one in range(0, len(queries), 2):
+            two = min(one + 1, len(queries) - 1)
+            for j in range(2 * TILE):
                 squares[j] = 0
-            for first in range(0, queries.shape[1], LANES):
-                rows, own = tile[first * TILE :], queries[q, first:]
+            for first in range(0, width, LANES):
                 for j in range(TILE):
-                    total = squares[j]
+                    of_one, of_two = squares[j], squares[TILE + j]
                     for lane in range(LANES):
-                        difference = rows[lane * TILE + j] - own[lane]
-                        total += difference * difference
-                    squares[j] = total
-            if theirs[0] - apart < starts[q] < theirs[TILE - 1] + apart:
+                        value = theirs[np.uint64((t * width + first + lane) * TILE + j)]
+                        to_one = value - ours[np.uint64(one * width + first + lane)]
+                        to_two = value - ours[np.uint64(two * width + first + lane)]
+                        of_one, of_two = of_one + to_one * to_one, of_two + to_two * to_two
+                    squares[j], squares[TILE + j] = of_one, of_two
+            for q in range(one, two + 1):
+                own = (q - one) * TILE
+                if earliest - apart < starts[q] < latest + apart:
+                    for j in range(TILE):
+                        if abs(pool.starts[t, j] - starts[q]) < apart:
+                            squares[np.uint64(own + j)] = np.inf
+                best, at = least[q, era], np.int32(TILE)
                 for j in range(TILE):
-                    if abs(theirs[j] - starts[q]) < apart:
-                        squares[j] = np.inf
-            best = least[q, era]
-            for j in range(TILE):
-                best = min(best, bits[j])
-            if best < least[q, era]:
-                j = 0
-                while bits[j] != best:
-                    j += 1
-                least[q, era], places[q, era] = best, theirs[j]
+                    best = min(best, bits[np.uint64(own + j)])
+                if best < least[q, era]:
+                    for j in range(TILE):
+                        at = min(at, np.int32(j if bits[np.uint64(own + j)] == best else TILE))
+                    least[q, era], places[q, era] = best, pool.starts[t, at]

@@ -32,15 +32,21 @@ class Survey(NamedTuple):
 
 @stage
 def survey(series: Series, base: int, hasty: bool = False) -> Survey:
+    begun = value_survey(series, base, hasty)
+    lengths = lengths_for(base, begun.signal.known)
+    if hasty:
+        lengths = [length for length in lengths if length <= max(base, lengths[0])][::-2]
+    shapes = [curve for length in lengths for curve in shape_curves(begun.signal, base, length)]
+    return begun._replace(curves=begun.curves + shapes)
+
+
+@stage
+def value_survey(series: Series, base: int, hasty: bool = False) -> Survey:
+    """All but the curves of shape, which take the most time."""
     signal = Signal(series, hasty)
     periods = strong_periods(series.reference or series) or strong_periods(series)
     season = season_of(signal, [period for period in periods if period <= 1.1 * base])
     plain = signal.values if season is None else season.plain
     curves = [*check_curves(signal, plain, base), *value_curves(signal, season)]
-    lengths = lengths_for(base, signal.known)
-    if hasty:
-        lengths = [length for length in lengths if length <= max(base, lengths[0])][::-2]
-    for length in lengths:
-        curves += shape_curves(signal, base, length)
     regular = regularity(signal, base, cyclic=max(periods, default=0) >= RIPPLE)
     return Survey(signal, base, season, plain, regular, curves)

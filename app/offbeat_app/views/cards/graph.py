@@ -168,7 +168,8 @@ def _arrows(edges: Columns, stretch: float) -> Columns:
     order = np.lexsort([-np.hypot(across, up), edges["color"] == _RARE])
     chosen = order[np.unique(sectors[order], return_index=True)[1]]
     angle = np.arctan2(up, across)[chosen] - np.float32(np.pi / 2)
-    return {"x": x[chosen], "y": y[chosen], "color": edges["color"][chosen], "angle": angle}
+    columns = {"x": x[chosen], "y": y[chosen], "color": edges["color"][chosen], "angle": angle}
+    return {name: column.tolist() for name, column in columns.items()}  # an array is two messages
 
 
 def _edges(graph: Graph, focus: Focus, theta: float) -> Columns:

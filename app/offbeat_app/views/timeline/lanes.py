@@ -105,8 +105,12 @@ class Lanes:
             heights = 0.04 + 0.86 * np.nan_to_num((cells.highest(scores) - low) / span).clip(0, 1)
         # The floor is data too: Bokeh fails when a glyph and its data's length change together.
         floor = np.full(len(heights), self._floors[lane], np.int8)
-        columns = {"x": cells.centres, "floor": floor, "y": floor + heights}
-        self._areas[lane].data_source.data = columns
+        columns = {"x": cells.centres, "floor": floor, "y": (floor + heights).astype(np.float32)}
+        source = self._areas[lane].data_source
+        if all(np.array_equal(source.data[name], columns[name]) for name in ("x", "floor")):
+            source.data.update(y=columns["y"])
+        else:
+            source.data = columns
 
     def _erase(self, lane: str) -> None:
         if self._scales.pop(lane, None):

@@ -66,4 +66,4 @@ class Overview:
         ends = np.array([*(anomaly.end for anomaly in anomalies), *(matches + length)], np.int64)
         left, right = cells.axis.extent(starts, ends)
         colours = colours + [theme.MATCH] * len(matches)
-        self._marks.data = {"left": left, "right": right, "colour": colours}
+        self._marks.data = {"left": left.tolist(), "right": right.tolist(), "colour": colours}

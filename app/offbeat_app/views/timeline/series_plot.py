@@ -151,9 +151,9 @@ class SeriesPlot:
         left, right = cells.axis.extent([a.start for a in anomalies], [a.end for a in anomalies])
         ranks = [str(rank + 1) for rank in range(len(anomalies))]
         self._badges.data = {
-            "x": _apart((left + right) / 2, _BADGE_PIXELS * cells.width, *edges),
-            "left": left,
-            "right": right,
+            "x": _apart((left + right) / 2, _BADGE_PIXELS * cells.width, *edges).tolist(),
+            "left": left.tolist(),
+            "right": right.tolist(),
             "rank": ranks,
             "colour": colours,
         }

@@ -18,7 +18,7 @@ from offbeat_app.export.results import backed, columns_of, vouched_for
 from offbeat_app.state.selection import Stretch
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
-from offbeat_app.views.mailbox import soon
+from offbeat_app.views.mailbox import hurry, soon
 from offbeat_app.views.timeline.beside import Beside
 from offbeat_app.views.timeline.lanes import Lanes
 from offbeat_app.views.timeline.overview import Overview
@@ -149,13 +149,20 @@ class Timeline(View):
 
     def _new_result(self, lane: str, *_: object) -> None:
         self._arrange()
-        self._lanes.draw(lane, self._cells, self._scores().get(lane))
-        if lane in _SHADINGS.values():
+        if lane in _SHADINGS.values():  # the shading goes ahead of all else, even its own lane
             self._draw_shading()
+            hurry()
+            soon(self._draw_lane, lane)
+        else:
+            self._draw_lane(lane)
         if lane == "auto":
             self._draw_bands()
         if lane in (self.workspace.listed, "auto"):
             self._draw_anomalies()
+
+    def _draw_lane(self, lane: str) -> None:
+        if self.workspace.subject is not None:
+            self._lanes.draw(lane, self._cells, self._scores().get(lane))
 
     def _draw_bands(self, *_: object) -> None:
         subject, triage = self.workspace.subject, self.workspace.triage

@@ -3,6 +3,8 @@ const PADDING = 10; // pixels around a cell's text, as in grid.css
 const LEAST = { text: 7, words: 9, heat: 8 }; // letters, for the kinds that can give way
 
 const pen = new OffscreenCanvas(0, 0).getContext("2d");
+const measured = new Map();
+const MOST_MEASURED = 20_000;
 
 function element(role, className, text = "") {
   return Object.assign(document.createElement("div"), { role, className, textContent: text });
@@ -15,8 +17,13 @@ function dot([colour, letter]) {
 }
 
 function widthOf(text, font) {
-  if (pen.wanted !== font) pen.font = pen.wanted = font;
-  return Math.ceil(pen.measureText(text).width) + 2;
+  const key = font + text;
+  if (!measured.has(key)) {
+    if (measured.size > MOST_MEASURED) measured.clear();
+    if (pen.wanted !== font) pen.font = pen.wanted = font;
+    measured.set(key, Math.ceil(pen.measureText(text).width) + 2);
+  }
+  return measured.get(key);
 }
 
 // Words are left out whole; any other text loses its middle, since names often differ at the end.
@@ -42,6 +49,7 @@ export function render({ model, el }) {
   Object.assign(grid, { tabIndex: 0, ariaLabel: model.label });
   grid.append(head, body);
   el.append(grid);
+  let page = JSON.parse(model.page);
   let room = 0, tall = 0, height = 24, em = 12.5, fonts = {}, widths = [], drawnHead = "";
 
   // Every number is shown whole. Text gives way next, and then the columns that can be spared.
@@ -78,7 +86,7 @@ export function render({ model, el }) {
   }
 
   function line(key, index) {
-    const { columns, selected, first } = model.page;
+    const { columns, selected, first } = page;
     const row = element("row", "line");
     row.style.top = `${(first + index) * height}px`;
     row.ariaSelected = selected.includes(key);
@@ -111,7 +119,7 @@ export function render({ model, el }) {
   }
 
   function draw(reveal = null) {
-    const { columns, rows, total } = model.page;
+    const { columns, rows, total } = page;
     if (!room) return;
     widths = fit(columns);
     const heads = JSON.stringify([widths, columns.map(({ title, sort }) => title + sort)]);
@@ -142,7 +150,7 @@ export function render({ model, el }) {
   }).observe(el.getRootNode().host ?? el);
 
   grid.onscroll = () => {
-    const { first, rows, total } = model.page;
+    const { first, rows, total } = page;
     const top = Math.floor(grid.scrollTop / height);
     const bottom = Math.min(total, top + Math.ceil(tall / height) + 2);
     if (Math.max(0, top - 2) < first || bottom > first + rows.length) {
@@ -151,10 +159,10 @@ export function render({ model, el }) {
   };
   grid.onkeydown = (event) => {
     const move = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-    const tick = event.key === " " ? model.page.selected[0] : undefined;
+    const tick = event.key === " " ? page.selected[0] : undefined;
     if (!move && tick === undefined) return;
     event.preventDefault();
     model.send_msg(move ? { move } : { tick });
   };
-  model.on("page", () => draw(model.page.reveal));
+  model.on("page", () => draw((page = JSON.parse(model.page)).reveal));
 }

@@ -1,5 +1,6 @@
 """A table that scrolls through any number of rows, and is sorted and paged on the server."""
 
+import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +13,7 @@ from offbeat.arrays import Ints
 from offbeat_app.views.theme import asset
 from offbeat_app.views.widgets.control import Control
 
-_PAGE = 50
+_PAGE = 40
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,10 @@ class Grid(Control):
     """
 
     label = param.String(doc="What a screen reader calls it.")
-    page = param.Dict(default={"columns": [], "rows": [], "first": 0, "total": 0, "reveal": None})
+    page = param.String(
+        default=json.dumps({"columns": [], "rows": [], "first": 0, "total": 0, "reveal": None}),
+        doc="As JSON, since Bokeh would check and encode a dictionary cell by cell.",
+    )
 
     _esm = asset("grid.js")
     _stylesheets = [asset("grid.css")]  # noqa: RUF012
@@ -126,7 +130,7 @@ class Grid(Control):
         self._first = max(0, min(self._first, len(self._order) - _PAGE))
         rows = self._order[self._first : self._first + _PAGE].tolist()
         direction = "descending" if self._descending else "ascending"
-        self.page = {
+        page = {
             "columns": [
                 {
                     "title": column.title,
@@ -146,6 +150,7 @@ class Grid(Control):
             "total": len(self._order),
             "reveal": reveal,
         }
+        self.page = json.dumps(page)
 
 
 def _shares(column: GridColumn, rows: list[int]) -> list[float] | None:

@@ -1,3 +1,5 @@
+const DIM_AFTER_MS = 350;
+
 const all = (selector) => [...document.querySelectorAll(selector)];
 
 function fill(name, markup) {
@@ -15,13 +17,20 @@ function fill(name, markup) {
 
 function caption(name, { note, notable, state, message }) {
   const card = document.querySelector(`.ob-${name}[data-state]`);
+  if (card.dataset.state !== state) {
+    // A transition with a delay would cost every card a layer at every slider move.
+    clearTimeout(card.dimming);
+    if (state === "busy") card.dimming = setTimeout(() => card.classList.add("ob-waiting"), DIM_AFTER_MS);
+    else card.classList.remove("ob-waiting");
+  }
   card.dataset.state = state;
   card.ariaBusy = state === "busy";
   const line = card.querySelector(".ob-note");
   if (!line) return;
   if (line.title !== note) line.textContent = line.title = note;
   line.classList.toggle("ob-notable", notable);
-  card.querySelector(".ob-message").textContent = message;
+  const over = card.querySelector(".ob-message");
+  if (over.textContent !== message) over.textContent = message;
 }
 
 function fillWindow(slot) {
