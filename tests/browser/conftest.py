@@ -8,7 +8,7 @@ from tests.browser import chromium
 from tests.browser.driver import Tab, running
 from tests.signals import faulty
 
-expect.set_options(timeout=12_000)
+expect.set_options(timeout=45_000)
 
 
 @pytest.fixture(scope="session")

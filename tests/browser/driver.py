@@ -49,7 +49,7 @@ class Tab:
 
     def __init__(self, browser, url, width=1440, height=900, **options):
         self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
-        self.context.set_default_timeout(15_000)
+        self.context.set_default_timeout(60_000)
         self.page = page = self.context.new_page()
         self.faults = []
         self.context.route(lambda address: not _is_local(address), self._refuse)

@@ -41,3 +41,26 @@ def test_a_damaged_cache_is_compiled_again(run, tmp_path, ending):
     [file] = (tmp_path / "cache").rglob(f"*.{ending}")
     file.write_bytes(file.read_bytes()[:9])
     assert [run(1), run(1)] == [["2", "0"], ["2", "1"]]
+
+
+def test_helpers_compile_all_that_the_first_screen_needs(tmp_path):
+    code = """
+from numba.core import event
+import offbeat
+from offbeat.compiling import start_helpers
+from offbeat.numerics import jit
+from offbeat_app.reading.samples import catalogue
+
+start_helpers()
+assert jit.is_compiling()
+assert [helper.wait() for helper in jit.helpers] == [0, 0]
+start_helpers()
+assert len(jit.helpers) == 2
+with event.install_recorder("numba:compile") as compiled:
+    for method in ("density", "rra", "series2graph", "auto"):
+        offbeat.DETECTORS[method]().detect(catalogue()["early-beat"].load().dataset().values)
+print({each.data["dispatcher"].__name__ for _, each in compiled.buffer})
+"""
+    settings = {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_NUM_THREADS": "2"}
+    command = [sys.executable, "-c", code]
+    assert subprocess.check_output(command, env=os.environ | settings, text=True) == "set()\n"

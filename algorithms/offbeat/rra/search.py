@@ -97,7 +97,9 @@ class Search:
         starts, ends = self._field.starts, self._field.ends
         bounds = self.bounds(weights)
         exact = np.zeros(len(bounds), np.bool_)
-        scanned = 0
+        # The round in which each match last changed, and in which each candidate last borrowed.
+        changed, borrowed = np.zeros((2, len(bounds)), np.int32)
+        scanned = now = 0
         while len(bounds) and bounds[leader := int(bounds.argmax())] > 0:
             if exact[leader]:
                 yield leader
@@ -106,11 +108,18 @@ class Search:
             # Rounds grow with the work done, so that hard data does not take many of them.
             budget = max(2**16, self._field.limit // 2, scanned // 8)
             batch, cutoff = _highest(bounds, exact, budget // _STARTS_A_CONTENDER)
-            self._try(batch, self._borrowed(batch, _NEIGHBOURS))
+            now += 1
+            before, guesses = self.matches[batch], self._borrowed(batch, _NEIGHBOURS)
+            # A match that has not changed since it was borrowed has nothing new to offer.
+            guesses[changed[self._around(batch, _NEIGHBOURS)] < borrowed[batch, None]] = NO_MATCH
+            self._try(batch, guesses)
+            borrowed[batch] = changed[batch[self.matches[batch] != before]] = now
             bounds[batch] = self.bounds(weights, batch)
 
             batch = self._worth_scanning(batch[bounds[batch] >= cutoff], bounds, budget)
+            before = self.matches[batch]
             scanned += self._scan(batch)
+            changed[batch[self.matches[batch] != before]] = now
             exact[batch] = (self._low[batch] == 0) & (self._high[batch] == self._stop[batch])
             bounds[batch] = self.bounds(weights, batch)
             bounds[batch[exact[batch] & (self.matches[batch] == NO_MATCH)]] = 0
@@ -157,14 +166,20 @@ class Search:
         return last - first
 
     def _try(self, batch: Ints, guesses: Ints) -> None:
+        offered = (guesses != NO_MATCH).any(axis=1)
+        batch, guesses = batch[offered], guesses[offered]
+
         def try_part(part: slice) -> int:
             return _try_guesses(self._field, batch[part], guesses[part], self.squared, self.matches)
 
         self._spread((guesses.shape[1] + 4) * self.lengths[batch], try_part)
 
+    def _around(self, batch: Ints, offsets: Ints) -> Ints:
+        return np.clip(batch[:, None] + offsets, 0, len(self.matches) - 1)
+
     def _borrowed(self, batch: Ints, offsets: Ints) -> Ints:
         """For each candidate, its neighbours' matches, shifted by as much as it is from them."""
-        neighbours = np.clip(batch[:, None] + offsets, 0, len(self.matches) - 1)
+        neighbours = self._around(batch, offsets)
         matches, starts = self.matches[neighbours], self._field.starts
         shifted = matches + starts[batch, None] - starts[neighbours]
         return np.where(matches == NO_MATCH, NO_MATCH, shifted)
@@ -172,7 +187,7 @@ class Search:
     def _spread(self, costs: Ints, work: Callable[[slice], int]) -> None:
         """Do `work` on slices of a batch of about equal cost, counted in points compared."""
         total = np.cumsum(costs)
-        size = np.clip(costs.sum() // 8, 2**23, 2**27)
+        size = np.clip(costs.sum() // 8, 2**22, 2**27)
         cuts = [0, *(np.flatnonzero(np.diff(total // size)) + 1).tolist(), len(costs)]
         parts = [slice(first, last) for first, last in pairwise(cuts)]
         self.calls += sum(in_parallel("Matching candidates", work, parts))
