@@ -19,7 +19,7 @@ Post = Callable[[Callable[[], None]], None]
 # Work younger than this finishes even when newer work waits, and its result is shown. Otherwise
 # nothing would be drawn for as long as a slider keeps moving.
 _GRACE_SECONDS = 0.1
-_PROGRESS_SECONDS = 0.25
+_QUICK_SECONDS, _PROGRESS_SECONDS = 0.2, 0.25
 
 log = logging.getLogger(__name__)
 
@@ -63,7 +63,7 @@ class Job(param.Parameterized):
     @property
     def is_due(self) -> bool:
         """Whether it is at work that was quick the last time."""
-        return self.busy and 0 < self.seconds < _GRACE_SECONDS
+        return self.busy and 0 < self.seconds < _QUICK_SECONDS
 
     def submit(self, key: object, work: Callable[[], Any]) -> None:
         """Compute `work()`, unless `key`, which stands for its inputs, equals the last one."""

@@ -16,7 +16,7 @@ from offbeat_app.views.internals import send_held_changes, skip_needless_walks
 
 log = logging.getLogger(__name__)
 
-_LONGEST_WAIT = 0.08
+_LONGEST_WAIT = 0.2
 
 _open: dict[Document, "Mailbox"] = {}
 
