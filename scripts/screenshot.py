@@ -11,10 +11,7 @@ from tests.browser.driver import Tab, running
 def main() -> None:
     with running() as server, sync_playwright() as playwright:
         browser = chromium.launch(playwright)
-        Tab(browser, server.url).settle().close()  # so that the times shown leave out compiling
-        tab = Tab(browser, server.url).settle()
-        tab.rows("anomalies").first.click()
-        tab.settle().click("Show all")
+        tab = Tab(browser, f"{server.url}?sample=pump-station").settle()
         tab.page.mouse.move(0, 0)
         tab.settle().page.screenshot(path=Path(__file__).parents[1] / "docs" / "screenshot.png")
 

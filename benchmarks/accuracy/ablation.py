@@ -24,7 +24,8 @@ WEIGHINGS = [
         for factor in (0.9, 1.1)
     ),
 ]
-_VARIANTS = [*((None, each) for each in WEIGHINGS), *((each, Weighing()) for each in Measure)]
+_OF_ONE_SERIES = [each for each in Measure if each not in (Measure.STATE, Measure.TOGETHER)]
+_VARIANTS = [*((None, each) for each in WEIGHINGS), *((m, Weighing()) for m in _OF_ONE_SERIES)]
 
 
 def run(data: Path) -> Iterator[Report]:

@@ -98,7 +98,7 @@ def test_many_sensors_give_two_findings_and_one_click_analyses_either(tab, tmp_p
     assert tab.settle().show("Marks").cells("marks")[0][3].startswith(told[1])
 
     tab.click("Show all")
-    assert {row[1] for row in tab.show("Channels").cells("channels")[:3]} > set(told)
+    assert {row[1] for row in tab.show("Channels").cells("channels")[:2]} == set(told)
     tab.page.get_by_label("Scan vibration").click()
     expect(verdict(tab)).to_contain_text("1 finding")
 

@@ -30,6 +30,7 @@ def test_two_faults_are_two_findings_that_name_their_sensors():
     cells = found.evidence.channel_scores
     assert (found.scores.shape, cells.shape) == ((4032,), (4032, 5))
     assert cells[slice(*ROUGH)].mean(axis=0).argmax() == 3
+    assert set(np.argsort(cells.max(axis=0))[-2:]) == {3, 4}  # and not the valve's partners
     assert Auto(**found.parameters).detect(table.to_numpy(), top=5).anomalies == found.anomalies
 
 

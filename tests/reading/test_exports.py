@@ -256,7 +256,7 @@ def test_an_outage_with_no_rows_is_stated():
 
 def test_nights_and_weekends_are_joined():
     hours = pd.date_range("2024-01-01", periods=24 * 84, freq="h")
-    open_hours = hours[(hours.dayofweek < 5) & (hours.hour >= 9) & (hours.hour < 17)]
+    open_hours = hours[(hours.day_of_week < 5) & (hours.hour >= 9) & (hours.hour < 17)]
     assert_array_equal(opened(text("time,x", rows("{t},{v}", open_hours))).values, VALUES)
 
 

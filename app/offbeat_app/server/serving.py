@@ -14,6 +14,7 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 import panel
+from bokeh.settings import settings as bokeh_settings
 from panel.io.server import Server, get_server
 from tornado.ioloop import PeriodicCallback
 
@@ -34,6 +35,8 @@ def serve(opening: Opening, access: Access, *, show: bool = True) -> None:
     logging.basicConfig(level=logging.WARNING, format="%(levelname)s: %(message)s")
     # A thread that wants the GIL waits this long. Many short waits lie between slider and paint.
     sys.setswitchinterval(0.0005)
+    # The page is the same every time, so checking its models would only delay it.
+    bokeh_settings.perform_document_validation.set_value(False)
     server = start(opening, access, show=show)
     gc.freeze()  # what is loaded by now stays, so no collection need look at it
     print(f"Offbeat is running at {access.url(server.port)} (Ctrl-C stops it)", file=sys.stderr)

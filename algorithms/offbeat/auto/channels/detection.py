@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from offbeat.arrays import Floats
+from offbeat.arrays import Floats, runs
 from offbeat.auto.channels.accounts import account
 from offbeat.auto.channels.incidents import Ranking
 from offbeat.auto.channels.recording import Recording, some
 from offbeat.auto.channels.scan import Scan, looks_at
 from offbeat.auto.evidence import NOTHING_CLEAR, Explanation
 from offbeat.auto.merging import with_halo
+from offbeat.auto.votes import CLEAR
 from offbeat.results import Anomaly, Detection
 from offbeat.series import Series
 
@@ -47,9 +48,17 @@ def detect_in(
 
 
 def _cells(scan: Scan, cells: Floats) -> Floats:
-    """A channel is as strange as it looks alone, or as its relation to others is broken."""
+    """A channel is as strange as it looks alone, or as its relation to others is broken.
+
+    One wrong channel spoils what is foretold of its partners too. So wherever relations break,
+    only the one that breaks most counts for more than clear.
+    """
+    blames = [np.minimum(each.strengths, CLEAR) for each in scan.relations]
+    for span in map(slice, *runs(scan.evidence.broken > CLEAR)):
+        worst = np.argmax([each.strengths[span].max() for each in scan.relations])
+        blames[worst][span] = scan.relations[worst].strengths[span]
     strengths = [(look.channel, look.scores) for look in scan.looks]
-    strengths += [(scan.channels[each.channel], each.strengths) for each in scan.relations]
+    strengths += zip((scan.channels[each.channel] for each in scan.relations), blames, strict=True)
     for channel, own in strengths:
         for place in channel.places:
             np.maximum(cells[:, place], own[scan.rows.offset :], out=cells[:, place])
