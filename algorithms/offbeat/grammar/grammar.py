@@ -1,5 +1,6 @@
 """A series' grammar: its rules, tied back to the points that they describe."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -110,14 +111,19 @@ class Grammar:
 
     def expansions(self, limit: int) -> list[str]:
         """Each rule written out in words; after `limit` of them, "…" stands for the rest."""
+        return list(map(self.expander(limit), range(self.rule_count)))
+
+    def expander(self, limit: int) -> Callable[[int], str]:
+        """Gives one of the `expansions` by its index, without the cost of the others."""
         spellings, heads = self.words.spellings(), self._first_occurrences()
         firsts, lasts = self.spans.first[heads].tolist(), self.spans.last[heads].tolist()
-        texts = []
-        for first, last in zip(firsts, lasts, strict=True):
+
+        def expansion(index: int) -> str:
+            first, last = firsts[index], lasts[index]
             tokens = self.words.tokens[first : min(last, first + limit)].tolist()
-            text = " ".join([spellings[token] for token in tokens])
-            texts.append(f"{text} …" if last - first > limit else text)
-        return texts
+            return " ".join([spellings[token] for token in tokens]) + " …" * (last - first > limit)
+
+        return expansion
 
     def pruned(self) -> "Grammar":
         """Few rules that cover the same points, renumbered. The others are written out."""

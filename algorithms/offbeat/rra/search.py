@@ -227,18 +227,19 @@ def _try_guesses(field: _Field, batch: Ints, guesses: Ints, squared: Floats, mat
     for row, candidate in enumerate(batch):
         start, end = starts[candidate], ends[candidate]
         query, length = query_of(values[start:end], gauge), end - start
-        known, step, previous = matches[candidate], 1, NO_MATCH
+        known, step = matches[candidate], 1
         for attempt in range(guesses.shape[1] + _SLIDE):
             slides = attempt - guesses.shape[1]
             if slides >= 0 and matches[candidate] == known:
                 break
             guess = guesses[row, attempt] if slides < 0 else matches[candidate] + step
             distance = np.inf
-            allowed = 0 <= guess <= limit - length and abs(guess - start) >= length
-            if allowed and guess != matches[candidate] and guess != previous:
+            fresh = guess != known
+            for earlier in range(min(attempt, guesses.shape[1])):
+                fresh &= guess != guesses[row, earlier]
+            if fresh and 0 <= guess <= limit - length and abs(guess - start) >= length:
                 distance = squared_distance(query, values[guess:])
                 calls += 1
-            previous = guess
             if distance < squared[candidate]:
                 squared[candidate], matches[candidate] = distance, guess
             elif slides == 0:

@@ -10,7 +10,7 @@ from bokeh.document import Document
 from panel.viewable import Viewable
 
 from offbeat_app.state.desk import Desk
-from offbeat_app.views import theme
+from offbeat_app.views import internals, theme
 from offbeat_app.views.view import Card, TabbedView
 from offbeat_app.views.widgets.part import Caption, Part
 from offbeat_app.views.widgets.shell import Shell
@@ -69,7 +69,7 @@ class Frame:
         variables = {
             "page": self._name,
             "css": theme.asset("page.css", _HERE) + theme.asset("layout.css", _HERE),
-            "theme_script": theme.asset("theme.js", _HERE),
+            "script": theme.asset("theme.js", _HERE) + internals.SCRIPT,
             "help": theme.asset(f"{self._name}_help.html", _HERE),
             "placed": list(self._roots),
             "parts": {name: str(part.markup) for name, part in self._parts.items()},

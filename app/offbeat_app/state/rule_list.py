@@ -1,5 +1,6 @@
 """A grammar's rules as the rows of a table."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self
 
@@ -17,11 +18,11 @@ class RuleList:
     grammar: Grammar
     summary: RuleSummary
     right_hand_sides: list[str]
-    expansions: list[str]
+    expansion: Callable[[int], str]
 
     @classmethod
     def of(cls, grammar: Grammar) -> Self:
-        texts = grammar.right_hand_sides(), grammar.expansions(_EXPANSION_WORDS)
+        texts = grammar.right_hand_sides(), grammar.expander(_EXPANSION_WORDS)
         return cls(grammar, grammar.summary(), *texts)
 
     def rows(self, search: str = "", within: Stretch | None = None) -> Ints:
@@ -39,4 +40,4 @@ class RuleList:
 
     def _text(self, row: int) -> str:
         name = f"R{self.summary.rule[row]}"
-        return f" {name} | {self.right_hand_sides[row]} | {self.expansions[row]} ".lower()
+        return f" {name} | {self.right_hand_sides[row]} | {self.expansion(row)} ".lower()

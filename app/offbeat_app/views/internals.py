@@ -3,15 +3,21 @@
 Where the shortcuts' footing is gone, a plain and slower way is taken, and a test says so.
 """
 
+import json
+from pathlib import Path
 from typing import Any
 
 import panel.auth
+from bokeh.core.serialization import Buffer
 from bokeh.document import Document
 from bokeh.document.events import ColumnDataChangedEvent, DocumentPatchedEvent
 from bokeh.document.models import DocumentModelManager
 from bokeh.models import ColumnDataSource
 from panel.io.server import Server
 from tornado.web import Application
+
+SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+_MOST_INLINE_BYTES = 2**18
 
 
 def application_of(server: Server) -> Application:
@@ -77,7 +83,12 @@ async def send_held_changes(document: Document, session: Any) -> None:
     held[:] = [event for event in held if not isinstance(event, DocumentPatchedEvent)]
     document.unhold()
     for connection in list(session._subscribed_connections) if changes else ():
-        await connection._socket.send_message(connection.protocol.create("PATCH-DOC", changes))
+        message = connection.protocol.create("PATCH-DOC", changes)
+        # Each array would follow as two frames of its own, which costs more than spelling it out.
+        if sum(memoryview(each.data).nbytes for each in message.buffers) < _MOST_INLINE_BYTES:
+            inline = json.loads(json.dumps(message.content, default=Buffer.to_base64))
+            message = type(message)(message.create_header(), {}, inline)
+        await connection._socket.send_message(message)
 
 
 def _whole(changes: list[Any]) -> list[Any]:

@@ -83,7 +83,7 @@ class RulesView(View):
 
 
 def _columns(listed: RuleList) -> list[GridColumn]:
-    rules, sides, expansions = listed.summary, listed.right_hand_sides, listed.expansions
+    rules, sides = listed.summary, listed.right_hand_sides
 
     def whole(title: str, hint: str, values: Floats | Ints, spare: int) -> GridColumn:
         def text(row: int) -> str:
@@ -106,6 +106,6 @@ def _columns(listed: RuleList) -> list[GridColumn]:
         whole("±", "The standard deviation of that distance.", rules.period_spread, 5),
         GridColumn("Right-hand side", "What it stands for.", sides, sides.__getitem__, "words"),
         GridColumn(
-            "Expansion", "Its words in full.", rules.words, expansions.__getitem__, "words", spare=6
+            "Expansion", "Its words in full.", rules.words, listed.expansion, "words", spare=6
         ),
     ]

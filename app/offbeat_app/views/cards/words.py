@@ -188,7 +188,7 @@ class WordsView(TabbedView):
         )
         text = self.workspace.rules.result
         forms = (
-            [text.right_hand_sides[rule - 1], text.expansions[rule - 1]]
+            [text.right_hand_sides[rule - 1], text.expansion(rule - 1)]
             if text and text.grammar is grammar
             else []
         )

@@ -50,7 +50,7 @@ export function render({ model, el }) {
   grid.append(head, body);
   el.append(grid);
   let page = JSON.parse(model.page);
-  let room = 0, tall = 0, height = 24, em = 12.5, fonts = {}, widths = [], drawnHead = "";
+  let room = 0, tall = 0, height = 24, em = 12.5, fonts = {}, widths = [], drawnHead = "", top = 0, unseen = null;
 
   // Every number is shown whole. Text gives way next, and then the columns that can be spared.
   function fit(columns) {
@@ -119,7 +119,7 @@ export function render({ model, el }) {
   }
 
   function draw(reveal = null) {
-    const { columns, rows, total } = page;
+    const { columns, rows, first, total } = page;
     if (!room) return;
     widths = fit(columns);
     const heads = JSON.stringify([widths, columns.map(({ title, sort }) => title + sort)]);
@@ -130,7 +130,13 @@ export function render({ model, el }) {
     }
     grid.ariaRowCount = total;
     grid.hidden = !columns.length;
-    body.replaceChildren(...rows.map(line));
+    // A slider move replaces all rows, so those out of sight wait until the user scrolls.
+    const [from, to] = [Math.max(0, top - first), Math.max(0, top - first + Math.ceil(tall / height))];
+    body.replaceChildren(...rows.slice(from, to).map((key, at) => line(key, from + at)));
+    unseen = () => {
+      body.prepend(...rows.slice(0, from).map(line));
+      body.append(...rows.slice(to).map((key, at) => line(key, to + at)));
+    };
     body.style.height = `${total * height}px`;
     if (reveal !== null) {
       const lowest = (reveal + 2) * height - tall;
@@ -151,7 +157,9 @@ export function render({ model, el }) {
 
   grid.onscroll = () => {
     const { first, rows, total } = page;
-    const top = Math.floor(grid.scrollTop / height);
+    top = Math.floor(grid.scrollTop / height);
+    unseen?.();
+    unseen = null;
     const bottom = Math.min(total, top + Math.ceil(tall / height) + 2);
     if (Math.max(0, top - 2) < first || bottom > first + rows.length) {
       model.send_msg({ scroll: Math.max(0, top - AHEAD) });
