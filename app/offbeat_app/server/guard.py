@@ -117,16 +117,20 @@ class _Headers(OutputTransform):
         headers["Content-Security-Policy"], headers["X-Content-Type-Options"] = _POLICY, "nosniff"
         if _logs_in(self._request) and status_code == 302 and "error=" not in headers["Location"]:
             self.doorman.attempts.succeeded(str(self._request.remote_ip))
-        if self._is_secure():
-            cookies = headers.get_list("Set-Cookie")
-            headers.pop("Set-Cookie", None)
-            for cookie in cookies:
-                headers.add("Set-Cookie", cookie + "; Secure" * ("; secure" not in cookie.lower()))
-        return status_code, headers, chunk
+        return status_code, _SecureCookies(headers) if self._is_secure() else headers, chunk
 
     def _is_secure(self) -> bool:
         origin = self._request.headers.get("Origin", "")
         return self._request.protocol == "https" or origin.startswith("https:")
+
+
+class _SecureCookies(HTTPHeaders):
+    """Tornado adds an answer's cookies to its headers after they have been transformed."""
+
+    def add(self, name: str, value: str, **options: Any) -> None:
+        if name == "Set-Cookie" and "; secure" not in value.lower():
+            value += "; Secure"
+        super().add(name, value, **options)
 
 
 def _logs_in(request: HTTPServerRequest) -> bool:
