@@ -9,6 +9,7 @@ import sys
 import threading
 import time
 import warnings
+from contextlib import suppress
 from functools import partial
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -40,7 +41,8 @@ def serve(opening: Opening, access: Access, *, show: bool = True) -> None:
     server = start(opening, access, show=show)
     gc.freeze()  # what is loaded by now stays, so no collection need look at it
     print(f"Offbeat is running at {access.url(server.port)} (Ctrl-C stops it)", file=sys.stderr)
-    server.io_loop.start()
+    with suppress(KeyboardInterrupt):  # which only some versions of Panel catch
+        server.io_loop.start()
     # An orderly exit would wait for every kernel in flight, and nothing is left to write.
     sys.stderr.flush()
     os._exit(0)
