@@ -1,16 +1,18 @@
 """From slider to paint in Chromium, beside a bare Panel page."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from playwright.sync_api import Browser, sync_playwright
+from playwright.sync_api import Browser, Page, sync_playwright
 
 from benchmarks.report import Report
 from benchmarks.speed._app import BARE, checkouts, opened, processor_seconds
 from benchmarks.timing import WINDOW, ecg
+from offbeat.arrays import Floats
 from tests.browser import chromium
 
 MOVES = 15
@@ -37,11 +39,10 @@ def run(data: Path) -> Iterator[Report]:
 
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         browser = chromium.launch(playwright)
-        bare, _, bare_work = slides(browser, command=BARE)
+        [(bare, _, bare_work)] = slides(browser, [None], command=BARE)
         for points, targets in TARGETS.items():
             file = series(data, points, folder)
-            times = [slides(browser, file, "-w", WINDOW, env=env) for env in ours.values()]
-            shading, settled, work = np.transpose(times)
+            shading, settled, work = slides(browser, ours.values(), file, "-w", WINDOW).T
             add(f"Shading, {points:,} points", shading, bare, targets[0])
             add(f"All five views, {points:,} points", settled, bare, targets[1])
             add(f"Processor time, {points:,} points", work, bare_work)
@@ -58,19 +59,32 @@ def series(data: Path, points: int, folder: str) -> Path:
     return path
 
 
-def slides(browser: Browser, *arguments: object, **options: Any) -> list[float]:
-    """The milliseconds to the shading, to all views, and of processor time."""
-    with opened(browser, *arguments, **options) as (page, *_):
+def slides(
+    browser: Browser, envs: Iterable[dict[str, str] | None], *arguments: object, **options: Any
+) -> Floats:
+    """For each checkout, the milliseconds to the shading, to all views, and of processor time.
+
+    They take turns, so that a busy spell of the machine slows all alike.
+    """
+    with ExitStack() as stack:
+        pages = [
+            stack.enter_context(opened(browser, *arguments, env=env, **options)).page
+            for env in envs
+        ]
         # A checkout with no verdict line does not tell when Auto is done.
         before = -np.inf
         while (now := processor_seconds()) - before > 0.15:
             before = now
-            page.wait_for_timeout(1000)
-        times, used = [], []
-        for move in range(MOVES + 2):
-            times.append(page.evaluate("v => paints.slide(v)", WINDOW + 1 + move))
-            used.append(processor_seconds())
-    return [*np.median(times[2:], axis=0), 1000 * (used[-1] - used[1]) / MOVES]
+            pages[0].wait_for_timeout(1000)
+        moves = [[_slide(page, WINDOW + 1 + move) for page in pages] for move in range(MOVES + 2)]
+    timed = np.array(moves[2:])
+    return np.column_stack([np.median(timed[..., :2], axis=0), timed[..., 2].mean(axis=0)])
+
+
+def _slide(page: Page, window: int) -> list[float]:
+    before = processor_seconds()
+    times = page.evaluate("v => paints.slide(v)", window)
+    return [*times, 1000 * (processor_seconds() - before)]
 
 
 def _zooms(browser: Browser, file: Path, env: dict[str, str]) -> float:

@@ -94,8 +94,7 @@ def test_the_shortcuts_through_bokeh_still_hold_and_the_app_works_without_them(
     tab.type("Window", 40)
     assert tab.data("shading") != before
     assert set(held) == {True}, "Bokeh has changed: see views/internals.py"
-    look_up = "Bokeh.require('core/visuals/visual').VisualProperties.prototype._get_css_value"
-    assert tab.page.evaluate(f"{look_up}.name") == "remembered", "See views/internals.js"
+    assert tab.page.evaluate("shortcutsHold"), "BokehJS has changed: see views/internals.js"
 
 
 def test_two_hundred_random_steps_lose_no_mark(tab, tmp_path):

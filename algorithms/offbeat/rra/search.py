@@ -30,8 +30,9 @@ NO_MATCH = -1
 _FIRST_STEP, _LONGEST_STEP = 1024, 2**20
 # A round lets one candidate borrow matches for every so many starts that it may scan.
 _STARTS_A_CONTENDER = 256
-# The neighbours, in order of start, whose matches a candidate borrows.
-_NEIGHBOURS = np.array([-1, 1, -2, 2, -3, 3, -5, 5, -8, 8, -13, 13, -21, 21])
+# The neighbours, in order of start, whose matches a candidate borrows. The far ones carry a match
+# along a stretch that recurs as a whole.
+_NEIGHBOURS = np.array([-1, 1, -3, 3, -8, 8, -21, 21, -55, 55, -144, 144])
 # Steps that a guess may slide towards a better match.
 _SLIDE = 8
 _DECIMALS = 11
