@@ -6,19 +6,20 @@ enter it, and because it can be neither watched nor stopped.
 """
 
 import os
-import threading
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, contextmanager
-from contextvars import ContextVar
+from contextvars import Context, ContextVar
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import TypeVar
 
 from offbeat.results import Anomaly
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-_WORKER = "offbeat-part"
+_MOST_THREADS = 4096
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Progress:
 Listener = Callable[[Progress], None]
 
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+_is_shared = ContextVar("is_shared", default=False)
 
 
 @contextmanager
@@ -80,19 +82,54 @@ def chunks(length: int, size: int) -> list[tuple[int, int]]:
 
 
 def in_parallel(task: str, work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    """`work` on each item, in order, with a report after each.
+    """`work` on each item, with reports on the way. The results are in the items' order.
 
-    Every call has threads of its own, so that short work never queues behind long work.
+    This thread takes part, and the others never queue behind another call's work.
     """
     # Work that is one of many items has its core already.
-    nested = threading.current_thread().name.startswith(_WORKER)
-    threads = 1 if nested else min(thread_count(), len(items))
-    pool = ThreadPoolExecutor(max(1, threads), thread_name_prefix=_WORKER)
-    results = []
+    threads = 1 if _is_shared.get() else min(thread_count(), len(items))
+    waiting = deque(enumerate(items))
+    results: dict[int, Result] = {}
+
+    def do_next() -> bool:
+        try:
+            index, item = waiting.popleft()
+        except IndexError:
+            return False
+        results[index] = Context().run(_shared, work, item) if threads > 1 else work(item)
+        return True
+
+    def help_out() -> None:
+        try:
+            while do_next():
+                pass
+        finally:
+            waiting.clear()
+
+    helpers = [_pool().submit(help_out) for _ in range(threads - 1)]
     try:
-        for result in pool.map(work, items) if threads > 1 else map(work, items):
-            results.append(result)
+        while do_next():
             report(task, len(results) / len(items))
     finally:
-        pool.shutdown(cancel_futures=True)
-    return results
+        waiting.clear()
+        wait(helpers)
+    for helper in helpers:
+        helper.result()  # which raises what its work raised
+    if helpers:
+        report(task, 1.0)
+    return [results[index] for index in range(len(items))]
+
+
+def _shared(work: Callable[[Item], Result], item: Item) -> Result:
+    _is_shared.set(True)
+    return work(item)
+
+
+@cache
+def _pool() -> ThreadPoolExecutor:
+    """It starts a thread only if none is idle. New threads are slow to find a free core."""
+    return ThreadPoolExecutor(_MOST_THREADS, thread_name_prefix="offbeat-part")
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_pool.cache_clear)

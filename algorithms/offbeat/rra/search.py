@@ -28,6 +28,7 @@ NO_MATCH = -1
 
 # How many starts a scan covers on either side, at first and at most.
 _FIRST_STEP, _LONGEST_STEP = 1024, 2**20
+_PIECE = 2**17
 # A round lets one candidate borrow matches for every so many starts that it may scan.
 _STARTS_A_CONTENDER = 256
 # The neighbours, in order of start, whose matches a candidate borrows. The far ones carry a match
@@ -145,26 +146,30 @@ class Search:
     def _scan(self, batch: Ints) -> int:
         """Scan each candidate's next ranges, and return how many starts they held."""
         ranges = self._next_ranges(batch)
-        sizes = np.diff(ranges).sum(axis=(1, 2))
         self._low[batch], self._high[batch] = ranges[:, 0, 0], ranges[:, 1, 1]
+        owners, firsts, lasts = _pieces(batch.repeat(2), *ranges.reshape(-1, 2).T)
+        sizes, squared, matches = lasts - firsts, self.squared[owners], self.matches[owners]
 
         def scan_part(part: slice) -> int:
-            chosen, sides = batch[part], ranges[part]
-            calls = _scan_ranges(self._field, chosen, sides, self.squared, self.matches)
-            for row, side in np.argwhere(sides[:, :, 0] < sides[:, :, 1]).tolist():
-                calls += self._transform(chosen[row], *sides[row, side].tolist())
-            return calls
+            calls = _scan_pieces(
+                self._field, owners[part], firsts[part], lasts[part], squared[part], matches[part]
+            )
+            for row in part.start + np.flatnonzero(firsts[part] < lasts[part]):
+                distance, start = self._transform(owners[row], firsts[row], lasts[row])
+                if distance < squared[row]:
+                    squared[row], matches[row] = distance, firsts[row] + start
+            return calls + int((lasts[part] - firsts[part]).sum())
 
         self._spread(32 * sizes, scan_part)
+        order = np.lexsort((squared, owners))
+        best = order[np.diff(owners[order], prepend=-1) > 0]
+        self.squared[owners[best]], self.matches[owners[best]] = squared[best], matches[best]
         return int(sizes.sum())
 
-    def _transform(self, candidate: int, first: int, last: int) -> int:
+    def _transform(self, candidate: int, first: int, last: int) -> tuple[float, int]:
         values, gauge, _, starts, ends = self._field
         query = query_of(values[starts[candidate] : ends[candidate]], gauge)
-        squared, start = nearest_by_transform(query, values[first : last + len(query.shape) - 1])
-        if squared < self.squared[candidate]:
-            self.squared[candidate], self.matches[candidate] = squared, first + start
-        return last - first
+        return nearest_by_transform(query, values[first : last + len(query.shape) - 1])
 
     def _try(self, batch: Ints, guesses: Ints) -> None:
         offered = (guesses != NO_MATCH).any(axis=1)
@@ -207,10 +212,21 @@ def exact_distances(series: Series, candidates: Candidates, gauge: Gauge) -> Flo
     return np.array(in_parallel("Measuring candidates", measure, range(len(candidates.start))))
 
 
+def _pieces(owners: Ints, firsts: Ints, lasts: Ints) -> tuple[Ints, Ints, Ints]:
+    """The ranges cut short enough for threads to share the scan of one candidate."""
+    counts = -((firsts - lasts) // _PIECE)
+    places = np.arange(counts.sum()) - (counts.cumsum() - counts).repeat(counts)
+    firsts = firsts.repeat(counts) + _PIECE * places
+    return owners.repeat(counts), firsts, np.minimum(firsts + _PIECE, lasts.repeat(counts))
+
+
 def _highest(bounds: Floats, exact: Flags, most: int) -> tuple[Ints, float]:
     """Up to `most` candidates that may yet beat all exact ones, and the bound next in line."""
     most = min(most, len(bounds))
-    cutoff = max(np.partition(bounds, -most)[-most], bounds[exact].max(initial=0))
+    # At least `most` are as high as the lowest of so many groups' highest, and few more.
+    groups = bounds[: len(bounds) // most * most].reshape(-1, most)
+    high = bounds[bounds >= groups.max(axis=0).min()]
+    cutoff = max(np.partition(high, -most)[-most], bounds[exact].max(initial=0))
     batch = np.flatnonzero(bounds > cutoff)
     if len(batch) == 0:
         batch = np.flatnonzero((bounds == cutoff) & ~exact)[:most]
@@ -251,18 +267,20 @@ def _try_guesses(field: _Field, batch: Ints, guesses: Ints, squared: Floats, mat
 
 
 @kernel
-def _scan_ranges(field: _Field, batch: Ints, ranges: Ints, squared: Floats, matches: Ints) -> int:
-    """Scan each candidate's two (first, last) `ranges` of starts, and empty those finished."""
+def _scan_pieces(
+    field: _Field, owners: Ints, firsts: Ints, lasts: Ints, squared: Floats, matches: Ints
+) -> int:
+    """Improve each piece's match, and move its first start past those that are dealt with."""
     values, gauge, _, starts, ends = field
     calls = 0
-    for row, candidate in enumerate(batch):
-        query = query_of(values[starts[candidate] : ends[candidate]], gauge)
-        for side in range(2):
-            first, last = ranges[row, side, 0], ranges[row, side, 1]
-            stretch = values[first : last + len(query.shape) - 1]
-            best, start, done, computed = scan(query, stretch, squared[candidate])
-            if start >= 0:
-                squared[candidate], matches[candidate] = best, first + start
-            ranges[row, side, 0] = first + done
-            calls += computed
+    for row, owner in enumerate(owners):
+        if row and owner == owners[row - 1]:
+            squared[row], matches[row] = squared[row - 1], matches[row - 1]
+        query = query_of(values[starts[owner] : ends[owner]], gauge)
+        stretch = values[firsts[row] : lasts[row] + len(query.shape) - 1]
+        best, start, done, computed = scan(query, stretch, squared[row])
+        if start >= 0:
+            squared[row], matches[row] = best, firsts[row] + start
+        firsts[row] += done
+        calls += computed
     return calls
