@@ -152,6 +152,7 @@ export function render({ model, el }) {
     const mono = style.getPropertyValue("--mono");
     fonts = { text: `${em}px ${style.fontFamily}`, head: `600 ${0.92 * em}px ${style.fontFamily}`, words: `${0.92 * em}px ${mono}` };
     [room, tall] = [Math.max(0, contentRect.width - 18), contentRect.height]; // less a margin and the scroll bar
+    top = Math.floor(grid.scrollTop / height);
     draw();
   }).observe(el.getRootNode().host ?? el);
 
