@@ -120,12 +120,14 @@ class Levels:
         if outside is None:
             own = self._level(start, end)
             outside = min(self._beside(start, end), key=lambda level: abs(level - own))
-        away = np.abs(plain - outside)
+        away, gains = np.abs(plain - outside), np.empty(len(plain))
 
         def fitted(model: Floats) -> tuple[float, int, int]:
             first, last = start - near.start, end - near.start
             for _ in range(2):  # the level is read again from the grown stretch
-                gains = away - np.abs(model - np.median(model[first:last]))
+                # In place, since a lasting change may reach over the whole series.
+                np.subtract(model, np.median(model[first:last]), out=gains)
+                np.subtract(away, np.abs(gains, out=gains), out=gains)
                 gain, first, last = grown_stretch(gains, first, last)
             return gain, first, last
 

@@ -40,10 +40,10 @@ class Event(NamedTuple):
 
 def ranked(survey: Survey, top: int, weighing: Weighing) -> tuple[list[Event], Floats]:
     """The strongest events, and a score for each point of the series alone."""
-    signal, votes = survey.signal, votes_of(survey, weighing)
-    scores, floor = strongest(votes, signal)
-    events = _Ranking(survey, votes, scores, floor).first(top)
-    return events, with_halo(scores, floor)[signal.offset :]
+    ranking = _Ranking(survey, votes_of(survey, weighing))
+    events, scores, floor = ranking.first(top), ranking.scores, ranking.floor
+    del ranking  # its votes take as much memory as all else
+    return events, with_halo(scores, floor)[survey.signal.offset :]
 
 
 def with_halo(scores: Floats, floor: float, share: float = 1) -> Floats:
@@ -81,18 +81,18 @@ class _Ranking:
     peaks near it lose what they owed to it, and go back into the queue.
     """
 
-    def __init__(self, survey: Survey, votes: list[Vote], scores: Floats, floor: float) -> None:
-        self._survey, self._votes, self._scores, self._floor = survey, votes, scores, floor
+    def __init__(self, survey: Survey, votes: list[Vote]) -> None:
+        scores, floor = strongest(votes, survey.signal)
+        self._survey, self._votes, self.scores, self.floor = survey, votes, scores, floor
+        self._peaks = summits(np.where(survey.signal.missing, floor, scores), floor, _FALL)
         self._outliner = Outliner(survey, scores - floor, [v.strengths for v in votes if v.shares])
         self._taken = np.arange(len(scores)) < survey.signal.offset
         self._listed: list[Event] = []
         self._outlined: dict[int, Outline] = {}
 
     def first(self, top: int) -> list[Event]:
-        missing = self._survey.signal.missing
-        peaks = summits(np.where(missing, self._floor, self._scores), self._floor, _FALL)
-        hope = _gain(_SUSTAINED)
-        queue = list(zip((-hope * self._scores[peaks]).tolist(), peaks.tolist(), strict=True))
+        peaks, hope = self._peaks, _gain(_SUSTAINED)
+        queue = list(zip((-hope * self.scores[peaks]).tolist(), peaks.tolist(), strict=True))
         heapq.heapify(queue)
         while queue and len(self._listed) < top:
             queued, peak = heapq.heappop(queue)
@@ -115,10 +115,10 @@ class _Ranking:
 
     def _left(self, vote: Vote, peak: int, distance: float) -> float:
         """The peak's score without the windows that touch a listed event, or its lasting level."""
-        score, longest = float(self._scores[peak]), self._survey.longest
+        score, longest = float(self.scores[peak]), self._survey.longest
         if any(e.outline.until and abs(e.outline.start - peak) < 3 * longest for e in self._listed):
-            around = self._scores[max(0, peak - longest // 4) : peak + longest // 4 + 1]
-            score -= max(0, float(np.median(around)) - self._floor)
+            around = self.scores[max(0, peak - longest // 4) : peak + longest // 4 + 1]
+            score -= max(0, float(np.median(around)) - self.floor)
         return score * share_left(vote, peak, distance)
 
     def _event(self, vote: Vote, peak: int, score: float, distance: float) -> Event | None:

@@ -85,20 +85,17 @@ class Outliner:
             return Outline(Change.STUCK, stuck.start, stuck.start + 2, until=stuck.end)
         return Outline(Change.STEP, stuck.end - 1, stuck.end + 1, until=len(self._signal))
 
-    @cached_property
-    def _steps(self) -> dict[Change, Floats]:
-        """Noise shows best in second differences, and calm in first ones."""
-        values, tiny = self._signal.values, 1e-6 * self._signal.range
-        return {
-            change: np.pad(np.abs(np.diff(values, order)), (order - 1, 1), "edge") + tiny
-            for change, order in ((Change.ROUGH, 2), (Change.CALM, 1))
-        }
+    def _steps(self, order: int) -> Floats:
+        steps = np.pad(np.diff(self._signal.values, order), (order - 1, 1), "edge")
+        return np.abs(steps, out=steps) + 1e-6 * self._signal.range
 
     def _noise(self, start: int, end: int) -> Outline | None:
         length = end - start
         if not _FEWEST_NOISY <= length <= len(self._signal) // 4:
             return None
-        for change, steps in self._steps.items():
+        # Noise shows best in second differences, and calm in first ones.
+        for change, order in ((Change.ROUGH, 2), (Change.CALM, 1)):
+            steps = self._steps(order)
             blocks = len(steps) // length
             real = ~self._signal.missing[: blocks * length : length]
             means = steps[: blocks * length].reshape(blocks, length).mean(axis=1)

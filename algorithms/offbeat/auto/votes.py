@@ -169,17 +169,20 @@ def _lone_shape(curves: list[Curve], survey: Survey, margin: float) -> Vote:
 
 def _stuck(curve: Curve, survey: Survey) -> Vote:
     """A run of one value that is long for this series. It is news where it sticks."""
-    lengths, points = np.nan_to_num(curve.values), np.arange(len(curve.values))
-    firsts = np.diff(survey.signal.values, prepend=np.nan) != 0
+    signal, lengths = survey.signal, np.nan_to_num(curve.values)
+    firsts = np.diff(signal.values, prepend=np.nan) != 0
     # Each run counts once, or a long one would be its own measure.
     usual = np.percentile(block_peaks(np.where(firsts, lengths, 0), len(firsts) // 16), 75)
+    points = np.flatnonzero(lengths > usual)
+    long, starts = lengths[points], np.flatnonzero(firsts)
     # A metric that often rests at one value now and then rests there for long.
-    resting = survey.signal.values == np.median(survey.signal.values[~survey.signal.missing])
-    patience = np.where(resting & (resting.sum() - lengths > survey.signal.known / 3), 9, 3)
-    heights = np.log2(1 + np.maximum(lengths - usual, 0) / (patience * usual + curve.resolution))
-    since = np.maximum.accumulate(np.where(firsts, points, 0))
-    ages = np.where(since > 0, points - since, lengths - points)  # the first run has only an end
-    heights[ages >= usual + curve.resolution] = 0
+    resting = signal.values == np.median(signal.values[~signal.missing])
+    patience = np.where(resting[points] & (resting.sum() - long > signal.known / 3), 9, 3)
+    since = starts[np.searchsorted(starts, points, "right") - 1]
+    ages = np.where(since > 0, points - since, long - points)  # the first run has only an end
+    heights = np.zeros(len(signal))
+    heights[points] = np.log2(1 + (long - usual) / (patience * usual + curve.resolution))
+    heights[points[ages >= usual + curve.resolution]] = 0
     return Vote(heights, [curve], [heights])
 
 
