@@ -92,7 +92,7 @@ def _slots(dataset: Dataset) -> Ints:
     if dataset.times is not None:
         step, holes = step_and_holes(dataset.times)
         gaps = np.diff(dataset.times)
-        repeats = gaps == np.timedelta64(0)
+        repeats = gaps == np.timedelta64(0, "s")
         # Where times often repeat, the clock is too coarse to place the readings.
         if step is not None and repeats.mean() < 1 - _LEAST_FILLED:
             strides[holes], strides[repeats] = np.rint(gaps[holes] / step), 0
