@@ -34,7 +34,7 @@ def _at_once(browser: Browser, folder: Path) -> Report:
         "Eight tabs at once",
         f"Each tab uploads a different series of 20,000 points. The tabs take turns to move the "
         f"window slider, {MOVES} times each, without waiting. Each must then list the discords "
-        "that the library finds in its own file.",
+        "that the library finds in its own file, with the tab's settings.",
         ["Threading layer", "Tabs with their own result", "Errors", "Met"],
     )
     series = [faulty(1000 + 2000 * n, points=20_000, period=50, seed=n) for n in range(TABS)]
@@ -61,7 +61,9 @@ def _at_once(browser: Browser, folder: Path) -> Report:
 
 def _shows_own_result(tab: Tab, values: np.ndarray) -> bool:
     window = int(tab.settle().number("Window").input_value())
-    expected = offbeat.RRA(window=window).detect(values, top=5).anomalies
+    shape = tab.page.locator(".ob-sidebar").get_by_role("button", name="shape", exact=True)
+    detector = offbeat.RRA(window=window, normalize=shape.get_attribute("aria-pressed") == "true")
+    expected = detector.detect(values, top=5).anomalies
     return [row[1] for row in tab.cells("anomalies")] == [f"{a.start:,}" for a in expected]
 
 
