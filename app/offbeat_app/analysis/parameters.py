@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import cache
 from typing import Any
 
 import param
@@ -23,7 +24,8 @@ class _Compare(Method):
     )
 
 
-def page_parameters() -> dict[str, param.Parameter]:
+@cache
+def page_parameters() -> Mapping[str, param.Parameter]:
     return all_parameters() | {"compare": _Compare.param.compare}
 
 

@@ -38,7 +38,8 @@ class Lens:
             scene = scene_of(found)
             self.focusing.submit((selection, scene), partial(focus_on, selection, scene))
             return
-        self.focusing.clear()
+        if self.focusing.busy or self.focusing.result or self.focusing.error:
+            self.focusing.clear()
         if listed in found and (anomalies := found[listed].anomalies):
             first = AnomalyPick(listed, Stretch(anomalies[0].start, anomalies[0].end))
             scene = scene_of({listed: found[listed]})

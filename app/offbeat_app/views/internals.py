@@ -13,10 +13,14 @@ from bokeh.document import Document
 from bokeh.document.events import ColumnDataChangedEvent, DocumentPatchedEvent
 from bokeh.document.models import DocumentModelManager
 from bokeh.models import ColumnDataSource
+from panel.custom import JSComponent
 from panel.io.server import Server
+from panel.io.state import set_curdoc
 from tornado.web import Application
 
 SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+FRONT = "front"
+"""The tag of a plot's last renderers, if they change more often than the costly ones behind."""
 _MOST_INLINE_BYTES = 2**18
 
 
@@ -61,6 +65,24 @@ class _ThriftyModels(DocumentModelManager):
         if self._stale or adopted or not callbacks.hold_value:
             self._stale = False
             super().recompute()
+
+
+class Brisk(JSComponent):
+    """A component whose messages and plain values take a short way through Panel.
+
+    The long one keeps a busy indicator, which we have none of, and looks for models in each value.
+    """
+
+    def _server_event(self, doc: Document, event: Any) -> None:
+        with set_curdoc(doc):
+            self._process_event(event)
+
+    def _update_model(self, events: Any, msg: Any, root: Any, model: Any, *rest: Any) -> None:
+        is_plain = msg.keys().isdisjoint([*JSComponent.param, "esm", "importmap"])
+        if is_plain and hasattr(self, "_set_on_model"):
+            self._set_on_model(msg, root, model.data)
+        else:
+            super()._update_model(events, msg, root, model, *rest)
 
 
 def skip_needless_walks(document: Document, session: Any) -> None:

@@ -36,7 +36,7 @@ def widget(**options: Any) -> dict[str, Any]:
 
 def style(plot: Plot) -> None:
     """Quiet axes, no grid, no toolbar."""
-    plot.update(outline_line_color=None, toolbar_location=None)
+    plot.update(outline_line_color=None, toolbar_location=None, lod_threshold=None)
     # Plots are drawn for a light page. In the dark, the browser turns their lightness round.
     plot.update(
         background_fill_color=None, border_fill_color=None, styles={"filter": "var(--plots)"}

@@ -34,11 +34,16 @@ class Anomalies(View):
             lambda rows: workspace.select_anomaly(rows[0]), label="Anomalies", sort=("#", False)
         )
         self._drawn: tuple[object, ...] = ()
-        workspace.inputs.param.watch(self._draw, "listed")
+        workspace.inputs.param.watch(self._offer, "listed")
         workspace.triage.param.watch(self._draw, "marks")
         workspace.focusing.param.watch(self._draw, "result")
         for job in workspace.detections.values():
             job.param.watch(self._draw, ["result", "busy", "error", "progress"])
+        self._offer()
+
+    def _offer(self, *_: object) -> None:
+        hint, listed = "Whose anomalies are listed.", self.workspace.listed
+        self.tools.show(self.tools.menu("Method", hint, _METHODS, listed, self._list))
         self._draw()
 
     def _list(self, method: str) -> None:
@@ -49,9 +54,6 @@ class Anomalies(View):
         method, focus = self.workspace.listed, self.workspace.focus
         job = self.workspace.detections[method]
         found = job.result
-        self.tools.show(
-            self.tools.menu("Method", "Whose anomalies are listed.", _METHODS, method, self._list)
-        )
         if provisional := self.workspace.provisional():
             self._drawn = ()
             self._grid.show(list(self._columns(provisional)))

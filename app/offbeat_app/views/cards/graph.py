@@ -106,9 +106,7 @@ class GraphView(View):
             self._sketch.show()
             return
         highest = int(graph.edges.normality.max(initial=2))
-        self._theta.param.update(
-            travel=[1, max(2, highest)], automatic=automatic_theta(graph.edges)
-        )
+        self._theta.follow(travel=[1, max(2, highest)], automatic=automatic_theta(graph.edges))
         box = box_around(graph.nodes)
         if self._embedding:
             layers = {"walk": _walk(graph, focus)}

@@ -65,7 +65,7 @@ class Controls:
 
     def _follow(self, *_: object) -> None:
         workspace = self._workspace
-        self.top.value = workspace.settings.top
+        self.top.follow(value=workspace.settings.top)
         used: dict[str, Any] = dict(workspace.settings.automatic)
         for job in workspace.detections.values():
             used = (job.result.parameters if job.result else {}) | used
@@ -79,9 +79,10 @@ class Controls:
                 high = min(len(workspace.subject) // 2, max(_LONGEST_TRAVEL, used.get(name) or 0))
                 points = value or used.get(name)
                 duration = workspace.subject.axis.duration(points) if points else ""
-                control.param.update(travel=[low, max(low + 1, high)], note=duration)
+                control.follow(travel=[low, max(low + 1, high)], note=duration)
         axis, periods = workspace.subject.axis, workspace.subject.periods if used else []
-        self._controls["window"].shortcuts = [[axis.duration(p) or f"{p:,}", p] for p in periods]
+        shortcuts = [[axis.duration(period) or f"{period:,}", period] for period in periods]
+        self._controls["window"].follow(shortcuts=shortcuts)
 
 
 def _is_length(parameter: param.Parameter) -> bool:

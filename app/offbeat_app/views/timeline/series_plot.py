@@ -20,6 +20,7 @@ from offbeat.results import Anomaly
 from offbeat_app.export.pictures.cells import Cells
 from offbeat_app.state.focus import Focus
 from offbeat_app.views import theme
+from offbeat_app.views.internals import FRONT
 from offbeat_app.views.timeline.strip import BORDERS
 
 # The relative density that gets the deepest shade.
@@ -67,7 +68,7 @@ class SeriesPlot:
             line_width=1.5,
             **marks,
         )
-        plot.line(source=self._line, color=theme.INK, line_join="bevel")
+        line = plot.line(source=self._line, color=theme.INK, line_join="bevel")
         plot.multi_line(source=self._odd, color="colour", line_width=1.6, line_join="bevel")
         text = {"text_font": {"value": theme.FONT}, "text_font_style": "bold", **marks}
         plot.text(
@@ -97,6 +98,9 @@ class SeriesPlot:
             text_font_size="12px",
             **text,
         )
+
+        for renderer in plot.renderers[plot.renderers.index(line) + 1 :]:
+            renderer.tags = [FRONT]
 
         brush = BoxSelectTool(dimensions="width", renderers=[], continuous=False)
         brush.overlay.update(fill_color=theme.SELECTED, fill_alpha=0.25, line_color=None)

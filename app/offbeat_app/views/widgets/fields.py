@@ -59,9 +59,7 @@ def show(
 ) -> None:
     """Make a field show `value`. None is automatic, which came to `automatic`."""
     if isinstance(control, Slider):
-        control.param.update(
-            value=value, automatic=automatic if value is None else control.automatic
-        )
+        control.follow(value=value, automatic=automatic if value is None else control.automatic)
         return
     guess = "" if automatic is None or value is not None else _word(automatic)
     if isinstance(control, pn.widgets.TextInput):

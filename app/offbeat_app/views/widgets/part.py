@@ -9,18 +9,17 @@ from typing import Any
 
 from markupsafe import Markup
 
-_BUTTON = Markup('<button type="button" data-action="{}" title="{}"{}>{}</button>')
-_OPTION = Markup('<option value="{0}"{1}>{0}</option>')
-_MENU = Markup('<select data-action="{0}" aria-label="{0}" title="{1}">{2}</select>')
-_GROUP = Markup('<span class="ob-switch" role="group" aria-label="{}">{}</span>')
-_FIELD = Markup(
-    '<input type="text" data-action="{0}" aria-label="{0}" placeholder="{1}" value="{2}"{3}>'
-)
-_KEY = Markup('<span class="ob-key"><i style="background:{}"></i>{}</span>')
+# A slider move fills these a hundred times, and `%` is several times quicker than `format`.
+_BUTTON = Markup('<button type="button" data-action="%s" title="%s"%s>%s</button>')
+_OPTION = Markup('<option value="%s"%s>%s</option>')
+_MENU = Markup('<select data-action="%s" aria-label="%s" title="%s">%s</select>')
+_GROUP = Markup('<span class="ob-switch" role="group" aria-label="%s">%s</span>')
+_FIELD = Markup('<input type="text" data-action="%s" aria-label="%s" placeholder="%s" value="%s"%s>')
+_KEY = Markup('<span class="ob-key"><i style="background:%s"></i>%s</span>')
 
 
 class Part:
-    """Takes only `Markup`, whose `format` escapes whatever is put into it."""
+    """Takes only `Markup`, which escapes whatever is put into it."""
 
     def __init__(self) -> None:
         self.markup = Markup()
@@ -52,7 +51,7 @@ class Part:
         self._actions[name or label] = action
         state = Markup(' aria-label="{}"').format(name) if name else Markup()
         state += Markup("" if pressed is None else f' aria-pressed="{str(pressed).lower()}"')
-        return _BUTTON.format(name or label, hint, state + Markup(" disabled" * disabled), label)
+        return _BUTTON % (name or label, hint, state + " disabled" * disabled, label)
 
     def switch(
         self,
@@ -66,7 +65,7 @@ class Part:
             self.button(text, hint, lambda own=own: choose(own), pressed=own == value)  # type: ignore[misc]
             for text, own in options.items()
         )
-        return _GROUP.format(label, Markup().join(buttons))
+        return _GROUP % (label, Markup().join(buttons))
 
     def menu(
         self,
@@ -83,21 +82,20 @@ class Part:
 
         self._actions[label] = chosen
         entries = (
-            _OPTION.format(text, Markup(" selected" * (own == value)))
-            for text, own in options.items()
+            _OPTION % (text, " selected" * (own == value), text) for text, own in options.items()
         )
-        return _MENU.format(label, hint, Markup().join(entries))
+        return _MENU % (label, label, hint, Markup().join(entries))
 
     def field(
         self, label: str, example: str, value: str, enter: Callable[[str], None], *flags: str
     ) -> Markup:
         """With the flag `data-live`, it calls back at each key."""
         self._actions[label] = enter
-        return _FIELD.format(label, example, value, Markup("".join(f" {flag}" for flag in flags)))
+        return _FIELD % (label, label, example, value, "".join(f" {flag}" for flag in flags))
 
 
 def key(colour: str, meaning: str) -> Markup:
-    return _KEY.format(colour, meaning)
+    return _KEY % (colour, meaning)
 
 
 class Caption:
