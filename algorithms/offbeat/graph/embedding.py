@@ -81,18 +81,19 @@ def _fit_plane(values: Floats, smoothed: Floats, taps: Ints, pattern: int) -> Pl
         starts = np.flatnonzero(whole)[starts]
     shapes = np.empty((len(taps), len(starts)))
     for tap, averages in zip(taps, shapes, strict=True):
-        averages[:] = smoothed[tap:][starts]
+        smoothed[tap:].take(starts, out=averages, mode="clip")
     levels = shapes.mean(axis=0)
     shapes -= levels
     sizes = np.sqrt(np.einsum("ij,ij->j", shapes, shapes))
     ordinary = np.quantile(sizes, 1 - wild_share, method="lower")
     # In a series that is flat but for one event, the event sets the scale.
     reach = _WILD * float(ordinary if ordinary > _NEGLIGIBLE else max(sizes.max(), _NEGLIGIBLE))
-    tame = sizes <= reach
-    if not tame.all():
-        shapes, starts, levels = shapes.compress(tame, axis=1), starts[tame], levels[tame]
-    mean = shapes.mean(axis=1)
+    # As zeros, wild shapes add nothing to any sum, and the others need no copy.
+    wild = np.flatnonzero(sizes > reach)
+    shapes[:, wild] = 0
+    mean = shapes.sum(axis=1) / (len(starts) - len(wild))
     shapes -= mean[:, None]
+    shapes[:, wild] = 0
     products = covariance(shapes)
     # All directions but the level gain variance, so that it is no axis even when nothing varies.
     lift = max(np.trace(products), _NEGLIGIBLE**2) * (np.eye(len(taps)) - 1 / len(taps))

@@ -17,8 +17,8 @@ _IDENTICAL = 1e-12
 _PREFIX_ERROR = 1e-14
 # Subsequences whose lower bounds are computed together; their arrays fit the first-level cache.
 _BLOCK = 1024
-# Segments in a lower bound. More prune better and cost more.
-_SEGMENTS = 16
+# Segments in a lower bound. More prune better and cost more, which pays only if they stay wide.
+_FEWEST_SEGMENTS, _MOST_SEGMENTS, _WIDE = 16, 28, 8
 # What a transform costs, in points compared: to set up, and for each start.
 _TRANSFORM_SETUP, _TRANSFORM_COST = 500_000, 100
 
@@ -123,7 +123,7 @@ def _lower_bounds(query: Query, values: Floats, scratch: Floats) -> Floats:
     level -= _prefix_sums(values, sums, squares)
     error = _PREFIX_ERROR * squares[len(values)]
 
-    width = max(1, length // _SEGMENTS)
+    width = max(1, min(length // _FEWEST_SEGMENTS, _WIDE), length // _MOST_SEGMENTS)
     segment_ends, sum_ends, square_ends = sums[width:], sums[length:], squares[length:]
     for i in range(len(values) - width + 1):
         segments[i] = (segment_ends[i] - sums[i]) / width

@@ -37,6 +37,8 @@ _NEIGHBOURS = np.array([-1, 1, -3, 3, -8, 8, -21, 21, -55, 55, -144, 144])
 # Steps that a guess may slide towards a better match.
 _SLIDE = 8
 _DECIMALS = 11
+# The points that a thread compares at a time.
+_LEAST_PART, _MOST_PART = 2**22, 2**27
 
 
 class _Field(NamedTuple):
@@ -74,7 +76,7 @@ class Search:
         """Give all candidates a first match, from a row of `guesses` each and their neighbours."""
         everyone = np.arange(len(self.lengths))
         self._try(everyone, guesses)
-        self._try(everyone, self._borrowed(everyone, _NEIGHBOURS[:2]))
+        self._try(everyone, self._borrowed(everyone, everyone[:, None] + _NEIGHBOURS[:2]))
 
     def fork(self) -> "Search":
         """A copy whose progress leaves this one as it is."""
@@ -111,41 +113,45 @@ class Search:
             budget = max(2**16, self._field.limit // 2, scanned // 8)
             batch, cutoff = _highest(bounds, exact, budget // _STARTS_A_CONTENDER)
             now += 1
-            before, guesses = self.matches[batch], self._borrowed(batch, _NEIGHBOURS)
+            neighbours = batch[:, None] + _NEIGHBOURS
+            before, guesses = self.matches[batch], self._borrowed(batch, neighbours)
             # A match that has not changed since it was borrowed has nothing new to offer.
-            guesses[changed[self._around(batch, _NEIGHBOURS)] < borrowed[batch, None]] = NO_MATCH
+            guesses[changed.take(neighbours, mode="clip") < borrowed[batch, None]] = NO_MATCH
             self._try(batch, guesses)
             borrowed[batch] = changed[batch[self.matches[batch] != before]] = now
             bounds[batch] = self.bounds(weights, batch)
+            if not len(batch := batch[bounds[batch] >= cutoff]):
+                continue
 
-            batch = self._worth_scanning(batch[bounds[batch] >= cutoff], bounds, budget)
+            batch, ranges = self._worth_scanning(batch, bounds, budget)
             before = self.matches[batch]
-            scanned += self._scan(batch)
+            scanned += self._scan(batch, ranges)
             changed[batch[self.matches[batch] != before]] = now
             exact[batch] = (self._low[batch] == 0) & (self._high[batch] == self._stop[batch])
             bounds[batch] = self.bounds(weights, batch)
             bounds[batch[exact[batch] & (self.matches[batch] == NO_MATCH)]] = 0
 
-    def _worth_scanning(self, batch: Ints, bounds: Floats, budget: int) -> Ints:
-        """The highest of the batch, as many as `budget` starts allow, and one in each place.
+    def _worth_scanning(self, batch: Ints, bounds: Floats, budget: int) -> tuple[Ints, Ints]:
+        """The highest of the batch, as many as `budget` starts allow, with their next ranges.
 
-        Candidates in one place fall together: the others will borrow the match that is found.
+        Only one in each place is taken: the others will borrow the match that is found.
         """
-        batch = batch[np.argsort(-bounds[batch], kind="stable")]
+        batch = batch[(-bounds[batch]).argsort(kind="stable")]
         batch = batch[np.sort(np.unique(self._places[batch], return_index=True)[1])]
-        sizes = np.diff(self._next_ranges(batch)).sum(axis=(1, 2))
-        return batch[: 1 + np.searchsorted(np.cumsum(sizes), budget)]
+        ranges = self._next_ranges(batch)
+        sizes = ranges[:, :, 1] - ranges[:, :, 0]
+        count = 1 + sizes.cumsum().searchsorted(budget) // 2
+        return batch[:count], ranges[:count]
 
     def _next_ranges(self, batch: Ints) -> Ints:
         """The starts to scan next, shaped (candidate, left or right, first or last)."""
         low, high = self._low[batch], self._high[batch]
         step = np.minimum(_FIRST_STEP + 2 * (high - low), _LONGEST_STEP) + self.lengths[batch]
         edges = np.maximum(low - step, 0), low, high, np.minimum(high + step, self._stop[batch])
-        return np.stack(edges, axis=1).reshape(-1, 2, 2)
+        return np.array(edges).T.reshape(-1, 2, 2)
 
-    def _scan(self, batch: Ints) -> int:
+    def _scan(self, batch: Ints, ranges: Ints) -> int:
         """Scan each candidate's next ranges, and return how many starts they held."""
-        ranges = self._next_ranges(batch)
         self._low[batch], self._high[batch] = ranges[:, 0, 0], ranges[:, 1, 1]
         owners, firsts, lasts = _pieces(batch.repeat(2), *ranges.reshape(-1, 2).T)
         sizes, squared, matches = lasts - firsts, self.squared[owners], self.matches[owners]
@@ -161,9 +167,9 @@ class Search:
             return calls + int((lasts[part] - firsts[part]).sum())
 
         self._spread(32 * sizes, scan_part)
-        order = np.lexsort((squared, owners))
-        best = order[np.diff(owners[order], prepend=-1) > 0]
-        self.squared[owners[best]], self.matches[owners[best]] = squared[best], matches[best]
+        for owner, distance, match in zip(owners.tolist(), squared, matches, strict=True):
+            if distance < self.squared[owner]:
+                self.squared[owner], self.matches[owner] = distance, match
         return int(sizes.sum())
 
     def _transform(self, candidate: int, first: int, last: int) -> tuple[float, int]:
@@ -180,21 +186,17 @@ class Search:
 
         self._spread((guesses.shape[1] + 4) * self.lengths[batch], try_part)
 
-    def _around(self, batch: Ints, offsets: Ints) -> Ints:
-        return np.clip(batch[:, None] + offsets, 0, len(self.matches) - 1)
-
-    def _borrowed(self, batch: Ints, offsets: Ints) -> Ints:
+    def _borrowed(self, batch: Ints, neighbours: Ints) -> Ints:
         """For each candidate, its neighbours' matches, shifted by as much as it is from them."""
-        neighbours = self._around(batch, offsets)
-        matches, starts = self.matches[neighbours], self._field.starts
-        shifted = matches + starts[batch, None] - starts[neighbours]
+        matches, starts = self.matches.take(neighbours, mode="clip"), self._field.starts
+        shifted = matches + starts[batch, None] - starts.take(neighbours, mode="clip")
         return np.where(matches == NO_MATCH, NO_MATCH, shifted)
 
     def _spread(self, costs: Ints, work: Callable[[slice], int]) -> None:
         """Do `work` on slices of a batch of about equal cost, counted in points compared."""
-        total = np.cumsum(costs)
-        size = np.clip(costs.sum() // 8, 2**22, 2**27)
-        cuts = [0, *(np.flatnonzero(np.diff(total // size)) + 1).tolist(), len(costs)]
+        total, whole = costs.cumsum(), int(costs.sum())
+        size = min(max(whole // 8, _LEAST_PART), _MOST_PART)
+        cuts = sorted({0, *total.searchsorted(range(size, whole, size)).tolist(), len(costs)})
         parts = [slice(first, last) for first, last in pairwise(cuts)]
         self.calls += sum(in_parallel("Matching candidates", work, parts))
 

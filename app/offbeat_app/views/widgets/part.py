@@ -14,7 +14,9 @@ _BUTTON = Markup('<button type="button" data-action="%s" title="%s"%s>%s</button
 _OPTION = Markup('<option value="%s"%s>%s</option>')
 _MENU = Markup('<select data-action="%s" aria-label="%s" title="%s">%s</select>')
 _GROUP = Markup('<span class="ob-switch" role="group" aria-label="%s">%s</span>')
-_FIELD = Markup('<input type="text" data-action="%s" aria-label="%s" placeholder="%s" value="%s"%s>')
+_FIELD = Markup(
+    '<input type="text" data-action="%s" aria-label="%s" placeholder="%s" value="%s"%s>'
+)
 _KEY = Markup('<span class="ob-key"><i style="background:%s"></i>%s</span>')
 
 
