@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from offbeat.arrays import Floats
+from offbeat.arrays import Floats, Ints
+from offbeat.auto.measures.neighbours import LANES, Sketches, nearest_by_era, pool_of
 from offbeat.catalogue import DETECTORS
 from offbeat.grammar.sequitur import sequitur
 from offbeat.numerics import jit
@@ -43,8 +44,16 @@ def _distances(values: Floats) -> None:
     scan(query, series.values, np.inf)
 
 
-def _method(name: str, module: str) -> _Task:
-    return _Task(module, lambda values: DETECTORS[name]().detect(values))
+def _matches(values: Floats) -> None:
+    def sketch(starts: Ints) -> Sketches:
+        return values[starts[:, None] + np.arange(LANES)].astype(np.float32)
+
+    starts = np.arange(100)
+    nearest_by_era(sketch(starts), starts, pool_of(starts, sketch), LANES)
+
+
+def _method(name: str, module: str, **parameters: object) -> _Task:
+    return _Task(module, lambda values: DETECTORS[name](**parameters).detect(values))
 
 
 # Helpers take these in turn. The order keeps two of them about equally busy, and each task's
@@ -55,13 +64,15 @@ _FIRST_SCREEN = {
     "density": _method("density", "density.troughs"),
     "distances": _Task("numerics.distance", _distances),
     "rra": _method("rra", "rra.detector"),
-    "series2graph": _method("series2graph", "graph.scores"),
+    "matches": _Task("auto.measures.neighbours", _matches),
     "auto": _method("auto", "auto.measures.filters"),
+    "series2graph": _method("series2graph", "graph.scores"),
 }
 _TASKS = _FIRST_SCREEN | {
     "discords": _method("discords", "discords.sweep"),
     "ensemble": _method("ensemble", "density.curves"),
     "exemplars": _method("exemplars", "exemplars.scoring"),
+    "mindist": _method("density", "sax.vocabulary", reduction="mindist"),
 }
 
 

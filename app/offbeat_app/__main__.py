@@ -12,7 +12,7 @@ from offbeat_app.cli import main
 def run() -> None:
     # Importing Panel, pandas and numba makes a million lasting objects, and Python's default would
     # have the collector go through them again and again.
-    gc.set_threshold(100_000)
+    gc.set_threshold(500_000)
     # The methods spread their own work over the cores, where idle BLAS threads would spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Redirected output may have an encoding such as Windows-1252, which lacks most letters.

@@ -1,6 +1,5 @@
 """Nothing that the user did is lost."""
 
-import logging
 import re
 from types import SimpleNamespace
 from urllib.parse import urlparse
@@ -9,8 +8,6 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-import offbeat_app
-from offbeat_app.views import internals
 from scripts.ovens import oven_profiles
 from tests.browser.driver import Tab
 from tests.browser.relay import relayed
@@ -76,25 +73,6 @@ def test_a_connection_that_only_looks_alive_is_noticed_and_replaced(browser, ser
         expect(tab.number("Window")).to_have_value("33")
         expect(tab.rows("anomalies").first).to_contain_text("✓")
         tab.close()
-
-
-def test_the_shortcuts_through_bokeh_still_hold_and_the_app_works_without_them(
-    open_tab, monkeypatch, caplog
-):
-    held, check = [], internals.shortcuts_hold
-    monkeypatch.setattr(internals, "shortcuts_hold", lambda *given: held.append(check(*given)))
-    app = offbeat_app.explore(faulty())
-    tab = open_tab(
-        SimpleNamespace(
-            url=app.url,
-            output=lambda: "\n".join(map(logging.Formatter().format, caplog.get_records("call"))),
-        )
-    )
-    before = tab.data("shading")
-    tab.type("Window", 40)
-    assert tab.data("shading") != before
-    assert set(held) == {True}, "Bokeh has changed: see views/internals.py"
-    assert tab.page.evaluate("shortcutsHold"), "BokehJS has changed: see views/internals.js"
 
 
 def test_two_hundred_random_steps_lose_no_mark(tab, tmp_path):

@@ -47,7 +47,8 @@ def sequitur(tokens: Ints) -> Rules:
 def _append(nodes: Nodes, buckets: Links, tokens: Ints) -> None:
     """Add `tokens` to R0, restoring both constraints after each. Amortised O(1) a token.
 
-    The steps are closures, which numba inlines with no reference counting on the arrays.
+    The steps are closures, which numba inlines with no reference counting on the arrays. Each use
+    adds to the time to compile.
     """
 
     def take(symbol: int) -> int:
@@ -64,21 +65,15 @@ def _append(nodes: Nodes, buckets: Links, tokens: Ints) -> None:
         nodes[node]["next"] = nodes[_POOL]["next"]
         nodes[_POOL]["next"] = node
 
-    def bucket(node: int) -> int:
-        """That of the digram which begins at `node`, or -1 if a guard is part of it."""
-        left, right = nodes[node]["symbol"], nodes[nodes[node]["next"]]["symbol"]
-        mixed = (left * 0x2545F4914F6CDD1D + right * 0x61C8864680B583EB) >> 32
-        return -1 if min(left, right) == _GUARD else mixed & (len(buckets) - 1)
-
     def join(left: int, right: int) -> None:
         nodes[left]["next"], nodes[right]["previous"] = right, left
-        slot = bucket(left)
+        slot = _bucket(nodes[left]["symbol"], nodes[right]["symbol"], len(buckets))
         if slot >= 0:
             nodes[left]["chain"] = buckets[slot]
             buckets[slot] = left
 
     def forget(node: int) -> None:
-        slot = bucket(node)
+        slot = _bucket(nodes[node]["symbol"], nodes[nodes[node]["next"]]["symbol"], len(buckets))
         if slot >= 0:
             before = buckets[slot]
             if before == node:
@@ -105,7 +100,7 @@ def _append(nodes: Nodes, buckets: Links, tokens: Ints) -> None:
     for token in tokens:
         node = take(token)
         join(nodes[_ROOT]["previous"], node)
-        join(node, _ROOT)
+        nodes[node]["next"], nodes[_ROOT]["previous"] = _ROOT, node
 
         # Only the last digram of R0 can repeat, and replacing it makes another last digram.
         while True:
@@ -141,10 +136,18 @@ def _append(nodes: Nodes, buckets: Links, tokens: Ints) -> None:
             # Rule utility: a rule that is now used only here is written out in its place.
             if left < 0 and nodes[-left]["chain"] == 1:
                 forget(match)
-                join(rule, nodes[-left]["next"])
+                head = nodes[-left]["next"]
+                nodes[rule]["next"], nodes[head]["previous"] = head, rule
                 join(nodes[-left]["previous"], partner)
                 free(match)
                 free(-left)
+
+
+@kernel
+def _bucket(left: int, right: int, buckets: int) -> int:
+    """That of a digram, or -1 if a guard is part of it."""
+    mixed = (left * 0x2545F4914F6CDD1D + right * 0x61C8864680B583EB) >> 32
+    return -1 if (left == _GUARD) | (right == _GUARD) else mixed & (buckets - 1)
 
 
 @kernel

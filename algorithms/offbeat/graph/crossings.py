@@ -112,14 +112,17 @@ def fill_crossings(
             cells[before[i] + passed] = ray * BINS + distance
 
 
-@kernel
 def tally(codes: Codes, size: int) -> Ints:
     """How often each of `range(size)` occurs; -1 is passed over. `np.bincount` would copy them."""
-    counts = np.zeros(size, np.int64)
+    _count(codes, counts := np.zeros(size, np.int64))
+    return counts
+
+
+@kernel
+def _count(codes: Codes, counts: Ints) -> None:
     for code in codes:
         if code >= 0:
             counts[code] += 1
-    return counts
 
 
 @kernel

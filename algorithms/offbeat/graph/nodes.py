@@ -34,7 +34,8 @@ def find_nodes(cells: Codes, learned: int, rays: int, bandwidth: float | None) -
     pass it off as normal, so each such part of a ray gets a node of its own.
     """
     counts = tally(cells[:learned], rays * BINS).reshape(rays, BINS)
-    density = binned_density(counts, _bandwidths(counts, bandwidth))
+    density = np.zeros(counts.shape)
+    _add_bells(counts, _bandwidths(counts, bandwidth), density)
     rising = np.diff(density, axis=1, prepend=0, append=0) > 0
     modes = np.flatnonzero(rising[:, :-1] & ~rising[:, 1:])
     homes = _nearest_on_ray(modes, rays)
@@ -74,10 +75,9 @@ def _nearest_on_ray(modes: Ints, rays: int) -> Ints:
 
 
 @kernel
-def binned_density(counts: Ints, bandwidths: Floats) -> Floats:
-    """Each row of rays × bins under its own Gaussian, in O(occupied cells × bandwidth)."""
+def _add_bells(counts: Ints, bandwidths: Floats, density: Floats) -> None:
+    """Spread each row of rays × bins by its own Gaussian, in O(occupied cells × bandwidth)."""
     rays, bins = counts.shape
-    density = np.zeros((rays, bins))
     bell = np.empty(2 * bins)
     for ray in range(rays):
         tail = min(int(_TAIL * bandwidths[ray]), bins - 1)
@@ -91,4 +91,3 @@ def binned_density(counts: Ints, bandwidths: Floats) -> Floats:
                 covered, heights = density[ray, start:end], bell[start - centre + tail :]
                 for i in range(len(covered)):
                     covered[i] += count * heights[i]
-    return density

@@ -6,6 +6,7 @@ from itertools import islice
 
 import numpy as np
 import param
+from numpy.typing import NDArray
 
 from offbeat.arrays import Floats, Ints
 from offbeat.grammar.base import GrammarDetector, grammar_warnings
@@ -156,21 +157,27 @@ def _point_scores(
     return scores
 
 
-@kernel
 def _mean_cover(starts: Ints, ends: Ints, heights: Floats, points: int) -> Floats:
     """The mean height of the intervals over each point, or NaN. O(points + intervals)."""
     means, changes = np.zeros(points + 1), np.zeros(points + 1, np.int32)
+    _fill_cover(starts, ends, heights, means, changes)
+    return means[:points]
+
+
+@kernel
+def _fill_cover(
+    starts: Ints, ends: Ints, heights: Floats, means: Floats, changes: NDArray[np.int32]
+) -> None:
     for i in range(len(starts)):
         means[starts[i]] += heights[i]
         means[ends[i]] -= heights[i]
         changes[starts[i]] += 1
         changes[ends[i]] -= 1
     total, count = 0.0, 0
-    for point in range(points):
+    for point in range(len(means)):
         total += means[point]
         count += changes[point]
         means[point] = max(total, 0.0) / count if count else np.nan
-    return means[:points]
 
 
 def _why_no_discord(search: Search) -> str:

@@ -17,12 +17,18 @@ _KEY_BASE, _KEY_LETTERS = 27, 13
 _BLOCK = 4096
 
 
-@kernel
-def keep_windows(letters: Letters, tolerance: int, kept: Ints) -> int:
-    """Write the windows that begin a word or a gap, then the number of windows (section 3.2).
+def kept_windows(letters: Letters, tolerance: int) -> Ints:
+    """The windows that begin a word or a gap, then the number of windows (section 3.2)."""
+    kept = np.empty(letters.shape[1], np.int64)
+    count = _find_changes(letters, tolerance < 0, kept)
+    if tolerance > 0:
+        count = _drop_near_copies(letters, tolerance, kept[:count])
+    return np.append(kept[:count], letters.shape[1])
 
-    Returns how many entries of `kept` that took. O(letters).
-    """
+
+@kernel
+def _find_changes(letters: Letters, with_repeats: bool, kept: Ints) -> int:
+    """Write the windows whose word is not the one before, and count them. O(letters)."""
     paa, windows = letters.shape
     changed = np.empty(_BLOCK, np.uint8)
     kept[0], count = 0, 1
@@ -30,7 +36,7 @@ def keep_windows(letters: Letters, tolerance: int, kept: Ints) -> int:
         size = min(_BLOCK, windows - first)
         initials = letters[0, first:]
         for i in range(size):
-            changed[i] = (tolerance < 0) & (initials[i] != MISSING)
+            changed[i] = with_repeats & (initials[i] != MISSING)
         for part in range(paa):
             row, following = letters[part, first - 1 :], letters[part, first:]
             for i in range(size):
@@ -38,10 +44,7 @@ def keep_windows(letters: Letters, tolerance: int, kept: Ints) -> int:
         for i in range(size):
             kept[np.uint64(count)] = first + i
             count += changed[i]
-    if tolerance > 0:
-        count = _drop_near_copies(letters, tolerance, kept[:count])
-    kept[count] = windows
-    return count + 1
+    return count
 
 
 @kernel
@@ -66,7 +69,7 @@ def number_words(letters: Letters, starts: Ints, tokens: Ints) -> Ints:
     around, so those are compared letter by letter too. O(paa) a word.
     """
     keys, examples = np.empty(len(starts), np.int64), np.empty(len(starts), np.int64)
-    table = np.zeros(1, np.uint32)  # a word's number plus one
+    table = np.empty(0, np.uint32)  # a word's number plus one
     distinct = 0
     for first in range(0, len(starts), _BLOCK):
         places, block = starts[first : first + _BLOCK], tokens[first : first + _BLOCK]
@@ -105,7 +108,9 @@ def _word_table(keys: Ints, least: int) -> NDArray[np.uint32]:
     size = 2
     while size < least:
         size *= 2
-    table = np.zeros(size, np.uint32)
+    table = np.empty(size, np.uint32)
+    for empty in range(size):
+        table[empty] = 0
     for word in range(len(keys)):
         slot = _slot(keys[word], size)
         while table[slot]:

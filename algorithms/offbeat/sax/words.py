@@ -10,7 +10,7 @@ from offbeat.arrays import Floats, Ints
 from offbeat.numerics.jit import kernel
 from offbeat.numerics.windows import Flatness, window_statistics
 from offbeat.progress import chunks, in_parallel
-from offbeat.sax.vocabulary import MISSING, Letters, keep_windows, number_words
+from offbeat.sax.vocabulary import MISSING, Letters, kept_windows, number_words
 from offbeat.series import Series
 
 REDUCTIONS = {"none": -1, "exact": 0, "mindist": 1}
@@ -64,6 +64,19 @@ class Words(NamedTuple):
         return [text[start : start + size] for start in range(0, len(text), size)]
 
 
+class _Alphabet(NamedTuple):
+    cuts: Floats
+    """Then three of NaN, which no segment reaches, so that they can be read past the last one."""
+    grid: Letters
+    """For each cell, the letter half a cell below it: no rounding makes that one too high."""
+
+    @classmethod
+    def of(cls, cuts: Floats) -> "_Alphabet":
+        grid = cuts.searchsorted((np.arange(8 * _GRID) - 0.5) / _GRID - 4, side="right")
+        grid[0] = 0
+        return cls(np.append(cuts, [np.nan] * 3), grid.astype(np.uint8))
+
+
 def sax_words(series: Series, sax: Sax) -> Words:
     letters = window_letters(series, sax.window, sax.paa, breakpoints(sax.alphabet), sax.flatness)
     return kept_words(letters, sax.window, sax.reduction)
@@ -85,9 +98,12 @@ def window_letters(
     means, deviations, flat_below = window_statistics(series, window, flatness)
     letters = np.empty((paa, len(means)), np.uint8)
     level = abs(series.centre / series.scale)
+    alphabet = _Alphabet.of(cuts)
 
     def fill(chunk: tuple[int, int]) -> None:
-        _fill_letters(series.values, means, deviations, flat_below, level, cuts, letters, *chunk)
+        _fill_letters(
+            series.values, means, deviations, flat_below, level, alphabet, letters, *chunk
+        )
 
     size = 2**17 if len(cuts) <= _FEW_CUTS else 2**15  # a look-up is the slower way
     in_parallel("Spelling words", fill, chunks(len(means), window * (1 + size // window)))
@@ -96,8 +112,7 @@ def window_letters(
 
 def kept_words(letters: Letters, window: int, reduction: str) -> Words:
     """Apply the numerosity reduction, and number the words in order of appearance."""
-    kept = np.empty(letters.shape[1] + 1, np.int64)
-    starts = kept[: keep_windows(letters, REDUCTIONS[reduction], kept)].copy()
+    starts = kept_windows(letters, REDUCTIONS[reduction])
     tokens = np.zeros(len(starts) - 1, np.int64)
     examples = number_words(letters, starts[:-1], tokens)
     gaps = np.flatnonzero(tokens < 0)
@@ -112,7 +127,7 @@ def _fill_letters(
     deviations: Floats,
     flat_below: float,
     level: float,
-    cuts: Floats,
+    alphabet: _Alphabet,
     letters: Letters,
     start: int,
     end: int,
@@ -125,11 +140,8 @@ def _fill_letters(
     window, paa = len(values) - len(means) + 1, len(letters)
     sums, segments = np.empty(2 * window), np.empty(window)
     shifts, gains = np.empty(window), np.empty(window)
-    grid, cells = _letter_grid(cuts), np.empty(window, np.uint32)
-    # No segment reaches a cut of NaN, so these can be read past the last one.
-    fenced = np.full(len(cuts) + 3, np.nan)
-    for i in range(len(cuts)):
-        fenced[i] = cuts[i]
+    cuts, grid = alphabet
+    cut_count, cells = len(cuts) - 3, np.empty(window, np.uint32)
     for first in range(start, end, window):
         count = min(window, end - first)
         anchor = _sum_outward(values[first : first + window + count - 1], window, sums)
@@ -150,26 +162,15 @@ def _fill_letters(
                 before = left_low[i] + left_share * (left_high[i] - left_low[i])
                 through = right_low[i] + right_share * (right_high[i] - right_low[i])
                 segments[i] = (through - before - shifts[i]) * gains[i]
-            if len(cuts) > _FEW_CUTS:
-                _look_up(segments, fenced, grid, cells, row)
+            if cut_count > _FEW_CUTS:
+                _look_up(segments, cuts, grid, cells, row)
                 continue
-            for cut in range(0, len(cuts), 3):
-                low, middle, high = fenced[cut], fenced[cut + 1], fenced[cut + 2]
+            for cut in range(0, cut_count, 3):
+                low, middle, high = cuts[cut], cuts[cut + 1], cuts[cut + 2]
                 for i in range(count):
                     segment = segments[i]
                     passed = (segment >= low) + (segment >= middle) + (segment >= high)
                     row[i] = MISSING if np.isnan(segment) else passed + (row[i] if cut else 0)
-
-
-@kernel
-def _letter_grid(cuts: Floats) -> Letters:
-    """For each cell, the letter half a cell below it: no rounding makes that one too high."""
-    grid, letter = np.zeros(8 * _GRID, np.uint8), 0
-    for cell in range(1, len(grid)):
-        while letter < len(cuts) and cuts[letter] <= (cell - 0.5) / _GRID - 4:
-            letter += 1
-        grid[cell] = letter
-    return grid
 
 
 @kernel

@@ -70,6 +70,7 @@ class Frame:
             "page": self._name,
             "css": theme.asset("page.css", _HERE) + theme.asset("layout.css", _HERE),
             "script": theme.asset("theme.js", _HERE) + internals.SCRIPT,
+            "needed_scripts": internals.needed_scripts,
             "help": theme.asset(f"{self._name}_help.html", _HERE),
             "placed": list(self._roots),
             "parts": {name: str(part.markup) for name, part in self._parts.items()},

@@ -23,7 +23,7 @@ from offbeat_app.pages.explorer import explorer
 from offbeat_app.server.access import Access
 from offbeat_app.server.guard import guard
 from offbeat_app.state.inputs import Opening
-from offbeat_app.views.internals import application_of, login_needs_root
+from offbeat_app.views.internals import application_of, login_needs_root, remember_defaults
 
 # A tab that has been gone this long is closed: its jobs stop and its memory is freed.
 _GONE_SECONDS = 5
@@ -38,8 +38,10 @@ def serve(opening: Opening, access: Access, *, show: bool = True) -> None:
     sys.setswitchinterval(0.0005)
     # The page is the same every time, so checking its models would only delay it.
     bokeh_settings.perform_document_validation.set_value(False)
+    remember_defaults()
     server = start(opening, access, show=show)
     gc.freeze()  # what is loaded by now stays, so no collection need look at it
+    gc.set_threshold(100_000)
     print(f"Offbeat is running at {access.url(server.port)} (Ctrl-C stops it)", file=sys.stderr)
     with suppress(KeyboardInterrupt):  # which only some versions of Panel catch
         server.io_loop.start()

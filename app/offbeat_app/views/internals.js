@@ -1,4 +1,4 @@
-// Every use of BokehJS's private parts. Without their footing the page is only slower.
+// Every use of the private parts of Bokeh's and Panel's scripts. Without their footing the page is only slower.
 (() => {
   const prototypeOf = (module, name) => Bokeh.require(module)[name].prototype;
 
@@ -56,8 +56,17 @@
     });
   }
 
+  // Our components are plain JavaScript that imports nothing. Panel would translate each from
+  // TypeScript, and load it through a shim, which the page leaves out.
+  function loadPlainly() {
+    window.importShim ??= Object.assign((url) => import(url), { addImportMap() {} });
+    replace(Bokeh.Panel.ReactiveESM.prototype, "compile", () => function () {
+      return this.esm;
+    });
+  }
+
   window.shortcutsHold = true;
-  for (const take of [rememberStyles, leaveElements, spareTwins, separateFront]) {
+  for (const take of [loadPlainly, rememberStyles, leaveElements, spareTwins, separateFront]) {
     try {
       take();
     } catch {

@@ -4,10 +4,12 @@ Where the shortcuts' footing is gone, a plain and slower way is taken, and a tes
 """
 
 import json
+import re
 from pathlib import Path
 from typing import Any
 
 import panel.auth
+from bokeh.core.property.descriptors import PropertyDescriptor
 from bokeh.core.serialization import Buffer
 from bokeh.document import Document
 from bokeh.document.events import ColumnDataChangedEvent, DocumentPatchedEvent
@@ -24,6 +26,11 @@ FRONT = "front"
 _MOST_INLINE_BYTES = 2**18
 
 
+def needed_scripts(tags: str) -> str:
+    """Panel's script tags, less WebGL, which no plot uses, and the shim that `SCRIPT` replaces."""
+    return re.sub(r'<script [^>]*src="[^"]*(/bokeh-gl\.|/es-module-shims)[^>]*></script>', "", tags)
+
+
 def application_of(server: Server) -> Application:
     """There is no other way to it, and without it nothing guards the server: so no fallback."""
     return server._tornado
@@ -32,6 +39,38 @@ def application_of(server: Server) -> Application:
 def login_needs_root() -> bool:
     """Panel 1.9 must be told where a login leads; later ones would add the prefix twice."""
     return not hasattr(panel.auth, "_default_next_url")
+
+
+def remember_defaults() -> bool:
+    """Bokeh works a default out anew at each look, which is half the time of building a page.
+
+    This changes Bokeh for the whole process. It returns whether it could.
+    """
+    if not all(hasattr(PropertyDescriptor, n) for n in ("_get_default", "has_unstable_default")):
+        return False
+    work_out, may_vary = PropertyDescriptor._get_default, PropertyDescriptor.has_unstable_default
+    defaults: dict[tuple[object, type], object] = {}
+    varying: dict[tuple[object, type], bool] = {}
+
+    def varies(descriptor: Any, model: Any) -> bool:
+        if (key := (descriptor, type(model))) not in varying:
+            varying[key] = may_vary(descriptor, model)
+        return varying[key]
+
+    def default(descriptor: Any, model: Any) -> Any:
+        is_themed = descriptor.name in vars(model).get("__themed_values__", ())
+        if (key := (descriptor, type(model))) in defaults and not is_themed:
+            return defaults[key]
+        value = work_out(descriptor, model)
+        if isinstance(value, str | float | int | None) and not (
+            is_themed or varies(descriptor, model)
+        ):
+            defaults[key] = value
+        return value
+
+    PropertyDescriptor._get_default = default  # type: ignore[method-assign, assignment]
+    PropertyDescriptor.has_unstable_default = varies  # type: ignore[method-assign, assignment]
+    return True
 
 
 def shortcuts_hold(document: Document, session: Any) -> bool:
