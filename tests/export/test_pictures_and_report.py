@@ -9,6 +9,7 @@ import pytest
 import offbeat
 from offbeat_app.data.dataset import Dataset
 from offbeat_app.data.marks import Mark
+from offbeat_app.export.pictures.graph_look import radial_power, spread
 from offbeat_app.export.pictures.svg import graph_svg, timeline_svg
 from offbeat_app.export.pictures.ticks import number_ticks, time_ticks
 from offbeat_app.export.report import report_html
@@ -101,6 +102,20 @@ def test_graph_picture_has_every_node_and_edge(detections):
     root = ElementTree.fromstring(graph_svg(graph))
     assert len(root.findall(".//{*}circle")) == len(graph.nodes)
     assert len(root.findall(".//{*}path")) == len(graph.edges.weight)
+
+
+@pytest.mark.parametrize("gain", [1, 30])
+def test_a_wide_detour_leaves_the_normal_loop_room(gain):
+    values = np.sin(np.arange(20_000) * np.pi / 25)
+    values += np.random.default_rng(0).normal(0, 0.02, len(values))
+    values[9000:9050] *= gain
+    graph = offbeat.Series2Graph(window=50).detect(values).evidence
+    drawn = spread(graph.nodes, radial_power(graph))
+    radii = np.hypot(*drawn.T)
+    loop = graph.edges.source[graph.edges.weight > 100]
+    assert radii[loop].max() > 0.39 * radii.max()
+    np.testing.assert_allclose(np.arctan2(*drawn.T), np.arctan2(*graph.nodes.T))
+    assert ("centre enlarged" in graph_svg(graph)) == (gain > 1)
 
 
 def test_graph_of_a_constant_is_an_empty_picture():

@@ -13,7 +13,12 @@ from offbeat_app.data.dataset import Dataset
 from offbeat_app.data.marks import Mark, about
 from offbeat_app.data.wording import counted, shortened
 from offbeat_app.export.pictures.canvas import Band, Canvas, Scale
-from offbeat_app.export.pictures.graph_look import automatic_theta, edge_widths
+from offbeat_app.export.pictures.graph_look import (
+    automatic_theta,
+    edge_widths,
+    radial_power,
+    spread,
+)
 from offbeat_app.export.results import backed
 from offbeat_app.export.templates import render
 
@@ -70,7 +75,8 @@ def close_up_svg(dataset: Dataset, anomaly: Anomaly) -> str:
 def graph_svg(graph: Graph) -> str:
     """The graph where it lies in the embedding: normal edges dark and heavy, rare ones faint."""
     edges, side = graph.edges, _GRAPH_SIZE - 4 * _MARGIN
-    x, y = (Scale.around(axis, side).y(axis) for axis in graph.nodes.T)
+    power = radial_power(graph)
+    x, y = (Scale.around(axis, side).y(axis) for axis in spread(graph.nodes, power).T)
     x, y = np.round([side - x, y], 1) + 2 * _MARGIN
     normal = edges.normality >= automatic_theta(edges)
     widths = edge_widths(edges, normal).round(1)
@@ -81,7 +87,7 @@ def graph_svg(graph: Graph) -> str:
         "pictures/graph.svg",
         size=_GRAPH_SIZE,
         caption=f"{counted(len(x), 'node')}, {normal.sum():,} of "
-        f"{counted(len(normal), 'edge')} normal",
+        f"{counted(len(normal), 'edge')} normal{', centre enlarged' * (power < 1)}",
         edges=zip(*(column[shown].tolist() for column in (*ends, widths, normal)), strict=True),
         nodes=zip(x.tolist(), y.tolist(), busy.tolist(), strict=True),
     )

@@ -1,13 +1,19 @@
 """The Series2Graph plot: the graph where it lies in the embedding, or the embedding itself."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from bokeh.transform import linear_cmap
 
 from offbeat.graph.walk import Graph
 from offbeat_app.data.wording import counted
-from offbeat_app.export.pictures.graph_look import automatic_theta, edge_widths
+from offbeat_app.export.pictures.graph_look import (
+    automatic_theta,
+    edge_widths,
+    radial_power,
+    spread,
+)
 from offbeat_app.state.focus import Focus
 from offbeat_app.state.selection import NodePick
 from offbeat_app.state.workspace import Workspace
@@ -60,6 +66,7 @@ class GraphView(View):
         )
         self.footer, self._embedding = self._theta, False
         self._drawn: tuple[object, ...] = ()
+        self._power = 1.0
 
         self._job.param.watch(self._draw, ["result", "busy", "error"])
         workspace.focusing.param.watch(self._draw, "result")
@@ -99,7 +106,8 @@ class GraphView(View):
         normal = int((graph.edges.normality >= (self._theta.value or self._theta.automatic)).sum())
         nodes, edges = counted(len(graph.nodes), "node"), counted(len(graph.edges.weight), "edge")
         amber = " · selection in amber" * bool(focus and len(focus.starts))
-        self.say(f"{nodes}, {normal:,} of {edges} normal{amber}", self._job)
+        enlarged = " · centre enlarged" * (self._power < 1)
+        self.say(f"{nodes}, {normal:,} of {edges} normal{enlarged}{amber}", self._job)
 
     def _paint(self, graph: Graph | None, focus: Focus) -> None:
         if graph is None or len(graph.nodes) == 0:
@@ -107,9 +115,11 @@ class GraphView(View):
             return
         highest = int(graph.edges.normality.max(initial=2))
         self._theta.follow(travel=[1, max(2, highest)], automatic=automatic_theta(graph.edges))
+        self._power = radial_power(graph)
+        graph = replace(graph, nodes=spread(graph.nodes, self._power))
         box = box_around(graph.nodes)
         if self._embedding:
-            layers = {"walk": _walk(graph, focus)}
+            layers = {"walk": _walk(graph, focus, self._power)}
         else:
             edges = _edges(graph, focus, self._theta.value or self._theta.automatic)
             width, height = self._shape.values()
@@ -123,7 +133,7 @@ class GraphView(View):
             return
         graph = self._job.result.evidence
         spans = [axis.end - axis.start for axis in (figure.x_range, figure.y_range)]
-        distances = np.hypot(*((graph.nodes - [x, y]) / spans).T)
+        distances = np.hypot(*((spread(graph.nodes, self._power) - [x, y]) / spans).T)
         if distances.min() < _REACH:
             self.workspace.selection = NodePick(int(distances.argmin()), graph)
 
@@ -194,7 +204,7 @@ def _nodes(graph: Graph, focus: Focus) -> Columns:
     return {name: column.astype(np.float32) for name, column in columns.items()}
 
 
-def _walk(graph: Graph, focus: Focus) -> Columns:
+def _walk(graph: Graph, focus: Focus, power: float) -> Columns:
     drawn = [Line(thinned_walk(graph.embedding, _MOST_POINTS), theme.NORMAL, 0.7, 0.45)]
     if focus.node is None and len(focus.starts):
         # The subsequences centred in each stretch.
@@ -203,4 +213,4 @@ def _walk(graph: Graph, focus: Focus) -> Columns:
         edges = np.column_stack([focus.starts[shown], focus.ends[shown]]) - graph.pattern // 2
         path = joined(graph.embedding[start:end] for start, end in edges.clip(0))
         drawn.append(Line(thinned_walk(path, _MOST_POINTS // 2), theme.SELECTED, 2.0))
-    return lines(drawn)
+    return lines([line._replace(points=spread(line.points, power)) for line in drawn])

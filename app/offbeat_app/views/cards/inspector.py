@@ -46,6 +46,7 @@ class Inspector(View):
             background_fill_alpha=0.5,
         )
         self._sketch.figure.yaxis.ticker.desired_num_ticks = 3
+        self._sketch.figure.yaxis.axis_label_standoff = 5
         self.body = self._sketch.pane
         self._drawn: tuple[object, ...] = ()
         self._stacked: tuple[str, ...] = ()
