@@ -188,6 +188,8 @@ def test_nothing_overflows_or_is_clipped_at_any_size(open_tab, server, path):
 @pytest.mark.parametrize("path", [f"?sample={list(catalogue())[2]}", "traces"])
 def test_both_themes_are_accessible(open_tab, server, path):
     tab = open_tab(server, path, color_scheme="dark")
+    if path != "traces":
+        expect(tab.unfold("Methods").get_by_role("checkbox").first).to_be_visible()
     for theme in ("dark", "light"):
         expect(tab.page.locator("html")).to_have_attribute("data-theme", theme)
         violations = Axe().run(tab.page).response["violations"]

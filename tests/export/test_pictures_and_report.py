@@ -13,6 +13,7 @@ from offbeat_app.export.pictures.graph_look import radial_power, spread
 from offbeat_app.export.pictures.svg import graph_svg, timeline_svg
 from offbeat_app.export.pictures.ticks import number_ticks, time_ticks
 from offbeat_app.export.report import report_html
+from offbeat_app.export.verdict import notices
 from tests.signals import faulty
 
 PLAIN = Dataset("flow.csv", "flow", faulty())
@@ -116,6 +117,15 @@ def test_a_wide_detour_leaves_the_normal_loop_room(gain):
     assert radii[loop].max() > 0.39 * radii.max()
     np.testing.assert_allclose(np.arctan2(*drawn.T), np.arctan2(*graph.nodes.T))
     assert ("centre enlarged" in graph_svg(graph)) == (gain > 1)
+
+
+def test_a_notice_names_its_method_unless_the_leading_one_shares_it():
+    noise = Dataset("noise.csv", "noise", np.random.default_rng(0).normal(size=2000))
+    found = {name: offbeat.DETECTORS[name]().detect(noise.values) for name in ("rra", "exemplars")}
+    assert notices(noise, found)[0].startswith("No period")
+    leader = {"density": offbeat.RuleDensity(window=16).detect(noise.values)}
+    [said] = [text for text in notices(noise, leader | found) if "No period" in text]
+    assert said.startswith("RRA discords: No period")
 
 
 def test_graph_of_a_constant_is_an_empty_picture():

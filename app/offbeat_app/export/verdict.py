@@ -56,14 +56,18 @@ def what_was_checked(dataset: Dataset, unchecked: int = 0) -> str:
 
 
 def notices(dataset: Dataset, detections: Mapping[str, Detection[Any]]) -> list[str]:
-    """Each said once. Warnings that begin alike have one cause, and the first speaks for all."""
+    """Each said once. Warnings that begin alike have one cause, and the first speaks for all.
+
+    It is named, unless it is the leading method, whose window the page shows, and is not alone.
+    """
     by_cause: dict[str, tuple[str, list[str]]] = {}
     for method, found in detections.items():
         for warning in found.warnings:
             cause = re.split(r"\. |, so ", warning)[0]
             by_cause.setdefault(cause, (warning, []))[1].append(DETECTORS[method].title)
+    leader = next((DETECTORS[method].title for method in detections), None)
     said = (
-        text if by[1:] else f"{by[0]}: {text}"
+        text if by[1:] and by[0] == leader else f"{by[0]}: {text}"
         for text, by in by_cause.values()
         if text != NOTHING_CLEAR
     )
