@@ -86,7 +86,7 @@ def test_a_gap_at_every_15th_point_leads_to_the_flag_that_mends_it(run, command,
 
 
 def test_lengths_are_also_durations_only_with_times(run):
-    assert "window 30 points = 1 h" in run("detect timed.csv -w 30 --resample 2min").stdout
+    assert "window 30 points = 1 h\n" in run("detect timed.csv -w 30 --resample 2min").stdout
     assert run("detect timed.csv -w 30").stdout.count(" points = ") == 4
     assert " min" in run("grammar timed.csv").stdout.splitlines()[-1]
     assert " = " not in run("detect plain.txt").stdout

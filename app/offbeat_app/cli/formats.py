@@ -48,9 +48,10 @@ def print_heading(
     if dataset.steps:
         origin = f"prepared from {len(dataset.original.values):,} rows: {settings(dataset.steps)}"
         click.secho(printable(origin), dim=True)
+    shown = {**parameters, "use_graph": None}  # which has no effect
     if window := parameters.get("window"):
-        parameters = {**parameters, "window": length(window, axis_of(dataset).duration(window))}
-    click.secho(settings(parameters) + "\n", dim=True)
+        shown["window"] = length(window, axis_of(dataset).duration(window))
+    click.secho(settings(shown) + "\n", dim=True)
 
 
 def print_table(fields: Sequence[str], records: Sequence[Record], *, if_empty: str) -> None:

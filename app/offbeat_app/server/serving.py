@@ -54,6 +54,8 @@ def start(opening: Opening, access: Access, *, show: bool = False) -> Server:
     """A listening server on this thread's event loop."""
     # The browser describes in full any control that was built after the page, when first used.
     warnings.filterwarnings("ignore", "reference already known")
+    # HoloViews silences this for empty layers, but in a way that another thread can undo.
+    warnings.filterwarnings("ignore", "All-NaN", module="holoviews")
     login, port = access.login(), access.free_port()
     sites = access.sites(port)
     logging.getLogger("bokeh.server.util").setLevel(logging.ERROR)  # which would warn of the *
