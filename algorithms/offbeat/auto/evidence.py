@@ -55,10 +55,20 @@ class Finding:
     """The columns responsible, from 0, with the most responsible first."""
     expected: tuple[float, ...] = field(default=(), repr=False)
     """For a broken relation, what the others foretell for the first channel, one a point."""
+    measures: tuple[str, ...] = field(default=(), repr=False)
+    """The names of the measures that saw it, strongest first."""
 
     def reason_in(self, duration: str) -> str:
         """The reason with its length as a duration, which only the file's times can tell."""
         return self.reason.replace(in_points(self.lasts), duration, 1)
+
+
+class Band(NamedTuple):
+    """What is ordinary: rows × channels, in the data's units. NaN where there is no expectation."""
+
+    middle: Floats
+    low: Floats
+    high: Floats
 
 
 @dataclass(frozen=True)
@@ -69,6 +79,9 @@ class Explanation:
         default_factory=lambda: np.empty((0, 1)), repr=False, compare=False
     )
     """Rows × channels: how strange each channel is there. NaN only where it is missing."""
+    expected: Band = field(
+        default_factory=lambda: Band(*np.empty((3, 0, 1))), repr=False, compare=False
+    )
 
 
 def in_points(count: int) -> str:
