@@ -61,6 +61,8 @@ class _Run:
         options = asdict(plan)
         if not plan.data.together:  # as in the journals that have no such flags
             del options["data"]["together"], options["data"]["columns"]
+        if plan.method == "auto":  # whose results from before it had this field are made again
+            options["fields"] = ["clear"]
         self._options = json.dumps([version("offbeat"), options], sort_keys=True).encode()
         self._normal = read_table(reference, **plan.data.reading) if reference else None
         if reference is not None:

@@ -8,7 +8,7 @@ from offbeat_app.export.results import SPAN_FIELDS, Record, csv_text
 
 _OF_FIRST_ANOMALY = [*SPAN_FIELDS, "score", "reason"]
 _FIELDS = ["rank", "file", "column", "standout", "points", "anomalies", *_OF_FIRST_ANOMALY]
-_FIELDS += ["warnings", "result", "error"]
+_FIELDS += ["warnings", "result", "error", "clear"]
 
 
 def summary_row(result: Record, standout: float) -> Record:
@@ -20,6 +20,7 @@ def summary_row(result: Record, standout: float) -> Record:
         "anomalies": len(result["anomalies"]),
         **{name: first.get(name) for name in _OF_FIRST_ANOMALY},
         "warnings": " ".join(result["warnings"]),
+        "clear": first.get("clear"),
     }
 
 

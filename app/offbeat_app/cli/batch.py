@@ -104,6 +104,8 @@ def _print(title: str, summary: Summary, out: Path) -> None:
     fields = ["rank", "file", "column", "standout", "anomalies", "start", "end"]
     if any(row["start_time"] for row in shown):
         fields.append("start_time")
+    if any(isinstance(row.get("clear"), bool) for row in shown):
+        fields.append("clear")
     formats.print_table(fields, shown, if_empty="Nothing could be analysed.")
     if warned := sum(bool(row["warnings"]) for row in rows):
         say("Note", f"The summary has warnings for {warned:,} series.")

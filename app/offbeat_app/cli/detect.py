@@ -25,12 +25,13 @@ from offbeat_app.cli.saved import is_saved, open_saved
 from offbeat_app.cli.terminal import printable, say, warn
 from offbeat_app.data.axis import axis_of
 from offbeat_app.data.dataset import Dataset
-from offbeat_app.export import results
+from offbeat_app.export import results, verdict
 from offbeat_app.export.exports import anomalies_csv, anomalies_json, scores_csv
 from offbeat_app.export.output import atomic_bytes, atomic_text
-from offbeat_app.export.report import report_html
+from offbeat_app.export.report import moved, report_html
 from offbeat_app.prepare.flags import DataFlags, advice_on_gaps, with_flag
 from offbeat_app.state.inputs import Loaded
+from offbeat_app.state.scanned import enough_for, shortlist
 
 _NEED_DATA = ("train_end", "normal", "reference", "model", "save_model", "describe")
 
@@ -142,7 +143,11 @@ def detect(
             warnings += best.warnings
         if saved is not None and split.normal is not None and normal is None:
             saved = saved.updated(split.normal)
-        found = (saved or detector).detect(split.series, top=top)
+        if method == "auto" and (report or output_format == "table"):  # which count the clear
+            found: Detection[Any] = detector.detect(split.series, top=enough_for(top))
+            found = shortlist(found, top)
+        else:
+            found = (saved or detector).detect(split.series, top=top)
 
         if model_file is not None:
             model_file.write(found.evidence.model.to_bytes())
@@ -160,8 +165,8 @@ def detect(
 
     result = results.detection_record(method, dataset, found, offset, warnings)
     if data.together and not dataset.channels:  # a program that asked for columns gets them
-        for each in (result, *result["anomalies"]):
-            each["columns"] = [dataset.column]
+        named = {"columns": [dataset.column]}
+        result |= named | {"anomalies": [results.extended(a, named) for a in result["anomalies"]]}
     if output_format == "json":
         formats.print_json(result)
     elif output_format == "csv":
@@ -252,8 +257,27 @@ def _print_anomalies(
             record["length"] = formats.length(end - start, axis.lasts(start, end))
             if axis.elapsed:
                 record |= {"start_time": axis.place(start), "end_time": axis.place(end - 1)}
-    formats.print_table(fields, records, if_empty="No anomalies were found.")
-    if reasons := [
-        f"{each['rank']}. {printable(each['reason'])}" for each in records if "reason" in each
-    ]:
-        click.echo("\n" + "\n".join(reasons))
+    if result["method"] != "auto":
+        formats.print_table(fields, records, if_empty="No anomalies were found.")
+        return
+    if records:
+        formats.print_table([*fields, "clear"], records, if_empty="")
+        reasons = (
+            f"{each['rank']}. {'Candidate: ' * (not each['clear'])}{printable(each['reason'])}"
+            for each in records
+        )
+        click.echo("\n" + "\n".join(reasons) + "\n")
+    _print_verdict(dataset, moved(found, offset), offset)
+
+
+def _print_verdict(dataset: Dataset, found: Detection[Any], offset: int) -> None:
+    (count, more), advice = verdict.clear_count(found), ""
+    if more:
+        advice = f" Raise --top above {count} to see the rest."
+    elif count > len(found.anomalies):
+        advice = f" Use --top {count} to see them all."
+    click.echo(click.style(f"{verdict.headline(found)}.", bold=True) + advice)
+    if strongest := verdict.candidate(dataset, found):
+        click.echo(printable(f"Strongest candidate: {strongest.when}, {strongest.what}"))
+    if not count:
+        click.echo(printable(verdict.what_was_checked(dataset, found, offset=offset)))

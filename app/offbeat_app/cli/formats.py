@@ -78,4 +78,6 @@ def print_rows(titles: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
 
 def _cell(value: Any) -> Text:
     """As `Text`, which rich does not search for markup."""
+    if isinstance(value, bool):
+        return Text("yes" if value else "no")
     return Text(f"{value:.4g}" if isinstance(value, float) else printable(str(value)))

@@ -111,7 +111,7 @@ def with_verdicts(dataset: Dataset, records: list[Record], marks: Sequence[Mark]
     """Each record with the verdict and note of the mark on its rows, or None for both."""
     found = (mark_of(dataset, record, marks) for record in records)
     return [
-        record | {field: getattr(mark, field, None) for field in _VERDICT_FIELDS}
+        results.extended(record, {field: getattr(mark, field, None) for field in _VERDICT_FIELDS})
         for record, mark in zip(records, found, strict=True)
     ]
 

@@ -16,7 +16,14 @@ from offbeat_app.export import results
 from offbeat_app.export.exports import mark_of, mark_records, with_verdicts
 from offbeat_app.export.pictures.svg import close_up_svg, timeline_svg
 from offbeat_app.export.templates import render
-from offbeat_app.export.verdict import notices, statements, what_was_checked
+from offbeat_app.export.verdict import (
+    candidate,
+    headline,
+    notices,
+    seen_by,
+    statements,
+    what_was_checked,
+)
 from offbeat_app.prepare.preparation import Preparation
 
 _MOST_CLOSE_UPS = 100
@@ -31,7 +38,7 @@ def report_html(
     unchecked: int = 0,
 ) -> str:
     """The anomalies of `listed`, among the other methods' scores. `offset` is as in `results`."""
-    detections = {method: _moved(found, offset) for method, found in detections.items()}
+    detections = {method: moved(found, offset) for method, found in detections.items()}
     anomalies = detections[listed].anomalies if listed in detections else []
     records = results.anomaly_records(dataset, detections[listed]) if anomalies else []
     records = with_verdicts(dataset, records, marks)
@@ -40,6 +47,9 @@ def report_html(
         points = anomaly.end - anomaly.start
         record["length"] = axis.lasts(anomaly.start, anomaly.end) or counted(points, "point")
         record["also"] = [DETECTORS[m].title for m in results.agreeing(anomaly, detections, listed)]
+    if listed == "auto" and records:
+        for record, finding in zip(records, detections[listed].evidence.findings, strict=True):
+            record["seen_by"] = seen_by(finding)
     in_table = {mark_of(dataset, record, marks) for record in records}
     shown = [_shown(dataset, record) for record in records]
     # Another method's lane is of the analysed column, and Auto's alone goes with any.
@@ -61,9 +71,11 @@ def report_html(
         settings=_settings(dataset, detections, offset),
         warnings=notices(dataset, detections),
         statements=auto and statements(dataset, auto),
+        headline=auto and headline(auto),
+        candidate=auto and candidate(dataset, auto),
         findings=findings,
         backed=results.backed(anomalies, dataset, auto),
-        checked=what_was_checked(dataset, unchecked),
+        checked=auto and what_was_checked(dataset, auto, unchecked, offset),
         joint=listed in detections and results.is_joint(dataset, detections[listed]),
     )
 
@@ -83,7 +95,7 @@ def _shown(dataset: Dataset, record: results.Record) -> Dataset:
     return dataset.of_channel(record.get("columns", [dataset.column])[0])
 
 
-def _moved(found: Detection[Any], offset: int) -> Detection[Any]:
+def moved(found: Detection[Any], offset: int) -> Detection[Any]:
     """The result in the points of the whole dataset, training part included."""
     if offset == 0:
         return found

@@ -6,13 +6,14 @@
 import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from offbeat.arrays import Floats, Ints
-from offbeat.auto.evidence import Finding, in_points
+from offbeat.auto.evidence import Explanation, Finding, in_points
 from offbeat.results import Anomaly, Detection
 from offbeat_app.data.axis import axis_of
 from offbeat_app.data.dataset import Dataset
@@ -22,6 +23,16 @@ Record = dict[str, Any]
 
 SPAN_FIELDS = ["start", "end", "start_time", "end_time"]
 ANOMALY_FIELDS = ["rank", "start", "end", "score", "start_time", "end_time"]
+
+
+@dataclass(frozen=True, eq=False)
+class Shortlist(Detection[Explanation]):
+    """The first of Auto's findings, cut from a longer list."""
+
+    clear: int
+    """How many were counted as clear, listed or not."""
+    more: bool
+    """Whether yet more are."""
 
 
 def spans(dataset: Dataset, starts: ArrayLike, ends: ArrayLike) -> list[Record]:
@@ -54,7 +65,13 @@ def anomaly_fields(found: Detection[Any]) -> list[str]:
 
 def later_fields(dataset: Dataset, found: Detection[Any]) -> list[str]:
     """What only some data has. In a table, these come after all other columns."""
-    return seconds_fields(dataset) + ["columns"] * is_joint(dataset, found)
+    clear = ["clear"] * hasattr(found.evidence, "findings")
+    return seconds_fields(dataset) + ["columns"] * is_joint(dataset, found) + clear
+
+
+def extended(record: Record, fields: Record) -> Record:
+    """The record with more fields, among which `clear` stays the last."""
+    return dict(sorted((record | fields).items(), key=lambda item: item[0] == "clear"))
 
 
 def is_joint(dataset: Dataset, found: Detection[Any]) -> bool:
@@ -78,6 +95,7 @@ def anomaly_records(dataset: Dataset, found: Detection[Any], offset: int = 0) ->
     for index, finding in enumerate(getattr(found.evidence, "findings", ())):
         records[index]["reason"] = reason(dataset, starts[index], finding)
         records[index]["columns"] = columns_of(dataset, finding)
+        records[index]["clear"] = bool(finding.clear)
     fields = anomaly_fields(found) + later_fields(dataset, found)
     return [{field: record[field] for field in fields} for record in records]
 
@@ -86,8 +104,7 @@ def reason(dataset: Dataset, start: int, finding: Finding) -> str:
     """The reason for Auto's anomaly at this point, with a duration if there are times."""
     lasts = axis_of(dataset).lasts(start, start + finding.lasts)
     if dataset.is_route and not dataset.channels:  # whose values are places on a Hilbert curve
-        length, witnesses = lasts or in_points(finding.lasts), finding.reason.rpartition(". ")[2]
-        return f"Takes an unusual way for {length}. {witnesses}"
+        return f"Takes an unusual way for {lasts or in_points(finding.lasts)}."
     return finding.reason_in(lasts) if lasts else finding.reason
 
 
@@ -177,6 +194,8 @@ def _csv_line(cells: Iterable[Any]) -> str:
 
 
 def _csv_cell(cell: Any) -> str:
+    if isinstance(cell, bool):
+        return json.dumps(cell)
     if not isinstance(cell, str | list):
         return "" if cell is None else str(cell)
     text = inert(cell if isinstance(cell, str) else ", ".join(cell))

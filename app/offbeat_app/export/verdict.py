@@ -6,13 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from offbeat.auto.evidence import NOTHING_CLEAR, Explanation, about
+from offbeat.auto.evidence import NOTHING_CLEAR, Explanation, Finding, about
 from offbeat.catalogue import DETECTORS
 from offbeat.results import Detection
 from offbeat_app.data.axis import axis_of
 from offbeat_app.data.dataset import Dataset
 from offbeat_app.data.wording import counted
-from offbeat_app.export.results import columns_of, reason
+from offbeat_app.export.results import Shortlist, columns_of, reason, vouched_for
+
+NO_CLEAR_FINDING = "No clear finding"
 
 _AFTER_THE_ACCOUNT = re.compile(r" (Meanwhile|Found by|Seen by) .*", re.S)
 _ISO_TIME = re.compile(r"(\d{4}-\d\d-\d\d)T(\d\d:\d\d)(?::00(?![.\d]))?")
@@ -22,27 +24,58 @@ class Statement(NamedTuple):
     when: str
     what: str
     columns: list[str]
+    seen_by: str
 
 
 def statements(dataset: Dataset, found: Detection[Explanation]) -> list[Statement]:
     """One for each clear finding. They come first in Auto's list."""
-    axis, told = axis_of(dataset), []
-    for anomaly, finding in zip(found.anomalies, found.evidence.findings, strict=True):
-        if finding.clear:
-            what = _AFTER_THE_ACCOUNT.sub("", reason(dataset, anomaly.start, finding))
-            when = "row " * (not axis.timed and not axis.elapsed) + axis.place(anomaly.start)
-            what = what if dataset.channels else about(dataset.column, what)
-            told.append(
-                Statement(
-                    when + " UTC" * (dataset.utc and not dataset.zone),
-                    what,
-                    columns_of(dataset, finding),
-                )
-            )
-    return told
+    return [_statement(dataset, found, index) for index in range(len(vouched_for(found)))]
 
 
-def what_was_checked(dataset: Dataset, unchecked: int = 0) -> str:
+def candidate(dataset: Dataset, found: Detection[Explanation]) -> Statement | None:
+    """The strongest, if none is clear. A constant series has none."""
+    return _statement(dataset, found, 0) if found.anomalies and not vouched_for(found) else None
+
+
+def _statement(dataset: Dataset, found: Detection[Explanation], index: int) -> Statement:
+    axis, start = axis_of(dataset), found.anomalies[index].start
+    finding = found.evidence.findings[index]
+    what = _AFTER_THE_ACCOUNT.sub("", reason(dataset, start, finding))
+    when = "row " * (not axis.timed and not axis.elapsed) + axis.place(start)
+    return Statement(
+        when + " UTC" * (dataset.utc and not dataset.zone),
+        what if dataset.channels else about(dataset.column, what),
+        columns_of(dataset, finding),
+        seen_by(finding),
+    )
+
+
+def seen_by(finding: Finding) -> str:
+    return f"Seen by: {', '.join(finding.measures)}." if finding.measures else ""
+
+
+def clear_count(found: Detection[Explanation]) -> tuple[int, bool]:
+    """How many findings are known to be clear, listed or not, and whether yet more are."""
+    if isinstance(found, Shortlist):
+        return found.clear, found.more
+    return len(vouched_for(found)), False
+
+
+def headline(found: Detection[Explanation]) -> str:
+    """Such as "2 clear findings", or "More than 60 clear findings, of which 3 are listed"."""
+    (count, more), listed = clear_count(found), len(found.anomalies)
+    if not count:
+        return NO_CLEAR_FINDING
+    part = f", of which {listed:,} {'is' if listed == 1 else 'are'} listed"
+    return "More than " * more + counted(count, "clear finding") + part * (more or listed < count)
+
+
+def what_was_checked(
+    dataset: Dataset, found: Detection[Explanation], unchecked: int = 0, offset: int = 0
+) -> str:
+    """Or why there was nothing to check."""
+    if not found.anomalies and found.warnings and found.warnings[-1] != NOTHING_CLEAR:
+        return found.warnings[-1]
     columns = counted(len(dataset.channels), "column") if dataset.channels else dataset.column
     relations = ", and how the columns move together" * bool(dataset.channels)
     others = f" Not checked: {counted(unchecked, 'other column')}." * bool(unchecked)
@@ -50,8 +83,8 @@ def what_was_checked(dataset: Dataset, unchecked: int = 0) -> str:
         lost = axis_of(dataset).duration(missing) or counted(missing, "point")
         others += f" Missing, and so not checked: {lost}."
     return (
-        f"Checked {columns}, {axis_of(dataset).stretch(0, len(dataset.values))}, for changes of "
-        f"level, spikes, noise, stuck values and odd shapes{relations}.{others}"
+        f"Checked {columns}, {axis_of(dataset).stretch(offset, len(dataset.values))}, for changes "
+        f"of level, spikes, noise, stuck values and odd shapes{relations}.{others}"
     )
 
 

@@ -138,7 +138,8 @@ def _on_anomaly(pick: AnomalyPick, scene: Scene) -> Focus:
     focus = _on_stretch(stretch, scene, f"Anomaly {index + 1}", matches)
     if finding:
         dataset = scene.subject.dataset
-        description = f"Finding {index + 1}: {reason(dataset, stretch.start, finding)}"
+        name = f"Finding {index + 1}" if finding.clear else f"Candidate {index + 1}, not clear"
+        description = f"{name}: {reason(dataset, stretch.start, finding)}"
         channels = tuple(columns_of(dataset, finding)) if dataset.channels else ()
         focus = replace(focus, finding=finding, channels=channels, description=description)
         focus = replace(focus, as_values=scene.flatness is None)

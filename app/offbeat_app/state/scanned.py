@@ -7,31 +7,36 @@ from typing import Any
 from offbeat.auto.detector import Auto
 from offbeat.auto.evidence import Explanation
 from offbeat.results import Detection
+from offbeat_app.export.results import Shortlist, vouched_for
 
-# A scan of many channels is too large to keep, so it gives this many findings at once.
-_AT_ONCE, _MOST_CLEAR = 20, 60
+# Clear findings are counted up to here, or to `top` if that is more.
+_MOST_CLEAR = 60
 
 
 class Scanned:
-    def __init__(self, make: Callable[[], Any], *, joint: bool) -> None:
-        """`make` gives the `Series`, or the `Recording` if `joint`."""
-        self._make, self._least = make, _AT_ONCE if joint else 1
+    def __init__(self, make: Callable[[], Any], *, joint: bool = False) -> None:
+        """`make` gives the `Series` or the `Recording`. `joint` has no effect."""
+        self._make = make
         self._known: tuple[int, Detection[Explanation]] | None = None
 
-    def detect(self, top: int) -> Detection[Explanation]:
+    def detect(self, top: int) -> Shortlist:
         """The first `top` findings, and any more that are clear."""
-        found = self._first(max(top, self._least))
-        if _clear(found) == len(found.anomalies) >= max(top, self._least):
-            found = self._first(_MOST_CLEAR)
-        count = max(top, _clear(found))
-        evidence = replace(found.evidence, findings=found.evidence.findings[:count])
-        return replace(found, anomalies=found.anomalies[:count], evidence=evidence)
-
-    def _first(self, top: int) -> Detection[Explanation]:
-        if self._known is None or self._known[0] < top:
-            self._known = top, Auto().detect(self._make(), top=top)
-        return self._known[1]
+        if self._known is None or self._known[0] < enough_for(top):
+            self._known = enough_for(top), Auto().detect(self._make(), top=enough_for(top))
+        return shortlist(self._known[1], top, all_clear=True)
 
 
-def _clear(found: Detection[Explanation]) -> int:
-    return sum(finding.clear for finding in found.evidence.findings)
+def enough_for(top: int) -> int:
+    """How many to ask Auto for: one more than are counted, to learn whether those are all."""
+    return max(top, _MOST_CLEAR) + 1
+
+
+def shortlist(found: Detection[Explanation], top: int, *, all_clear: bool = False) -> Shortlist:
+    """The first `top` of `enough_for(top)`. With `all_clear`, also the rest of those counted."""
+    seen = len(vouched_for(found))
+    clear = min(seen, enough_for(top) - 1)
+    anomalies = found.anomalies[: max(top, clear) if all_clear else top]
+    evidence = replace(found.evidence, findings=found.evidence.findings[: len(anomalies)])
+    return Shortlist(
+        anomalies, found.scores, found.parameters, found.warnings, evidence, clear, seen > clear
+    )

@@ -31,7 +31,9 @@ class Card:
         """Beside the title, and over the picture's corner."""
         self.caption = Caption()
 
-    def say(self, note: str, *jobs: Job, empty: str = "", notable: bool = False) -> None:
+    def say(
+        self, note: str, *jobs: Job, empty: str = "", notable: bool = False, hint: str = ""
+    ) -> None:
         """Put `note` beside the title, and dim the picture while any of `jobs` works.
 
         A job's error, or else `empty`, is shown over the picture.
@@ -39,7 +41,8 @@ class Card:
         busy = any(job.busy for job in jobs)
         error = next((job.error for job in jobs if job.error), "")
         state = "busy" if busy else "error" if error else "ready"
-        self.caption.show(state, "" if error else note, "" if busy else error or empty, notable)
+        note, hint = ("", "") if error else (note, hint)
+        self.caption.show(state, note, "" if busy else error or empty, notable, hint)
 
 
 class View(Card):

@@ -104,11 +104,9 @@ class Anomalies(View):
 
     def _support(self, found: Detection[Any]) -> GridColumn:
         if self.workspace.listed == "auto":
-            clear = [
-                "clearly" if finding.clear else "barely" for finding in found.evidence.findings
-            ]
-            hint = "Whether it stands out. The inspector says why."
-            return GridColumn("Odd", hint, clear, clear.__getitem__, "text", spare=2)
+            clear = ["yes" if finding.clear else "no" for finding in found.evidence.findings]
+            hint = "Whether it is a clear finding, or only a candidate."
+            return GridColumn("Clear", hint, clear, clear.__getitem__, "text")
         others = self.workspace.results(), self.workspace.listed
         agreeing = [results.agreeing(anomaly, *others) for anomaly in found.anomalies]
         return GridColumn(

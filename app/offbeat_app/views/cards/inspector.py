@@ -10,6 +10,7 @@ from offbeat.arrays import Floats
 from offbeat_app.analysis.parameters import on_the_page
 from offbeat_app.data.marks import CONFIRMED, DISMISSED
 from offbeat_app.data.wording import shortened
+from offbeat_app.export.verdict import seen_by
 from offbeat_app.state.focus import Focus
 from offbeat_app.state.selection import RulePick, Stretch
 from offbeat_app.state.workspace import Workspace
@@ -81,7 +82,8 @@ class Inspector(View):
         if len(focus.starts) > _MOST_STRETCHES:
             note += f", {_MOST_STRETCHES} of them shown"
         empty = focus.description or "Click a discord, a rule or a node, or drag across the series."
-        self.say(note, job, empty="" if len(focus.starts) else empty)
+        hint = seen_by(focus.finding) if focus.finding else ""
+        self.say(note, job, empty="" if len(focus.starts) else empty, hint=hint)
 
     def _controls(self, focus: Focus, as_values: bool, occasion: object) -> list[Markup]:
         tools, triage, pick = self.tools, self.workspace.triage, self.workspace.selection

@@ -6,14 +6,26 @@ from markupsafe import Markup
 
 from offbeat.numerics.jit import is_compiling
 from offbeat_app.data.wording import counted, shortened
-from offbeat_app.export.verdict import Statement, statements, what_was_checked
+from offbeat_app.export.results import columns_of
+from offbeat_app.export.verdict import (
+    NO_CLEAR_FINDING,
+    Statement,
+    candidate,
+    clear_count,
+    statements,
+    what_was_checked,
+)
 from offbeat_app.state.selection import AnomalyPick, Stretch
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views.mailbox import later
 from offbeat_app.views.widgets.part import Caption, Part
 
 _LINE = Markup('<strong class="ob-{}">{}</strong><p aria-live="polite">{}</p>')
-_FOUND = Markup("<time>{}</time> {}")
+_FOUND = Markup('<span title="{0.seen_by}"><time>{0.when}</time> {0.what}</span>')
+_CANDIDATE = Markup("Strongest candidate: {}{}<small>{}</small>")
+_MORE = Markup(
+    '<span title="More are clear. Raise Anomalies, under Methods, above {0}.">{0}+</span>'
+)
 _MARK = Markup(" <em>You {} it.</em>")
 _COMPILING = "Compiling the methods for this computer. This happens once, and takes up to a minute."
 _CHECK_MS = 400
@@ -54,7 +66,7 @@ class Verdict(Part):
         workspace, job = self._workspace, self._job
         if workspace.subject is not workspace.inputs.incoming.subject:
             return
-        dataset, waiting = workspace.subject.dataset, False
+        waiting = False
         if "auto" not in workspace.settings.methods or "auto" in workspace.methods.outdated:
             self.show(
                 _LINE.format("pending", "No verdict", "Auto has not checked this series."),
@@ -67,15 +79,29 @@ class Verdict(Part):
         elif told := self._statements():
             self._show_findings(told)
         else:
-            checked = what_was_checked(dataset, workspace.subject.unchecked)
-            if not job.result.anomalies and job.result.warnings:
-                checked = job.result.warnings[-1]
-            self.show(_LINE.format("calm", "Nothing stands out", checked))
+            self._show_candidate()
         self.caption.show("busy" if waiting or workspace.framing.job.busy else "ready")
 
     def _run(self) -> None:
         self._workspace.switch("auto", on=True)
         self._workspace.methods.rerun("auto")
+
+    def _show_candidate(self) -> None:
+        subject, found = self._workspace.subject, self._job.result
+        checked = what_was_checked(subject.dataset, found, subject.unchecked)
+        if (strongest := candidate(subject.dataset, found)) is None:
+            self.show(_LINE.format("unclear", NO_CLEAR_FINDING, checked))
+            return
+        text = _CANDIDATE.format(_FOUND.format(strongest), self._mark(0, strongest), checked)
+        self.show(
+            _LINE.format("unclear", NO_CLEAR_FINDING, text),
+            self.button("Show", "Zoom to the candidate, and inspect it.", partial(self._go, 0)),
+        )
+
+    def _mark(self, index: int, told: Statement) -> str:
+        anomaly = self._job.result.anomalies[index]
+        mark = self._workspace.triage.mark_at(Stretch(anomaly.start, anomaly.end), told.columns)
+        return _MARK.format(mark.verdict) if mark else ""
 
     def _show_findings(self, told: list[Statement]) -> None:
         workspace, selected = self._workspace, self._selected()
@@ -90,8 +116,7 @@ class Verdict(Part):
             for name in told[index].columns[:_MOST_CHANNELS]
             if name != workspace.subject.dataset.column
         ]
-        stretch = Stretch(found.anomalies[index].start, found.anomalies[index].end)
-        mark = workspace.triage.mark_at(stretch, told[index].columns)
+        count = _MORE.format(len(told)) if clear_count(found)[1] else len(told)
         steps = [
             self.button(sign, f"{name}.", partial(self._go, (index + move) % len(told)), name=name)
             for sign, name, move in (("‹", "Previous finding", -1), ("›", "Next finding", 1))
@@ -99,8 +124,8 @@ class Verdict(Part):
         self.show(
             _LINE.format(
                 "found",
-                f"{index + 1} of {len(told)} findings" if told[1:] else "1 finding",
-                _FOUND.format(*told[index][:2]) + (_MARK.format(mark.verdict) if mark else ""),
+                Markup("{} of {} findings").format(index + 1, count) if told[1:] else "1 finding",
+                _FOUND.format(told[index]) + self._mark(index, told[index]),
             ),
             *others,
             self.button("Show", "Zoom to it, and inspect it (N).", partial(self._go, index)),
@@ -109,7 +134,8 @@ class Verdict(Part):
 
     def _go(self, index: int, column: str | None = None) -> None:
         """A column that has no part in the finding gives way to the one that has most."""
-        workspace, columns = self._workspace, self._statements()[index].columns
+        workspace = self._workspace
+        columns = columns_of(workspace.subject.dataset, self._job.result.evidence.findings[index])
         if column is None or index != self._selected():
             workspace.select_finding(index)
         if column or workspace.subject.dataset.column not in columns:

@@ -107,8 +107,17 @@ class Caption:
         self.status: dict[str, Any] = {}
         self.on_change: Callable[[], None] = lambda: None
 
-    def show(self, state: str, note: str = "", message: str = "", notable: bool = False) -> None:
-        status = {"state": state, "note": note, "message": message, "notable": notable}
+    def show(
+        self, state: str, note: str = "", message: str = "", notable: bool = False, hint: str = ""
+    ) -> None:
+        """The note's tooltip has the note in full, and then `hint`."""
+        status = {
+            "state": state,
+            "note": note,
+            "message": message,
+            "notable": notable,
+            "hint": hint,
+        }
         if status != self.status:
             self.status = status
             self.on_change()

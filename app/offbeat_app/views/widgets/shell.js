@@ -15,7 +15,7 @@ function fill(name, markup) {
   heir?.focus();
 }
 
-function caption(name, { note, notable, state, message }) {
+function caption(name, { note, notable, state, message, hint }) {
   const card = document.querySelector(`.ob-${name}[data-state]`);
   if (card.dataset.state !== state) {
     // A transition with a delay would cost every card a layer at every slider move.
@@ -27,7 +27,8 @@ function caption(name, { note, notable, state, message }) {
   card.ariaBusy = state === "busy";
   const line = card.querySelector(".ob-note");
   if (!line) return;
-  if (line.title !== note) line.textContent = line.title = note;
+  const title = hint ? `${note}\n${hint}` : note;
+  if (line.title !== title) Object.assign(line, { textContent: note, title });
   line.classList.toggle("ob-notable", notable);
   const over = card.querySelector(".ob-message");
   if (over.textContent !== message) over.textContent = message;
