@@ -65,7 +65,7 @@ class Dataset:
         return (
             self
             if name == self.column
-            else replace(self, column=name, values=self.channels[name], unit="")
+            else replace(self, column=name, values=self.channels[name], unit="", box=None)
         )
 
     def taken(self, points: Ints | slice) -> Self:

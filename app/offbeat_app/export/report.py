@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from offbeat.auto.evidence import Band, Explanation
 from offbeat.catalogue import DETECTORS, all_parameters
 from offbeat.results import Detection
 from offbeat_app.data.axis import axis_of
@@ -65,7 +67,7 @@ def report_html(
         compared=len(detections) > 1,
         timeline=timeline_svg(pictured, detections, listed, marks),
         anomalies=records,
-        close_ups=list(map(close_up_svg, shown, anomalies[:_MOST_CLOSE_UPS])),
+        close_ups=list(map(partial(close_up_svg, auto=auto), shown, anomalies[:_MOST_CLOSE_UPS])),
         marks=marks,
         other_marks=mark_records(dataset, [mark for mark in marks if mark not in in_table]),
         settings=_settings(dataset, detections, offset),
@@ -86,7 +88,7 @@ def _findings(
     """The clear ones, each with a close-up in its own column."""
     records = with_verdicts(dataset, results.anomaly_records(dataset, auto), marks)
     return [
-        record | {"picture": close_up_svg(_shown(dataset, record), anomaly)}
+        record | {"picture": close_up_svg(_shown(dataset, record), anomaly, auto)}
         for record, anomaly in zip(records, results.vouched_for(auto), strict=False)
     ]
 
@@ -101,7 +103,11 @@ def moved(found: Detection[Any], offset: int) -> Detection[Any]:
         return found
     anomalies = [replace(a, start=a.start + offset, end=a.end + offset) for a in found.anomalies]
     scores = np.concatenate([np.full(offset, np.nan), found.scores])
-    return replace(found, anomalies=anomalies, scores=scores)
+    if isinstance(evidence := found.evidence, Explanation):
+        rows = ((offset, 0), (0, 0))
+        band = Band(*(np.pad(side, rows, constant_values=np.nan) for side in evidence.expected))
+        evidence = replace(evidence, expected=band)
+    return replace(found, anomalies=anomalies, scores=scores, evidence=evidence)
 
 
 def _settings(

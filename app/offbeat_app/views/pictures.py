@@ -7,7 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from offbeat.arrays import Floats, Ints
+from offbeat.auto.evidence import Band
 from offbeat_app.export.pictures.cells import extremes
+from offbeat_app.export.pictures.expected import Ribbon
 
 Points = NDArray[np.floating[Any]]
 """Rows of (x, y). A row of NaN is a break in the line."""
@@ -29,14 +31,27 @@ def evenly(count: int, most: int) -> Ints:
 
 def trace(values: Floats, most: int, normalise: bool) -> Floats:
     """Rows of (x, y): `values` from x = 0, cut to their extremes if there are more than `most`."""
-    if normalise and np.isfinite(values).any():
-        values = values / (np.nanmax(np.abs(values)) or 1)  # so that squares cannot overflow
-        deviation = np.nanstd(values)
-        values = (values - np.nanmean(values)) / (deviation or np.inf)
+    if normalise:
+        [values] = z_scores(values, values)
     x = np.arange(len(values), dtype=np.float64)
     if len(values) > most:
         x, values = extremes(x, values, evenly(len(values), most // 2))
     return np.column_stack([x, values])
+
+
+def z_scores(basis: Floats, *others: Floats) -> list[Floats]:
+    """`others` by the mean and deviation of `basis`; 0 if that is flat."""
+    if not np.isfinite(basis).any():
+        return [np.full_like(each, np.nan) for each in others]
+    size = np.nanmax(np.abs(basis)) or 1  # so that squares cannot overflow
+    mean, deviation = np.nanmean(basis / size), np.nanstd(basis / size)
+    return [(each / size - mean) / (deviation or np.inf) for each in others]
+
+
+def ribbon(band: Band, start: int, end: int, most: int) -> Ribbon:
+    """As `trace`, for the band's points `start` to `end`."""
+    x = np.arange(end - start, dtype=np.float64)
+    return Ribbon.of(x, band, slice(start, end), evenly(len(x), most) if len(x) > most else None)
 
 
 def joined(lines: Iterable[Points]) -> Points:

@@ -13,6 +13,7 @@ from bokeh import events
 from bokeh.models import ColumnDataSource, PanTool, PlainText, Plot, Range1d, WheelZoomTool
 from bokeh.plotting import figure
 
+from offbeat_app.export.pictures.expected import Ribbon
 from offbeat_app.views import theme
 from offbeat_app.views.mailbox import soon
 from offbeat_app.views.pictures import Box, Line
@@ -46,6 +47,12 @@ class Sketch:
         source = self.source(layer, "xs", "ys", "colour", "width", "alpha")
         look = {"line_color": "colour", "line_width": "width", "line_alpha": "alpha"}
         self.figure.multi_line(source=source, line_join="bevel", **look, **style)
+
+    def add_ribbons(self, layer: str) -> None:
+        """A layer for `ribbons`."""
+        source = self.source(layer, "x", "y", "middle")
+        self.figure.patch(source=source, **theme.EXPECTED_AREA)
+        self.figure.line(y="middle", source=source, **theme.EXPECTED_MIDDLE)
 
     def add_labels(self, layer: str, **style: Any) -> None:
         """A layer for `labels`."""
@@ -85,6 +92,12 @@ def lines(drawn: Sequence[Line]) -> Columns:
         "ys": [np.ascontiguousarray(line.points[:, 1]) for line in drawn],
         **{name: [getattr(line, name) for line in drawn] for name in ("colour", "width", "alpha")},
     }
+
+
+def ribbons(drawn: Sequence[Ribbon]) -> Columns:
+    """As one shape, so that it is no darker where they overlap."""
+    outlines = np.hstack([np.empty((3, 0)), *(each.outline() for each in drawn)])
+    return dict(zip(("x", "y", "middle"), outlines, strict=True))
 
 
 def labels(placed: Iterable[tuple[float, float, str, str]]) -> Columns:

@@ -11,7 +11,17 @@ from bokeh.models import Axis, Plot
 from bokeh.palettes import interp_palette
 
 from offbeat_app.export.palette import *  # noqa: F403
-from offbeat_app.export.palette import ANOMALY, DENSEST, FAINT, FONT, MATCH, MUTED, RULE
+from offbeat_app.export.palette import (
+    ANOMALY,
+    DENSEST,
+    EXPECTED,
+    EXPECTED_ALPHA,
+    FAINT,
+    FONT,
+    MATCH,
+    MUTED,
+    RULE,
+)
 
 _WIDGETS = Path(__file__).with_name("widgets")
 
@@ -22,6 +32,9 @@ WEAK = "#75828f"
 PINNED = "#8c6d4f"
 DENSITY = interp_palette(["#ffffff", "#dcebf8", "#a9cdec", DENSEST], 64)
 GROUPS = [SELECTED, MATCH, "#cc79a7", "#0072b2", ANOMALY, "#6b5b00"]
+EXPECTED_KEY = f"{EXPECTED}60", "expected"
+EXPECTED_AREA = {"fill_color": EXPECTED, "fill_alpha": EXPECTED_ALPHA, "line_color": None}
+EXPECTED_MIDDLE = {"line_color": EXPECTED, "line_dash": [4, 3]}
 
 
 @cache

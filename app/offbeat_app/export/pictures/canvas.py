@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from offbeat.arrays import Floats, runs
+from offbeat.auto import evidence
 from offbeat_app.data.axis import Axis
 from offbeat_app.export.pictures.cells import Cells
 from offbeat_app.export.pictures.ticks import Ticks, number_ticks, time_ticks
@@ -83,8 +84,16 @@ class Canvas:
 
     def line(self, values: Floats, scale: Scale) -> str:
         """An SVG path through the lowest and highest value in each pixel, broken at gaps."""
-        x, y = self._cells.line(values)
-        x, y, parts = self._x(x), scale.y(y), []
+        return self._path(*self._cells.line(values), scale)
+
+    def ribbon(self, band: evidence.Band, scale: Scale) -> tuple[str, str]:
+        """SVG paths around the band and along its middle."""
+        x, y, middle = self._cells.ribbon(band).within(scale.low, scale.high).outline()
+        inside = x.clip(self._cells.left, self._cells.right)  # or the outline would break there
+        return self._path(inside, y, scale), self._path(x, middle, scale)
+
+    def _path(self, x: Floats, y: Floats, scale: Scale) -> str:
+        x, y, parts = self._x(x).round(6), scale.y(y), []
         for first, stop in zip(*runs(np.isfinite(y) & (x >= 0) & (x <= self.width)), strict=True):
             pairs = zip(x[first:stop].tolist(), y[first:stop].tolist(), strict=True)
             # The closing step of no length gives a lone point its dot.

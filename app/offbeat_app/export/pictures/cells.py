@@ -4,7 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from offbeat.arrays import Floats, Ints
+from offbeat.auto.evidence import Band
 from offbeat_app.data.axis import Axis
+from offbeat_app.export.pictures.expected import Ribbon
 
 
 class Cells:
@@ -39,8 +41,13 @@ class Cells:
         x, y = self._x, values[self._shown]
         if not self._exact:
             x, y = extremes(x, y, np.unique(self._starts))
-        holes = np.flatnonzero(np.diff(x) > max(self.axis.hole, 2 * self.width)) + 1
-        return np.insert(x, holes, x[holes]), np.insert(y, holes, np.nan)
+        x, y = self._broken_at_holes(x, y)
+        return x, y
+
+    def ribbon(self, band: Band) -> Ribbon:
+        """As `line`: each cell reaches from its lowest `low` to its highest `high`."""
+        starts = None if self._exact else np.unique(self._starts)
+        return Ribbon(*self._broken_at_holes(*Ribbon.of(self._x, band, self._shown, starts)))
 
     def spans(self, starts: Ints, ends: Ints) -> tuple[Floats, Floats]:
         """The edges of the stretches in range, each at least two cells wide.
@@ -58,6 +65,10 @@ class Cells:
             apart = left[1:] > right[:-1]
             left, right = left[np.append(True, apart)], right[np.append(apart, True)]
         return left, right
+
+    def _broken_at_holes(self, x: Floats, *ys: Floats) -> list[Floats]:
+        holes = np.flatnonzero(np.diff(x) > max(self.axis.hole, 2 * self.width)) + 1
+        return [np.insert(x, holes, x[holes]), *(np.insert(y, holes, np.nan) for y in ys)]
 
     def _per_cell(self, extreme: np.ufunc, values: Floats) -> NDArray[np.float32]:
         cells = extreme.reduceat(values[self._shown], self._starts)

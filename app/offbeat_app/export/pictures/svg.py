@@ -13,6 +13,7 @@ from offbeat_app.data.dataset import Dataset
 from offbeat_app.data.marks import Mark, about
 from offbeat_app.data.wording import counted, shortened
 from offbeat_app.export.pictures.canvas import Band, Canvas, Scale
+from offbeat_app.export.pictures.expected import expected_in
 from offbeat_app.export.pictures.graph_look import (
     automatic_theta,
     edge_widths,
@@ -43,7 +44,7 @@ def timeline_svg(
     end: int | None = None,
 ) -> str:
     """The points `start` to `end`, with the anomalies of `listed` and a lane for each method."""
-    canvas, plot = _plot(dataset, detections, marks, start, end, **_TIMELINE)
+    canvas, plot = _plot(dataset, detections, marks, start, end, **_TIMELINE, close=False)
     lanes = []
     for method, found in detections.items():
         lanes.append(
@@ -61,11 +62,12 @@ def timeline_svg(
     return render("pictures/timeline.svg", **plot, title=title, anomalies=anomalies, lanes=lanes)
 
 
-def close_up_svg(dataset: Dataset, anomaly: Anomaly) -> str:
+def close_up_svg(dataset: Dataset, anomaly: Anomaly, auto: Detection[Any] | None = None) -> str:
     """An anomaly with enough on either side to show what it departs from."""
     context = max(20, 2 * (anomaly.end - anomaly.start))
     start, end = anomaly.start - context, anomaly.end + context
-    canvas, plot = _plot(dataset, {}, (), start, end, **_CLOSE_UP)
+    detections = {"auto": auto} if auto else {}
+    canvas, plot = _plot(dataset, detections, (), start, end, **_CLOSE_UP, close=True)
     band = canvas.band(anomaly.start, anomaly.end)
     return render(
         "pictures/timeline.svg", **plot, title="", weak=[], anomalies=[(None, band)], lanes=[]
@@ -101,11 +103,16 @@ def _plot(
     end: int | None,
     width: int,
     height: int,
+    close: bool,
 ) -> tuple[Canvas, dict[str, Any]]:
+    """If `close`, the middle of the expected band is drawn too, and is always in the picture."""
     points = len(dataset.values)
     start = min(max(start, 0), points - 1)
     end = points if end is None else min(max(end, start + 1), points)
-    scale = Scale.around(dataset.values[start:end], height)
+    expected, heights = expected_in(dataset, detections.get("auto")), dataset.values[start:end]
+    if expected and close:
+        heights = np.append(heights, expected.middle[start:end])
+    scale = Scale.around(heights, height)
     levels = scale.ticks(height // 35)
     left = _MARGIN + int(_DIGIT_WIDTH * max((len(label) for _, label in levels), default=0))
     canvas = Canvas(axis_of(dataset), start, end, width - left - _MARGIN)
@@ -116,6 +123,7 @@ def _plot(
         (mark, dataset.to_points(mark.start, mark.end)) for mark in about(marks, [dataset.column])
     )
     bands = ((mark.verdict, canvas.band(int(first), int(stop))) for mark, (first, stop) in marked)
+    outline, middle = canvas.ribbon(expected, scale) if expected else ("", "")
     return canvas, {
         "width": width,
         "left": left,
@@ -126,6 +134,8 @@ def _plot(
         "ticks": canvas.ticks(),
         "clock": axis_of(dataset).clock,
         "shading": shading,
+        "expected": outline,
+        "middle": middle if close else "",
         "line": canvas.line(dataset.values, scale),
         "labels": [] if dataset.labels is None else canvas.flagged(dataset.labels),
         "marks": [(verdict, band) for verdict, band in bands if band],

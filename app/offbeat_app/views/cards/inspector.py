@@ -10,13 +10,14 @@ from offbeat.arrays import Floats
 from offbeat_app.analysis.parameters import on_the_page
 from offbeat_app.data.marks import CONFIRMED, DISMISSED
 from offbeat_app.data.wording import shortened
+from offbeat_app.export.pictures.expected import Ribbon, expected_in
 from offbeat_app.export.verdict import seen_by
 from offbeat_app.state.focus import Focus
 from offbeat_app.state.selection import RulePick, Stretch
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
-from offbeat_app.views.pictures import Line, evenly, joined, padded, trace
-from offbeat_app.views.sketch import Sketch, labels, lines
+from offbeat_app.views.pictures import Line, evenly, joined, padded, ribbon, trace, z_scores
+from offbeat_app.views.sketch import Sketch, labels, lines, ribbons
 from offbeat_app.views.view import View
 from offbeat_app.views.widgets.part import key
 
@@ -32,12 +33,16 @@ _FINDING = theme.METHODS["auto"]
 class Inspector(View):
     name = slot = "inspector"
     title = "Inspector"
-    hint = "The selection in amber over its matches in green, aligned at their starts."
+    hint = (
+        "The selection in amber over its matches in green, aligned at their starts. "
+        "The band is what Auto expects there."
+    )
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         borders = {"min_border_left": 52, "min_border_right": 12, "min_border_top": 2}
         self._sketch = Sketch("inspector", self._tapped, **borders, min_border_bottom=2)
+        self._sketch.add_ribbons("expected")
         self._sketch.add_lines("lines")
         self._sketch.add_labels(
             "names",
@@ -48,6 +53,7 @@ class Inspector(View):
         )
         self._sketch.figure.yaxis.ticker.desired_num_ticks = 3
         self._sketch.figure.yaxis.axis_label_standoff = 5
+        self._sketch.figure.xaxis.axis_label_align = "start"  # the key shares its line
         self.body = self._sketch.pane
         self._drawn: tuple[object, ...] = ()
         self._stacked: tuple[str, ...] = ()
@@ -55,6 +61,7 @@ class Inspector(View):
         self._chosen: tuple[bool, object] = False, None
         for job in (workspace.focusing, workspace.previewing):
             job.param.watch(self._draw, ["result", "busy", "error"])
+        workspace.detections["auto"].param.watch(self._draw, "result")
         workspace.triage.param.watch(self._draw, "marks")
         workspace.inputs.param.watch(self._draw, "settings")
         self._draw()
@@ -72,8 +79,9 @@ class Inspector(View):
             focus.channels != (subject.dataset.column,)
         )
         self.tools.show(*self._controls(focus, as_values, occasion))
-        if self._drawn != (job.result, as_values):
-            self._drawn = job.result, as_values
+        drawn = job.result, as_values, self.workspace.detection("auto")
+        if self._drawn != drawn:
+            self._drawn = drawn
             if self._stacked:
                 self._paint_channels(focus)
             else:
@@ -138,7 +146,7 @@ class Inspector(View):
         context = max(24, end - start)
         first, stop = max(0, start - context), min(len(subject), end + context)
         size, unit = subject.axis.unit_for(stop - first)
-        drawn, names = [], []
+        drawn, names, bands = [], [], []
         expected = np.array(focus.finding.expected if focus.finding else ())
         for floor, name in enumerate(reversed(self._stacked)):
             x, y = trace(subject.dataset.channels[name][first:stop], _MOST_POINTS, False).T
@@ -148,13 +156,19 @@ class Inspector(View):
             own = [Line(points, theme.MUTED, 1.2), Line(points[inside], _FINDING, 2.2)]
             if name == self._stacked[0] and len(expected):
                 own.insert(0, Line(trace(expected, _MOST_POINTS, False), theme.MATCH, 1.6))
-            band = np.concatenate([line.points[:, 1] for line in own])
-            bottom, top = np.fmin.reduce(band), np.fmax.reduce(band)
+            band = self._expected(name, first, stop)
+            heights = np.concatenate([line.points[:, 1] for line in own])
+            heights = np.append(heights, band.middle if band else [])
+            bottom, top = np.fmin.reduce(heights), np.fmax.reduce(heights)
             scale = [size, _CHANNEL_HEIGHT / (top - bottom or 1)]
             drawn += [
                 line._replace(points=(line.points - [0, bottom]) * scale + [0, floor + 0.03])
                 for line in own
             ]
+            if band:
+                sides = ((side - bottom) * scale[1] + floor + 0.03 for side in band[1:])
+                placed = Ribbon((band.x + first - start) * size, *sides)
+                bands.append(placed.within(floor, floor + _CHANNEL_HEIGHT + 0.06))
             names.append(
                 (
                     (first - start) * size,
@@ -166,10 +180,11 @@ class Inspector(View):
         self._sketch.figure.yaxis.visible = False
         self._sketch.name_axes(f"{unit} from its start", "")
         box = (first - start) * size, (stop - start) * size, 0, len(self._stacked)
-        self._sketch.show(box, lines=lines(drawn), names=labels(names))
+        self._sketch.show(box, lines=lines(drawn), names=labels(names), expected=ribbons(bands))
         self.key.show(
             key(_FINDING, "the finding"),
-            key(theme.MATCH, "expected") if len(expected) else None,
+            _key_of(bands),
+            key(theme.MATCH, "from the others") if len(expected) else None,
             Markup('<span class="ob-key">click a channel to analyse it</span>'),
         )
 
@@ -180,16 +195,21 @@ class Inspector(View):
             return
         subject = self.workspace.subject
         points = joined(line.points for line in drawn)
-        low, high = np.fmin.reduce(points), np.fmax.reduce(points)
-        size, unit = subject.axis.unit_for(int(high[0]))
+        last = np.fmax.reduce(points[:, 0])
+        size, unit = subject.axis.unit_for(int(last))
         lead = focus.starts[0] - focus.compared.start if focus.compared else 0
         drawn = [line._replace(points=(line.points - [lead, 0]) * [size, 1]) for line in drawn]
         self._sketch.figure.yaxis.visible = True
         self._sketch.name_axes(
             f"{unit} from its start", subject.dataset.unit or "value" if as_values else "z-score"
         )
-        box = *padded(-lead * size, (high[0] - lead) * size, 0), *padded(low[1], high[1])
-        self._sketch.show(box, lines=lines(drawn))
+        band, heights = self._expected_under(focus, as_values), points[:, 1]
+        if band and as_values:  # a shape keeps the whole height, however far off its level is
+            heights = np.append(heights, band.middle)
+        bottom, top = padded(np.fmin.reduce(heights), np.fmax.reduce(heights))
+        box = *padded(-lead * size, (last - lead) * size, 0), bottom, top
+        bands = [band._replace(x=(band.x - lead) * size).within(bottom, top)] if band else []
+        self._sketch.show(box, lines=lines(drawn), expected=ribbons(bands))
         meanings = {
             _FINDING: "the finding",
             theme.MATCH: "best matches",
@@ -201,7 +221,24 @@ class Inspector(View):
                 c: f"R{rule}" for c, rule in zip(colours, focus.rules, strict=False)
             } or meanings
         used = {line.colour for line in drawn}
-        self.key.show(*(key(colour, text) for colour, text in meanings.items() if colour in used))
+        keys = (key(colour, text) for colour, text in meanings.items() if colour in used)
+        self.key.show(*keys, _key_of(bands))
+
+    def _expected(self, column: str, start: int, end: int) -> Ribbon | None:
+        dataset = self.workspace.subject.dataset.of_channel(column)
+        band = expected_in(dataset, self.workspace.detection("auto"))
+        return band and ribbon(band, start, end, _MOST_POINTS // 2)
+
+    def _expected_under(self, focus: Focus, as_values: bool) -> Ribbon | None:
+        """On the scale of the selection's line. Overlaid stretches have no one expectation."""
+        if len(focus.starts) != 1:
+            return None
+        dataset = self.workspace.subject.dataset
+        start, end = astuple(focus.compared or Stretch(focus.starts[0], focus.ends[0]))
+        band = self._expected(dataset.column, start, min(end, len(dataset.values)))
+        if band is None or as_values:
+            return band
+        return Ribbon(band.x, *z_scores(dataset.values[start:end], *band[1:]))
 
     def _lines(self, focus: Focus, as_values: bool) -> list[Line]:
         """From the back to the front."""
@@ -243,3 +280,7 @@ class Inspector(View):
             )
             for group in np.unique(groups)
         ]
+
+
+def _key_of(bands: list[Ribbon]) -> Markup | None:
+    return key(*theme.EXPECTED_KEY) if any((band.low < band.high).any() for band in bands) else None

@@ -16,6 +16,7 @@ from bokeh.models import (
 from bokeh.plotting import figure
 
 from offbeat.arrays import Floats, Ints
+from offbeat.auto.evidence import Band
 from offbeat.results import Anomaly
 from offbeat_app.export.pictures.cells import Cells
 from offbeat_app.state.focus import Focus
@@ -52,6 +53,7 @@ class SeriesPlot:
         self._bands = _source("bands", "left", "right", "bottom", "top", "colour", "alpha")
         self._marked = _source("marked", "left", "right", "bottom", "top", "colour", "label")
         self._line = _source("line", "x", "y")
+        self._expected = _source("expected", "x", "y")
         self._odd = _source("odd", "xs", "ys", "colour")
         self._badges = _source("badges", "x", "left", "right", "rank", "colour")
         self._layers: dict[str, dict[str, list[object]]] = {}
@@ -68,6 +70,7 @@ class SeriesPlot:
             line_width=1.5,
             **marks,
         )
+        plot.patch(source=self._expected, **theme.EXPECTED_AREA)
         line = plot.line(source=self._line, color=theme.INK, line_join="bevel")
         plot.multi_line(source=self._odd, color="colour", line_width=1.6, line_join="bevel")
         text = {"text_font": {"value": theme.FONT}, "text_font_style": "bold", **marks}
@@ -111,6 +114,15 @@ class SeriesPlot:
     def draw_series(self, cells: Cells, values: Floats) -> None:
         x, y = cells.line(values)
         self._line.data = {"x": x, "y": y}
+
+    def draw_expected(self, cells: Cells, band: Band | None) -> None:
+        x, y, _ = cells.ribbon(band).outline() if band else np.empty((3, 0))
+        if len(x) or self.shows_expected:
+            self._expected.data = {"x": x, "y": y}
+
+    @property
+    def shows_expected(self) -> bool:
+        return len(self._expected.data["x"]) > 0
 
     def name_values(self, unit: str) -> None:
         self.figure.yaxis.axis_label = PlainText(unit) if unit else None

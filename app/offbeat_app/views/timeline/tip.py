@@ -8,6 +8,7 @@ from bokeh.models import Plot
 from markupsafe import Markup
 
 from offbeat_app.data.wording import listed
+from offbeat_app.export.pictures.expected import expected_in
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views.mailbox import later
 from offbeat_app.views.widgets.part import Part
@@ -57,6 +58,9 @@ class Tip(Part):
             subject.axis.place(point),
         )
         yield "Value", "missing" if np.isnan(value) else f"{value:,.6g} {subject.dataset.unit}"
+        band = expected_in(subject.dataset, self._workspace.detection("auto"))
+        if band and not np.isnan(band.middle[point]):
+            yield "Expected", f"{band.low[point]:,.6g} to {band.high[point]:,.6g}"
         found = self._workspace.detection("density")
         if found is None or np.isnan(relative := found.evidence.relative[point]):
             return

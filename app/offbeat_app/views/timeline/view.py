@@ -14,6 +14,7 @@ from offbeat.arrays import Floats, Ints, runs
 from offbeat.results import Anomaly
 from offbeat_app.data.wording import counted, shortened
 from offbeat_app.export.pictures.cells import Cells
+from offbeat_app.export.pictures.expected import expected_in
 from offbeat_app.export.results import backed, columns_of, vouched_for
 from offbeat_app.state.selection import Stretch
 from offbeat_app.state.workspace import Workspace
@@ -35,6 +36,7 @@ _SHADES = Markup(
     '<span class="ob-key">rare<i class="ob-shades" style="background:linear-gradient(90deg, {})">'
     "</i>common</span>"
 )
+_EXPECTED = key(*theme.EXPECTED_KEY)
 _SHADINGS = {"One grammar": "density", "Ensemble": "ensemble"}
 _KEYS = {
     "findings": (theme.METHODS["auto"], "finding"),
@@ -51,6 +53,7 @@ class Timeline(View):
     title = "Series"
     hint = (
         "The deeper the blue, the more grammar rules cover a point; faint stretches are rare. "
+        "The green band is what Auto expects. "
         "Drag to select a stretch, scroll to zoom, drag the lanes to pan, double-click to see all."
     )
 
@@ -64,6 +67,7 @@ class Timeline(View):
         self.tip = Tip(workspace, self._plot.figure, self._lanes.figure)
         self._shading = "density"
         self._keys: list[Markup] = []
+        self._expected: object = None
         self._extent: tuple[object, ...] = ()
         self._arranged: tuple[object, ...] = ()
 
@@ -117,6 +121,7 @@ class Timeline(View):
         self._plot.fit_height(*self._viewport.edges)
         self._lanes.fit_width(self._viewport.pixels)
         self._beside.draw(self._cells, subject.dataset.beside)
+        self._draw_expected()
         self._draw_bands()
         self._draw_shading()
         self._arrange(redraw=True)
@@ -156,6 +161,9 @@ class Timeline(View):
         else:
             self._draw_lane(lane)
         if lane == "auto":
+            found = self.workspace.detection("auto")
+            if (found and found.evidence.expected) is not self._expected:  # or only `top` is new
+                self._draw_expected()
             self._draw_bands()
         if lane in (self.workspace.listed, "auto"):
             self._draw_anomalies()
@@ -163,6 +171,11 @@ class Timeline(View):
     def _draw_lane(self, lane: str) -> None:
         if self.workspace.subject is not None:
             self._lanes.draw(lane, self._cells, self._scores().get(lane))
+
+    def _draw_expected(self) -> None:
+        found = self.workspace.detection("auto")
+        self._expected = found and found.evidence.expected
+        self._plot.draw_expected(self._cells, expected_in(self.workspace.subject.dataset, found))
 
     def _draw_bands(self, *_: object) -> None:
         subject, triage = self.workspace.subject, self.workspace.triage
@@ -195,7 +208,8 @@ class Timeline(View):
     def _offer(self) -> None:
         """The keys, and each button that has something to do."""
         workspace, tools = self.workspace, self.tools
-        made = [_SHADES.format(", ".join(theme.DENSITY[::21])), *self._keys]
+        made = [_SHADES.format(", ".join(theme.DENSITY[::21]))]
+        made += [_EXPECTED] * self._plot.shows_expected + self._keys
         made += [key(theme.WEAK, "not a clear finding")] * (theme.WEAK in self._colours())
         if "ensemble" in workspace.settings.methods:
             hint = "Whose density shades the series."
