@@ -57,9 +57,8 @@ def test_a_clean_file_says_what_was_checked(tab, tmp_path):
     pd.DataFrame({"a": sine(), "b": sine(seed=1)}).to_csv(
         path := tmp_path / "calm.csv", index=False
     )
-    expect(verdict(tab.open(path))).to_contain_text(
-        "Nothing stands outChecked 2 columns, rows 0 to 1,999"
-    )
+    expect(verdict(tab.open(path))).to_contain_text("No clear finding")
+    expect(verdict(tab)).to_contain_text("Checked 2 columns, rows 0 to 1,999")
 
 
 def test_an_own_file_stays_in_the_menu_beside_the_samples(tab):

@@ -16,7 +16,7 @@ def _plant(_folder_with_data):
 
 def named(run, command):
     result = json.loads(run(f"{command} --format json").stdout)
-    clear = [each for each in result["anomalies"] if "too weakly" not in each["reason"]]
+    clear = [each for each in result["anomalies"] if each["clear"]]
     return {each["columns"][0]: each["start"] for each in clear}
 
 
@@ -27,7 +27,7 @@ def test_all_columns_give_the_two_faults_with_their_sensors(run):
     assert "2 clear findings" in Path("r.html").read_text()
     assert pd.read_csv("s.csv")["score of vibration"].idxmax() in range(*ROUGH)
     table = run("detect plant.csv --all-columns --format csv").stdout
-    assert table.startswith("rank,start,end,score,start_time,end_time,reason,columns\n")
+    assert table.startswith("rank,start,end,score,start_time,end_time,reason,columns,clear\n")
 
 
 @pytest.mark.parametrize("more", ["", "--train-end 2000", "--normal 0:2000", "--resample 10min"])

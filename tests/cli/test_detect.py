@@ -23,8 +23,8 @@ def test_json_holds_what_the_library_finds(run, method):
     printed = json.loads(run(f"detect plain.txt --method {method} -w 40 -n 2 --format json").stdout)
     assert found.anomalies
     if method == "auto":
-        reasons = [anomaly.pop("reason") for anomaly in printed["anomalies"]]
-        assert reasons == [finding.reason for finding in found.evidence.findings]
+        told = [(anomaly.pop("reason"), anomaly.pop("clear")) for anomaly in printed["anomalies"]]
+        assert told == [(finding.reason, finding.clear) for finding in found.evidence.findings]
     assert printed == {
         "method": method,
         "parameters": found.parameters,

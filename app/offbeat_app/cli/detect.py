@@ -144,8 +144,8 @@ def detect(
         if saved is not None and split.normal is not None and normal is None:
             saved = saved.updated(split.normal)
         if method == "auto" and (report or output_format == "table"):  # which count the clear
-            found: Detection[Any] = detector.detect(split.series, top=enough_for(top))
-            found = shortlist(found, top)
+            counted = detector.detect(split.series, top=enough_for(top))
+            found: Detection[Any] = shortlist(counted, top)
         else:
             found = (saved or detector).detect(split.series, top=top)
 

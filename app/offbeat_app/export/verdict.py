@@ -16,7 +16,7 @@ from offbeat_app.export.results import Shortlist, columns_of, reason, vouched_fo
 
 NO_CLEAR_FINDING = "No clear finding"
 
-_AFTER_THE_ACCOUNT = re.compile(r" (Meanwhile|Found by|Seen by) .*", re.S)
+_OF_OTHER_COLUMNS = re.compile(r"(?<=\.) Meanwhile .*", re.S)
 _ISO_TIME = re.compile(r"(\d{4}-\d\d-\d\d)T(\d\d:\d\d)(?::00(?![.\d]))?")
 
 
@@ -40,7 +40,7 @@ def candidate(dataset: Dataset, found: Detection[Explanation]) -> Statement | No
 def _statement(dataset: Dataset, found: Detection[Explanation], index: int) -> Statement:
     axis, start = axis_of(dataset), found.anomalies[index].start
     finding = found.evidence.findings[index]
-    what = _AFTER_THE_ACCOUNT.sub("", reason(dataset, start, finding))
+    what = _OF_OTHER_COLUMNS.sub("", reason(dataset, start, finding))
     when = "row " * (not axis.timed and not axis.elapsed) + axis.place(start)
     return Statement(
         when + " UTC" * (dataset.utc and not dataset.zone),

@@ -7,6 +7,7 @@ from typing import Any
 from offbeat.catalogue import DETECTORS
 from offbeat.results import Anomaly, Detection
 from offbeat_app.export import results
+from offbeat_app.export.verdict import clear_count
 from offbeat_app.state.selection import Stretch
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
@@ -74,8 +75,9 @@ class Anomalies(View):
             columns = [*self._columns(found.anomalies, channels), self._support(found)]
             self._grid.show(columns, selected=selected)
         empty = " ".join(found.warnings) or "Nothing stands out. Try another window."
-        note = f"{len(found.anomalies):,} listed"
-        self.say(note, job, empty="" if found.anomalies else empty)
+        more = method == "auto" and clear_count(found)[1]
+        note = "More are clear" if more else f"{len(found.anomalies):,} listed"
+        self.say(note, job, empty="" if found.anomalies else empty, notable=more)
 
     def _columns(
         self, anomalies: Sequence[Anomaly], channels: Sequence[list[str]] = ()
