@@ -36,3 +36,9 @@ def stump_seconds(data: Path) -> float:
 
     stumpy.stump(ecg(data)[:2000], WINDOW)
     return min(seconds(lambda: stumpy.stump(ecg(data)[:100_000], WINDOW)) for _ in range(2))
+
+
+def peak_memory() -> int:
+    """The most bytes that this process has held. `getrusage` would count its parent's as well."""
+    status = Path("/proc/self/status").read_text()
+    return 1024 * int(status.partition("VmHWM:")[2].split()[0])

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+Times = NDArray[np.datetime64]
 
 # glibc keeps freed memory for reuse only up to the size of the largest block that it has freed.
 # Freeing this untouched one spares every later detection a page fault for each page of its arrays.

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from offbeat.arrays import Floats, Ints
-from offbeat.auto.measures.neighbours import LANES, Sketches, nearest_by_era, pool_of
+from offbeat.auto.scorers.neighbours import LANES, Sketches, nearest_by_era, pool_of
 from offbeat.catalogue import DETECTORS
 from offbeat.grammar.sequitur import sequitur
 from offbeat.numerics import jit
@@ -64,8 +64,8 @@ _FIRST_SCREEN = {
     "density": _method("density", "density.troughs"),
     "distances": _Task("numerics.distance", _distances),
     "rra": _method("rra", "rra.detector"),
-    "matches": _Task("auto.measures.neighbours", _matches),
-    "auto": _method("auto", "auto.measures.filters"),
+    "matches": _Task("auto.scorers.neighbours", _matches),
+    "auto": _method("auto", "auto.filters"),
     "series2graph": _method("series2graph", "graph.scores"),
 }
 _TASKS = _FIRST_SCREEN | {

@@ -10,7 +10,7 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from offbeat.arrays import Flags, Floats, runs
+from offbeat.arrays import Flags, Floats, Times, runs
 from offbeat.errors import InputError
 
 Arguments = ParamSpec("Arguments")
@@ -38,6 +38,8 @@ class Series:
         """Data known to be normal, standardised in the same way."""
         self.withheld = slice(0, 0)
         """The points that were blanked here because they are the reference."""
+        self.times: Times | None = None
+        """One a point, as the local clock shows them. Auto takes its calendar from them."""
         self._stages: dict[Hashable, OrderedDict[Hashable, _Slot]] = {}
         self._lock = threading.Lock()
 
@@ -50,7 +52,8 @@ class Series:
         if reference is not None:
             known = _standardise(as_numbers(reference, "reference"), centre, scale)
             normal = cls(known, centre, scale, None)
-        return cls(_standardise(numbers, centre, scale), centre, scale, normal)
+        series = cls(_standardise(numbers, centre, scale), centre, scale, normal)
+        return series.timed(times_of(values), times_of(reference))
 
     @classmethod
     def with_normal_stretch(cls, values: ArrayLike, start: int, end: int) -> "Series":
@@ -67,10 +70,22 @@ class Series:
     def __len__(self) -> int:
         return len(self.values)
 
+    @property
+    def readings(self) -> Floats:
+        """The values in the user's units."""
+        return self.values * self.scale + self.centre
+
+    def timed(self, times: Times | None, of_reference: Times | None = None) -> "Series":
+        """Itself, now with these times."""
+        self.times = times
+        if self.reference is not None:
+            self.reference.times = of_reference
+        return self
+
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickled without its stages."""
         parts = self.values, self.centre, self.scale, self.reference
-        return _restored, (*parts, self.withheld)
+        return _restored, (*parts, self.withheld, self.times)
 
     def without(self, unwanted: Flags) -> "Series":
         """With those points missing, and no reference."""
@@ -79,7 +94,7 @@ class Series:
     def afresh(self) -> "Series":
         """The same values with a memory of their own, so that work on them evicts no stage here."""
         reference = None if self.reference is None else self.reference.afresh()
-        return _restored(self.values, self.centre, self.scale, reference, self.withheld)
+        return _restored(self.values, self.centre, self.scale, reference, self.withheld, self.times)
 
     @cached_property
     def missing(self) -> Flags:
@@ -116,11 +131,16 @@ class Series:
 
 
 def _restored(
-    values: Floats, centre: float, scale: float, reference: Series | None, withheld: slice
+    values: Floats,
+    centre: float,
+    scale: float,
+    reference: Series | None,
+    withheld: slice,
+    times: Times | None = None,
 ) -> Series:
     # An array that came over a network may be read-only, and kernels take one array type.
     series = Series(np.require(values, requirements=["C", "A", "W"]), centre, scale, reference)
-    series.withheld = withheld
+    series.withheld, series.times = withheld, times
     return series
 
 
@@ -155,6 +175,13 @@ def _join(series: Series) -> Series:
     assert series.reference is not None
     values = np.concatenate([series.reference.values, [np.nan], series.values])
     return Series(values, series.centre, series.scale, None)
+
+
+def times_of(values: object) -> Times | None:
+    """From a pandas index of times or periods, in its own zone."""
+    index: Any = getattr(values, "index", None)
+    index = index.to_timestamp() if hasattr(index, "to_timestamp") else index
+    return index.tz_localize(None).to_numpy() if hasattr(index, "tz_localize") else None
 
 
 def real_numbers(values: ArrayLike, what: str) -> Floats:

@@ -3,14 +3,16 @@
 import csv
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from offbeat import Anomaly, InputError
+from offbeat import Anomaly, Auto, Detection, InputError
 from offbeat.arrays import Flags, Floats, runs
+from offbeat.auto.evidence import Explanation
 from offbeat.evaluation.metrics import found_share
 from offbeat.evaluation.vus import vus_pr
 from offbeat.series import Series
@@ -18,6 +20,9 @@ from offbeat.series import Series
 TOP = 10
 UCR_SLACK = 100
 _SLACK = 10
+# A third of the families, and of the UCR archive's sources. Auto was designed without them.
+SET_ASIDE = ("cloud", "river", "tep", "batadal")
+SET_ASIDE += ("LabCmac", "PowerDemand", "ltstdbs", "tiltAPB", "Fantasia")
 
 
 class Labelled(NamedTuple):
@@ -27,6 +32,30 @@ class Labelled(NamedTuple):
     values: Floats
     labels: Flags
     train_end: int
+    table: pd.DataFrame | None = None
+    """All channels, with the times as the index if there are any. `values` is the first."""
+    name: str = ""
+
+    @property
+    def is_set_aside(self) -> bool:
+        return self.family.startswith(SET_ASIDE)
+
+    def by_auto(self, top: int = TOP) -> Detection[Explanation]:
+        """With positions in the whole series, and NaN for the reference's scores."""
+        table = pd.DataFrame(self.values) if self.table is None else self.table
+        normal = table.iloc[: self.train_end] if self.train_end else None
+        found = Auto().detect(table.iloc[self.train_end :], top=top, reference=normal)
+        moved = [
+            Anomaly(each.start + self.train_end, each.end + self.train_end, each.score)
+            for each in found.anomalies
+        ]
+        scores = np.append(np.full(self.train_end, np.nan), found.scores)
+        return replace(found, anomalies=moved, scores=scores)
+
+    def verdicts(self, found: Detection[Explanation], slack: int = _SLACK) -> list[bool]:
+        """For each clear finding, whether it hits an event."""
+        pairs = zip(found.anomalies, found.evidence.findings, strict=True)
+        return [bool(self.hits(anomaly, slack)) for anomaly, finding in pairs if finding.clear]
 
     def series(self) -> Series:
         if self.train_end:
@@ -66,13 +95,19 @@ class Labelled(NamedTuple):
 
 
 def listed(data: Path, folder: str) -> list[Labelled]:
-    """The first channel of each file of `operations/` or `channels/`."""
+    """Each file of `operations/`, `rivers/` or `channels/`."""
     found = []
     for row in csv.DictReader((data / "labelled.csv").read_text().splitlines()):
         if (path := Path(row["file"])).parts[0] == folder:
-            table = pd.read_csv(data / path).drop(columns="timestamp", errors="ignore")
-            values, labels = table.iloc[:, 0].to_numpy(float), table["Label"].to_numpy() > 0
-            found.append(Labelled(path.parts[1], values, labels, int(row["train_end"])))
+            table = pd.read_csv(data / path)
+            if "timestamp" in table:
+                stamps = table.pop("timestamp")
+                table.index = pd.to_datetime(
+                    stamps, unit="s" if stamps.dtype.kind in "if" else None
+                )
+            labels, first = table.pop("Label").to_numpy() > 0, table.iloc[:, 0].to_numpy(float)
+            known = int(row["train_end"])
+            found.append(Labelled(path.parts[1], first, labels, known, table, row["file"]))
     return found
 
 

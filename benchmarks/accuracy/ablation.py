@@ -1,89 +1,48 @@
-"""What each of Auto's measures is worth, and whether its constants hold on other families."""
+"""What each of Auto's families of scorers is worth, and how much its margins matter."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 
-from benchmarks.accuracy._labelled import TOP, Labelled, by_family, listed, top_k_accuracy, ucr
-from benchmarks.accuracy.series2graph import SERIES, load
+from benchmarks.accuracy._everyday import DEVELOPED_ON, exam
+from benchmarks.accuracy._incidents import figures
+from benchmarks.accuracy._labelled import by_family, listed, ucr
+from benchmarks.accuracy.auto import lone_figures, recurring_accuracy
 from benchmarks.report import Report
-from offbeat import Anomaly, Auto
-from offbeat.arrays import Floats, runs
-from offbeat.auto.measures.curves import Measure
-from offbeat.auto.measures.survey import survey
-from offbeat.auto.merging import ranked
-from offbeat.auto.votes import Weighing
+from offbeat.auto.calibration import FAMILIES
 
-# The usual constants, and each of them a tenth lower and higher.
-WEIGHINGS = [
-    Weighing(),
-    *(
-        Weighing(**{name: factor * value})
-        for name, value in Weighing()._asdict().items()
-        for factor in (0.9, 1.1)
-    ),
-]
-_OF_ONE_SERIES = [each for each in Measure if each not in (Measure.STATE, Measure.TOGETHER)]
-_VARIANTS = [*((None, each) for each in WEIGHINGS), *((m, Weighing()) for m in _OF_ONE_SERIES)]
+_EVERY = 3
 
 
 def run(data: Path) -> Iterator[Report]:
-    operations, lone = listed(data, "operations"), ucr(data)
-    incidents = by_family(operations, (_of_incidents(case) for case in operations))
-    hits = np.array([_each(case, 1, lambda a, _, c=case: c.first_is_hit(a)) for case in lone])
-    recurring = np.mean([_of_recurring(data, name, length) for name, length, _ in SERIES], axis=0)
-    means = np.mean(list(incidents.values()), axis=0)
-
     report = Report(
-        "Auto with each measure left out",
-        f"With families left out, each is scored with the best of {len(WEIGHINGS)} weighings on "
-        "the other families of its set. The measures and the lesser constants were chosen on all.",
-        ["Left out", "VUS-PR", "Events", "UCR hits", "Recurrent"],
-    )
-    for index, (measure, _) in enumerate(_VARIANTS):
-        if measure or index == 0:
-            name = measure.value.capitalize() if measure else "Nothing"
-            figures = (f"{figure:.3f}" for figure in means[index])
-            report.add(name, *figures, hits[:, index].sum(), f"{recurring[index]:.3f}")
-
-    tried, families = len(WEIGHINGS), np.array([case.family for case in lone])
-    unseen = np.mean(
+        "Auto with each family of scorers left out",
+        f"On one in {_EVERY} of the files of `operations/`, `rivers/`, `channels/` and "
+        "`ucr_anomaly/`, and on the everyday exam up to 500 rows.",
         [
-            own[(len(incidents) * means - own)[:tried].sum(axis=1).argmax()]
-            for own in incidents.values()
+            *("Change", "Faults found", "Quiet", "VUS-PR", "Events", "Clear and right"),
+            *("False all-clear", "UCR first and clear", "Recurrent"),
         ],
-        axis=0,
     )
-    unseen_hits = sum(
-        hits[families == family, hits[families != family, :tried].sum(axis=0).argmax()].sum()
-        for family in set(families)
-    )
-    report.add("Each family in turn", *(f"{figure:.3f}" for figure in unseen), unseen_hits, "")
+    folders = "operations", "rivers", "channels"
+    labelled = [case for folder in folders for case in listed(data, folder)[::_EVERY]]
+    lone = ucr(data)[::_EVERY]
+    changes = {"None": {}} | {
+        f"Without {name}": {name: rule._replace(trust=(0, 0))} for name, rule in FAMILIES.items()
+    }
+    for factor in 0.8, 1.25:
+        changes[f"All margins × {factor}"] = {
+            name: rule._replace(margin=factor * rule.margin) for name, rule in FAMILIES.items()
+        }
+    for name, rules in changes.items():
+        with patch.dict(FAMILIES, rules):
+            table = exam(DEVELOPED_ON, lengths=(36, 120, 500))
+            means = by_family(labelled, (figures(case, case.by_auto()) for case in labelled))
+            shares = [*table.groupby(table.fault == "none").right.mean()]
+            shares += list(np.nanmean(list(means.values()), axis=0))
+            clear = f"{sum(lone_figures(case)[1] for case in lone)} of {len(lone)}"
+            recurring = recurring_accuracy(data)
+        report.add(name, *(f"{share:.2f}" for share in shares), clear, f"{recurring:.2f}")
     yield report
-
-
-def _of_incidents(case: Labelled) -> list[object]:
-    return _each(case, TOP, lambda found, scores: (case.vus_pr(scores), case.events_found(found)))
-
-
-def _of_recurring(data: Path, name: str, length: int) -> list[object]:
-    values, labels = load(data / "recurrent" / name)
-    case, top = Labelled(name, values, labels, 0), len(runs(labels)[0])
-    return _each(case, top, lambda found, _: top_k_accuracy(found, labels, length))
-
-
-def _each(
-    case: Labelled, top: int, measured: Callable[[list[Anomaly], Floats], object]
-) -> list[object]:
-    """The figure of each variant, all from one survey."""
-    series = case.series()
-    whole = survey(series, Auto().detect(series, top=1).parameters["window"])
-    figures = []
-    for measure, weighing in _VARIANTS:
-        curves = [curve for curve in whole.curves if curve.measure is not measure]
-        events, scores = ranked(whole._replace(curves=curves), top, weighing)
-        spans = ((event.outline.start, event.outline.end) for event in events)
-        found = [Anomaly(start - series.offset, end - series.offset, 0) for start, end in spans]
-        figures.append(measured(found, np.where(series.missing, np.nan, scores)))
-    return figures

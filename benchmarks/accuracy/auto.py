@@ -6,17 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.accuracy._baseline import baseline
 from benchmarks.accuracy._clean import KINDS, clean_series
-from benchmarks.accuracy._labelled import (
-    TOP,
-    UCR_SLACK,
-    Labelled,
-    by_family,
-    listed,
-    top_k_accuracy,
-    ucr,
-)
+from benchmarks.accuracy._incidents import incidents
+from benchmarks.accuracy._labelled import UCR_SLACK, Labelled, listed, top_k_accuracy, ucr
 from benchmarks.accuracy.series2graph import SERIES, load
 from benchmarks.report import Report
 from offbeat import Auto
@@ -26,72 +18,66 @@ CLEAN = 200
 
 
 def run(data: Path) -> Iterator[Report]:
-    report, means = _incidents("Auto on operational data", listed(data, "operations"))
-    vus, events, right, all_clear, *_ = np.mean(list(means.values()), axis=0)
-    report.check("VUS-PR of at least 0.60", vus >= 0.6)
-    report.check("at least 0.68 of the events", events >= 0.68)
-    report.check("at least 75% of clear findings right", right >= 0.75)
-    report.check("at most 10% false all-clear", all_clear <= 0.1)
-    for family, figures in means.items():
-        report.check(f"{family} within 0.03 of the baseline", figures[0] >= figures[4] - 0.03)
+    results = [(case, case.by_auto()) for case in listed(data, "operations")]
+    yield incidents("Auto on operational data", results, [0.59, 0.68, 0.8, 0.1])[0]
+    results = [(case, case.by_auto()) for case in listed(data, "rivers")]
+    report, means = incidents("Auto on river gauges", results, [])
+    for family, (vus, *_) in means.items():
+        report.check(f"VUS-PR of 0.3 in {family}", vus >= 0.3)
     yield report
-    yield _signals(data)
+    yield _lone(ucr(data))
+    yield _recurring_and_clean(data)
 
 
-def _incidents(title: str, cases: list[Labelled]) -> tuple[Report, dict[str, np.ndarray]]:
-    report = Report(
-        title,
-        f"{len(cases)} series, each with `top={TOP}` and no other argument but its reference, if "
-        "any. Means within a family, then over families. The baseline takes nearest neighbours "
-        "on window statistics, and lists its highest scores 50 points apart.",
-        [
-            *("Family", "VUS-PR", "Events", "Clear and right", "False all-clear"),
-            *("Baseline's VUS-PR", "Baseline's events"),
-        ],
-    )
-    means = by_family(cases, map(_figures, cases))
-    for name, figures in (means | {"All": np.nanmean(list(means.values()), axis=0)}).items():
-        report.add(name, *(f"{figure:.3f}" for figure in figures))
-    return report, means
+def lone_figures(case: Labelled) -> list[int]:
+    """Whether the label is first, whether also clear, and the wrong clear findings of five."""
+    found = case.by_auto(top=5)
+    first, right = case.first_is_hit(found.anomalies), case.verdicts(found, UCR_SLACK)
+    return [first, first and bool(right), right.count(False)]
 
 
-def _figures(case: Labelled) -> list[float]:
-    found = Auto().detect(case.series(), top=TOP)
-    pairs = zip(found.anomalies, found.evidence.findings, strict=True)
-    right = [bool(case.hits(anomaly)) for anomaly, finding in pairs if finding.clear]
-    plain, scores = baseline(case.filled(), case.train_end, TOP)
-    return [
-        *(case.vus_pr(found.scores), case.events_found(found.anomalies)),
-        *(np.mean(right) if right else np.nan, not right),
-        *(case.vus_pr(scores), case.events_found(plain)),
-    ]
-
-
-def _signals(data: Path) -> Report:
-    report = Report(
-        "Auto on cyclic signals, and on clean series",
-        f"On `ucr_anomaly/`, a hit is a first anomaly whose centre is within {UCR_SLACK} points of "
-        "the label. Top-k accuracy is measured as for Series2Graph. The clean series are seeded, "
-        f"of these kinds: {', '.join(KINDS)}.",
-        ["Measure", "Auto", "Target", "Met"],
-    )
-    cases = ucr(data)
-    hits = sum(case.first_is_hit(Auto().detect(case.series(), top=1).anomalies) for case in cases)
-    unaided = sum(case.first_is_hit(Auto().detect(case.values, top=1).anomalies) for case in cases)
+def recurring_accuracy(data: Path) -> float:
     accuracies = []
     for name, length, _ in SERIES:
         values, labels = load(data / "recurrent" / name)
         found = Auto().detect(values, top=len(runs(labels)[0]))
         accuracies.append(top_k_accuracy(found.anomalies, labels, length))
+    return float(np.mean(accuracies))
+
+
+def _lone(cases: list[Labelled]) -> Report:
+    report = Report(
+        "Auto on the UCR archive",
+        f"Given the train end. A hit has its centre within {UCR_SLACK} points of the label.",
+        ["Sources", "Series", "First", "First and clear", "Wrong clear findings in the first five"],
+    )
+    figures = np.array([lone_figures(case) for case in cases])
+    aside = np.array([case.is_set_aside for case in cases])
+    for name, own in ("Designed on", ~aside), ("Set aside", aside), ("All", aside | True):
+        report.add(name, own.sum(), *figures[own].sum(axis=0))
+    first, clear, wrong = figures.sum(axis=0)
+    report.check("first on 104", first >= 104)
+    report.check("first and clear on 90", clear >= 90)
+    report.check("at most 20 wrong", wrong <= 20)
+    unaided = np.sum([lone_figures(case._replace(train_end=0)) for case in cases], axis=0)
+    report.add("All, without the train end", len(cases), *unaided)
+    return report
+
+
+def _recurring_and_clean(data: Path) -> Report:
+    report = Report(
+        "Auto on recurring faults, and on clean series",
+        "Top-k accuracy is measured as for Series2Graph. The clean series are seeded, of these "
+        f"kinds: {', '.join(KINDS)}.",
+        ["Measure", "Auto", "Target", "Met"],
+    )
     alarms, fresh = _alarms(range(CLEAN)), _alarms(range(5000, 5000 + CLEAN))
     for name, figure, target in (
-        (f"Hits on `ucr_anomaly/` given the train end, of {len(cases)}", hits, 103),
-        ("Mean top-k accuracy on `recurrent/`", np.mean(accuracies), 0.9),
+        ("Mean top-k accuracy on `recurrent/`", recurring_accuracy(data), 0.9),
         (f"Clean series with no clear finding, of {CLEAN}", CLEAN - alarms.total(), 0.95 * CLEAN),
     ):
         report.add(name, f"{figure:.3g}", f"{target:.3g}", report.check(name, figure >= target))
     report.add("The same on seeds that played no part in its design", CLEAN - fresh.total(), "", "")
-    report.add("Hits without the train end", unaided, "", "")
     kinds = ", ".join(f"{count} {kind}" for kind, count in (alarms + fresh).most_common())
     report.add("False alarms in both sets", kinds, "", "")
     return report

@@ -6,52 +6,27 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
-from benchmarks.accuracy._baseline import baseline
 from benchmarks.accuracy._clean import KINDS, clean_series
-from benchmarks.accuracy._labelled import TOP, Labelled, by_family
+from benchmarks.accuracy._incidents import incidents
+from benchmarks.accuracy._labelled import listed
 from benchmarks.report import Report
-from offbeat import Anomaly, Auto
+from offbeat import Auto
 from offbeat.arrays import Floats
-
-# VUS-PR and events of the better of two baselines: the one below, and Auto on the first channel
-# before it knew values. No family may be more than 0.05 under them.
-_TO_BEAT = {"asd": (0.31, 0.36), "batadal": (0.48, 0.50), "daphnet": (0.42, 0.39)}
-_TO_BEAT |= {"mitdb": (0.51, 0.71), "skab": (0.82, 0.76), "smap": (0.88, 0.89), "tep": (0.97, 1.0)}
 
 
 def run(data: Path) -> Iterator[Report]:
-    files = pd.read_csv(data / "labelled.csv").query("file.str.startswith('channels/')")
-    blamed = list(csv.DictReader((data / "faulty_channels.csv").read_text().splitlines()))
-    cases, figures, blames = [], [], []
-    for name, train_end in zip(files["file"], files["train_end"], strict=True):
-        table = pd.read_csv(data / name).drop(columns="timestamp", errors="ignore")
-        labels, values = table.pop("Label").to_numpy() > 0, table.to_numpy(float)
-        cases.append(case := Labelled(Path(name).parts[1], values[:, 0], labels, train_end))
-        reference = values[:train_end] if train_end else None
-        found = Auto().detect(values[train_end:], top=TOP, reference=reference)
-        anomalies = [Anomaly(a.start + train_end, a.end + train_end, 0) for a in found.anomalies]
-        pairs = list(zip(anomalies, found.evidence.findings, strict=True))
-        right = [bool(case.hits(anomaly)) for anomaly, finding in pairs if finding.clear]
-        filled = table.interpolate(limit_direction="both").to_numpy(float)
-        plain, plain_scores = baseline(filled, train_end, TOP)
-        figures.append(
-            [
-                case.vus_pr(np.append(np.full(train_end, np.nan), found.scores)),
-                *(case.events_found(anomalies), np.mean(right) if right else np.nan, not right),
-                *(case.vus_pr(plain_scores), case.events_found(plain)),
-            ]
-        )
-        for event in (each for each in blamed if each["file"] == name):
-            near = range(int(event["start"]) - 10, int(event["end"]) + 10)
-            firsts = [f.channels[0] for a, f in pairs if (a.start + a.end) // 2 in near]
-            culprits = event["channels"].split()
-            blames += [
-                (table.columns[first] in culprits, len(culprits) / table.shape[1])
-                for first in firsts[:1]
-            ]
-    yield _incidents(by_family(cases, figures))
+    results = [(case, case.by_auto()) for case in listed(data, "channels")]
+    yield incidents("Auto on many channels", results, [0.69, 0.7, 0.7, 0.1])[0]
+
+    blames, by_name = [], {case.name: (case.table, found) for case, found in results}
+    for event in csv.DictReader((data / "faulty_channels.csv").read_text().splitlines()):
+        (table, found), culprits = by_name[event["file"]], event["channels"].split()
+        near = range(int(event["start"]) - 10, int(event["end"]) + 10)
+        pairs = zip(found.anomalies, found.evidence.findings, strict=True)
+        firsts = [f.channels[0] for a, f in pairs if (a.start + a.end) // 2 in near]
+        if firsts and table is not None:
+            blames.append((table.columns[firsts[0]] in culprits, len(culprits) / table.shape[1]))
 
     report = Report(
         "Naming the channel, and clean recordings",
@@ -68,23 +43,6 @@ def run(data: Path) -> Iterator[Report]:
     report.add(name, 100 - alarms.total(), 90, report.check(name, alarms.total() <= 10))
     report.add("False alarms", ", ".join(f"{n} {kind}" for kind, n in alarms.items()), "", "")
     yield report
-
-
-def _incidents(means: dict[str, Floats]) -> Report:
-    report = Report(
-        "Auto on many channels",
-        f"Each file with `top={TOP}` and its reference, if any. Means within a family, then over "
-        "families. The baseline is that of the operational data, on all channels.",
-        [
-            *("Family", "VUS-PR", "Events", "Clear and right", "False all-clear"),
-            *("Baseline's VUS-PR", "Baseline's events"),
-        ],
-    )
-    for name, figures in (means | {"All": np.nanmean(list(means.values()), axis=0)}).items():
-        report.add(name, *(f"{figure:.3f}" for figure in figures))
-        least = np.subtract(_TO_BEAT[name], 0.05) if name in _TO_BEAT else (0.65, 0.68)
-        report.check(name, bool((figures[:2] >= least).all()))
-    return report
 
 
 def clean_recording(seed: int) -> tuple[Floats, list[str]]:

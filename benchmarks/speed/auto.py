@@ -1,18 +1,24 @@
 """Auto beside STUMPY's matrix profile, and as the series grows."""
 
+import time
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from multiprocessing import get_context
 from pathlib import Path
 
+import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 import offbeat
 from benchmarks.report import Report
-from benchmarks.timing import best_seconds, ecg, seconds, stump_seconds
+from benchmarks.timing import best_seconds, ecg, peak_memory, stump_seconds
+from offbeat.arrays import Floats
 
-FASTER = 20
-GROWTH = 20
-_CHANNELS, _ROWS = 40, 25_000
+FASTER = 25
+GROWTH = 13
+MOST_BYTES = 1.2e9
+_CHANNELS, _ROWS = 50, 200_000
 
 
 def run(data: Path) -> Iterator[Report]:
@@ -32,10 +38,24 @@ def run(data: Path) -> Iterator[Report]:
     met = report.check("growth", long / short <= GROWTH)
     growth = f"{long / short:.1f}× the time of 50,000"
     report.add("500,000", f"{long:.2f} s", growth, f"at most {GROWTH}×", met)
-    table = sliding_window_view(ecg(data), _ROWS)[:: _ROWS // 2][:_CHANNELS].T
-    together = best_seconds(partial(offbeat.Auto().detect, table), repeats=1)
-    singly = seconds(lambda: [offbeat.Auto().detect(column) for column in table.T])
-    met = report.check("many channels", together <= singly / 2)
-    share = f"{together / singly:.2f} of single calls"
-    report.add(f"{_CHANNELS} × {_ROWS:,}", f"{together:.2f} s", share, "at most 0.5", met)
+    offbeat.Auto().detect(_table(data)[:5000])  # fills the cache for the fresh process
+    with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+        processor, memory = fresh.submit(_cost, data).result()
+    size = f"{_ROWS:,} × {_CHANNELS}"
+    report.add(
+        size, f"{processor:.0f} s of processor time", f"{processor / peer:.1f}× STUMPY's", "", ""
+    )
+    met = report.check("memory for many channels", memory <= MOST_BYTES)
+    report.add(size, f"{memory / 1e9:.2f} GB in the process", "", f"{MOST_BYTES / 1e9} GB", met)
     yield report
+
+
+def _table(data: Path) -> Floats:
+    return sliding_window_view(ecg(data), _ROWS)[::6000][:_CHANNELS].T
+
+
+def _cost(data: Path) -> tuple[float, int]:
+    table = np.ascontiguousarray(_table(data))
+    started = time.process_time()
+    offbeat.Auto().detect(table)
+    return time.process_time() - started, peak_memory()

@@ -12,7 +12,7 @@ import psutil
 
 import offbeat
 from benchmarks.report import Report
-from benchmarks.timing import WINDOW, ecg, seconds
+from benchmarks.timing import WINDOW, ecg, peak_memory, seconds
 from offbeat.arrays import Floats
 
 SHORT, LONG = 1_000_000, 10_000_000
@@ -100,7 +100,7 @@ def _cost(method: Method, data: Path) -> Cost:
     level = psutil.Process().memory_info().rss
     whole = partial(method.detect, values)
     first = seconds(whole)
-    size = (_peak_memory() - level) / method.points
+    size = (peak_memory() - level) / method.points
     if not method.linear:
         return Cost(size, None)
     short = partial(method.detect, values[:SHORT])
@@ -112,9 +112,3 @@ def _best(work: Callable[[], object], first: float) -> float:
     while sum(times) < _PATIENCE and len(times) < _MOST_RUNS:
         times.append(seconds(work))
     return min(times)
-
-
-def _peak_memory() -> int:
-    """The most bytes that this process has held. `getrusage` would count its parent's as well."""
-    status = Path("/proc/self/status").read_text()
-    return 1024 * int(status.partition("VmHWM:")[2].split()[0])

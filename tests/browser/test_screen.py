@@ -33,7 +33,7 @@ def test_an_outage_in_noise_is_the_verdict_and_the_first_discord(tab, tmp_path):
     times = pd.date_range("2024-04-10", periods=4000, freq="5min")
     pd.DataFrame({"time": times, "cpu": load}).to_csv(path := tmp_path / "cpu.csv", index=False)
     tab.open(path)
-    expect(verdict(tab)).to_contain_text("2024-04-16 00:00 cpu falls from about 9")
+    expect(verdict(tab)).to_contain_text("2024-04-16 00:00 cpu falls to 25 for 11 h; 9")
     expect(verdict(tab)).to_contain_text("for 11 h")
     expect(tab.page.get_by_role("button", name="values", exact=True)).to_have_attribute(
         "aria-pressed", "true"
@@ -129,7 +129,7 @@ def test_the_density_curve_dips_under_its_threshold_and_hovering_tells_why(tab):
     assert min(curve["y"]) < threshold < np.median(curve["y"])
     tab.page.mouse.move(*tab.on_screen("series", 500), steps=3)
     expect(tab.page.locator(".ob-tip dt")).to_have_text(
-        ["Row", "Value", "Density", "Word", "Rules"]
+        ["Row", "Value", "Expected", "Density", "Word", "Rules"]
     )
 
 

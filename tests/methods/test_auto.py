@@ -8,11 +8,8 @@ import pytest
 import offbeat
 from benchmarks.accuracy._clean import KINDS, clean_series
 from benchmarks.accuracy.outages import is_one_finding, planted_outage
-from offbeat.auto.measures import filters, neighbours, season
-from offbeat.auto.measures import values as value_curves
 from offbeat.series import Series
 from tests.signals import FAULT, PERIOD, faulty, overlaps, sine
-from tests.twins import auto as twin
 
 
 def noise(points=4000, seed=1):
@@ -29,44 +26,6 @@ def clear_ones(found):
     return [anomaly for anomaly, finding in pairs if finding.clear]
 
 
-@pytest.mark.parametrize(("size", "apart"), [(8, 5), (24, 150), (16, 1000)])
-def test_matches_by_era_are_those_of_the_naive_search(size, apart):
-    sketches = noise((3072, size)).astype(np.float32)
-    starts, pooled = np.arange(0, 3072, 171), np.arange(0, 3072, 2)
-    pool = neighbours.pool_of(pooled, sketches.__getitem__)
-    squares, places = neighbours.nearest_by_era(sketches[starts], starts, pool, apart)
-    eras = np.arange(len(pooled)) // neighbours.TILE
-    expected = twin.nearest_by_era(sketches, starts, pooled, eras, apart)
-    np.testing.assert_allclose(squares, expected[0], rtol=1e-5)
-    np.testing.assert_array_equal(places, expected[1])
-
-
-@pytest.mark.parametrize("length", [7, 7.4, 45])
-def test_the_same_time_in_other_cycles_is_that_of_the_naive_search(length):
-    values = noise(200)
-    values[[30, 37, 100]] = np.nan
-    np.testing.assert_allclose(season.same_time(values, length), twin.same_time(values, length, 8))
-
-
-def test_window_statistics_are_those_of_their_twin():
-    values, starts = noise(100), np.arange(0, 93, 4)
-    found = value_curves.window_statistics(values, np.r_[0, values.cumsum()], starts, 8)
-    np.testing.assert_allclose(found, twin.window_statistics(values, starts, 8), atol=1e-12)
-
-
-def test_filters_are_those_of_their_twins():
-    values = np.abs(noise(300))
-    assert filters.summits(values, 0.5, 0.3).tolist() == twin.summits(values, 0.5, 0.3)
-    np.testing.assert_allclose(filters.fading(values, 9), twin.fading(values, 9))
-    greatest = [values[max(0, i - 5) : i + 6].max() for i in range(300)]
-    np.testing.assert_array_equal(filters.centred_maximum(values, 5), greatest)
-
-
-def test_a_stretch_grows_over_a_short_lull_and_stops_at_a_long_one():
-    gains = np.repeat([-1.0, 1, -1, 1, -1, 1], [10, 30, 3, 10, 40, 100])
-    assert filters.grown_stretch(gains, 5, 15) == (37, 10, 53)
-
-
 @pytest.mark.parametrize("seed", range(0, 45, 2))
 def test_an_outage_is_one_finding_of_its_true_length(seed):
     assert is_one_finding(*planted_outage(seed))
@@ -76,15 +35,15 @@ def test_a_reason_leads_with_what_happened():
     values = 92 + noise()
     values[1800:1930] -= 67
     _, finding = first(values)
-    assert finding.reason.startswith("Falls from about 92 to 25 for 130 points, then recovers. ")
-    assert finding.reason_in("11 h").startswith("Falls from about 92 to 25 for 11 h, then")
+    assert finding.reason == "Falls to 25 for 130 points; 92 is expected."
+    assert finding.reason_in("11 h") == "Falls to 25 for 11 h; 92 is expected."
 
 
 @pytest.mark.parametrize(
     ("span", "words"),
-    [(slice(-150, None), "for the last 150 points."), (slice(150), "then falls to about 0.")],
+    [(slice(-150, None), "for the last 150 points;"), (slice(150), "Starts at 40 for 150 points;")],
 )
-def test_an_event_at_an_end_is_not_said_to_recover(span, words):
+def test_an_event_at_an_end_is_told_as_such(span, words):
     values = noise() / 10
     values[span] += 40
     anomaly, finding = first(values)
@@ -161,7 +120,7 @@ def test_a_spike_is_bounded_to_a_few_points():
     anomaly, finding = first(values)
     assert anomaly.start <= 2345 < anomaly.end <= anomaly.start + 9
     assert finding.clear
-    assert "jumps" in finding.reason
+    assert "Jumps" in finding.reason
 
 
 def test_a_stuck_sensor_is_named_with_its_value_and_length():
@@ -195,7 +154,8 @@ def test_the_suggested_method_shows_the_finding():
     anomaly, finding = first(faulty(noise=0.1))
     shown = offbeat.DETECTORS[finding.method](**finding.parameters).detect(faulty(noise=0.1))
     assert overlaps(shown.anomalies[0], anomaly.start, anomaly.end)
-    assert f"over {finding.parameters['window']} points" in finding.reason
+    assert finding.measures[0] in ("shape matching", "texture matching", "rare shapes")
+    assert "matching" not in finding.reason
 
 
 def test_one_fault_is_the_only_clear_finding():

@@ -6,7 +6,7 @@ import pytest
 
 import offbeat
 from offbeat import Auto, InputError
-from offbeat.auto.channels import recording
+from offbeat.auto import recording
 from tests.signals import ROUGH, STUCK, faulty, overlaps, plant, sine
 
 

@@ -262,7 +262,8 @@ def test_nights_and_weekends_are_joined():
 
 def test_a_recorder_that_restarts_elsewhere_leaves_a_gap():
     def segment(north):
-        turns = np.arange(400) * np.pi / 20 + np.random.default_rng(0).normal(0, 0.002, 400)
+        # Half a step on, since a point on the map's middle line would flip between quarters.
+        turns = np.arange(0.5, 400) * np.pi / 20 + np.random.default_rng(0).normal(0, 0.002, 400)
         point = '<trkpt lat="{:.6f}" lon="{:.6f}"><extensions><x:hr>{}</x:hr></extensions></trkpt>'
         places = zip(north + np.sin(turns) / 100, 20 + np.cos(turns) / 100, strict=True)
         return "<trkseg>" + "".join(point.format(*place, 120) for place in places) + "</trkseg>"

@@ -114,7 +114,7 @@ def test_auto_starts_after_the_core_methods_and_does_not_follow_the_sliders(work
     assert not auto.busy
     workspace.settle()
     found = auto.result
-    assert overlaps(found.anomalies[0], 400, 420)
+    assert any(overlaps(anomaly, 400, 420) for anomaly in found.anomalies[:2])  # one a column
     workspace.set(window=33)
     workspace.settle()
     assert auto.result is found

@@ -5,23 +5,24 @@ import numpy as np
 
 def nearest_by_era(sketches, starts, pooled, eras, apart):
     """`sketches` has a row for every start, and `eras` one entry for each of `pooled`."""
-    squares = np.full((len(starts), max(eras) + 1), np.inf)
-    places = np.full(squares.shape, -1)
+    squares, places = np.full((len(starts), max(eras) + 1), np.inf), np.full(len(starts), -1)
     for row, start in enumerate(starts):
         for other, era in zip(pooled, eras, strict=True):
             square = np.sum((sketches[start] - sketches[other]) ** 2)
-            if abs(start - other) >= apart and square < squares[row, era]:
-                squares[row, era], places[row, era] = square, other
+            if abs(start - other) >= apart:
+                places[row] = other if square < squares[row].min() else places[row]
+                squares[row, era] = min(square, squares[row, era])
     return squares, places
 
 
 def same_time(values, length, cycles):
+    """Of the nearest cycles that have a reading."""
     medians = []
     for point in range(len(values)):
-        inside = [c for c in range(-99, 100) if c and 0 <= point + c * length <= len(values) - 1]
-        at = point + length * np.array(sorted(inside, key=abs)[:cycles], float)
+        inside = [c for c in range(8, -9, -1) if c and 0 <= point + c * length <= len(values) - 1]
+        at = np.round(point + length * np.array(sorted(inside, key=abs), float), 6)
         others = np.interp(at, np.arange(len(values)), values)
-        medians.append(np.nanmedian(others) if np.isfinite(others).any() else 0)
+        medians.append(np.median(others[~np.isnan(others)][:cycles]))
     return medians
 
 
@@ -30,25 +31,26 @@ def window_statistics(values, starts, length):
     for start in starts:
         own = values[start : start + length]
         steps = np.abs(np.diff(own))
-        beside = np.clip([start - length, start + length], 0, len(values) - length)
         rows.append(
             [own.mean(), own.std(), own.max(), own.min(), steps.sum() / length, steps.max()]
-            + [values[at : at + length].mean() - own.mean() for at in beside]
         )
     return rows
 
 
-def summits(values, floor, fall):
-    def col(height, way):
+def sketches(source, offsets, starts, quiet):
+    windows = source[starts[:, None] + offsets]
+    windows = windows - windows.mean(axis=1, keepdims=True)
+    return windows / np.sqrt((windows.var(axis=1, keepdims=True) + quiet**2) * len(offsets))
+
+
+def prominences(values):
+    def saddle(height, way):
         higher = np.flatnonzero(way > height)
-        return way[: higher[0]].min() if len(higher) else -np.inf
+        return way[: higher[0]].min() if len(higher) else 0
 
     return [
-        i
+        height - max(saddle(height, values[i:]), saddle(height, values[i::-1]))
         for i, height in enumerate(values)
-        if height > floor
-        and height - max(col(height, values[i:]), col(height, values[i::-1]))
-        > fall * (height - floor)
     ]
 
 

@@ -4,28 +4,29 @@ import numpy as np
 import param
 from numpy.typing import ArrayLike
 
-from offbeat.auto.channels.detection import detect_in
-from offbeat.auto.channels.recording import Recording, is_table
+from offbeat.auto.band import band_of, no_band
+from offbeat.auto.channels import Channel, channels_of, some
+from offbeat.auto.events import Event, Ranking
 from offbeat.auto.evidence import NOTHING_CLEAR, Explanation
-from offbeat.auto.measures.survey import survey, value_survey
-from offbeat.auto.merging import Event, ranked
-from offbeat.auto.reasons import explain
-from offbeat.auto.votes import CLEAR, Weighing
-from offbeat.detector import Detector, checked_top, why_nothing_differs
-from offbeat.progress import Listener, is_watched, meanwhile, reporting_to
-from offbeat.results import Anomaly, Detection, Findings
+from offbeat.auto.recording import Recording
+from offbeat.auto.scan import Look, Scan
+from offbeat.auto.words import finding_of
+from offbeat.detector import Detector, checked_top, missing_values, why_nothing_differs
+from offbeat.errors import InputError
+from offbeat.progress import Listener, in_parallel, is_watched, meanwhile, reporting_to
+from offbeat.results import Anomaly, Detection
 from offbeat.series import Series
 
-# From this many points on, what the values show is reported while the shapes are compared.
+# From this many rows on, what the values show is reported while the shapes are compared.
 _LONG = 200_000
 _NO_PERIOD = "No period was found, so no stretch is compared with the same time in other cycles."
 
 
 class Auto(Detector[Explanation]):
-    """Looks at the series in many ways and at many lengths, and says what stands out and why.
+    """Learns what is ordinary in the series, and says what stands out from it and why.
 
     The window is the base length, from which those of the shapes are derived. The evidence has
-    `findings`, one for each anomaly, and `channel_scores`.
+    `findings`, one for each anomaly, the `expected` band, and `channel_scores`.
     """
 
     title = "Auto"
@@ -46,41 +47,72 @@ class Auto(Detector[Explanation]):
         progress: Listener | None = None,
     ) -> Detection[Explanation]:
         """As any detector's, but `values` and `reference` may also be rows by channels."""
-        if isinstance(values, Recording):
-            recording = values
-        elif is_table(values):
-            recording = Recording.of(values, reference)
-        else:
-            return super().detect(values, top=top, reference=reference, progress=progress)
-        if len(recording.names) == 1:
-            return super().detect(recording.series(), top=top, progress=progress)
+        top, recording = checked_top(top), Recording.of(values, reference)
+        warnings, parameters = list[str](), self._parameters()
+        channels = channels_of(recording, warnings)
+        measured = [channel for channel in channels if not channel.is_flag] or channels
+        flags = [channel for channel in channels if channel not in measured]
+        if flags:
+            names = some([flag.name for flag in flags])
+            warnings.append(f"Used only to predict the other channels, as flags: {names}.")
         with reporting_to(progress):
-            return detect_in(recording, checked_top(top), self._base, self._parameters())
+            looks = self._looks(measured, warnings)
+            if only := recording.only:
+                parameters["window"] = self._base(channels[0].series if channels else only)
+                warnings = [why] if (why := why_nothing_differs(only)) else warnings
+                if looks and not looks[0].is_cyclic and self.window is None:
+                    warnings.append(_NO_PERIOD)
+                warnings += missing_values(only, self.bridges_gaps)
+            elif gappy := some(recording.gappy()):
+                warnings.append(f"Values are missing in {gappy}. No channel is scored in its gaps.")
+            if looks:
+                return _detection(recording, Scan(looks, flags), top, parameters, warnings)
+        warnings += [] if only else ["No channel varies, so there is nothing to find."]
+        cells = np.where(recording.missing(), np.nan, 0.0)
+        evidence = Explanation([], cells, no_band(recording))
+        return Detection([], np.fmax.reduce(cells, axis=1), parameters, warnings, evidence)
+
+    def _looks(self, channels: list[Channel], warnings: list[str]) -> list[Look]:
+        def look(channel: Channel) -> Look | InputError | str:
+            try:
+                base = self._base(channel.series)
+            except InputError as error:
+                return error
+            return why_nothing_differs(channel.series) or Look(channel, base, len(channels))
+
+        outcomes = in_parallel("Looking at each channel", look, channels)
+        if outcomes and all(isinstance(each, InputError) for each in outcomes):
+            raise InputError(str(outcomes[0]))
+        for channel, why in zip(channels, outcomes, strict=True):
+            warnings += [] if isinstance(why, Look) else [f"Left out {channel.name}. {why}"]
+        return [each for each in outcomes if isinstance(each, Look)]
 
     def _base(self, series: Series) -> int:
         detector, _ = self._resolved(series)
         detector._check(series)
         return int(detector.window)
 
-    def _detect(self, series: Series, top: int) -> Findings[Explanation]:
-        top, early = 0 if why_nothing_differs(series) else top, list[Event]()
-        if len(series) >= _LONG and is_watched():
-            early, _ = ranked(value_survey(series, self.window, False), top, Weighing())
-        with meanwhile(_anomalies([event for event in early if event.score >= CLEAR], series)):
-            surveyed = survey(series, self.window)
-            events, scores = ranked(surveyed, top, Weighing())
-        anomalies = _anomalies(events, series)
-        findings = [explain(event, series, surveyed, event.score >= CLEAR) for event in events]
-        warnings = () if any(finding.clear for finding in findings) else (NOTHING_CLEAR,)
-        return Findings(anomalies, scores, Explanation(findings, scores[:, np.newaxis]), warnings)
 
-    def _window_warnings(self, series: Series, period: int | None, wanted: int) -> list[str]:
-        """It looks at many lengths anyway, so there is nothing for the user to set."""
-        return [_NO_PERIOD] if period is None else []
+def _detection(
+    recording: Recording, scan: Scan, top: int, parameters: dict[str, object], warnings: list[str]
+) -> Detection[Explanation]:
+    offset = scan.rows.offset
 
+    def anomalies(events: list[Event]) -> list[Anomaly]:
+        return [Anomaly(each.start - offset, each.end - offset, each.score) for each in events]
 
-def _anomalies(events: list[Event], series: Series) -> list[Anomaly]:
-    return [
-        Anomaly(outline.start - series.offset, outline.end - series.offset, score)
-        for outline, score, _ in events
-    ]
+    early = Ranking(scan, top).clear[:top] if recording.rows >= _LONG and is_watched() else []
+    with meanwhile(anomalies(early)):
+        scan.compare_shapes()
+        ranking = Ranking(scan, top)
+    findings = [finding_of(event, scan, named=not recording.only) for event in ranking.events]
+    warnings += [] if ranking.clear else [NOTHING_CLEAR]
+    cells = np.where(recording.missing(), np.nan, 0.0)
+    scores = np.fmax.reduce(cells, axis=1) + ranking.row_scores()[offset:]
+    # A row's score goes to the channel that is most to blame, and a share of it to the others.
+    most = ranking.blames.max(axis=0)[offset:]
+    for look, blames in zip(scan.looks, ranking.blames[:, offset:], strict=True):
+        shares = np.divide(blames, most, out=np.ones(len(most)), where=most > 0)
+        cells[:, look.channel.places] += (scores * shares)[:, None]
+    evidence = Explanation(findings, cells, band_of(recording, scan, ranking))
+    return Detection(anomalies(ranking.events), scores, parameters, warnings, evidence)

@@ -1,7 +1,6 @@
 """What Auto knows about each anomaly."""
 
 from dataclasses import dataclass, field
-from enum import Enum, auto
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,38 +10,10 @@ from offbeat.arrays import Floats
 NOTHING_CLEAR = "No stretch is much stranger than the others, so nothing stands out."
 
 
-class Change(Enum):
-    LEVEL = auto()
-    """Higher or lower for a while."""
-    STEP = auto()
-    """Higher or lower for good."""
-    STUCK = auto()
-    ROUGH = auto()
-    CALM = auto()
-    SHAPE = auto()
-    """Odd in none of those plain ways."""
-
-
-class Outline(NamedTuple):
-    """What happened, and where. Positions count in the reference and the series in a row."""
-
-    change: Change
-    start: int
-    end: int
-    until: int = 0
-    """A lasting change is outlined where it begins, and holds until here."""
-    ratio: float = 1.0
-    """Of the noise to the usual."""
-
-    @property
-    def points(self) -> int:
-        return self.end - self.start
-
-
 @dataclass(frozen=True)
 class Finding:
     reason: str
-    """What happened, in the data's units, and then which measures saw it."""
+    """What happened and what was expected, in the data's units."""
     clear: bool
     """Whether it really stands out, or is only the strongest of ordinary stretches."""
     method: str | None
@@ -66,9 +37,9 @@ class Finding:
 class Band(NamedTuple):
     """What is ordinary: rows × channels, in the data's units. NaN where there is no expectation."""
 
-    middle: Floats
-    low: Floats
-    high: Floats
+    middle: Floats = np.empty((0, 1))
+    low: Floats = np.empty((0, 1))
+    high: Floats = np.empty((0, 1))
 
 
 @dataclass(frozen=True)
@@ -79,9 +50,7 @@ class Explanation:
         default_factory=lambda: np.empty((0, 1)), repr=False, compare=False
     )
     """Rows × channels: how strange each channel is there. NaN only where it is missing."""
-    expected: Band = field(
-        default_factory=lambda: Band(*np.empty((3, 0, 1))), repr=False, compare=False
-    )
+    expected: Band = field(default_factory=Band, repr=False, compare=False)
 
 
 def in_points(count: int) -> str:
@@ -90,5 +59,7 @@ def in_points(count: int) -> str:
 
 def about(name: str, sentence: str) -> str:
     """A reason's sentence with this name for its subject."""
+    if sentence.startswith("The rate "):
+        return sentence.replace("rate", f"rate of {name}", 1)
     rest = sentence.removeprefix("The value ").removeprefix("The level ")
     return f"{name} {rest[0].lower()}{rest[1:]}"

@@ -1,114 +1,254 @@
 """What happened at a strange place, and exactly from where to where.
 
-Curves tell roughly where to look. Here plain models of a fault are fitted to the values there:
-a stuck value, another level, or more or less noise. If none fits, it is the shape that differs.
+Scorers tell roughly where to look. Here plain models of a fault are fitted to one channel there: a
+stuck value, another level, or more or less noise. If none fits, it is the shape that differs.
 """
 
+from collections.abc import Iterator
+from enum import Enum, auto
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from offbeat.arrays import Floats, Ints
-from offbeat.auto.evidence import Change, Outline
-from offbeat.auto.levels import Levels
-from offbeat.auto.measures.curves import Heights, Measure
-from offbeat.auto.measures.filters import grown_stretch
-from offbeat.auto.measures.survey import Survey
-from offbeat.auto.sightings import Sighting, top_of
-from offbeat.auto.votes import CLEAR
+from offbeat.auto.constants import CLEARLY, ENOUGH, FEWEST, GLANCE, QUARTER, SIGNIFICANT, TENTH
+from offbeat.auto.filters import Heights, grown_stretch, median, running_level
+from offbeat.auto.scan import Look
+from offbeat.auto.scorers.curves import Measure, ladder
+from offbeat.auto.scorers.stuck import runs_of
+from offbeat.auto.signal import Signal
 
-_FEWEST_STUCK = 5
-# A shorter run than this explains a stretch only if it is half of it.
-_PLAINLY_STUCK = 16
-_FEWEST_NOISY = 8
-_BESIDE = 4
-# Every cycle has its own ups and downs. So an odd shape is put down to its level only if the
-# votes on values have this much to say about it.
-_BACKED = 0.5
+BY_SHAPE = Measure.SHAPE, Measure.TEXTURE, Measure.RARITY, Measure.POINT
+# A stretch is compared with these quantiles of the others of its length.
+_MOST, _NEARLY_ALL = 0.7, 0.995
+
+
+class Change(Enum):
+    LEVEL = auto()
+    """Higher or lower for a while."""
+    STEP = auto()
+    """Higher or lower for good."""
+    DRIFT = auto()
+    """Ever higher or lower."""
+    STUCK = auto()
+    ROUGH = auto()
+    CALM = auto()
+    RELATION = auto()
+    """Not what the other channels foretell."""
+    SHAPE = auto()
+    """Odd in none of those plain ways."""
+
+
+class Outline(NamedTuple):
+    change: Change
+    start: int
+    end: int
+    baseline: Floats | None = None
+    """For a change of level, the plain value that each row of the channel would have had."""
+    ratio: float = 1
+    """Of the noise to the usual."""
+
+    @property
+    def span(self) -> slice:
+        return slice(self.start, self.end)
+
+    @property
+    def rows(self) -> int:
+        return self.end - self.start
+
+
+class _Trend:
+    """One guess at the plain values without any fault, and what it leaves."""
+
+    def __init__(self, plain: Floats, baseline: Floats, signal: Signal) -> None:
+        self.baseline, self.away = baseline, plain - baseline
+        self._noise = SIGNIFICANT * median(np.abs(self.away[signal.some]))
+        self.sums, self._least = np.append(0, np.cumsum(self.away)), signal.resolution / 2
+        self.away[: signal.offset] = 0
+
+    def level(self, start: int, end: int) -> Outline | None:
+        """Grown from the row between `start` and `end` that is furthest from the baseline."""
+        start += int(np.abs(self.away[start:end]).argmax())
+        end, sign, extreme = start + 1, np.sign(self.away[start]), abs(self.away[start])
+        for _ in range(3):  # the depth is read again from the grown stretch
+            depth = max(extreme / 2, sign * median(self.away[start:end]))
+            foot = min(depth / 2, max(QUARTER * depth, self._noise))
+            start, end = grown_stretch(self.away, sign, foot, foot, start, end)
+        return Outline(Change.LEVEL, start, end, self.baseline) if extreme > self._least else None
 
 
 class Outliner:
-    def __init__(self, survey: Survey, strangeness: Heights, by_value: list[Heights]) -> None:
-        self._signal, self._longest, self._by_value = survey.signal, survey.longest, by_value
-        self._levels = Levels(survey, strangeness)
+    def __init__(self, look: Look, sure: Heights) -> None:
+        self._look, self._sure, self._signal = look, sure, look.signal
+        self._plain = plain = look.expected.plain
+        self._some = look.signal.some[:: 1 + len(look.signal.some) // GLANCE]
+        self.longest = max(FEWEST, int(TENTH * look.signal.known))
+        # Ever stiffer ones, each of which leaves a longer fault whole.
+        windows = ladder(look.expected.model.window, len(plain))
+        stiffer = [running_level(plain, window) for window in windows[1:]]
+        level = np.full(len(plain), median(plain[look.signal.normal]))
+        baselines = look.expected.trend.astype(np.float64), *stiffer, level
+        self._trends = [_Trend(plain, baseline, look.signal) for baseline in baselines]
 
-    def outline(self, seen: Sighting) -> Outline:
-        level = self._levels.outline(*seen.core, (seen.start, seen.end))
-        if level and seen.by_shape:
-            near = slice(max(0, level.start - _BESIDE), level.end + _BESIDE)
-            if not any(strengths[near].max() >= _BACKED for strengths in self._by_value):
-                level = None
-            elif self._zigzags(level):
-                level = self._noise(max(0, level.start - _BESIDE), level.end + _BESIDE) or level
-        stuck = self._stuck(*seen.core)
-        if stuck and stuck.points >= min(_PLAINLY_STUCK, (seen.end - seen.start) / 2):
-            if level is None or seen.curves[0].measure is Measure.STUCK:
-                return self._lasting(stuck)
-            end = level.until or level.end
-            if 2 * (min(stuck.end, end) - max(stuck.start, level.start)) >= end - level.start:
-                return self._lasting(stuck)
-        return level or self._noise(seen.start, seen.end) or self._shape(seen)
+    def outlines(self, top: Outline, peak: int, measure: Measure) -> Iterator[Outline]:
+        """What may have made a peak with this top, the likeliest first."""
+        by_shape, offset = measure in BY_SHAPE, self._signal.offset
+        if measure is Measure.LASTING and self._break:
+            yield self._break
+            return
+        core = max(offset, peak - FEWEST // 2), peak + FEWEST // 2 + 1
+        wide = max(offset, min(top.start, core[0])), max(top.end, core[1])
+        levels = [
+            level
+            for trend in self._trends
+            if (level := trend.level(*(wide if by_shape else core)))
+            and self._differs(trend, level, by_shape)
+            and self._explains(trend, level, top, peak, by_shape)
+        ]
+        levels.sort(key=lambda level: -level.rows)
+        widest, stuck = levels[0].rows if levels else 0, self._stuck(*core)
+        if stuck and (measure is Measure.STUCK or 2 * stuck.rows >= max(widest, top.rows)):
+            yield stuck._replace(baseline=levels[0].baseline if 2 * widest > stuck.rows else None)
+        noise = self._noise(*wide)
+        if noise and (noise.rows > 2 * widest + 2 or all(map(self._zigzags, levels))):
+            yield noise
+        is_brief = by_shape or 0 < widest <= self.longest
+        if not is_brief and self._break and self._break.start < core[1]:
+            yield self._break
+        yield from map(self._named, levels)
+        if not levels and (other := self._misfit(top) if by_shape else self._step(*core)):
+            yield other
+
+    def lasts(self, outline: Outline) -> bool:
+        """Whether it is too long for an event: most of the series, or a good part at an end."""
+        first, own = self._signal.parts[0], self._signal.parts[-1]
+        at_an_end = outline.start <= first.start or outline.end >= own.stop - FEWEST
+        return outline.rows > (self.longest if at_an_end else (own.stop - own.start) / CLEARLY)
+
+    def _differs(self, trend: _Trend, level: Outline, by_shape: bool) -> bool:
+        """Every cycle has its ups and downs, so an odd shape must also outdo nearly all others."""
+        others = np.abs(self._others(trend.sums, level))
+        most, nearly_all = np.quantile(others, [_MOST, _NEARLY_ALL])
+        depth = (trend.sums[level.end] - trend.sums[level.start]) / level.rows
+        # Beside a step, a stiff trend leaves a stretch that differs from one neighbour only.
+        sides = self._sides(level.start, level.end, max(FEWEST, level.rows // 2))
+        rises = (median(self._plain[level.span]) - side for side in sides)
+        is_great = abs(depth) > max(SIGNIFICANT * most, by_shape * CLEARLY * nearly_all)
+        return is_great and all(rise / depth > QUARTER for rise in rises)
+
+    def _explains(
+        self, trend: _Trend, level: Outline, top: Outline, at: int, by_shape: bool
+    ) -> bool:
+        """A level that is much longer than the peak must be strange throughout, or jump there."""
+        half = abs(median(trend.away[level.span])) / 2
+        others = np.abs(np.r_[trend.away[top.start : level.start], trend.away[level.end : top.end]])
+        if by_shape and np.count_nonzero(others > half) >= max(2, level.rows / 2):
+            return False
+        is_strange = 3 * median(self._sure[level.span]) >= self._sure[at]
+        edge = min(level.start, level.end, key=lambda row: abs(row - at))
+        is_near = abs(edge - at) <= top.rows + FEWEST
+        jumps = is_near and np.ptp(self._sides(edge, edge, FEWEST)) > half
+        return bool(level.rows <= 2 * top.rows + FEWEST or is_strange or jumps)
+
+    def _sides(self, start: int, end: int, rows: int) -> list[float]:
+        sides = self._plain[max(0, start - rows) : start], self._plain[end:][:rows]
+        return [median(side) for side in sides if len(side)]
 
     def _zigzags(self, level: Outline) -> bool:
-        values = self._signal.values[level.start : level.end]
-        return len(values) > 2 and bool(np.median(np.abs(np.diff(values))) > np.ptp(values) / 2)
+        values = self._signal.values[level.span]
+        return len(values) > 2 and bool(CLEARLY * median(np.abs(np.diff(values))) > np.ptp(values))
 
-    def _shape(self, seen: Sighting) -> Outline:
-        """Values are judged in shorter windows than shapes, so where they see it they bound it."""
-        for strengths in self._by_value if seen.by_shape else ():
-            peak = seen.start + int(strengths[seen.start : seen.end].argmax())
-            start, end = top_of(strengths, peak)
-            if strengths[peak] >= CLEAR and end - start >= (seen.end - seen.start) / 4:
-                return Outline(Change.SHAPE, start, end)
-        return Outline(Change.SHAPE, seen.start, seen.end)
+    def _named(self, level: Outline) -> Outline:
+        plain, rows = self._plain, len(self._plain)
+        if not self.lasts(level) or level.baseline is None:
+            return level
+        if level.start <= self._signal.parts[0].start and level.end < rows - FEWEST:
+            return Outline(Change.STEP, level.end, rows, np.full(rows, median(plain[level.span])))
+        away, part = np.abs(plain - level.baseline)[level.span], int(QUARTER * level.rows)
+        first, last = (CLEARLY * median(each) for each in (away[: min(ENOUGH, part)], away[-part:]))
+        change = Change.STEP if first > median(away) else Change.DRIFT
+        return level._replace(change=change) if max(first, last) > median(away) else level
 
     @cached_property
-    def _runs(self) -> tuple[Ints, float]:
-        """The edges of the runs of one value, and the length from which a run is rare."""
-        edges = np.flatnonzero(np.diff(self._signal.values, prepend=np.nan, append=np.nan) != 0)
-        return edges, max(_FEWEST_STUCK, 4 * float(np.percentile(np.diff(edges), 90)))
-
-    def _stuck(self, first: int, last: int) -> Outline | None:
-        edges, rare = self._runs
-        near = edges[np.searchsorted(edges[1:], first) : np.searchsorted(edges, last, "right") + 1]
-        longest = np.diff(near).argmax()
-        start, end = near[longest : longest + 2].tolist()
-        if end - start < rare or self._signal.missing[start:end].mean() > 0.5:
+    def _break(self) -> Outline | None:
+        """The lasting change, against the line that led up to it."""
+        if (at := self._look.break_at) is None:
             return None
-        return Outline(Change.STUCK, start, end)
+        rows = len(self._plain)
+        trend, middle = self._line_until(max(2, at - max(1, rows // ENOUGH))), (at + rows) // 2
+        typical = middle + int(np.argsort(trend.away[middle:])[(rows - middle) // 2])
+        level = trend.level(typical, typical + 1)
+        if level is None or abs(level.start - at) > (rows - at) // 2:
+            level = Outline(Change.LEVEL, at, rows, self._line_until(at).baseline)
+        return self._named(level)
 
-    def _lasting(self, stuck: Outline) -> Outline:
-        """A run that is too long for an event is listed where it begins, or else where it ends."""
-        if stuck.points <= self._longest:
-            return stuck
-        if stuck.start > self._signal.offset or stuck.end == len(self._signal):
-            return Outline(Change.STUCK, stuck.start, stuck.start + 2, until=stuck.end)
-        return Outline(Change.STEP, stuck.end - 1, stuck.end + 1, until=len(self._signal))
+    def _line_until(self, end: int) -> _Trend:
+        """From the level of the last rows before `end`, with the slope that led there."""
+        plain = self._plain
+        recent = plain[:end][-max(ENOUGH, int(QUARTER * len(plain))) :]
+        lag = len(recent) // 2
+        line = median(recent[lag:] - recent[:-lag]) / lag * np.arange(len(plain))
+        level = median((plain - line)[:end][-max(FEWEST, lag // 2) :])
+        return _Trend(plain, line + level, self._signal)
 
-    def _steps(self, order: int) -> Floats:
-        steps = np.pad(np.diff(self._signal.values, order), (order - 1, 1), "edge")
-        return np.abs(steps, out=steps) + 1e-6 * self._signal.range
+    def _misfit(self, top: Outline) -> Outline | None:
+        """The part of an odd shape that is further from the expected than other rows get."""
+        sizes, at = np.abs(self._trends[0].away[top.span]), self._some
+        others = self._trends[0].away[at[(at < top.start) | (at >= top.end)]]
+        rows = top.start + np.flatnonzero(sizes > 2 * np.abs(others).max(initial=0))
+        return top._replace(start=int(rows[0]), end=int(rows[-1]) + 1) if len(rows) else None
+
+    def _step(self, start: int, end: int) -> Outline | None:
+        """One that every trend follows."""
+        sums, side = self._trends[-1].sums, min(ENOUGH, self._signal.known // FEWEST)
+        if not 0 < side <= start < end <= len(self._plain) - side:
+            return None
+        places = np.arange(start, end), self._some.clip(side, len(self._plain) - side)
+        own, others = (np.abs(sums[at + side] - 2 * sums[at] + sums[at - side]) for at in places)
+        edge = start + int(own.argmax())
+        before, after = self._sides(edge, edge, side)
+        if abs(after - before) * side <= SIGNIFICANT * np.quantile(others, _MOST):
+            return None
+        trend = _Trend(self._plain, np.full(len(self._plain), before), self._signal)
+        level = trend.level(edge, edge + 2)
+        return self._named(level) if level and level.rows > side / 2 else None
+
+    @cached_property
+    def _rare_runs(self) -> tuple[Ints, Ints]:
+        starts, ends = runs_of(self._signal)
+        rare = ends - starts >= max(FEWEST, SIGNIFICANT * np.quantile(ends - starts, 1 - TENTH))
+        return starts[rare], ends[rare]
+
+    def _stuck(self, start: int, end: int) -> Outline | None:
+        starts, ends = self._rare_runs
+        near = np.flatnonzero((starts < end) & (start < ends))
+        runs = (Outline(Change.STUCK, int(starts[each]), int(ends[each])) for each in near)
+        return max(runs, key=lambda run: run.rows, default=None)
+
+    @cached_property
+    def _roughness(self) -> tuple[Floats, Floats]:
+        steps = self._signal.roughness() + self._signal.resolution / 100
+        return steps, np.append(0, np.cumsum(steps))
 
     def _noise(self, start: int, end: int) -> Outline | None:
-        length = end - start
-        if not _FEWEST_NOISY <= length <= len(self._signal) // 4:
+        steps, sums = self._roughness
+        rough = Outline(Change.ROUGH, start, min(end, len(steps)))
+        others, own = self._others(sums, rough), steps[start:end].mean()
+        (low, high), usual = np.quantile(others, [QUARTER, 1 - QUARTER]), median(others)
+        if low / 3 <= own <= 2 * high:
             return None
-        # Noise shows best in second differences, and calm in first ones.
-        for change, order in ((Change.ROUGH, 2), (Change.CALM, 1)):
-            steps = self._steps(order)
-            blocks = len(steps) // length
-            real = ~self._signal.missing[: blocks * length : length]
-            means = steps[: blocks * length].reshape(blocks, length).mean(axis=1)
-            low, usual, high = np.percentile(means[real] if real.any() else means, [20, 50, 80])
-            own, other = steps[start:end].mean(), high if change is Change.ROUGH else low
-            if own > 2 * other if change is Change.ROUGH else own < other / 3:
-                first = max(0, start - self._longest)
-                near = steps[first : end + self._longest]
-                # The logarithm of the ratio of two Laplace densities.
-                gains = (np.log(other / own) + near * (1 / other - 1 / own)).clip(-4, 12)
-                _, start, end = grown_stretch(gains, start - first, end - first)
-                if end - start < max(_FEWEST_NOISY, length / 2):
-                    return None
-                ratio = float(near[start:end].mean() / usual)
-                return Outline(change, first + start, first + end, ratio=ratio)
-        return None
+        # A row gains the logarithm of the ratio of two Laplace densities.
+        other, change = (high, Change.ROUGH) if own > high else (low, Change.CALM)
+        weight, foot = 1 / other - 1 / own, np.log(own / other)
+        start, end = grown_stretch(steps, weight, foot, float(FEWEST), rough.start, rough.end)
+        is_spiky = own > high and median(steps[start:end]) < usual
+        if is_spiky or not FEWEST <= end - start <= SIGNIFICANT * rough.rows + self.longest:
+            return None
+        return Outline(change, start, end, ratio=float(steps[start:end].mean() / usual))
+
+    def _others(self, sums: Floats, outline: Outline) -> Floats:
+        """The means of stretches elsewhere that are as long, or as long as there are many of."""
+        length, at = max(1, min(outline.rows, len(sums) // FEWEST)), self._some
+        at = at[(at + length < len(sums)) & ((at + length <= outline.start) | (at >= outline.end))]
+        return (sums[at + length] - sums[at]) / length if len(at) else sums[-1:] / len(sums)

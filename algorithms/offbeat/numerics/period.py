@@ -99,7 +99,9 @@ def _detrended(values: Floats, span: int) -> Floats:
 
 
 def _autocorrelation(values: Floats, lags: int) -> Floats:
-    size = 1 << (len(values) + lags).bit_length()
+    # The next size with small factors.
+    unit = 1 << max(0, (len(values) + lags).bit_length() - 3)
+    size = unit * next(n for n in (5, 6, 8) if n * unit > len(values) + lags)
     spectrum = np.fft.rfft(values - values.mean(), size)
     products = np.fft.irfft(spectrum.real**2 + spectrum.imag**2, size)[:lags]
     # What is left of a straight line is rounding error, and has no period.

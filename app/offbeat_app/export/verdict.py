@@ -84,7 +84,7 @@ def what_was_checked(
         others += f" Missing, and so not checked: {lost}."
     return (
         f"Checked {columns}, {axis_of(dataset).stretch(offset, len(dataset.values))}, for changes "
-        f"of level, spikes, noise, stuck values and odd shapes{relations}.{others}"
+        f"of level, drifts, spikes, noise, stuck values and odd shapes{relations}.{others}"
     )
 
 

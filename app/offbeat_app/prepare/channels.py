@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from offbeat.arrays import Floats
-from offbeat.auto.channels.recording import Recording, check_size
+from offbeat.auto.recording import Recording, check_size, has_readings
 from offbeat.series import Series
 from offbeat_app.data.dataset import Dataset
 from offbeat_app.data.table import Table
+from offbeat_app.data.times import Times, local_times
 from offbeat_app.data.wording import listed
 from offbeat_app.prepare.filters import fill_gaps
 from offbeat_app.reading.roles import is_index
@@ -70,14 +71,33 @@ def analysed(
     dataset: Dataset, reference: Dataset | None = None, normal: tuple[int, int] | None = None
 ) -> Any:
     """For a detector: the `Recording` of the channels if there are any, or else the `Series`."""
+    times = _clock(dataset)
+    of_normal = _clock(reference) if reference else None
+    if normal and times is not None:
+        of_normal = times[slice(*normal)]
+
+    def series(values: Floats, known: Floats | None) -> Series:
+        own = Series.with_normal_stretch(values, *normal) if normal else Series.of(values, known)
+        return own.timed(times, of_normal)
+
     if not dataset.channels:
+        return series(dataset.values, reference.values if reference else None)
+    knowns = reference.channels.values() if reference else [None] * len(dataset.channels)
+    check_size(len(dataset.values) + (len(reference.values) if reference else 0), len(knowns))
+    columns = []
+    for values, known in zip(dataset.channels.values(), knowns, strict=True):
+        parts = [values, known]
         if normal:
-            return Series.with_normal_stretch(dataset.values, *normal)
-        return Series.of(dataset.values, reference.values if reference else None)
-    known = reference and np.column_stack(list(reference.channels.values()))
-    values = np.column_stack(list(dataset.channels.values()))
-    recording = Recording.of(values, known, list(dataset.channels))
-    return recording.with_normal_stretch(*normal) if normal else recording
+            parts = [np.delete(values, slice(*normal)), values[slice(*normal)]]
+        columns.append(series(values, known) if all(map(has_readings, parts)) else None)
+    if normal and normal[1] - normal[0] == len(dataset.values):
+        series(dataset.values, None)  # which says that nothing is left
+    return Recording(columns, list(dataset.channels), len(dataset.values))
+
+
+def _clock(dataset: Dataset) -> Times | None:
+    """The times as the user sees them, since days and weeks follow the local clock."""
+    return None if dataset.times is None else local_times(dataset.times, dataset.zone)
 
 
 def _bridged(values: Floats) -> Floats:

@@ -14,8 +14,8 @@ _MOST_CLEAR = 60
 
 
 class Scanned:
-    def __init__(self, make: Callable[[], Any], *, joint: bool = False) -> None:
-        """`make` gives the `Series` or the `Recording`. `joint` has no effect."""
+    def __init__(self, make: Callable[[], Any]) -> None:
+        """`make` gives the `Series` or the `Recording`."""
         self._make = make
         self._known: tuple[int, Detection[Explanation]] | None = None
 

@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from offbeat.arrays import Floats, Ints, runs
-from offbeat.auto.channels.recording import check_size
+from offbeat.auto.recording import check_size
 from offbeat.errors import InputError
 from offbeat.numerics.period import strong_periods
 from offbeat.series import Series
@@ -91,7 +91,7 @@ class Subject:
             reference = other.values
         series = analysed(replace(dataset, channels={}), other, span)
         make = partial(analysed, dataset, other, span) if dataset.channels else lambda: series
-        scanned = Scanned(make, joint=bool(dataset.channels))
+        scanned = Scanned(make)
         return cls(recipe, table, dataset, series, known, scanned, reference, normal)
 
     def after(self, earlier: "Subject") -> Self:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from offbeat.arrays import Floats, Ints
+from offbeat.auto.filters import Heights
 from offbeat.numerics.jit import vector_kernel
 from offbeat.progress import chunks, in_parallel
 
@@ -19,7 +20,6 @@ LANES = 8
 TILE = 128
 # Matches are sought in each of this many eras, which tells a recurring fault from a normal shape.
 _ERAS = 24
-_FEWEST_ERAS = 12
 _QUERIES_A_CHUNK = 1024
 
 
@@ -54,7 +54,7 @@ class Pool(NamedTuple):
 
 def pool_of(starts: Ints, sketch: Sketcher) -> Pool:
     """The windows at `starts`. A few windows are repeated, so that they too fill several eras."""
-    count = max(-(-len(starts) // TILE), min(_FEWEST_ERAS, len(starts)))
+    count = max(-(-len(starts) // TILE), min(_ERAS // 2, len(starts)))
     padded = starts[np.arange(count * TILE) * len(starts) // (count * TILE)]
     tiles = sketch(padded).reshape(count, TILE, -1).transpose(0, 2, 1)
     eras = np.arange(count) * min(_ERAS, count) // count
@@ -69,11 +69,11 @@ def pools_of(own: Ints, known: Ints, sketch: Sketcher) -> list[Pool]:
 def match(starts: Ints, sketch: Sketcher, pools: list[Pool], apart: int) -> Matches:
     """Match the windows at `starts` with those of the pools that start `apart` or more away."""
 
-    def summary(_: Ints, distances: Floats, places: Ints) -> Matches:
+    def summary(_: Ints, distances: Heights, places: Ints) -> Matches:
         rows, ordered = np.arange(len(distances)), np.sort(distances, axis=1)
         middle = np.maximum(np.isfinite(ordered).sum(axis=1) - 1, 0) // 2
         return Matches(
-            nearest=places[rows, distances.argmin(axis=1)],
+            nearest=places,
             third=ordered[rows, np.minimum(2, middle)],
             common=ordered[rows, middle],
             known=distances[:, pools[0].eras[-1] + 1 :].min(axis=1, initial=np.inf),
@@ -88,16 +88,19 @@ def search(
     sketch: Sketcher,
     pools: list[Pool],
     apart: int,
-    summary: Callable[[Ints, Floats, Ints], Summary],
+    summary: Callable[[Ints, Heights, Ints], Summary],
 ) -> list[Summary]:
-    """The `summary` of each chunk's starts, and of its distances and matches, windows × eras."""
+    """The `summary` of each chunk's starts, its distances by era, and its nearest matches."""
 
     def one(chunk: tuple[int, int]) -> Summary:
         at = starts[slice(*chunk)]
         queries = sketch(at)
-        found = [nearest_by_era(queries, at, pool, apart) for pool in pools]
-        squares, places = (np.hstack(side) for side in zip(*found, strict=True))
-        return summary(at, np.sqrt(squares, dtype=np.float64), places)
+        squares, places = nearest_by_era(queries, at, pools[0], apart)
+        for pool in pools[1:]:
+            more, theirs = nearest_by_era(queries, at, pool, apart)
+            places = np.where(more.min(axis=1) < squares.min(axis=1), theirs, places)
+            squares = np.hstack([squares, more])
+        return summary(at, np.sqrt(squares), places)
 
     return in_parallel("Matching windows", one, chunks(len(starts), _QUERIES_A_CHUNK))
 
@@ -105,9 +108,9 @@ def search(
 def nearest_by_era(
     queries: Sketches, starts: Ints, pool: Pool, apart: int
 ) -> tuple[Sketches, Ints]:
-    """The squared distance to each query's best match in each era, and where that match starts."""
+    """The squared distance to each query's best match in each era, and where the nearest is."""
     shape = len(queries), pool.eras[-1] + 1
-    squares, places = np.full(shape, np.inf, np.float32), np.full(shape, -1, np.int64)
+    squares, places = np.full(shape, np.inf, np.float32), np.full(len(queries), -1, np.int64)
     _keep_nearest(queries, starts, pool, apart, squares.view(np.int32), places)
     return squares, places
 
@@ -116,13 +119,14 @@ def nearest_by_era(
 def _keep_nearest(
     queries: Sketches, starts: Ints, pool: Pool, apart: int, least: NDArray[np.int32], places: Ints
 ) -> None:
-    """Update `least` and `places`, both queries × eras. O(queries × pooled windows × values).
+    """Update `least`, queries × eras, and `places`. O(queries × pooled windows × values).
 
     `least` holds the bits of squared distances: floats that are not negative sort as their bits
     do, and only a minimum of integers vectorises.
     """
     squares = np.empty(2 * TILE, np.float32)
     bits, width = squares.view(np.int32), queries.shape[1]
+    nearest = least[:, 0].copy()
     theirs, ours = pool.tiles.reshape(-1), queries.reshape(-1)
     for t in range(len(pool.tiles)):
         era, earliest, latest = pool.eras[t], pool.starts[t, 0], pool.starts[t, TILE - 1]
@@ -149,7 +153,8 @@ def _keep_nearest(
                 best, at = least[q, era], np.int32(TILE)
                 for j in range(TILE):
                     best = min(best, bits[np.uint64(own + j)])
-                if best < least[q, era]:
+                least[q, era] = best
+                if best < nearest[q]:
                     for j in range(TILE):
                         at = min(at, np.int32(j if bits[np.uint64(own + j)] == best else TILE))
-                    least[q, era], places[q, era] = best, pool.starts[t, at]
+                    nearest[q], places[q] = best, pool.starts[t, at]

@@ -1,0 +1,94 @@
+"""The columns that are worth analysing: no constant, each copy once, and a counter by its steps."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from offbeat.arrays import Floats
+from offbeat.auto.constants import ENOUGH, FEWEST, HUNDREDTH, QUARTER, TENTH
+from offbeat.auto.recording import Recording
+from offbeat.detector import SHORTEST_WINDOW
+from offbeat.series import Series
+
+# Copies differ by less than this share, even if one has single precision.
+_EQUAL = 1e-6
+
+
+@dataclass(eq=False)
+class Channel:
+    places: list[int]
+    """Its column, then those that only repeat it."""
+    name: str
+    series: Series
+    """Of a counter, its steps."""
+    is_counter: bool
+    is_flag: bool
+    """Whether it is only ever 0 or 1."""
+
+
+def channels_of(recording: Recording, warnings: list[str]) -> list[Channel]:
+    found: dict[bytes, list[Channel]] = {}
+    notes: dict[str, list[str]] = {}
+    for place, (name, series) in enumerate(zip(recording.names, recording.columns, strict=True)):
+        if series is None or sum(map(len, _known(series))) < 2 * SHORTEST_WINDOW:
+            notes.setdefault("Left out, with too few readings", []).append(name)
+            continue
+        series = _steps(series) if (counts := _is_counter(series)) else series
+        values = np.concatenate(_known(series)) * series.scale + series.centre
+        if np.ptp(values / 2) <= counts * _EQUAL * abs(values[0]):
+            notes.setdefault("Left out as constant or a plain count", []).append(name)
+            continue
+        shape, is_flag = _shape(series), bool(np.isin(values, (0, 1)).all())
+        alike = found.setdefault(shape[:: 1 + len(shape) // ENOUGH].round(1).tobytes(), [])
+        if same := [each for each in alike if np.allclose(shape, _shape(each.series), 0, _EQUAL)]:
+            same[0].places.append(place)
+            continue
+        alike.append(Channel([place], name, series, counts, is_flag))
+        if counts:
+            notes.setdefault("Taken for a counter, and analysed by its rate", []).append(name)
+    for why, names in notes.items():
+        warnings.append(
+            f"The series is {why.lower()}." if recording.only else f"{why}: {some(names)}."
+        )
+    return sorted((each for alike in found.values() for each in alike), key=lambda c: c.places)
+
+
+def some(names: Sequence[str], most: int = 5) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if names[most:] else "")
+
+
+def _known(series: Series) -> list[Floats]:
+    return [part.values[~part.missing] for part in (series.reference, series) if part is not None]
+
+
+def _shape(series: Series) -> Floats:
+    """The same for any shift or scale, with -1 in the gaps."""
+    values = series.joined.values
+    away = np.abs(values - values[series.joined.missing.argmin()])
+    return np.nan_to_num(away / np.nanmax(away) * np.pi, nan=-1)
+
+
+def _is_counter(series: Series) -> bool:
+    """Whether it rises often and falls only in a few restarts, each of which loses many steps."""
+    steps = [np.diff(part) for part in _known(series)]
+    every = np.concatenate(steps)
+    rises, falls = every[every > 0], -every[every < 0]
+    if len(rises) <= max(FEWEST, QUARTER * len(every)) or any((own < 0).all() for own in steps):
+        return False
+    are_few = len(falls) <= 1 + 2 * HUNDREDTH * len(every)
+    return not len(falls) or bool(are_few and TENTH * np.median(falls) > np.median(rises))
+
+
+def _steps(counter: Series) -> Series:
+    """Each reading's rise a row since the one before. A restart has none."""
+
+    def of(part: Series) -> Floats:
+        rows, steps = np.flatnonzero(~part.missing), np.full(len(part), np.nan)
+        rises = np.diff(part.values[rows]) / np.diff(rows) * part.scale
+        steps[rows[1:]] = np.where(rises < 0, np.nan, rises)
+        return steps
+
+    if (known := counter.reference) is None:
+        return Series.of(of(counter)).timed(counter.times)
+    return Series.of(of(counter), of(known)).timed(counter.times, known.times)

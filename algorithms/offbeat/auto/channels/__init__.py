@@ -1,1 +1,0 @@
-"""Auto on many channels at once: when did it go wrong, and in which one?"""

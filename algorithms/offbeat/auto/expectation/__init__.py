@@ -1,0 +1,1 @@
+"""What is ordinary in one channel: its scale, cycles, states and trend."""

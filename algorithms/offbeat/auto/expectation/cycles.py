@@ -1,0 +1,128 @@
+"""What the same time of day, week, month, year or other cycle usually brings."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from offbeat.arrays import Floats, Ints
+from offbeat.auto.constants import ROUNDING
+from offbeat.auto.expectation.clocks import TURNS, Clock
+from offbeat.auto.filters import centred_average, insert, median, moving_average, running_level
+from offbeat.auto.signal import Rows, Signal
+from offbeat.numerics.jit import kernel
+
+# So many cycles may add up, and the level under one is read over so many of its turns.
+_MOST_CYCLES, _LEVEL = 3, 3
+# A cycle is kept if its gain is this many standard errors. One that the calendar does not vouch
+# for must also explain this share of the swings, which a rhythm that drifts does not.
+_ERRORS, _EXPLAINED = 3, 0.2
+
+
+class Cycle(NamedTuple):
+    clock: Clock
+    reach: int = 0
+    """Each row is averaged with this many on either side, which suits a smooth cycle."""
+    least: float = 0
+    """Smaller swings are taken for noise, which suits a job that runs once a night."""
+
+    def swing(self, swings: Floats, at: Ints, held_out: bool = False) -> Floats:
+        """What other cycles have at the rows `at`."""
+        if self.reach:
+            swings = centred_average(np.nan_to_num(swings), self.reach) + 0 * swings
+        turns, length, _ = self.clock
+        usual = same_time(swings, turns, at, 2 / length, held_out, TURNS, ROUNDING)
+        return np.where(np.abs(usual) > self.least, usual, 0)
+
+
+def chosen_cycles(values: Floats, rows: Rows, clocks: list[Clock]) -> tuple[list[Cycle], Floats]:
+    """With their season. Each is judged on rows that it has not seen, which pays for its size."""
+    at, chosen, left = rows.some, list[Cycle](), values
+    while len(chosen) < _MOST_CYCLES:
+        best, most = None, 0.0
+        for clock in clocks:
+            swings = swings_of(left, rows, clock)
+            sizes = np.abs(swings[at])
+            sharp = Cycle(clock, least=2 * _ERRORS * median(sizes))
+            for cycle in [Cycle(clock), sharp] + [Cycle(clock, clock.blur)] * bool(clock.blur):
+                gains = sizes - np.abs(swings[at] - cycle.swing(swings, at, held_out=True))
+                share = 0 if clock.calendar or cycle.least else _EXPLAINED * sizes.mean()
+                if gains.mean() > max(most, share, _ERRORS * gains.std() / np.sqrt(len(at))):
+                    best, most = cycle, gains.mean()
+        if best is None:
+            break
+        # A week blurs the same day of other years, so the shorter cycle is taken out first.
+        chosen = sorted([*chosen, best], key=lambda cycle: cycle.clock.length)
+        clocks = [clock for clock in clocks if clock is not best.clock]
+        left = values - season(values, rows, chosen)
+    return chosen, values - left
+
+
+def keeps_time(signal: Signal, cycle: Cycle) -> bool:
+    """Whether far cycles foretell most of its swings too, as they do not for a heart's beats."""
+    swings, at = swings_of(signal.values, signal, cycle.clock), signal.some
+    left = swings[at] - cycle._replace(clock=cycle.clock.sparse()).swing(swings, at, held_out=True)
+    return cycle.clock.calendar or bool(2 * np.abs(left).mean() < np.abs(swings[at]).mean())
+
+
+def season(values: Floats, rows: Rows, cycles: Sequence[Cycle]) -> Floats:
+    """The cycles' swings together, at every row."""
+    total, at = np.zeros(len(values)), np.arange(len(values))
+    for cycle in cycles:
+        total += cycle.swing(swings_of(values - total, rows, cycle.clock), at)
+    return total
+
+
+def swings_of(values: Floats, rows: Rows, clock: Clock) -> Floats:
+    """The values less their level over a few cycles; NaN where missing."""
+    swings, length = np.full(len(values), np.nan), round(clock.length)
+    for part in rows.parts:
+        own = values[part]
+        means = moving_average(own, min(length, len(own)))
+        # No whole cycle is centred on the ends, so the level is carried there along its slope.
+        slope = 0 if len(means) <= length else median(means[length:] - means[:-length]) / length
+        before = (len(own) - len(means)) // 2
+        level = running_level(means, _LEVEL * length) - slope * np.arange(len(means))
+        level = np.pad(level, (before, len(own) - len(means) - before), "edge")
+        swings[part] = own - level - slope * (np.arange(len(own)) - before)
+    swings[rows.missing] = np.nan
+    return swings - median(swings[rows.some])
+
+
+@kernel
+def same_time(
+    values: Floats, turns: Floats, at: Ints, widest: float, held_out: bool, most: int, tiny: float
+) -> Floats:
+    """For each row of `at`, the median of the values a whole number of turns away, or 0.
+
+    It takes the nearest `most` that are not NaN, and interpolates between rows that are at most
+    `widest` turns apart. One or two could be a fault, so unless it is `held_out`, the row itself
+    has a say among so few. O(rows × `most`²).
+    """
+    medians, others, last = np.empty(len(at)), np.empty(most + 1), len(values) - 1
+    lags = np.zeros(2 * most, np.int64)
+    for i in range(len(at)):
+        row, count = at[i], 0
+        for k in range(2 * most):
+            wanted = turns[row] + (k // 2 + 1) * (1 - 2 * (k % 2)) + tiny
+            if not turns[0] <= wanted <= turns[last] + 2 * tiny:
+                continue
+            j = min(max(row + lags[k], 0), last)
+            while j < last and turns[j + 1] <= wanted:
+                j += 1
+            while turns[j] > wanted:
+                j -= 1
+            lags[k], value = j - row, values[j]
+            if wanted - turns[j] > 2 * tiny:
+                step = turns[j + 1] - turns[j]
+                share = (wanted - turns[j]) / step
+                value += share * (values[j + 1] - value) if step <= widest else np.nan
+            if not np.isnan(value):
+                count = insert(others, count, value)
+                if count == most:
+                    break
+        if 0 < count <= 2 and not held_out and not np.isnan(values[row]):
+            count = insert(others, count, 0.0) if count == 1 else count
+            count = insert(others, count, values[row])
+        medians[i] = (others[count // 2] + others[(count - 1) // 2]) / 2 if count else 0
+    return medians

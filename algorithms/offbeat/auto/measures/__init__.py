@@ -1,1 +1,0 @@
-"""The ways in which Auto looks at a series. Each gives curves of strangeness."""

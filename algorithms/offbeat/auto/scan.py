@@ -1,0 +1,107 @@
+"""The stages up to calibration: each channel on its own, and then all together."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from offbeat.auto.calibration import Calibration, Kind, norm
+from offbeat.auto.channels import Channel
+from offbeat.auto.constants import CLEAR, FEW_CHANNELS, TENTH
+from offbeat.auto.expectation.clocks import clocks_for
+from offbeat.auto.expectation.cycles import keeps_time
+from offbeat.auto.expectation.model import Model
+from offbeat.auto.filters import Heights, centred_average, median
+from offbeat.auto.scorers.company import Company
+from offbeat.auto.scorers.curves import Curve, Measure, scored
+from offbeat.auto.scorers.lasting import Breaks
+from offbeat.auto.scorers.relations import Relations
+from offbeat.auto.scorers.residuals import Predictions, Stretches
+from offbeat.auto.scorers.shapes import Shapes, regularity
+from offbeat.auto.scorers.stuck import Runs
+from offbeat.auto.scorers.values import Values, rows_of
+from offbeat.auto.signal import Signal
+from offbeat.numerics.period import RIPPLE, strong_periods
+from offbeat.progress import in_parallel
+
+# So much of a row's score rests on how near any scorer comes to being clear.
+_NEARLY_CLEAR = 0.05
+
+
+class Look:
+    """One channel on its own. Rows count in the reference and the series in a row."""
+
+    def __init__(self, channel: Channel, base: int, channels: int) -> None:
+        self.channel, self.base, series = channel, base, channel.series
+        self.signal = signal = Signal(series)
+        periods = list(strong_periods(series.reference or series) or strong_periods(series))
+        longest, is_few = max(periods, default=0), channels <= FEW_CHANNELS
+        model = Model.learn(signal, clocks_for(signal, periods, series), longest)
+        self.expected = model.expect(signal)
+        self.is_cyclic = bool(periods or model.cycles)
+        # A calendar's cycles, or those of a whole plant, are judged by what they should bring.
+        keeps = any(keeps_time(signal, cycle) for cycle in model.cycles[-1:])
+        timely = any(cycle.clock.calendar for cycle in model.cycles) or (keeps and not is_few)
+        regular = 0 if timely else regularity(signal, base, longest >= RIPPLE)
+        self.kind = Kind(signal, regular, channels)
+
+        curves = scored(self.expected, Stretches, Predictions, Runs, Breaks)
+        self.vote = Calibration("lasting", curves, self.kind).vote
+        place = int(self.vote.strengths.argmax())
+        self.break_at = place if self.vote.strengths[place] >= CLEAR else None
+        for family in ["residuals", "noise", "stuck"] + ["departures"] * (keeps and is_few):
+            self.hear(family, curves)
+        self._points = [curve for curve in curves if curve.measure is Measure.POINT]
+
+    def hear(self, family: str, curves: list[Curve]) -> None:
+        self.vote = self.vote.joined(Calibration(family, curves, self.kind).vote)
+
+    def compare_shapes(self) -> Heights:
+        """It takes the most time, so it comes last. Gives how odd the shape is at each row."""
+        kind, curves, self._points = self.kind._replace(cycle=self.base), self._points, []
+        if kind.regularity:
+            curves += Shapes(self.signal, self.base, kind.channels).curves(self.signal)
+        lone, rare = (Calibration(family, curves, kind).vote for family in ("shapes", "rarity"))
+        self.vote = self.vote.joined(both := lone.joined(rare))
+        return both.strengths
+
+    def blame(self) -> Heights:
+        """Its own strengths, and a little for each deviation from its usual level."""
+        plain = self.expected.plain
+        usual = plain[self.signal.normal]
+        away = np.abs(plain - median(usual)) / (usual.std() + self.signal.resolution)
+        blame = self.vote.strengths + TENTH * centred_average(away, 2)
+        return np.where(self.signal.missing, 0, blame)
+
+
+class Scan:
+    def __init__(self, looks: list[Look], flags: Sequence[Channel]) -> None:
+        """A flag is mostly a command or a mode, so it only helps to predict the others."""
+        self.looks, expected = looks, [look.expected for look in looks]
+        self.channels = [*(look.channel for look in looks), *flags]
+        self.signals = [*(look.signal for look in looks), *(Signal(flag.series) for flag in flags)]
+        self.rows = rows = rows_of(expected)
+        kind = Kind(rows, float(np.mean([look.kind.regularity for look in looks])), len(looks))
+        curves = scored(expected, Values, Company)
+        values = Calibration("values", curves, kind).vote
+        self.vote = values.joined(Calibration("company", curves, kind._replace(channels=1)).vote)
+        """What only the channels' windows side by side can tell."""
+        self._leading = values.strengths
+        self.relations = Relations(self.signals, rows)
+        for place, look in enumerate(looks):
+            if place in self.relations.related:
+                look.hear("relations", list(self.relations.curves(self.signals, place)))
+
+    def compare_shapes(self) -> None:
+        """Where a shape repeats, shapes lead. Elsewhere an odd one is no news, and values do."""
+        shares = [min(1, 2 * look.kind.regularity) / len(self.looks) for look in self.looks]
+        shapes = in_parallel("Comparing shapes", Look.compare_shapes, self.looks)
+        self._leading = max(0, 1 - sum(shares)) * self._leading
+        for share, strengths in zip(shares, shapes, strict=True):
+            self._leading += share * strengths
+
+    def strengths(self) -> tuple[Heights, Heights]:
+        """At each row: how sure all scorers together are, and the score that orders findings."""
+        own = np.maximum.reduce([look.vote.strengths for look in self.looks])
+        sure = norm(own, self.vote.strengths)
+        nearly = np.square(np.minimum(sure, CLEAR) ** 2)
+        return sure, (1 - _NEARLY_CLEAR) * self._leading + _NEARLY_CLEAR * nearly

@@ -1,0 +1,1 @@
+"""Ways to measure how strange each window is. Each learns first, and then scores."""

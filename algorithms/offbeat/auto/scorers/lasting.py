@@ -1,0 +1,70 @@
+"""A lasting step, or a slope that sets in, which any trend would absorb."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from offbeat.arrays import Floats
+from offbeat.auto.constants import ENOUGH, QUARTER, SIGNIFICANT
+from offbeat.auto.expectation.model import Expectation
+from offbeat.auto.scorers.curves import Curve, Measure
+
+_FEWEST_ROWS = 12
+# How much of a block's error may carry over to the next: from none, to a random walk.
+_MEMORIES = (0, 0.5, 0.8, 1)
+# A cubic stands for all smooth trends. It can mimic a bend, so it gets a handicap.
+_TERMS, _HANDICAP = 4, 2
+
+
+class Breaks:
+    """The likeliest break in a straight line, against a line, a wander and a smooth curve."""
+
+    def __init__(self, ordinary: Expectation) -> None:
+        self._noise = ordinary.noise
+
+    def curves(self, data: Expectation) -> Iterator[Curve]:
+        signal = data.signal
+        # The reference is another recording, whose trend need not go on into the series.
+        rows = signal.offset + np.flatnonzero(~signal.missing[signal.offset :])
+        scores = np.where(signal.missing, np.nan, 0)
+        if len(rows) >= _FEWEST_ROWS:
+            # A brief fault would pass for a break.
+            most = SIGNIFICANT * self._noise + signal.resolution
+            plain = data.trend + data.residuals.clip(-most, most)
+            blocks = np.array_split(rows, min(ENOUGH, len(rows)))
+            levels = np.array([_level(plain[block]) for block in blocks])
+            times = np.array([block.mean() for block in blocks]) / len(signal)
+            least = max(self._noise / 2, QUARTER * signal.resolution / np.sqrt(len(blocks[0])))
+            place, evidence = likeliest_break(levels, times, least)
+            scores[blocks[place][0]] = evidence
+        yield Curve(Measure.LASTING, 1, 1, scores, np.log(signal.known) + _TERMS)
+
+
+def _level(values: Floats) -> float:
+    """The mean of the middle half."""
+    cut = int(QUARTER * len(values))
+    return float(np.sort(values)[cut : len(values) - cut].mean())
+
+
+def likeliest_break(levels: Floats, times: Floats, resolution: float) -> tuple[int, float]:
+    """Its place, and the logarithm of its likelihood ratio, by generalised least squares."""
+    count = len(levels)
+    places = np.arange(int(QUARTER * count), count - 2)
+    after = np.arange(count)[:, None] >= places
+    steps, slopes = after * 1.0, after * (times[:, None] - times[places])
+    powers = np.vander(times, _TERMS, increasing=True)
+    unbroken, broken = [], []
+    for memory in _MEMORIES:
+        own, basis, step, slope = (a[1:] - memory * a[:-1] for a in (levels, powers, steps, slopes))
+        basis = np.linalg.qr(basis[:, int(memory) :])[0]  # differences leave no constant
+        line = basis[:, : 2 - int(memory)]
+        own, step, slope = (a - line @ (line.T @ a) for a in (own, step, slope))
+        step /= np.linalg.norm(step, axis=0)
+        slope -= step * (step * slope).sum(axis=0)
+        slope /= np.linalg.norm(slope, axis=0)
+        unbroken.append([own @ own, own @ own - ((own @ basis) ** 2).sum()])
+        broken.append(own @ own - (own @ step) ** 2 - (own @ slope) ** 2)
+    floor, least = count * resolution**2, np.min(broken, axis=0)
+    ratios = (np.min(unbroken, axis=0) + floor) / (least.min() + floor)
+    over_line, over_cubic = (count - _TERMS) / 2 * np.log(ratios)
+    return int(places[least.argmin()]), max(0, min(over_line, _TERMS * (over_cubic + _HANDICAP)))

@@ -1,0 +1,86 @@
+"""What the expectation leaves unexplained: a point, a stretch, or more or less noise."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from offbeat.arrays import Floats
+from offbeat.auto.constants import ENOUGH, FEWEST, NEGLIGIBLE, ROUNDING, SAMPLE, STEP
+from offbeat.auto.expectation.model import Expectation
+from offbeat.auto.filters import moving_average, running_level
+from offbeat.auto.scorers.curves import Curve, Measure, ladder, window_means
+from offbeat.auto.signal import Signal
+
+# A row is predicted from those around it, in a window of this length.
+_SPAN = FEWEST + 1
+
+
+class Stretches:
+    """How far the residuals are from 0, on average over one row or many."""
+
+    def __init__(self, ordinary: Expectation) -> None:
+        longest, window = ordinary.signal.known / (2 * FEWEST), ordinary.model.window
+        self._lengths = ladder(1, min(longest, window / STEP))
+        self._sides = ladder(FEWEST, min(longest, window))
+        self._noise, self._count = ordinary.noise, ordinary.signal.resolution / np.sqrt(2)
+
+    def curves(self, data: Expectation) -> Iterator[Curve]:
+        for length in self._lengths:
+            _, hop, means = window_means(data.residuals, data.signal, length)
+            least = self._noise + self._count / np.sqrt(length)
+            yield Curve(Measure.STRETCH, length, hop, np.abs(means), least)
+        # A trend follows a long fault, and leaves no residual. Its edges still show.
+        for side in self._sides:
+            starts, usable = data.signal.windows(2 * side, hop := side // STEP)
+            if usable.any():
+                means = moving_average(data.trend, side)
+                shifts = means[starts + side] - means[starts]
+                sizes = np.where(usable, np.abs(shifts - running_level(shifts, ENOUGH)), np.nan)
+                yield Curve(Measure.SHIFT, 2 * side, hop, sizes, self._noise + self._count)
+
+
+class Predictions:
+    """How badly each row is predicted by its neighbours, and how noisy that makes each stretch."""
+
+    def __init__(self, ordinary: Expectation) -> None:
+        self._taps = [_taps(values, ordinary.signal) for values in _sources(ordinary)]
+        self._lengths = ladder(2, ordinary.signal.known / (2 * FEWEST))[1:]
+
+    def curves(self, data: Expectation) -> Iterator[Curve]:
+        signal = data.signal
+        if not (usable := signal.windows(_SPAN, 1)[1]).any():
+            return
+        # A cycle's sharp turns spoil one prediction, its changes the other. A fault spoils both.
+        pairs = zip(_sources(data), self._taps, strict=True)
+        errors = np.min([np.abs(np.correlate(values, taps)) for values, taps in pairs], axis=0)
+        errors = np.pad(np.where(usable, errors, np.nan), _SPAN // 2, constant_values=np.nan)
+        least = signal.resolution if signal.resolution > NEGLIGIBLE else NEGLIGIBLE / 10
+        yield Curve(Measure.POINT, 1, 1, errors, least)
+        typical = float(np.nanmean(errors))
+        errors = np.nan_to_num(errors, nan=typical) + typical / 50
+        for length in self._lengths:
+            _, hop, noise = window_means(errors + least / np.sqrt(length), signal, length)
+            if not np.isnan(noise).all():
+                ratios = np.abs(np.log(noise / np.nanmedian(noise)))
+                yield Curve(Measure.NOISE, length, hop, ratios, 0.5 / np.sqrt(length))
+
+
+def _sources(data: Expectation) -> list[Floats]:
+    patterned = data.model.cycles or data.model.levels is not None or data.model.scale.bend
+    return [data.plain, data.signal.values] if patterned else [data.plain]
+
+
+def _taps(values: Floats, signal: Signal) -> Floats:
+    """The filter that gives a row's error, by least squares. The level drops out."""
+    starts, weights = np.concatenate(signal.sample(_SPAN, 1, SAMPLE)), np.ones(_SPAN - 1)
+    if len(starts) >= ENOUGH:
+        windows = sliding_window_view(values, _SPAN)[starts]
+        steps = np.delete(windows - windows[:, [_SPAN // 2]], _SPAN // 2, axis=1)
+        # The spikes that are sought must not shape the prediction.
+        sizes = np.abs(steps).max(axis=1)
+        steps = steps[sizes <= 3 * np.quantile(sizes, 0.95)]
+        products = np.einsum("ij,ik->jk", steps, steps)
+        ridge = ROUNDING * (np.trace(products) + 1) * np.eye(_SPAN - 1)
+        weights = np.linalg.solve(products + ridge, weights)
+    return np.insert(weights / weights.sum(), _SPAN // 2, -1)

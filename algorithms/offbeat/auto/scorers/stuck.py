@@ -1,0 +1,41 @@
+"""A value that repeats for longer than this channel's values do."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from offbeat.arrays import Ints
+from offbeat.auto.constants import TENTH
+from offbeat.auto.expectation.model import Expectation
+from offbeat.auto.scorers.curves import Curve, Measure
+from offbeat.auto.signal import Signal
+
+
+class Runs:
+    def __init__(self, ordinary: Expectation) -> None:
+        """Runs end by chance, so the longer they usually are, the more their lengths vary."""
+        values = ordinary.signal.values
+        starts, ends = runs_of(ordinary.signal)
+        self._held, which = np.unique(values[starts], return_inverse=True)
+        self._rows = np.bincount(which, ends - starts)
+        self._visits = np.bincount(which)
+        self._usual = float(np.quantile(ends - starts, 1 - TENTH))
+
+    def curves(self, data: Expectation) -> Iterator[Curve]:
+        """Each run is scored at its first row, in units of the other runs of its value."""
+        starts, ends = runs_of(data.signal)
+        lengths = ends - starts
+        which = np.searchsorted(self._held, data.signal.values[starts]).clip(0, len(self._held) - 1)
+        others = (self._rows[which] - lengths).clip(0) / np.maximum(1, self._visits[which] - 1)
+        scores = np.where(data.signal.missing, np.nan, 0)
+        scores[starts] = (lengths - 1) / (np.maximum(others, self._usual) + 1)
+        scores[[part.start for part in data.signal.parts]] = 0  # nobody saw it stick
+        yield Curve(Measure.STUCK, 1, 1, scores, 3)
+
+
+def runs_of(signal: Signal) -> tuple[Ints, Ints]:
+    """The starts and ends of the runs of one value. A gap ends a run."""
+    values = np.where(signal.missing, np.nan, signal.values)
+    edges = np.flatnonzero(np.diff(values, prepend=np.nan, append=np.nan) != 0)
+    real = ~signal.missing[edges[:-1]]
+    return edges[:-1][real], edges[1:][real]

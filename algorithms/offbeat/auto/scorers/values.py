@@ -1,0 +1,112 @@
+"""Windows whose level, spread, extremes and steps occur nowhere else, in all channels at once."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import product
+
+import numpy as np
+
+from offbeat.arrays import Floats, Ints
+from offbeat.auto.constants import FEWEST, GLANCE, LONG, STEP
+from offbeat.auto.expectation.model import Expectation
+from offbeat.auto.filters import Heights
+from offbeat.auto.scorers.curves import Curve, Measure, ladder
+from offbeat.auto.scorers.neighbours import LANES, Sketches, pool_of, search
+from offbeat.auto.signal import Rows
+from offbeat.numerics.jit import kernel
+
+# With more cells than these, the shortest windows overlap less, or are left to other scorers.
+_LEISURELY, _VAST = 30_000, 3_000_000
+_STATISTICS = 6
+# The nearest era may hold the rest of the same incident, so the next few count.
+_ERAS = 4
+# Beyond this many deviations a statistic grows as a logarithm, so that no channel drowns the rest.
+_TAME = 3
+
+
+class Values:
+    """Nearest neighbours among a sample of the reference's windows, or else of the series' own.
+
+    Both the values and the residuals are matched.
+    """
+
+    def __init__(self, ordinary: Sequence[Expectation]) -> None:
+        self._learned, rows = [], rows_of(ordinary)
+        lengths = ladder(STEP, min(LONG, rows.known / FEWEST))[len(rows) * len(ordinary) > _VAST :]
+        floors = np.array([[each.signal.resolution] for each in ordinary])
+        for measure, length in product((Measure.VALUES, Measure.RESIDUE), lengths):
+            own, known = rows.sample(length, 1, GLANCE)
+            if len(starts := known if len(known) > length else own) > 1:
+                sources = _sources(ordinary, measure)
+                samples = np.array([window_statistics(each, starts, length) for each in sources])
+                spreads = samples.std(axis=1) + floors
+                sketch = partial(_sketches, np.median(samples, axis=1), spreads, length)
+                pool, noise = pool_of(starts, partial(sketch, sources)), floors / spreads
+                self._learned.append((measure, length, sketch, pool, float(np.linalg.norm(noise))))
+
+    def curves(self, data: Sequence[Expectation]) -> Iterator[Curve]:
+        rows = rows_of(data)
+        for measure, length, sketch, pool, noise in self._learned:
+            hop = max(length // STEP, min(STEP, 1 + len(rows) * len(data) // _LEISURELY))
+            starts, usable = rows.windows(length, hop)
+            sketcher, summary = partial(sketch, _sources(data, measure)), partial(_near, pool.ends)
+            found = np.full((2, len(starts)), np.nan)
+            if parts := search(starts[usable], sketcher, [pool], length, summary):
+                found[:, usable] = np.hstack(parts)
+            yield Curve(measure, length, hop, found[0], noise)
+            if measure is Measure.VALUES:
+                yield Curve(Measure.NEW, length, hop, found[1], noise)
+
+
+def rows_of(channels: Sequence[Expectation]) -> Rows:
+    """A row is missing if it is in every channel."""
+    missing = np.logical_and.reduce([each.signal.missing for each in channels])
+    return Rows(missing, channels[0].signal.offset)
+
+
+def _sources(channels: Sequence[Expectation], measure: Measure) -> list[Heights]:
+    return [c.signal.values if measure is Measure.VALUES else c.residuals for c in channels]
+
+
+def _sketches(
+    centres: Floats, spreads: Floats, length: int, sources: list[Heights], starts: Ints
+) -> Sketches:
+    width = _STATISTICS * len(sources)
+    sketches = np.zeros((len(starts), width + -width % LANES), np.float32)
+    for place, values in enumerate(sources):
+        own = (window_statistics(values, starts, length) - centres[place]) / spreads[place]
+        sketches[:, place * _STATISTICS : (place + 1) * _STATISTICS] = own
+    return _TAME * np.arcsinh(sketches / _TAME) if len(sources) > 1 else sketches
+
+
+def _near(ends: Ints, starts: Ints, by_era: Heights, _: Ints) -> Floats:
+    """The mean distance to the nearest few eras, and to the nearest two that are over."""
+    # The first few eras have too little past, so all others stand in for it.
+    is_over = (ends <= starts[:, None]) | (starts[:, None] < ends[:_ERAS][-1])
+    earlier = np.sort(np.where(is_over, by_era, np.inf))
+    return np.array([_mean(np.sort(by_era)[:, 1 : 1 + _ERAS]), _mean(earlier[:, :2])])
+
+
+def _mean(distances: Heights) -> Floats:
+    """Of each row's finite ones."""
+    found = np.isfinite(distances)
+    return np.where(found, distances, 0).sum(1) / np.where(found.any(1), found.sum(1), np.nan)
+
+
+@kernel
+def window_statistics(values: Heights, starts: Ints, length: int) -> Floats:
+    """Each one's mean, deviation, extremes, and mean and greatest step. O(windows × length)."""
+    statistics = np.empty((len(starts), _STATISTICS))
+    for row in range(len(starts)):
+        first = previous = high = low = np.float64(values[starts[row]])
+        total = squares = steps = jump = 0.0
+        for value in values[starts[row] : starts[row] + length]:
+            step, previous = abs(value - previous), value
+            total, squares = total + (value - first), squares + (value - first) ** 2
+            high, low = max(high, value), min(low, value)
+            steps, jump = steps + step, max(jump, step)
+        deviation = np.sqrt(max(0, squares / length - (total / length) ** 2))
+        found = first + total / length, deviation, high, low, steps / length, jump
+        for column in range(_STATISTICS):
+            statistics[row, column] = found[column]
+    return statistics

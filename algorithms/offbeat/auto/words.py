@@ -1,0 +1,213 @@
+"""What happened and what was expected, in plain words. Every number is read from the rows."""
+
+import numpy as np
+
+from offbeat.arrays import Floats
+from offbeat.auto.channels import some
+from offbeat.auto.constants import CLEAR, CLEARLY, ENOUGH, LONG, NEGLIGIBLE, SIGNIFICANT, STEP
+from offbeat.auto.events import Event
+from offbeat.auto.evidence import Finding, about, in_points
+from offbeat.auto.filters import median
+from offbeat.auto.outlines import BY_SHAPE, Change, Outline
+from offbeat.auto.rhythm import off_beat
+from offbeat.auto.scan import Look, Scan
+from offbeat.auto.scorers.curves import Measure
+from offbeat.grammar.base import INCIDENT_WINDOW
+
+_RAW = ("rra", {"normalize": False})
+# The detector that measures most nearly what a curve does, and its parameters beside the window.
+_SHOWN_BY: dict[Measure, tuple[str, dict[str, bool]]] = {
+    Measure.VALUES: _RAW,
+    Measure.NEW: _RAW,
+    Measure.RESIDUE: _RAW,
+    Measure.SHAPE: ("discords", {"normalize": True}),
+    Measure.TEXTURE: ("exemplars", {}),
+    Measure.RARITY: ("exemplars", {}),
+}
+_MOST_TOLD, _WIDEST_SPIKE = 3, 3
+# Numbers that need more digits than this are given with an exponent.
+_DIGITS = 12
+
+
+def finding_of(event: Event, scan: Scan, named: bool) -> Finding:
+    """With `named`, the sentence says which channel it is about."""
+    (first, *others), outline, foretold = event.looks, event.outline, np.empty(0)
+    look, names = scan.looks[first], [scan.channels[place].name for place in others]
+    account = _Account(look, outline)
+    if outline.change is Change.RELATION:
+        misfits = scan.relations.misfits(scan.signals, first, outline.span)
+        foretold = look.signal.in_units(look.signal.values[outline.span] - np.nan_to_num(misfits))
+        reason, others = account.against(foretold, " and ".join(names)), []
+    else:
+        reason = account.told(event.sources[0].measure)
+    if look.channel.is_counter:
+        reason = about("The rate", reason)
+    if named:
+        reason = about(look.channel.name, reason)
+    asides = [(k, text) for k in others if (text := _Account(scan.looks[k], outline).aside())]
+    told = [text for _, text in asides[:_MOST_TOLD]]
+    if rest := [scan.channels[place].name for place, _ in asides[_MOST_TOLD:]]:
+        told.append(f"{some(rest, _MOST_TOLD)} also {'change' if rest[1:] else 'changes'}")
+    return Finding(
+        reason + (f" Meanwhile {'; '.join(told)}." if told else ""),
+        event.score >= CLEAR,
+        *_shown_by(event, look),
+        outline.rows,
+        tuple(column for place in event.looks for column in scan.channels[place].places),
+        tuple(foretold.tolist()),
+        tuple(source.measure.value for source in event.sources),
+    )
+
+
+def _shown_by(event: Event, look: Look) -> tuple[str | None, dict[str, object]]:
+    source = next((each for each in event.sources if each.measure in _SHOWN_BY), None)
+    if source is None or event.outline.change is Change.RELATION:
+        return None, {"window": look.base}
+    (method, parameters), window = _SHOWN_BY[source.measure], source.length
+    if source.measure not in BY_SHAPE:  # a rule or a run of one word spans a longer incident
+        window = int(np.clip((event.end - event.start) // STEP, INCIDENT_WINDOW, LONG))
+    series = look.channel.series
+    room = min(part.longest_stretch for part in (series, series.reference) if part is not None)
+    return method, {"window": window if 2 * window <= room else look.base, **parameters}
+
+
+class _Account:
+    """One channel's readings during an event, and those that were expected."""
+
+    def __init__(self, look: Look, outline: Outline) -> None:
+        self._look, self._outline, span = look, outline, outline.span
+        baseline = look.expected.trend if outline.baseline is None else outline.baseline
+        self._readings = self._read(span)
+        if np.isnan(self._readings).all():  # it happened in other channels
+            self._readings = look.signal.in_units(look.signal.values[span])
+        self._expected = look.expected.in_units(baseline[span].astype(np.float64), span)
+        self._to_the_end = outline.end >= look.signal.parts[-1].stop and outline.rows > 1
+        self._length = f"for {'the last ' * self._to_the_end}{in_points(outline.rows)}"
+
+    def told(self, measure: Measure) -> str:
+        low, high = self._numbers(*(ends := (np.nanmin(self._readings), np.nanmax(self._readings))))
+        where = f"{f'at {low}' if low == high else f'between {low} and {high}'} {self._length}"
+        match self._outline.change:
+            case Change.LEVEL:
+                is_part = measure in BY_SHAPE and self._outline.rows < self._look.base
+                level = self._level()
+                lacks = (
+                    level.startswith("Is at") and is_part and off_beat(self._look, self._outline)
+                )
+                return lacks or level
+            case Change.STEP | Change.DRIFT:
+                return self._lasting()
+            case Change.STUCK:
+                # Standardising may have left rounding error where there was a 0.
+                exact = _rounded(np.nanmax(self._readings), self._look.channel.series.scale)
+                usual = f"; {self._telling(self._expected)[1]} is expected"
+                usual *= self._outline.baseline is not None
+                return f"The value is stuck at {exact:,.7g} {self._length}{usual}."
+            case Change.ROUGH if self._outline.ratio >= 100:
+                return f"Swings {where}, far rougher than usual."
+            case Change.ROUGH:
+                return f"Swings {where}, {self._outline.ratio:,.1f} times as rough as usual."
+            case Change.CALM:
+                return f"Stays {where}, much calmer than usual."
+        if self._outline.rows <= _WIDEST_SPIKE:
+            return self._spike() if measure is Measure.POINT else self._level()
+        if measure in BY_SHAPE and (cycle := off_beat(self._look, self._outline)):
+            return cycle
+        others = "the normal data" if self._look.signal.offset else "this series"
+        verb, how = "Stays" if low == high else "Moves", "shape" if measure in BY_SHAPE else "way"
+        least, most = self._numbers(self._expected.min(), self._expected.max(), ends[1] - ends[0])
+        beyond = np.nanmax(np.abs(self._look.expected.residuals[self._outline.span]))
+        if measure not in BY_SHAPE and beyond > 2 * SIGNIFICANT * self._look.expected.noise:
+            return f"{verb} {where}; {' to '.join(dict.fromkeys([least, most]))} is expected."
+        return f"{verb} {where}, in a {how} that is unusual for {others}."
+
+    def against(self, foretold: Floats, partners: str) -> str:
+        value, usual, *_ = self._telling(foretold)
+        return f"No longer follows {partners} {self._length}: is at {value}; {usual} is expected."
+
+    def aside(self) -> str | None:
+        """If it is off its level before, which a trend may have left to follow the change."""
+        expected, channel, outline = self._look.expected, self._look.channel, self._outline
+        before = float(expected.trend[max(0, outline.start - expected.model.window // 2)])
+        away = expected.trend[outline.span] + expected.residuals[outline.span] - before
+        if (
+            abs(median(away)) * min(outline.rows, STEP) ** 0.5
+            <= CLEARLY * SIGNIFICANT * expected.noise
+        ):
+            return None
+        level = expected.in_units(np.full(outline.rows, before), outline.span)
+        value, usual, *_ = self._telling(level)
+        name = f"the rate of {channel.name}" if channel.is_counter else channel.name
+        return f"{name} is at {value} where {usual} is expected"
+
+    def _telling(self, expected: Floats) -> tuple[str, str, float, bool]:
+        """The reading that tells most, what was expected of it, their difference, and whether it
+        is the extreme. In a level stretch, the one in the middle tells most."""
+        away = self._readings - expected
+        known = np.flatnonzero(~np.isnan(away))
+        sizes = away[known] * np.sign(median(away[known]) or away[known].sum())
+        middle, extreme = known[np.argsort(sizes)[[len(known) // 2, -1]]]
+        is_extreme = len(known) <= _WIDEST_SPIKE or abs(away[extreme]) > CLEARLY * abs(away[middle])
+        row = extreme if is_extreme else middle
+        return *self._numbers(self._readings[row], expected[row]), away[row], bool(is_extreme)
+
+    def _level(self) -> str:
+        (value, usual, away, is_extreme), start = self._telling(self._expected), self._outline.start
+        before = self._read(slice(max(self._look.signal.offset, start - _WIDEST_SPIKE), start))
+        before = before[~np.isnan(before)]
+        moved = np.nanmax((self._readings - median(before)) * np.sign(away)) if len(before) else 0
+        if 3 * moved <= abs(away):  # it is the expectation that moves
+            verb = "Is at" if start > self._look.signal.parts[-1].start else "Starts at"
+        elif self._outline.rows <= _WIDEST_SPIKE:
+            verb = "Jumps to" if away > 0 else "Drops to"
+        else:
+            verb = "Rises to" if away > 0 else "Falls to"
+            verb += is_extreme * (" as much as" if away > 0 else " as little as")
+        return f"{verb} {value} {self._length}; {usual} is expected."
+
+    def _lasting(self) -> str:
+        """A step is told by its first rows, and a drift by its last."""
+        sudden = self._outline.change is Change.STEP
+        known = np.flatnonzero(~np.isnan(self._readings))
+        rows = known[:: 1 if sudden else -1][: max(1, min(len(known) // STEP, ENOUGH))]
+        row = rows[np.argsort((self._readings - self._expected)[rows])[len(rows) // 2]]
+        value, usual = self._numbers(self._readings[row], self._expected[row])
+        rises = self._readings[row] > self._expected[row]
+        way, verb, side = ("up", "rises", "higher") if rises else ("down", "falls", "lower")
+        if not sudden:
+            return f"Drifts {way} {self._length}, to {value}; {usual} is expected."
+        stays = side if self._to_the_end else f"{side} {self._length}"
+        return f"The level {verb} to {value} and stays {stays}; {usual} is expected."
+
+    def _spike(self) -> str:
+        """A fault too slight for the expectation, which its neighbours show."""
+        signal, (_, start, end, *_) = self._look.signal, self._outline
+        ends = signal.values[max(0, start - 1)], signal.values[min(end, len(signal) - 1)]
+        line = signal.in_units(np.linspace(*ends, end - start + 2)[1:-1])
+        value, usual, away, _ = self._telling(line)
+        verb = "Jumps" if away > 0 else "Drops"
+        return f"{verb} to {value} {self._length}; its neighbours suggest {usual}."
+
+    def _read(self, span: slice) -> Floats:
+        series = self._look.channel.series
+        return series.joined.values[span] * series.scale + series.centre
+
+    def _numbers(self, one: float, other: float, apart: float = 0) -> tuple[str, str]:
+        """With two digits of how far they are apart, but no finer than counts are read."""
+        unit, count = self._look.signal.unit, self._look.signal.resolution
+        size = (min(apart or abs(one - other), 10 * unit) or unit) / 10
+        size = max(size, (1 + NEGLIGIBLE) * count * unit) if count > NEGLIGIBLE else size
+        places = max(0, -int(np.floor(np.log10(size))))
+        return _number(one, places, unit), _number(other, places, unit)
+
+
+def _rounded(value: float, scale: float) -> float:
+    return 0 if abs(value) < scale / 10**_DIGITS else value
+
+
+def _number(value: float, places: int, unit: float) -> str:
+    if places > _DIGITS or abs(value) >= 10**_DIGITS:
+        return f"{value:.6g}"
+    if not round(value, places) and abs(value) > unit / 100:  # 0 would be another reading
+        return f"{value:.1g}"
+    return f"{round(value, places) + 0.0:,.{places}f}"

@@ -1,0 +1,251 @@
+"""Kinds of series on which a verdict easily goes wrong, and what must never change one."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import offbeat
+from benchmarks.accuracy._clean import KINDS, clean_series
+from benchmarks.accuracy._everyday import DEVELOPED_ON, SET_ASIDE, cases, exam
+from offbeat import Auto
+from tests.signals import faulty, overlaps, plant, sine
+
+WEEK = np.array([1, 1.05, 1.04, 1.02, 0.95, 0.6, 0.55])
+
+
+def noise(points, seed=0):
+    return np.random.default_rng(seed).normal(size=points)
+
+
+def timed(values, step="D"):
+    return pd.Series(values, pd.date_range("2022-01-03", periods=len(values), freq=step))
+
+
+def clear(values, **arguments):
+    found = Auto().detect(values, top=10, **arguments)
+    pairs = zip(found.anomalies, found.evidence.findings, strict=True)
+    return [(anomaly, finding) for anomaly, finding in pairs if finding.clear]
+
+
+def numbers(finding):
+    return [
+        float(each.replace(",", "")) for each in re.findall(r"-?\d[\d,]*\.?\d*", finding.reason)
+    ]
+
+
+@pytest.mark.parametrize("backgrounds", [DEVELOPED_ON, SET_ASIDE], ids=["developed on", "aside"])
+def test_the_everyday_exam_is_passed(backgrounds):
+    table = exam(backgrounds, lengths=(36, 120, 500))
+    ordinary = table.fault == "none"
+    assert table.right[~ordinary].mean() >= 0.9
+    assert table.right[ordinary].mean() >= 0.95
+
+
+@pytest.mark.parametrize("rows", [12, 20, 30])
+def test_one_wild_value_in_a_short_series_is_clear(rows):
+    costs = (820 + 15 * noise(rows)).round()
+    costs[7] = 9400
+    [(anomaly, finding)] = clear(timed(costs))
+    assert (anomaly.start, anomaly.end) == (7, 8)
+    assert finding.reason.startswith("Jumps to 9,400 for 1 point; 8")
+
+
+def test_a_collapse_that_is_no_clean_step_comes_before_a_later_dip():
+    days = np.arange(1200)
+    share = np.interp(
+        days, [800, 815, 870, 900, 930, 1010, 1080], [1, 0.1, 0.1, 0.3, 0.1, 0.1, 0.6]
+    )
+    visitors = 5000 * share * WEEK[days % 7] * np.exp(0.07 * noise(1200))
+    anomaly, finding = clear(timed(visitors.round()))[0]
+    assert anomaly.start == pytest.approx(800, abs=12)
+    assert re.search("[Ff]alls|down", finding.reason)
+
+
+def test_a_slow_leak_is_told_as_a_drift():
+    memory = 400 + 2 * noise(3000)
+    memory[2000:] += np.linspace(0, 60, 1000)
+    [(anomaly, finding)] = clear(memory)
+    assert 2000 <= anomaly.start < 2250
+    assert finding.reason.startswith("Drifts up for the last")
+
+
+def test_swings_that_grow_with_the_level_hide_no_early_fault():
+    months = np.arange(144)
+    bookings = 400 * np.exp(months / 90 + np.sin(months * np.pi / 6) / 4 + noise(144) / 60)
+    bookings[30] *= 0.7
+    [(anomaly, _)] = clear(timed(bookings.round(), "MS"))
+    assert (anomaly.start, anomaly.end) == (30, 31)
+
+
+def test_rare_counts_are_ordinary_and_a_burst_is_not():
+    errors = np.random.default_rng(0).poisson(0.01, 2000)
+    assert not clear(timed(errors, "5min"))
+    errors[900:906] = [4, 7, 5, 9, 6, 3]
+    [(anomaly, _)] = clear(timed(errors, "5min"))
+    assert overlaps(anomaly, 900, 906)
+
+
+def test_summers_are_expected():
+    days = timed(np.zeros(1095)).index
+    summer = 1 + 0.7 * np.exp(-(((days.day_of_year - 205) / 25) ** 2))
+    assert not clear(timed(3000 * summer * WEEK[days.day_of_week] * np.exp(noise(1095) / 50)))
+
+
+@pytest.mark.parametrize(
+    ("step", "rows", "is_due"),
+    [("D", 900, lambda t: t.is_month_end), ("h", 1500, lambda t: t.hour == 2)],
+    ids=["month end", "nightly job"],
+)
+def test_what_the_calendar_repeats_is_expected_and_a_missed_run_is_not(step, rows, is_due):
+    load = timed(100 + 2 * noise(rows), step)
+    due = np.flatnonzero(is_due(load.index))
+    load.iloc[due] += 60
+    assert not clear(load)
+    load.iloc[missed := due[len(due) // 2]] -= 60
+    [(anomaly, finding)] = clear(load)
+    assert (anomaly.start, anomaly.end) == (missed, missed + 1)
+    assert numbers(finding) == pytest.approx([load.iloc[missed], 1, 160], abs=3)
+
+
+@pytest.mark.parametrize("wraps", [False, True], ids=["restarts", "wraps"])
+def test_a_counter_is_judged_by_its_rate(wraps):
+    def counter(steps):
+        total = steps.cumsum()
+        return (
+            total % 65_536 if wraps else total - np.repeat(total[[0, 699, 1799]], [700, 1100, 700])
+        )
+
+    steps = np.random.default_rng(0).poisson(100, 2500)
+    assert not clear(counter(steps))
+    steps[1200:1260] //= 4
+    [(anomaly, finding)] = clear(counter(steps))
+    assert (anomaly.start, anomaly.end) == (1200, 1260)
+    assert finding.reason.startswith("The rate falls to 2")
+
+
+def test_one_channel_that_peaks_alone_is_clear_among_common_peaks():
+    table = noise((2000, 4))
+    table[np.random.default_rng(1).choice(2000, 15)] += 12
+    table[1001, 2] += 12
+    [(anomaly, finding)] = clear(table)
+    assert (anomaly.start, anomaly.end, finding.channels) == (1001, 1002, (2,))
+
+
+def test_a_reference_need_not_end_at_the_phase_where_the_series_begins():
+    shares = []
+    for seed in range(6):
+        normal, today = sine(3013, 50, 0.05, seed), sine(1530, 50, 0.05, seed + 9)[5 * seed :]
+        assert not clear(today, reference=normal)
+        shares.append(offbeat.as_estimator(Auto()).fit(normal).predict(today).mean())
+    assert 0.05 < np.mean(shares) < 0.2
+    assert max(shares) < 0.4
+
+
+def test_a_drop_is_told_with_its_own_reading():
+    sessions = (150 + 4 * noise(200)).round()
+    sessions[120] = 4
+    assert clear(sessions)[0][1].reason == "Drops to 4 for 1 point; 150 is expected."
+
+
+def test_a_gradual_fall_is_told_whole():
+    heat = 100 + noise(6000).cumsum() / 20 + noise(6000)
+    heat[3000:3260] -= np.r_[np.linspace(0, 95, 250), np.linspace(95, 0, 10)]
+    [(anomaly, finding)] = clear(heat)
+    assert anomaly.end - anomaly.start > 190
+    assert numbers(finding)[::2] == pytest.approx([heat.min(), heat[2900:3000].mean()], abs=3)
+
+
+def test_the_first_number_of_a_sentence_is_a_reading_in_its_rows():
+    told = 0
+    for case in cases(
+        {name: DEVELOPED_ON[name] for name in ("office hours", "low counts")}, 1, (500,)
+    ):
+        found = Auto().detect(case.series, top=5)
+        for anomaly, finding in zip(found.anomalies, found.evidence.findings, strict=True):
+            readings = case.series.to_numpy()[anomaly.start :][: finding.lasts]
+            value = numbers(finding)[finding.reason.startswith("Drifts")]
+            assert np.abs(readings - value).min() <= 0.5, finding.reason
+            told += 1
+    assert told == 100
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda beats: np.delete(beats, 30), "Lacks a peak"),
+        (lambda beats: beats - 30 * (beats >= beats[30]), "comes early"),
+        (lambda beats: beats + 40 * (beats >= beats[30]), "longer than usual"),
+    ],
+)
+def test_an_odd_cycle_is_told_by_what_differs(change, words):
+    beats = change((100 + noise(70)).round().cumsum())
+    pulse = np.exp(-(((np.arange(6500)[:, None] - beats) / 6) ** 2)).sum(axis=1)
+    finding = Auto().detect(pulse + noise(6500) / 100).evidence.findings[0]
+    assert finding.clear
+    assert words in finding.reason
+
+
+def test_the_band_holds_the_ordinary_rows_and_not_the_fault():
+    hours = np.arange(2000)
+    usual = (900 + 300 * np.sin(hours * np.pi / 12)) * WEEK[hours // 24 % 7]
+    load = usual + 20 * noise(2000)
+    load[1000:1100], load[300:310] = 0, np.nan
+    band = Auto().detect(timed(load, "h")).evidence.expected
+    middle, low, high = (side[:, 0] for side in band)
+    inside = (low <= load) & (load <= high)
+    assert band.middle.shape == (2000, 1)
+    assert np.array_equal(np.isnan(middle), np.isnan(load))
+    assert np.delete(inside, np.r_[300:310, 1000:1100]).mean() > 0.98
+    assert np.nanmedian(high - low) < 200
+    assert np.median(np.abs(middle - usual)[1000:1100]) < 60
+
+
+def test_a_counters_band_is_in_its_own_units():
+    total = np.random.default_rng(0).poisson(100, 500).cumsum()
+    band = Auto().detect(total).evidence.expected
+    assert np.abs(band.middle[1:, 0] - total[1:]).max() < 50
+
+
+def answer(values, **arguments):
+    found = Auto().detect(values, **arguments)
+    pairs = zip(found.anomalies, found.evidence.findings, strict=True)
+    return [(each.start, each.end, pytest.approx(each.score, 0.01), f.clear) for each, f in pairs]
+
+
+def with_fault(seed):
+    values = clean_series(seed, 1500)
+    values[700:712] += 2 * np.ptp(values)
+    return values
+
+
+@pytest.mark.parametrize("seed", range(len(KINDS)), ids=KINDS)
+def test_idle_columns_and_units_change_nothing(seed):
+    values = with_fault(seed)
+    usual, constant = answer(values), np.full(1500, 3.0)
+    assert answer(values[:, None]) == usual
+    assert answer(np.column_stack([constant, values])) == usual
+    assert answer(np.column_stack([values, 5 - 2 * values])) == usual
+    assert answer(1e3 * values - 7e4) == usual
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_channels_order_and_units_change_nothing(seed):
+    random, table = np.random.default_rng(seed), plant(seed).to_numpy()
+    changed = table * 10 ** random.uniform(-3, 3, 5) + random.normal(0, 100, 5)
+    assert answer(changed[:, random.permutation(5)]) == answer(table)
+
+
+@pytest.mark.parametrize(
+    "values", [noise((3000, 6)), noise(3000), faulty(), with_fault(3), plant()], ids=range(5)
+)
+def test_a_row_scores_one_only_in_a_clear_finding_and_whatever_is_asked_for(values):
+    found, vouched = Auto().detect(values, top=10), np.zeros(len(values), bool)
+    for anomaly, finding in zip(found.anomalies, found.evidence.findings, strict=True):
+        vouched[anomaly.start :][: finding.lasts] |= finding.clear
+        assert finding.clear == (anomaly.score >= 1)
+    assert found.scores[~vouched].max() < 1
+    first = Auto().detect(values, top=1)
+    assert first.anomalies == found.anomalies[:1]
+    assert np.array_equal(first.scores, found.scores)
