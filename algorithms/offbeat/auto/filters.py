@@ -18,7 +18,8 @@ _LULL, _LULL_SHARE = 4, 1 / 3
 
 def median(values: Heights) -> float:
     """Of a sample, if they are many."""
-    return float(np.median(values[:: 1 + len(values) // (SAMPLE + 1)]))
+    ordered = np.sort(values[:: 1 + len(values) // (SAMPLE + 1)])  # quicker than `np.median`
+    return (float(ordered[len(ordered) // 2]) + float(ordered[(len(ordered) - 1) // 2])) / 2
 
 
 @kernel

@@ -1,6 +1,7 @@
 """The stages up to calibration: each channel on its own, and then all together."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -81,7 +82,7 @@ class Scan:
         self.signals = [*(look.signal for look in looks), *(Signal(flag.series) for flag in flags)]
         self.rows = rows = rows_of(expected)
         kind = Kind(rows, float(np.mean([look.kind.regularity for look in looks])), len(looks))
-        curves = scored(expected, Values, Company)
+        curves = scored(expected, partial(Values, lead=2 * kind.regularity < 1), Company)
         values = Calibration("values", curves, kind).vote
         self.vote = values.joined(Calibration("company", curves, kind._replace(channels=1)).vote)
         """What only the channels' windows side by side can tell."""

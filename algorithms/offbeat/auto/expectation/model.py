@@ -60,6 +60,8 @@ class Model(NamedTuple):
         clocks, least = [cycle.clock for cycle in model.cycles], fit.cost(Scale(), middle[fewer])
         # With few cycles, only a fit on another scale shows that their swings grow with the level.
         for scale in fit.ranked(middle[fewer])[: 1 + bool(clocks) * SAMPLE // (2 * signal.known)]:
+            if signal.known > STEP * SAMPLE and model.levels is None:
+                return model._replace(scale=scale)  # so many rows leave no doubt
             if scale.bend:
                 other, middle = cls._fitted(signal, scale, clocks, shortest)
                 if (cost := fit.cost(scale, middle[fewer])) < least:

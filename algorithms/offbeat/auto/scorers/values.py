@@ -16,6 +16,7 @@ from offbeat.auto.signal import Rows
 from offbeat.numerics.jit import kernel
 
 # With more cells than these, the shortest windows overlap less, or are left to other scorers.
+# That happens sooner where values do not lead.
 _LEISURELY, _VAST = 30_000, 3_000_000
 _STATISTICS = 6
 # The nearest era may hold the rest of the same incident, so the next few count.
@@ -30,9 +31,10 @@ class Values:
     Both the values and the residuals are matched.
     """
 
-    def __init__(self, ordinary: Sequence[Expectation]) -> None:
+    def __init__(self, ordinary: Sequence[Expectation], lead: bool = True) -> None:
         self._learned, rows = [], rows_of(ordinary)
-        lengths = ladder(STEP, min(LONG, rows.known / FEWEST))[len(rows) * len(ordinary) > _VAST :]
+        is_vast = len(rows) * len(ordinary) > (_VAST if lead else _LEISURELY)
+        lengths = ladder(STEP, min(LONG, rows.known / FEWEST))[is_vast:]
         floors = np.array([[each.signal.resolution] for each in ordinary])
         for measure, length in product((Measure.VALUES, Measure.RESIDUE), lengths):
             own, known = rows.sample(length, 1, GLANCE)
