@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from math import gcd
 from typing import NamedTuple
 
 import numpy as np
@@ -60,7 +61,9 @@ class Shapes:
             step = -(-length // size)
             offsets = np.linspace(0, length - step, size).round().astype(np.int64)
             most = min(2 * constants.SAMPLE, _EFFORT * _hop(length) // size // haste)
-            own, known = ordinary.sample(length, 1, most // len(ordinary.parts))
+            # A stride that divides the cycle would pool some phases only, and a reference others.
+            stride = max((n for n in range(1, step // 2 + 1) if gcd(n, base) == 1), default=1)
+            own, known = ordinary.sample(length, stride, most // len(ordinary.parts))
             if not len(own) or 2 * length > ordinary.known:
                 continue
             lively = _lively(_deviations(moving_average(ordinary.values, step), own, offsets))
