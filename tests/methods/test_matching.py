@@ -93,7 +93,9 @@ def test_a_stretch_outside_the_series_is_refused(stretch):
         best_matches(Series.of(AWKWARD["fault"]), *stretch, 3, USUAL)
 
 
-def test_a_long_search_reports_as_it_goes_and_finds_a_distant_copy():
+def test_a_long_search_reports_as_it_goes_and_finds_a_distant_copy(monkeypatch):
+    # Only the calling thread reports, and beside another its share would depend on their speeds.
+    monkeypatch.setenv("NUMBA_NUM_THREADS", "1")
     values, heard = np.random.default_rng(0).normal(size=100_000), []
     values[90_000:90_050] = 3 * values[10:60] + 7
     with reporting_to(heard.append):
