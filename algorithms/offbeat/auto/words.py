@@ -1,5 +1,7 @@
 """What happened and what was expected, in plain words. Every number is read from the rows."""
 
+from functools import cached_property
+
 import numpy as np
 
 from offbeat.arrays import Floats
@@ -76,33 +78,34 @@ class _Account:
 
     def __init__(self, look: Look, outline: Outline) -> None:
         self._look, self._outline, span = look, outline, outline.span
-        baseline = look.expected.trend if outline.baseline is None else outline.baseline
         self._readings = self._read(span)
         if np.isnan(self._readings).all():  # it happened in other channels
             self._readings = look.signal.in_units(look.signal.values[span])
-        self._expected = look.expected.in_units(baseline[span].astype(np.float64), span)
         self._to_the_end = outline.end >= look.signal.parts[-1].stop and outline.rows > 1
         self._length = f"for {'the last ' * self._to_the_end}{in_points(outline.rows)}"
+
+    @cached_property
+    def _expected(self) -> Floats:
+        """Only for the first channel, since the outline's baseline is that one's."""
+        expected, outline = self._look.expected, self._outline
+        baseline = expected.trend if outline.baseline is None else outline.baseline
+        return expected.in_units(baseline[outline.span].astype(np.float64), outline.span)
 
     def told(self, measure: Measure) -> str:
         low, high = self._numbers(*(ends := (np.nanmin(self._readings), np.nanmax(self._readings))))
         where = f"{f'at {low}' if low == high else f'between {low} and {high}'} {self._length}"
         match self._outline.change:
             case Change.LEVEL:
-                is_part = measure in BY_SHAPE and self._outline.rows < self._look.base
-                level = self._level()
-                lacks = (
-                    level.startswith("Is at") and is_part and off_beat(self._look, self._outline)
-                )
-                return lacks or level
+                return self._level(measure in BY_SHAPE and self._outline.rows < self._look.base)
             case Change.STEP | Change.DRIFT:
                 return self._lasting()
             case Change.STUCK:
                 # Standardising may have left rounding error where there was a 0.
                 exact = _rounded(np.nanmax(self._readings), self._look.channel.series.scale)
-                usual = f"; {self._telling(self._expected)[1]} is expected"
-                usual *= self._outline.baseline is not None
-                return f"The value is stuck at {exact:,.7g} {self._length}{usual}."
+                stuck = f"The value is stuck at {exact:,.7g} {self._length}"
+                if self._outline.baseline is None:
+                    return f"{stuck}."
+                return f"{stuck}; {self._telling(self._expected)[1]} is expected."
             case Change.ROUGH if self._outline.ratio >= 100:
                 return f"Swings {where}, far rougher than usual."
             case Change.ROUGH:
@@ -151,13 +154,17 @@ class _Account:
         row = extreme if is_extreme else middle
         return *self._numbers(self._readings[row], expected[row]), away[row], bool(is_extreme)
 
-    def _level(self) -> str:
+    def _level(self, in_a_cycle: bool = False) -> str:
+        """Within an odd cycle, a reading that fails to move may be a peak that is lacking."""
         (value, usual, away, is_extreme), start = self._telling(self._expected), self._outline.start
         before = self._read(slice(max(self._look.signal.offset, start - _WIDEST_SPIKE), start))
         before = before[~np.isnan(before)]
         moved = np.nanmax((self._readings - median(before)) * np.sign(away)) if len(before) else 0
         if 3 * moved <= abs(away):  # it is the expectation that moves
-            verb = "Is at" if start > self._look.signal.parts[-1].start else "Starts at"
+            has_begun = start > self._look.signal.parts[-1].start
+            if has_begun and in_a_cycle and (cycle := off_beat(self._look, self._outline)):
+                return cycle
+            verb = "Is at" if has_begun else "Starts at"
         elif self._outline.rows <= _WIDEST_SPIKE:
             verb = "Jumps to" if away > 0 else "Drops to"
         else:

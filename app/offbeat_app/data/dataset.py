@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import ArrayLike
 
-from offbeat.arrays import Flags, Floats, Ints
+from offbeat.arrays import Flags, Floats, Ints, Times
 from offbeat.numerics.hilbert import Box
-from offbeat_app.data.times import Times, iso_column
+from offbeat_app.data.times import iso_column
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,13 +5,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from offbeat.arrays import Flags, Floats, Ints
+from offbeat.arrays import Flags, Floats, Ints, Times
 from offbeat.errors import InputError
 from offbeat.numerics.hilbert import Box
 from offbeat_app.data.dataset import Dataset
 from offbeat_app.data.holes import NO_HOLES, Holes
 from offbeat_app.data.origins import Origins
-from offbeat_app.data.times import Times
 from offbeat_app.data.wording import listed
 
 

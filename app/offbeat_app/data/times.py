@@ -4,13 +4,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
-from offbeat.arrays import Ints
+from offbeat.arrays import Ints, Times
 from offbeat.progress import chunks
 from offbeat_app.data.holes import HOUR, clocks_may_change
-
-Times = NDArray[np.datetime64]
 
 DAY = 86_400_000
 MONTH = 30.436875 * DAY

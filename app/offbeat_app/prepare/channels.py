@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from offbeat.arrays import Floats
+from offbeat.arrays import Floats, Times
 from offbeat.auto.recording import Recording, check_size, has_readings
 from offbeat.series import Series
 from offbeat_app.data.dataset import Dataset
 from offbeat_app.data.table import Table
-from offbeat_app.data.times import Times, local_times
+from offbeat_app.data.times import local_times
 from offbeat_app.data.wording import listed
 from offbeat_app.prepare.filters import fill_gaps
 from offbeat_app.reading.roles import is_index

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from offbeat.arrays import Floats, Ints
+from offbeat.arrays import Floats, Ints, Times
 from offbeat.errors import InputError
 from offbeat_app.data import limits
 from offbeat_app.data.axis import axis_of
 from offbeat_app.data.dataset import Dataset
-from offbeat_app.data.times import DAY, Times, duration, local_times, usual_step
+from offbeat_app.data.times import DAY, duration, local_times, usual_step
 from offbeat_app.prepare.filters import along_track, bin_means
 from offbeat_app.reading.times.order import EVENLY_SPACED
 

@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from offbeat.arrays import Floats
+from offbeat.arrays import Floats, Times
 from offbeat.errors import InputError
 from offbeat_app.data.table import Table
-from offbeat_app.data.times import Times
 from offbeat_app.data.wording import counted, listed, quoted
 from offbeat_app.reading.options import NONE
 from offbeat_app.traces import roles as roles

@@ -82,9 +82,9 @@ class Model(NamedTuple):
 
         # To say which state each row is in must at least halve what is left to explain.
         least = np.abs(errors(pattern, longest)).mean() / 2
+        early = values[~signal.missing][: STEP * SAMPLE]
         for count in range(2, MOST_STATES + 1):
-            found = fitted_levels(values[~signal.missing][: STEP * SAMPLE], count)
-            if found is not None:
+            if (found := fitted_levels(early, count)) is not None:
                 steps = state_levels(values, found)
                 if (cost := count * np.abs(errors(steps, longest)).mean()) < least:
                     least, cycles, pattern, levels = cost, [], steps, found

@@ -22,12 +22,13 @@ class Company:
             self._usual.append(usual + each.signal.resolution / np.sqrt(_LENGTH))
 
     def curves(self, data: Sequence[Expectation]) -> Iterator[Curve]:
+        if len(data) == 1:
+            return
         first, second = np.zeros((2, len(data[0].signal)), np.float32)
         for each, unit in zip(data, self._units, strict=True):
             sizes = np.where(each.signal.missing, 0, np.abs(each.residuals) / unit)
             first, second = np.maximum(first, sizes), np.maximum(second, np.minimum(first, sizes))
-        if len(data) > 1:
-            yield Curve(Measure.ALONE, 1, 1, first - second, 1)
+        yield Curve(Measure.ALONE, 1, 1, first - second, 1)
         total = np.zeros(1)
         for each, usual in zip(data, self._usual, strict=False):
             _, hop, means = window_means(each.residuals, each.signal, _LENGTH)

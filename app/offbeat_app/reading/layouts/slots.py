@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
+from offbeat.arrays import Times
 from offbeat.errors import InputError
 from offbeat_app.data import limits
 from offbeat_app.data.table import Table
-from offbeat_app.data.times import Times
 from offbeat_app.reading.patterns import MONTHS
 
 _CLOCK = re.compile(r"\D{0,12}?(\d{1,2}):(\d\d)(?::00)? ?([ap]m)?(?:\W.*)?", re.I)

@@ -5,8 +5,7 @@ import re
 import numpy as np
 import pyarrow as pa
 
-from offbeat.arrays import Floats
-from offbeat_app.data.times import Times
+from offbeat.arrays import Floats, Times
 from offbeat_app.data.wording import quoted
 from offbeat_app.reading.column import Column, as_text
 from offbeat_app.reading.times.timestamps import UNIT, Timestamps, filled, to_times

@@ -6,8 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from offbeat.arrays import Floats
-from offbeat_app.data.times import Times
+from offbeat.arrays import Floats, Times
 from offbeat_app.reading.column import Column
 from offbeat_app.reading.patterns import MONTHS
 from offbeat_app.reading.roles import Numbers

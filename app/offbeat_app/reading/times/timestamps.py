@@ -11,9 +11,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pandas.tseries.api import guess_datetime_format
 
+from offbeat.arrays import Times
 from offbeat.errors import InputError
 from offbeat.progress import chunks, report
-from offbeat_app.data.times import Times
 from offbeat_app.data.wording import counted, quoted
 from offbeat_app.reading.column import Column, as_text, cast_whole, matches
 from offbeat_app.reading.options import Reading

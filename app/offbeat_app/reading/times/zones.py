@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
+from offbeat.arrays import Times
 from offbeat.errors import InputError
 from offbeat_app.data.table import Table
-from offbeat_app.data.times import Times
 from offbeat_app.data.wording import quoted
 from offbeat_app.reading.column import Column
 
