@@ -9,7 +9,7 @@ from numpy.testing import assert_array_equal
 from offbeat_app.analysis.rereading import marks_in, resolved
 from offbeat_app.analysis.saved import Analysis
 from offbeat_app.data.marks import Mark
-from offbeat_app.reading import arranging
+from offbeat_app.reading.layouts import long
 from offbeat_app.reading.reader import read_table
 from offbeat_app.state.analyses import reopened
 from tests.reading.exports import HOURLY, OTHER, VALUES, rows, text
@@ -56,5 +56,5 @@ def test_a_file_that_was_read_well_is_not_tied_to_the_first_edition():
 def test_a_later_readers_guess_moves_nothing(monkeypatch):
     content = HOURLY["stacked"][1]
     saved = Analysis(content=content, column="b", resolved=resolved(read_table(content)))
-    monkeypatch.setattr(arranging, "guessed_ids", lambda _: None)
+    monkeypatch.setattr(long, "guessed_ids", lambda *_: None)
     assert_array_equal(reopened(saved).subject.dataset.values, OTHER)

@@ -5,9 +5,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
-from offbeat_app.reading import reader
 from offbeat_app.reading.reader import read_table
-from offbeat_app.reading.text import cells
+from offbeat_app.reading.text import cells, splitting
 from offbeat_app.reading.times import timestamps
 
 TIMES = pd.date_range("2024-03-10 06:30", periods=30, freq="5h")
@@ -115,7 +114,7 @@ def test_the_quick_way_equals_the_careful_way(monkeypatch, seed):
     quick = read_table(content)
     monkeypatch.setattr(cells, "_regular_columns", lambda *_: None)
     monkeypatch.setattr(timestamps, "clean_times", lambda _: None)
-    monkeypatch.setattr(reader, "read_clean", lambda *_: None)
+    monkeypatch.setattr(splitting, "read_clean", lambda *_: None)
     careful = read_table(content)
     assert_holds(careful, values, labels)
     for part in ("warnings", "utc", "understood", "facts", "preview"):
@@ -133,7 +132,7 @@ def test_a_flaw_far_below_the_sample_is_read_as_the_careful_way_does(monkeypatch
     lines = ["time,flow,site,label", *(f"{day},{n % 7}.50, a,0" for n, day in enumerate(days))]
     content = "\n".join([*lines, late, ""]).replace(",", separator).encode()
     quick = read_table(content)
-    monkeypatch.setattr(reader, "read_clean", lambda *_: None)
+    monkeypatch.setattr(splitting, "read_clean", lambda *_: None)
     careful = read_table(content)
     assert_array_equal(quick.dataset().values, careful.dataset().values)
     assert_array_equal(quick.times, careful.times)

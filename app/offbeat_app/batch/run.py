@@ -6,12 +6,11 @@ import stat
 from collections.abc import Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import asdict, dataclass, replace
-from importlib.metadata import version
 from pathlib import Path
 
 from offbeat.errors import InputError
 from offbeat.progress import report, reporting_to
-from offbeat_app.batch.cluster import is_crash
+from offbeat_app.batch.cluster import build, is_crash
 from offbeat_app.batch.sources import chosen_columns, narrowed
 from offbeat_app.batch.store import SUMMARY, Store, result_name
 from offbeat_app.batch.summary import Summary, summary_row
@@ -58,12 +57,7 @@ class _Run:
         self.in_flight: dict[Future[tuple[Record, float]], _Job] = {}
         self._suspects: list[_Job] = []
         self._plan, self._store, self._workers = plan, store, workers
-        options = asdict(plan)
-        if not plan.data.together:  # as in the journals that have no such flags
-            del options["data"]["together"], options["data"]["columns"]
-        if plan.method == "auto":  # whose results from before it had this field are made again
-            options["fields"] = ["clear"]
-        self._options = json.dumps([version("offbeat"), options], sort_keys=True).encode()
+        self._options = json.dumps([build(), asdict(plan)], sort_keys=True).encode()
         self._normal = read_table(reference, **plan.data.reading) if reference else None
         if reference is not None:
             self._options += self._stamp(reference).encode()

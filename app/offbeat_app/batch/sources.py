@@ -56,8 +56,9 @@ def chosen_columns(table: Table, data: DataFlags) -> list[str]:
     taken = {table.understood.get(role) for role in OTHER_ROLES} | table.spare
     return [
         name
-        for name, values in table.columns.items()
-        if name == table.value_column or (name not in taken and is_measurement(values))
+        for name in table.columns
+        if name == table.value_column
+        or (name not in taken and is_measurement(table.readings(name)))
     ]
 
 

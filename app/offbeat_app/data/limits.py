@@ -11,6 +11,8 @@ UNPACKED_BYTES = 2 * 10**9
 # A sheet is held whole, and each of its cells becomes a Python object.
 SHEET_CELLS = 20_000_000
 UNPACKED_WORKBOOK_BYTES = 10**9
+# So does each entry of a MATLAB cell array or structure.
+NESTED = 2_000_000
 
 
 def check_upload(size: int) -> None:
@@ -42,6 +44,18 @@ def check_shape(rows: int, columns: int, *, workbook: bool = False) -> None:
             raise InputError(
                 f"The table has {count:,} {noun}, and the limit is {most:,}. Open a part of it."
             )
+
+
+def check_sheets(cells: int) -> None:
+    if cells > SHEET_CELLS:
+        raise InputError(
+            f"The sheets reach over more than {SHEET_CELLS:,} cells, the limit. Open a part."
+        )
+
+
+def check_spread(rows: int, columns: int, readings: int) -> None:
+    """For series put side by side. A few readings must not claim a vast table of empty cells."""
+    check_shape(rows, columns, workbook=rows * columns > 100 * readings)
 
 
 def _size(count: int) -> str:

@@ -1,5 +1,6 @@
 """A file as it was understood."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -11,6 +12,7 @@ from offbeat.numerics.hilbert import Box
 from offbeat_app.data.dataset import Dataset
 from offbeat_app.data.holes import NO_HOLES, Holes
 from offbeat_app.data.origins import Origins
+from offbeat_app.data.signals import Signals
 from offbeat_app.data.wording import listed
 
 
@@ -19,7 +21,7 @@ class Table:
     """The numeric columns of a file, in time order."""
 
     name: str
-    columns: dict[str, Floats] = field(repr=False)
+    columns: Mapping[str, Floats] = field(repr=False)
     value_column: str
     """The column most likely to be the series."""
     times: Times | None = field(default=None, repr=False)
@@ -33,6 +35,10 @@ class Table:
     """The columns that hold neither numbers nor the times, as Arrow strings in the same order."""
     understood: dict[str, Any] = field(default_factory=dict, repr=False)
     """Each `Reading` option that applies to this file, with the value that was used."""
+    reasons: dict[str, str] = field(default_factory=dict, repr=False)
+    """Why each of those came out so, unless the user set it; and under "column", why that one."""
+    left_out: dict[str, str] = field(default_factory=dict, repr=False)
+    """Each column, variable, signal, list or sheet that is not among `columns`, with the reason."""
     choices: dict[str, list[str]] = field(default_factory=dict, repr=False)
     """What the options whose values depend on the file can be set to."""
     facts: tuple[tuple[str, str], ...] = field(default=(), repr=False)
@@ -54,6 +60,8 @@ class Table:
     """The columns that are read less often than the table has rows."""
     spare: frozenset[str] = frozenset()
     """The columns that can be chosen, but say nothing new: a clock, or an unrolled slot."""
+    strides: dict[str, float] = field(default_factory=dict, repr=False)
+    """The rows from one reading to the next, for the sparse columns that are sampled evenly."""
     own_times: dict[str, Times] = field(default_factory=dict, repr=False)
     """For columns whose readings were moved to the nearest row."""
     holes: Holes = field(default=NO_HOLES, repr=False)
@@ -61,6 +69,11 @@ class Table:
 
     def __len__(self) -> int:
         return len(self.columns[self.value_column])
+
+    def readings(self, column: str) -> Floats:
+        """A column's values, perhaps without the empty rows between them."""
+        held = self.columns.readings if isinstance(self.columns, Signals) else self.columns
+        return held[column]
 
     def taken(self, rows: Ints) -> Self:
         """With its rows in this order."""

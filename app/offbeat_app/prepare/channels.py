@@ -26,9 +26,9 @@ def measurements(table: Table) -> list[str]:
     taken = {table.understood.get(role) for role in OTHER_ROLES} | table.spare
     return [
         name
-        for name, values in table.columns.items()
+        for name in table.columns
         if name not in taken
-        and not is_index(name, values)
+        and not is_index(name, values := table.readings(name))
         and np.fmin.reduce(values) < np.fmax.reduce(values)
     ]
 
@@ -53,10 +53,10 @@ def fullest(table: Table, names: Sequence[str]) -> str:
 
 
 def with_channels(dataset: Dataset, table: Table, names: Iterable[str]) -> Dataset:
-    channels = {name: table.columns[name] for name in names}
-    if len(channels) < 2:
+    if len(names := list(dict.fromkeys(names))) < 2:
         return dataset
-    check_size(len(table), len(channels))
+    check_size(len(table), len(names))
+    channels = {name: table.columns[name] for name in names}
     warnings = dataset.warnings
     if slower := [name for name in channels if name in table.sparse and name != dataset.column]:
         channels |= {name: _bridged(channels[name]) for name in slower}

@@ -24,9 +24,25 @@ def spaced(dataset: Dataset, table: Table, *, gaps: bool = True) -> Dataset:
         dataset = replace(dataset.taken(kept), beside=others.beside, channels=others.channels)
         dataset = replace(dataset, rows=edges, sparse=True)
         holes = NO_HOLES
-        if dataset.times is not None and table.understood.get("holes") != "joined":
+        if stride := table.strides.get(dataset.column):
+            dataset, holes = _at_its_own_rate(dataset, table, kept, stride)
+        elif dataset.times is not None and table.understood.get("holes") != "joined":
             holes = holes_in(steady_ticks(dataset.times), dated=True, local=not dataset.utc)
     return _with_gaps(dataset, holes) if gaps else dataset
+
+
+def _at_its_own_rate(
+    dataset: Dataset, table: Table, rows: Ints, stride: float
+) -> tuple[Dataset, Holes]:
+    """A slower signal's readings lie between the rows, and a pause holds fewer of them."""
+    after = np.searchsorted(rows, table.holes.after, "right") - 1
+    inside = (after >= 0) & (after < len(rows) - 1)
+    holes = Holes(after[inside], np.ceil(table.holes.readings[inside] / stride).astype(np.int64))
+    if table.seconds is None:
+        return dataset, holes
+    late = np.ceil(rows / stride - 1e-9) * stride - rows
+    step = np.diff(table.seconds[:3]).min()
+    return replace(dataset, seconds=table.seconds[rows] + late * step), holes
 
 
 def _with_gaps(dataset: Dataset, holes: Holes) -> Dataset:

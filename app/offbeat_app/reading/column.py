@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -19,23 +18,8 @@ _SAMPLE_RUNS, _SAMPLE_RUN = 20, 10
 _EMPTY = pa.scalar("", pa.large_string())
 
 
-@dataclass
-class Notes:
-    """What the steps of reading find out on the way."""
-
-    format: str = ""
-    warnings: list[str] = field(default_factory=list)
-    understood: dict[str, Any] = field(default_factory=dict)
-    choices: dict[str, list[str]] = field(default_factory=dict)
-    rate: float | None = None
-    """Readings a second, as the file states them."""
-    sparse: set[str] = field(default_factory=set)
-    id_column: str | None = None
-    restarts: list[int] = field(default_factory=list)
-    """The rows after which the recorder began again elsewhere."""
-    days_from_1904: bool = False
-    suspicion: str = ""
-    """A likely cause, should the file turn out to hold no series."""
+class UnknownColumnError(InputError):
+    """An option names a column that the file does not have, as this edition reads it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +76,10 @@ class Column:
         return f"{quoted(self.cells[row].as_py())} in row {row:,}{line}"
 
 
+Numbers = dict[Column, Floats]
+"""A file's numeric columns, in its order."""
+
+
 def named_columns(
     names: Sequence[str], arrays: Sequence[pa.Array], lines: Ints | None = None
 ) -> list[Column]:
@@ -110,7 +98,12 @@ def place_of(choice: str, names: Sequence[str], noun: str) -> int:
     for spellings in (list(names), [str(place) for place in range(len(names))]):
         if choice in spellings:
             return spellings.index(choice)
-    raise InputError(f"There is no {noun} {quoted(choice)}. Choose from: {listed(names)}.")
+    error = UnknownColumnError if noun == "column" else InputError
+    raise error(f"There is no {noun} {quoted(choice)}. Choose from: {listed(names)}.")
+
+
+def chosen(choice: str, columns: list[Column]) -> Column:
+    return columns[place_of(choice, [column.name for column in columns], "column")]
 
 
 def matches(cells: pa.Array, pattern: str) -> Flags:

@@ -1,14 +1,15 @@
 """Numbers that a logger writes where it has no reading."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from offbeat.arrays import Floats
 from offbeat.errors import InputError
-from offbeat_app.data.table import Table
 from offbeat_app.data.wording import counted, listed, quoted
+from offbeat_app.reading.draft import Draft
 from offbeat_app.reading.options import NONE
 
 # Nines, the ends of integer types, and overflows. One of these far outside the rest is a code.
@@ -23,25 +24,43 @@ _SURE_APART, _LIKELY_APART = 1.5, 3
 _RESTING = 0.5
 
 
-def without_codes(table: Table, choice: str | None, warnings: list[str]) -> tuple[Table, str]:
-    """With the chosen codes, or those that are found, as missing values; and those codes."""
-    chosen = None if choice is None else _parsed(choice)
-    columns, cells, codes, names = dict(table.columns), 0, set[float](), []
-    for name, values in table.columns.items():
-        if name == table.understood.get("time_column"):
-            continue
-        own = _codes_in(values) if chosen is None else chosen
-        if own and (coded := np.isin(values, own)).any():
-            columns[name] = np.where(coded, np.nan, values)
-            cells, codes = cells + int(coded.sum()), codes | set(own)
-            names.append(quoted(name))
+def apply_chosen_codes(draft: Draft) -> None:
+    if choice := draft.reading.missing:
+        codes, draft.understood["missing"] = _parsed(choice), choice
+        if codes:
+            _clear(draft, lambda _: codes)
+            for name, (values, unit) in draft.signals.items():
+                draft.signals[name] = np.where(np.isin(values, codes), np.nan, values), unit
+
+
+def find_codes(draft: Draft) -> None:
+    if draft.reading.missing:
+        return
+    cells, codes, names = _clear(draft, _codes_in)
     written = ",".join(f"{code:.15g}" for code in sorted(codes))
-    if codes and chosen is None:
-        warnings.append(
+    like = "like a logger's code and far outside the other values"
+    draft.settle("missing", written or NONE, f"it is {like}" if codes else f"no number is {like}")
+    if codes:
+        draft.warnings.append(
             f"Took {written.replace(',', ' and ')} for a code that means no reading, in "
             f"{counted(cells, 'cell')} of {listed(names, 5)}. If it is data, set missing to none."
         )
-    return replace(table, columns=columns), choice or written or NONE
+
+
+def _clear(
+    draft: Draft, codes_in: Callable[[Floats], list[float]]
+) -> tuple[int, set[float], list[str]]:
+    """Turn codes into missing values. Gives the number of cells, the codes and their columns."""
+    columns, cells, codes, names = dict(draft.table.columns), 0, set[float](), []
+    for name, values in draft.table.columns.items():
+        if name == draft.understood["time_column"]:
+            continue
+        if (own := codes_in(values)) and (coded := np.isin(values, own)).any():
+            columns[name] = np.where(coded, np.nan, values)
+            cells, codes = cells + int(coded.sum()), codes | set(own)
+            names.append(quoted(name))
+    draft.table = replace(draft.table, columns=columns)
+    return cells, codes, names
 
 
 def _parsed(choice: str) -> list[float]:

@@ -10,7 +10,8 @@ NONE = "none"
 """As a time, label or position column: the file has none. As a separator: a line is one cell."""
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "spaces": " ", NONE: None}
 DECIMAL_MARKS = {"point": ".", "comma": ","}
-EDITION = "2"
+EDITIONS = ["1", "2", "3"]
+EDITION = EDITIONS[-1]
 
 
 def word_for(mark: str | None, words: dict[str, Any]) -> str:
@@ -35,7 +36,14 @@ class Reading(Options):
         None, bounds=(0, None), label="Skip rows", doc="How many lines to skip above the header."
     )
     header = _choice(["yes", "no"], "Header", "Whether the first row names the columns.")
-    sheet = param.String(None, label="Sheet", doc="A workbook's sheet, by name or place from 0.")
+    sheet = param.String(
+        None,
+        label="Sheet or part",
+        doc="A workbook's sheet, a MATLAB variable or a JSON list, by name or place from 0.",
+    )
+    transpose = _choice(
+        ["yes", "no"], "Transpose", "Whether each row is a series, and each column a time."
+    )
     time_column = param.String(
         None, label="Time column", doc="The column of times, by name or place from 0, or none."
     )
@@ -43,12 +51,15 @@ class Reading(Options):
         ["day-first", "month-first", "year-first"], "Date order", "How a date like 01/02/03 begins."
     )
     time_unit = _choice(
-        ["s", "ms", "us", "ns", "days"],
+        ["s", "ms", "us", "ns", "days", "datenum"],
         "Time unit",
-        "For times given as numbers: the unit since 1970, or a spreadsheet's days.",
+        "For times given as numbers: the unit since 1970, a spreadsheet's days, or MATLAB's.",
     )
     time_format = param.String(
         None, label="Time format", doc="How times are written, such as %d.%m.%Y %Hh%M."
+    )
+    year = param.Integer(
+        None, bounds=(1700, 2200), label="Year", doc="The year in which dates with none begin."
     )
     label_column = param.String(
         None,
@@ -97,12 +108,7 @@ class Reading(Options):
         doc="Show and cut times in this zone, such as Europe/Berlin. Times with none are in it.",
     )
     edition = _choice(
-        ["1", EDITION],
+        EDITIONS,
         "Reader's edition",
-        "1 guesses as Offbeat did when it saved analyses of format 1, with every row as it stands.",
+        "An earlier one guesses as an earlier Offbeat did, and gives the same rows and names.",
     )
-
-    @property
-    def first_edition(self) -> bool:
-        """A guess that can move a row or rename a column is only made in later editions."""
-        return bool(self.edition == "1")

@@ -22,7 +22,7 @@ def number_pattern(decimal: str) -> str:
 
 
 MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
-_MONTH = rf"(?i:{'|'.join(MONTHS)})[a-z]*\.?"
+MONTH = rf"(?i:{'|'.join(MONTHS)})[a-z]*\.?"
 YEAR_LAST = r"^(\d{1,2})[-/.](\d{1,2})[-/.](\d{4}|\d\d)\b,?"
 DATE = "|".join(
     [
@@ -30,7 +30,7 @@ DATE = "|".join(
         r"^\d{4}-\d\d$",
         r"^\d{8}T\d{4}",
         YEAR_LAST + "(?:$|[T ])",
-        rf"^(?:[A-Za-z]+,? )?(?:\d{{1,2}}[-. ]+{_MONTH}[- ,]+|{_MONTH} \d{{1,2}},? )\d\d",
+        rf"^(?:[A-Za-z]+,? )?(?:\d{{1,2}}[-. ]+{MONTH}[- ,]+|{MONTH} \d{{1,2}},? )\d\d",
     ]
 )
 CLOCK = r"^\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AaPp][Mm])?(?:Z|[-+]\d\d:?\d\d)?$"

@@ -1,17 +1,18 @@
 """Which columns hold latitude and longitude, and the track that they make."""
 
 import re
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
 from offbeat.arrays import Flags, Floats
 from offbeat.errors import InputError
-from offbeat.numerics.hilbert import continuous
+from offbeat.numerics.hilbert import continuous, hilbert_series
 from offbeat_app.data.wording import counted, quoted
-from offbeat_app.reading.column import Column, place_of
-from offbeat_app.reading.options import NONE, Reading
-from offbeat_app.reading.roles import Numbers, is_measurement
+from offbeat_app.reading.column import Column, Numbers, chosen
+from offbeat_app.reading.draft import Draft
+from offbeat_app.reading.options import NONE
+from offbeat_app.reading.roles import free, is_measurement
 
 # The short forms take few prefixes: `accel_lat` and `accel_long` are a car's accelerations.
 _NAME = (
@@ -28,38 +29,58 @@ _WIDEST_DEGREES = 2
 _LONGEST_STEP_DEGREES = 0.002
 
 
-class Positions(NamedTuple):
-    latitude: Column
-    longitude: Column
-    track: Floats
-    """Rows × 2, in the file's order."""
+_Pair = tuple[Column, Column]
 
 
-def find_positions(
-    columns: list[Column], numbers: Numbers, reading: Reading, warnings: list[str]
-) -> Positions | None:
+def find_track(draft: Draft) -> None:
+    numbers = free(draft)
+    pair, why = _pair(draft, numbers)
+    if pair:
+        draft.track = _track(*pair, draft.numbers, draft.warnings)
+    if len(numbers) > 1:
+        for place, option in enumerate(["latitude_column", "longitude_column"]):
+            draft.settle(option, pair[place].name if pair else NONE, why)
+            draft.choices[option] = [NONE, *(column.name for column in numbers)]
+
+
+def add_route(draft: Draft) -> None:
+    """The track's Hilbert series becomes the column to analyse."""
+    table, name = draft.table, "route"
+    if table.track is not None:
+        while name in table.header:
+            name += " (Hilbert)"
+        columns = {name: hilbert_series(table.track), **table.columns}
+        draft.table = replace(table, columns=columns, value_column=name, route_column=name)
+        draft.reasons["column"] = "the file has positions"
+
+
+def _pair(draft: Draft, numbers: Numbers) -> tuple[_Pair | None, str]:
     """The chosen columns; or those named so, if they move; or two that only a track explains."""
-    choices = reading.latitude_column, reading.longitude_column
+    choices, columns = (
+        (draft.reading.latitude_column, draft.reading.longitude_column),
+        draft.columns,
+    )
     if NONE in choices:
-        return None
+        return None, "a route needs both"
     latitude = _column(choices[0], _LATITUDE, columns, numbers)
     longitude = _column(choices[1], _LONGITUDE, columns, numbers)
     if any(choices):
-        return _chosen(latitude, longitude, numbers, warnings)
+        return _chosen(latitude, longitude, numbers, draft.warnings), "a route needs both"
     if latitude and longitude:
         fixes = _are_fixes(numbers[latitude], numbers[longitude])
         moves = fixes.any() and any(np.ptp(numbers[c][fixes]) for c in (latitude, longitude))
         if moves and _in_degrees(numbers[latitude], numbers[longitude]):
-            return _positions(latitude, longitude, numbers, warnings)
-    elif len(columns) <= _MOST_COLUMNS and not any(column.named for column in columns):
+            return (latitude, longitude), "it is named so, and holds degrees"
+        return None, "the columns that are named so hold no degrees that change"
+    if len(columns) <= _MOST_COLUMNS and not any(column.named for column in columns):
         pair = [column for column, values in numbers.items() if is_measurement(values)][:2]
         if len(pair) == 2 and _moves_like_a_vehicle(numbers[pair[0]], numbers[pair[1]]):
-            warnings.append(
+            draft.warnings.append(
                 f"Took {quoted(pair[0].name)} and {quoted(pair[1].name)} for latitude and "
                 "longitude, by their values. If they are not, set the latitude column to none."
             )
-            return _positions(pair[0], pair[1], numbers, warnings)
-    return None
+            return (pair[0], pair[1]), "the values move as a vehicle does"
+    return None, "no two columns are named like positions, or move like them"
 
 
 def _column(
@@ -67,7 +88,7 @@ def _column(
 ) -> Column | None:
     if not choice:
         return next((column for column in numbers if name.fullmatch(column.name)), None)
-    column = columns[place_of(choice, [column.name for column in columns], "column")]
+    column = chosen(choice, columns)
     if column not in numbers:
         raise InputError(
             f"Column {quoted(column.name)} cannot hold positions: it must have decimal degrees, "
@@ -78,7 +99,7 @@ def _column(
 
 def _chosen(
     latitude: Column | None, longitude: Column | None, numbers: Numbers, warnings: list[str]
-) -> Positions | None:
+) -> _Pair | None:
     if latitude is None or longitude is None or latitude is longitude:
         # A form sets one field at a time, so half a choice must not refuse the file.
         warnings.append("For a route, set the latitude and the longitude to two different columns.")
@@ -88,12 +109,10 @@ def _chosen(
             f"Columns {quoted(latitude.name)} and {quoted(longitude.name)} are not latitude and "
             "longitude in degrees, from -90 to 90 and from -180 to 360. Swap or convert them."
         )
-    return _positions(latitude, longitude, numbers, warnings)
+    return latitude, longitude
 
 
-def _positions(
-    latitude: Column, longitude: Column, numbers: Numbers, warnings: list[str]
-) -> Positions:
+def _track(latitude: Column, longitude: Column, numbers: Numbers, warnings: list[str]) -> Floats:
     track = np.column_stack([numbers[latitude], numbers[longitude]])
     fixes = _are_fixes(*track.T)
     if (false := ~fixes & np.isfinite(track).all(axis=1)).any():
@@ -102,7 +121,7 @@ def _positions(
             f"The first has latitude {latitude.first(false)}."
         )
     track[~fixes] = np.nan
-    return Positions(latitude, longitude, continuous(track))
+    return continuous(track)
 
 
 def _on_globe(latitude: Floats, longitude: Floats) -> Flags:

@@ -1,4 +1,4 @@
-"""From a path or an upload to a file's bytes, unpacked, and to the format that they show."""
+"""From a path or an upload to a file's bytes, and to the format that they show."""
 
 import gzip
 import io
@@ -12,19 +12,24 @@ from enum import StrEnum
 from pathlib import Path
 
 from offbeat.errors import InputError
-from offbeat.progress import report
 from offbeat_app.data import limits
 
 TASK = "Reading the file"
 GZIP = b"\x1f\x8b"
+BLOCK = 2**24
+JSON = re.compile(rb'\s*(\{\s*"|\[\s*([{\["]|-?[\d.]+([eE][-+]?\d+)?\s*[,\]]|null|NaN))')
 
-_BLOCK = 2**24
-_KEPT_UNMEASURED = 2**27
 _XML_HEAD = 2**14
 _XML_START = re.compile(rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*<")
 _GPX_ROOT = re.compile(rb"<(\w+:|!DOCTYPE\s+)?gpx[\s>/\[]")
 _WAV = re.compile(rb"(RIFF|RIFX|RF64)....WAVE", re.S)
 _EDF = re.compile(rb"0 {7}[^\n]{160}(\d\d\D\d\d\D..){2}\d")
+# It has no signature, but begins with a variable: a type, two sizes, a flag and the name's length.
+_MATLAB_4 = re.compile(
+    rb"([\0-\x34]\0{3}.{8}[\0\1]\0{3}[\2-\x41]\0{3}|\0\0[\3\4].{9}\0{3}[\0\1]\0{3}[\2-\x41])"
+    rb"[A-Za-z][\w.]*\0",
+    re.S,
+)
 _QUIET = threading.RLock()
 
 
@@ -67,20 +72,9 @@ def load(source: Path | bytes) -> bytes:
     # A pipe does not tell its size.
     content = io.BytesIO()
     with source.open("rb") as stream:
-        while block := stream.read(_BLOCK):
+        while block := stream.read(BLOCK):
             limits.check_file(content.tell() + len(block))
             content.write(block)
-    return content.getvalue()
-
-
-def unpack(packed: bytes) -> bytes:
-    """The content of a gzip file. A large one is measured to its end before any more is kept."""
-    content = io.BytesIO()
-    for block in _unpacked_blocks(packed):
-        if content.tell() <= _KEPT_UNMEASURED < content.tell() + len(block):
-            for _ in _unpacked_blocks(packed):
-                pass
-        content.write(block)
     return content.getvalue()
 
 
@@ -94,6 +88,8 @@ def format_of(content: bytes) -> Format:
         return Format.SOUND
     if _EDF.match(content):
         return Format.EDF
+    if _MATLAB_4.match(content):
+        return Format.MATLAB
     head = content[:_XML_HEAD].replace(b"\0", b"")  # UTF-16 then reads like ASCII
     if _XML_START.match(head) and _GPX_ROOT.search(head):
         return Format.GPX
@@ -117,15 +113,9 @@ def quietly() -> Iterator[None]:
         yield
 
 
-def _unpacked_blocks(packed: bytes) -> Iterator[bytes]:
-    with gzip.open(io.BytesIO(packed)) as stream:
-        while True:
-            try:
-                block = stream.read(_BLOCK)
-            except (OSError, EOFError, zlib.error):
-                raise damaged("gzip file") from None
-            if not block:
-                return
-            limits.check_unpacked(stream.tell())
-            report(TASK, 0.05)
-            yield block
+@contextmanager
+def refusing_bad_gzip() -> Iterator[None]:
+    try:
+        yield
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise damaged("gzip file") from None

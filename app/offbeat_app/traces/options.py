@@ -9,7 +9,7 @@ from offbeat_app.data import limits
 from offbeat_app.data.options import Options
 from offbeat_app.reading.options import NONE
 
-AS_THEY_STAND = {"id_column": NONE, "unroll": "no", "holes": "joined"}
+AS_THEY_STAND = {"id_column": NONE, "unroll": "no", "transpose": "no", "holes": "joined"}
 """How to read a table for cutting, which finds ids and holes itself."""
 SERIES_OPTIONS = ("period", "offset", "calendar")
 

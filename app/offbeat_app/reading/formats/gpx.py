@@ -12,7 +12,8 @@ from offbeat.errors import InputError
 from offbeat.progress import report
 from offbeat_app.data import limits
 from offbeat_app.data.wording import counted
-from offbeat_app.reading.column import Column, Notes, named_columns
+from offbeat_app.reading.column import named_columns
+from offbeat_app.reading.draft import Draft
 from offbeat_app.reading.source import TASK
 
 _BLOCK = 2**22
@@ -37,8 +38,7 @@ class _Points:
         return len(self.times)
 
     def add(self, attributes: dict[str, str]) -> None:
-        if len(self) == limits.POINTS:
-            raise InputError(f"There are more than {limits.POINTS:,} points. Open a part of them.")
+        check_points(len(self) + 1)
         self.latitude.append(_number(attributes.get("lat", "")))
         self.longitude.append(_number(attributes.get("lon", "")))
         self.times.append("")
@@ -58,11 +58,14 @@ class _Collector:
         self._points = {"trkpt": self.tracks, "rtept": self.routes}
         self._open = [""]
         self._text: list[str] = []
+        self._newest = ""
+        self.left_out: dict[str, str] = {}
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         name = tag.rpartition(":")[2]
         self._open.append(name)
         self._text.clear()
+        self._newest = name
         if len(self._open) > _DEEPEST:
             raise InputError("The elements nest too deeply for a GPX file. Export it again.")
         if name in self._points:
@@ -81,27 +84,42 @@ class _Collector:
         elif name in _MEASURES:
             for points in filter(None, map(self._points.get, self._open)):
                 points.padded(_MEASURES[name])[-1] = _number("".join(self._text))
+        elif name == "wpt":
+            self.left_out["waypoints"] = "are places, and no series"
+        elif name == self._newest and self._is_in_a_point() and len(self.left_out) < _DEEPEST:
+            self.left_out[name] = "is none of the measures that are read from GPX"
+
+    def _is_in_a_point(self) -> bool:
+        return not self._points.keys().isdisjoint(self._open)
 
 
-def read_gpx(content: bytes, notes: Notes) -> list[Column]:
-    found, warnings = _parse(content), notes.warnings
+def check_points(count: int) -> None:
+    if count > limits.POINTS:
+        raise InputError(f"There are more than {limits.POINTS:,} points. Open a part of them.")
+
+
+def read_points(draft: Draft) -> None:
+    found, warnings = _parse(draft.content), draft.warnings
+    draft.left_out |= found.left_out
     points = found.tracks or found.routes
     if not points:
         raise InputError("The GPX file has no track or route. Waypoints alone make no series.")
     if found.tracks and found.routes:
         warnings.append("The file has tracks and planned routes. Only the tracks are read.")
+        draft.left_out["routes"] = "are only planned, and there is a track"
     if (segments := len(points.segment_starts - {len(points)})) > 1:
         warnings.append(f"Joined {segments:,} segments into one route.")
         steps = np.hypot(np.diff(points.latitude), np.diff(points.longitude))
         far = _JUMP * np.quantile(np.nan_to_num(steps), 0.9)
         seams = sorted(points.segment_starts - {0, len(points)})
-        notes.restarts = [start - 1 for start in seams if steps[start - 1] > far]
+        draft.restarts = [start - 1 for start in seams if steps[start - 1] > far]
 
     columns = {}
     if not (untimed := points.times.count("")):
         columns["time"] = pa.array(points.times, pa.large_string())
     elif untimed < len(points):
         warnings.append(f"Left out the times, which are missing at {counted(untimed, 'point')}.")
+        draft.left_out["time"] = f"is missing at {counted(untimed, 'point')}"
     measures = {name: points.padded(name) for name in _MEASURES.values() if name in points.measures}
     for name, own in (
         {"latitude": points.latitude, "longitude": points.longitude} | measures
@@ -110,7 +128,9 @@ def read_gpx(content: bytes, notes: Notes) -> list[Column]:
             columns[name] = pa.array(values, from_pandas=True)
         elif name not in measures:
             raise InputError(f"No point has a {name} in decimal degrees. Export the track again.")
-    return named_columns(list(columns), list(columns.values()))
+        else:
+            draft.left_out[name] = "has no number"
+    draft.columns = named_columns(list(columns), list(columns.values()))
 
 
 def _parse(content: bytes) -> _Collector:

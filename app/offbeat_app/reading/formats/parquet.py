@@ -2,6 +2,9 @@
 
 import json
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
@@ -11,40 +14,54 @@ from offbeat.errors import InputError
 from offbeat.progress import report
 from offbeat_app.data import limits
 from offbeat_app.data.wording import listed, quoted
-from offbeat_app.reading.column import Column, as_text
+from offbeat_app.reading.column import as_text
+from offbeat_app.reading.draft import Draft
 from offbeat_app.reading.formats.typed import plain, typed_columns
-from offbeat_app.reading.options import Reading
 from offbeat_app.reading.source import TASK, damaged
 
 _PANDAS_INDEX = re.compile(r"__index_level_\d+__")
 
 
-def read_parquet(content: bytes, reading: Reading, warnings: list[str]) -> list[Column]:
+def read_columns(draft: Draft, *, periods: bool = True) -> None:
+    with _refusing_damage():
+        names, arrays = _arrays(draft, with_periods=periods)
+    names = ["" if _PANDAS_INDEX.fullmatch(name) else name for name in names]
+    draft.columns = typed_columns(names, arrays)
+
+
+def checked_metadata(source: Any) -> tuple[Any, int]:
+    """Of a stream or a buffer. Also gives the bytes that it unpacks to."""
+    import pyarrow.parquet as pq  # slow to load
+
+    with _refusing_damage():
+        metadata = pq.read_metadata(source)
+        limits.check_shape(metadata.num_rows, metadata.num_columns)
+        groups = map(metadata.row_group, range(metadata.num_row_groups))
+        limits.check_unpacked(unpacked := sum(group.total_byte_size for group in groups))
+    return metadata, unpacked
+
+
+@contextmanager
+def _refusing_damage() -> Iterator[None]:
     try:
-        names, arrays = _parquet_arrays(pa.py_buffer(content), reading, warnings)
+        yield
     except InputError:
         raise
     except (pa.ArrowException, OSError, ValueError, KeyError):
         raise damaged("Parquet file") from None
-    return typed_columns(["" if _PANDAS_INDEX.fullmatch(name) else name for name in names], arrays)
 
 
-def _parquet_arrays(
-    content: pa.Buffer, reading: Reading, warnings: list[str]
-) -> tuple[list[str], list[pa.Array]]:
-    import pyarrow.parquet as pq  # slow to load
+def _arrays(draft: Draft, *, with_periods: bool) -> tuple[list[str], list[pa.Array]]:
+    import pyarrow.parquet as pq
 
-    metadata = pq.read_metadata(content)
-    limits.check_shape(metadata.num_rows, metadata.num_columns)
-    groups = map(metadata.row_group, range(metadata.num_row_groups))
-    unpacked = sum(group.total_byte_size for group in groups)
-    limits.check_unpacked(unpacked)
-
+    metadata, unpacked = checked_metadata(content := pa.py_buffer(draft.content))
     fields = list(metadata.schema.to_arrow_schema())
-    periods = {} if reading.first_edition else {f.name: own for f in fields if (own := _period(f))}
+    periods = {f.name: own for f in fields if with_periods and (own := _period(f))}
     names = [field.name for field in fields if _is_flat(field.type) or field.name in periods]
-    if left := [quoted(field.name) for field in fields if field.name not in names]:
-        warnings.append(f"Left out the columns of lists, records or bytes: {listed(left)}.")
+    if left := [field.name for field in fields if field.name not in names]:
+        draft.left_out |= dict.fromkeys(left, "holds lists, records or bytes")
+        shown = listed(list(map(quoted, left)))
+        draft.warnings.append(f"Left out the columns of lists, records or bytes: {shown}.")
     # A text that is stored once may stand in every row, so it is measured before it is repeated.
     table = pq.ParquetFile(content, read_dictionary=names).read(list(dict.fromkeys(names)))
     table.validate(full=True)

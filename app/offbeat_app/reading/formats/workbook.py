@@ -11,7 +11,6 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import IO, NamedTuple
 
 from python_calamine import (
     CalamineError,
@@ -26,42 +25,48 @@ from offbeat.errors import InputError
 from offbeat.progress import report
 from offbeat_app.data import limits
 from offbeat_app.data.wording import listed, quoted
-from offbeat_app.reading.column import Notes, place_of
-from offbeat_app.reading.options import DECIMAL_MARKS, Reading
-from offbeat_app.reading.source import TASK, damaged, not_a_table
+from offbeat_app.reading.column import place_of
+from offbeat_app.reading.draft import Draft
+from offbeat_app.reading.formats.workbook_size import (
+    BLOCK,
+    BOOK,
+    check_old_excel,
+    checked_archive,
+    column_number,
+)
+from offbeat_app.reading.options import DECIMAL_MARKS
+from offbeat_app.reading.source import TASK, damaged
 
-_COLUMN_LETTERS = re.compile(rb"""\sr=["']([A-Za-z]{1,7})\d""")
-_ROW_NUMBER = re.compile(rb"""\sr=["'][A-Za-z]{0,7}(\d{1,12})""")
 _UNCACHED = re.compile(
     rb'<c r="([A-Z]+)\d+"[^<>]*><f[^<>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
 )
 _FROM_1904 = re.compile(rb"""date1904=["'](1|true)""")
-_BOOK = "xl/workbook.xml"
-_BLOCK = 2**22
 _ROWS_A_REPORT = 20_000
 
 
-class Sheet(NamedTuple):
-    name: str
-    choices: list[str]
-    text: bytes
-
-
-def read_sheet(content: bytes, reading: Reading, notes: Notes) -> Sheet:
+def read_sheet(draft: Draft) -> None:
+    content, reading, archive = draft.content, draft.reading, None
     with _refusing_damage():
-        archive = _checked_archive(content) if content.startswith(b"PK") else None
+        if content.startswith(b"PK"):
+            archive = checked_archive(content)
+        else:
+            check_old_excel(content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         names = [sheet.name for sheet in sheets]
         if reading.sheet is None:
             shown = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
-            name = _likeliest(book, shown or names, notes.warnings)
+            name = _likeliest(book, shown or names, draft.warnings)
         else:
             name = names[place_of(reading.sheet, names, "sheet")]
-        if archive and _BOOK in archive.namelist():
-            _note_quirks(archive, book.sheet_names.index(name) + 1, notes)
+        if archive and BOOK in archive.namelist():
+            _note_quirks(archive, book.sheet_names.index(name) + 1, draft)
         mark = DECIMAL_MARKS[reading.decimal or "point"]
-        return Sheet(name, names, _as_text(book.get_sheet_by_name(name), mark))
+        draft.content = _as_text(book.get_sheet_by_name(name), mark)
+    why = "it is the first that is shown, and not far shorter than another"
+    draft.settle("sheet", name, why if names[1:] else "it is the only one")
+    draft.choices["sheet"] = names
+    draft.left_out |= {f"sheet {own}": "can be chosen instead" for own in names if own != name}
 
 
 @contextmanager
@@ -78,50 +83,20 @@ def _refusing_damage() -> Iterator[None]:
         raise
 
 
-def _checked_archive(content: bytes) -> zipfile.ZipFile:
-    try:
-        archive = zipfile.ZipFile(io.BytesIO(content))
-        parts = archive.infolist()
-        streams = [archive.open(part) for part in parts if part.filename.endswith(".xml")]
-    except (RuntimeError, ValueError):
-        raise damaged("workbook") from None
-    if not {_BOOK, "content.xml"} & set(archive.namelist()):
-        raise not_a_table("a zip archive or a binary workbook")
-    limits.check_unpacked(sum(part.file_size for part in parts), workbook=True)
-    for stream in streams:
-        limits.check_shape(*_extent(stream), workbook=True)
-    return archive
-
-
-def _note_quirks(archive: zipfile.ZipFile, sheet: int, notes: Notes) -> None:
+def _note_quirks(archive: zipfile.ZipFile, sheet: int, draft: Draft) -> None:
     """What calamine does not tell: the first day of the calendar, and formulas with no result."""
-    notes.days_from_1904 = bool(_FROM_1904.search(archive.read(_BOOK)))
+    draft.days_from_1904 = bool(_FROM_1904.search(archive.read(BOOK)))
     letters: set[bytes] = set()
     if (part := f"xl/worksheets/sheet{sheet}.xml") in archive.namelist():
         with archive.open(part) as stream:
-            letters = set(_UNCACHED.findall(stream.read(_BLOCK)))
+            letters = set(_UNCACHED.findall(stream.read(BLOCK)))
     if letters:
-        names = listed([each.decode() for each in sorted(letters, key=_column_number)])
-        notes.suspicion = (
+        names = listed([each.decode() for each in sorted(letters, key=column_number)])
+        draft.suspicion = (
             f"The formulas in column {names} have no stored results, so their cells are empty. "
             "Open the workbook in a spreadsheet and save it."
         )
-        notes.warnings.append(notes.suspicion)
-
-
-def _extent(part: IO[bytes]) -> tuple[int, int]:
-    """The last row and column that a part names. calamine allots memory for all before them."""
-    rows, columns, tail = 0, 0, b""
-    while block := part.read(_BLOCK):
-        report(TASK, 0.05)
-        block, tail = tail + block, block[-32:]
-        rows = max([rows, *map(int, set(_ROW_NUMBER.findall(block)))])
-        columns = max([columns, *map(_column_number, set(_COLUMN_LETTERS.findall(block)))])
-    return rows, columns
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(letters.upper()[::-1]))
+        draft.warnings.append(draft.suspicion)
 
 
 def _likeliest(book: CalamineWorkbook, names: list[str], warnings: list[str]) -> str:

@@ -10,15 +10,27 @@ from offbeat.arrays import Times
 from offbeat.errors import InputError
 from offbeat_app.data import limits
 from offbeat_app.data.table import Table
+from offbeat_app.reading.draft import Draft
 from offbeat_app.reading.patterns import MONTHS
 
 _CLOCK = re.compile(r"\D{0,12}?(\d{1,2}):(\d\d)(?::00)? ?([ap]m)?(?:\W.*)?", re.I)
 _NUMBERED = re.compile(r"([^\d]{0,12})(\d{1,3})\D{0,3}")
-_SLOTS_A_DAY = (24, 48, 96, 144, 288)
+SLOTS_A_DAY = (24, 48, 96, 144, 288)
 _MINUTES = 1440
 
 
-def slots_of(table: Table) -> dict[str, np.timedelta64]:
+def unroll(draft: Draft) -> None:
+    choice, before = draft.reading.unroll, draft.table.columns
+    slots = {} if choice == "no" else _slots_of(draft.table)
+    if slots or choice == "yes":
+        draft.settle("unroll", "yes", "the columns are named by the time of day or the month")
+        draft.table = _unrolled(draft.table, slots, draft.warnings)
+        draft.reasons["column"] = "it holds the readings of all slots in their order"
+        for name in (name for name in before if name not in draft.table.columns):
+            draft.left_out[name] = "is unrolled" if name in slots else "needs unroll set to no"
+
+
+def _slots_of(table: Table) -> dict[str, np.timedelta64]:
     """The columns that part each row's day or year, with the time at which each begins."""
     if table.times is None or len(table.columns) < 4:
         return {}
@@ -33,7 +45,7 @@ def slots_of(table: Table) -> dict[str, np.timedelta64]:
     return {name: np.timedelta64(minute, "m") for name, minute in minutes.items()}
 
 
-def unrolled(table: Table, slots: dict[str, np.timedelta64], warnings: list[str]) -> Table:
+def _unrolled(table: Table, slots: dict[str, np.timedelta64], warnings: list[str]) -> Table:
     """The slots and any other columns stay, each with a reading in every so many rows."""
     if not slots or table.times is None:
         raise InputError(
@@ -90,6 +102,6 @@ def _by_number(names: list[str]) -> dict[str, int]:
     prefix = r"\W*(h|hh|he|hr|hour|heure|hora|stunde|interval|period|slot|kwh)?[\W_]*"
     numbers = {m[0]: int(m[2]) for m in found if re.fullmatch(prefix, m[1], re.I)}
     first, count = min(numbers.values(), default=0), len(numbers)
-    if count not in _SLOTS_A_DAY or first > 1 or list(numbers.values())[-1] != first + count - 1:
+    if count not in SLOTS_A_DAY or first > 1 or list(numbers.values())[-1] != first + count - 1:
         return {}
     return {name: (number - first) * _MINUTES // count for name, number in numbers.items()}

@@ -14,9 +14,9 @@ from offbeat.progress import chunks, report
 from offbeat_app.data import limits
 from offbeat_app.data.wording import counted
 from offbeat_app.reading.column import Column, matches, named_columns
+from offbeat_app.reading.draft import Dialect
 from offbeat_app.reading.source import TASK
-from offbeat_app.reading.text.dialect import Dialect
-from offbeat_app.reading.text.lines import data_lines, joined, occurrences
+from offbeat_app.reading.text.lines import Footer, data_lines, joined, occurrences
 from offbeat_app.reading.text.separator import SPACES
 
 _BLOCK = 2**24
@@ -24,8 +24,10 @@ _BLOCK = 2**24
 _TRACE_WIDTH = 16
 
 
-def read_columns(text: bytes, dialect: Dialect, warnings: list[str]) -> list[Column]:
-    lines, numbers = data_lines(text, dialect, warnings)
+def read_columns(
+    text: bytes, dialect: Dialect, footer: Footer, warnings: list[str]
+) -> list[Column]:
+    lines, numbers = data_lines(text, dialect, footer, warnings)
     names, separator = dialect.names, dialect.separator
     one_line = len(lines) == 1 and not any(names)
     most_cells = len(lines) + (occurrences(joined(lines), separator) if separator else 0)
@@ -37,7 +39,10 @@ def read_columns(text: bytes, dialect: Dialect, warnings: list[str]) -> list[Col
     if not one_line and (regular := _regular_columns(lines, len(names), separator, b'"' in text)):
         return named_columns(names, regular, numbers)
 
-    rows, numbers = _split_rows(lines, numbers, separator)
+    if dialect.free_text:
+        rows = pc.ascii_split_whitespace(pc.utf8_trim_whitespace(lines), max_splits=len(names) - 1)
+    else:
+        rows, numbers = _split_rows(lines, numbers, separator)
     report(TASK, 0.4)
     cells, offsets = pc.utf8_trim_whitespace(rows.flatten()), rows.offsets.to_numpy()
     if one_line:
@@ -46,10 +51,11 @@ def read_columns(text: bytes, dialect: Dialect, warnings: list[str]) -> list[Col
         return named_columns([""], [cells], numbers.repeat(len(cells)))
     ragged = not any(names) and len(names) >= _TRACE_WIDTH
     if ragged:
-        names = ("",) * int(np.diff(offsets).max())
+        names = [""] * int(np.diff(offsets).max())
         limits.check_shape(len(rows), len(names))
     # Between spaces an empty cell leaves no trace, so nothing tells which one is absent.
     may_be_short = ragged or separator != SPACES
+    may_be_short |= dialect.free_text and np.diff(offsets).min() == len(names) - 1
     _check_widths(cells, offsets, numbers, len(names), may_be_short, warnings)
     return named_columns(names, _transposed(cells, offsets, len(names)), numbers)
 

@@ -2,19 +2,18 @@
 
 import io
 import re
-from dataclasses import dataclass
 from itertools import islice
 from statistics import mode
 
 from offbeat.errors import InputError
 from offbeat_app.data.wording import counted, quoted
-from offbeat_app.reading.options import DECIMAL_MARKS, SEPARATORS, Reading
+from offbeat_app.reading.draft import Dialect, Draft, Row
+from offbeat_app.reading.options import DECIMAL_MARKS, SEPARATORS, word_for
 from offbeat_app.reading.patterns import COMMENT, CellKind, is_reading, kind_of
-from offbeat_app.reading.text import heading
+from offbeat_app.reading.source import Format
 from offbeat_app.reading.text.separator import (
     SAMPLE_COLUMNS,
     SPACES,
-    Row,
     counts_up,
     guess_separator,
     most,
@@ -29,97 +28,102 @@ _LONGEST_SAMPLE_LINE = 2**21
 _UNIT = re.compile(r"|[\[(].*[\])]|\S{1,3}|\S*[/%°]\S*|(?i:units?|[ymdhs:. /-]+)")
 
 
-@dataclass(frozen=True)
-class Dialect:
-    separator: str | None
-    """None if a line is one cell."""
-    names: tuple[str, ...]
-    """One a column; empty where the file gives none."""
-    first_line: int
-    """Where the data begins, counted from 0."""
-    header_line: int | None
-    first_edition: bool = False
-    units: tuple[str, ...] = ()
-    rate: float | None = None
-    """Readings a second, if the lines above the data state them."""
-
-
-def sniff(text: bytes, reading: Reading, warnings: list[str]) -> Dialect:
-    head = _head(text, reading.skip_rows or 0)
-    lines = {
+def take_first_lines(draft: Draft) -> None:
+    dialect, skipped = draft.dialect, draft.reading.skip_rows
+    dialect.head = _head(draft.content, skipped or 0)
+    dialect.lines = {
         number: line
-        for number, line in head.items()
+        for number, line in dialect.head.items()
         if line.strip(" \t,;") and not re.match(COMMENT, line)
     }
-    if reading.skip_rows and not lines:
-        raise InputError(f"No rows are left after {reading.skip_rows:,} lines. Skip fewer rows.")
-    first_edition = reading.first_edition
-    lines = lines if first_edition else heading.without_footer(lines)
-    if reading.separator:
-        separator = SEPARATORS[reading.separator]
-    else:
-        separator = guess_separator(list(lines.values()), DECIMAL_MARKS.get(reading.decimal))
-        if separator == SPACES and not first_edition and heading.is_one_measure(lines):
-            separator = None
-    rows = {number: split(line, separator) for number, line in lines.items()}
-    if first_edition:
-        first_line = _first_data_line(rows)
-    else:
-        plain = heading.as_numbers(rows)
-        first_line = heading.after_preamble(plain, _first_data_line(plain))
-    width = mode(len(row) for number, row in rows.items() if number >= first_line)
-    above = {number: row for number, row in rows.items() if number < first_line}
-    header_line = _header_line({number: row for number, row in above.items() if any(row)})
-    commented = _commented_rows(head, first_line, width, separator)
-    data = [row for number, row in rows.items() if number >= first_line]
-    if header_line is not None and not first_edition:
-        header_line = heading.names_line(above, header_line, data)
+    if skipped and not dialect.lines:
+        raise InputError(f"No rows are left after {skipped:,} lines. Skip fewer rows.")
 
-    top = min(rows) if reading.skip_rows is not None else header_line
+
+def find_separator(draft: Draft) -> None:
+    dialect, reading = draft.dialect, draft.reading
+    if draft.format is Format.WORKBOOK:
+        dialect.separator = "\t"
+    elif reading.separator:
+        dialect.separator = SEPARATORS[reading.separator]
+    else:
+        lines, decimal = list(dialect.lines.values()), DECIMAL_MARKS.get(reading.decimal)
+        dialect.separator = guess_separator(lines, decimal)
+
+
+def split_first_lines(draft: Draft) -> None:
+    dialect = draft.dialect
+    dialect.rows = {n: split(line, dialect.separator) for n, line in dialect.lines.items()}
+
+
+def find_data(draft: Draft) -> None:
+    draft.dialect.first_line = first_data_line(draft.dialect.rows)
+
+
+def find_header(draft: Draft) -> None:
+    """A line above the data or, failing that, a comment."""
+    dialect = draft.dialect
+    dialect.width = mode(map(len, dialect.data))
+    dialect.comments = _commented_rows(dialect)
+    line = _header_line({number: row for number, row in dialect.above.items() if any(row)})
+    dialect.header_line = max(dialect.comments, default=None) if line is None else line
+
+
+def obey_header_option(draft: Draft) -> None:
+    dialect, reading = draft.dialect, draft.reading
+    top = dialect.header_line if dialect.header_line in dialect.rows else dialect.first_line
+    top = min(dialect.rows) if reading.skip_rows is not None else top
     if reading.header == "no":
-        header_line, commented, first_line = None, {}, first_line if top is None else top
-    elif reading.header == "yes" and (above or not commented):
-        header_line = first_line if top is None else top
-        first_line = max(first_line, header_line + 1)
-    data = [row for number, row in rows.items() if number >= first_line]
-    if not data:
+        dialect.header_line, dialect.first_line = None, top
+    elif reading.header == "yes" and (dialect.above or not dialect.comments):
+        dialect.header_line, dialect.first_line = top, max(dialect.first_line, top + 1)
+    if not dialect.data:
         raise InputError("The file has a header but no rows of numbers.")
 
-    names: Row = []
-    if header_line is not None:
-        names = _fitted(rows[header_line], data, width, separator)
-        if not names and reading.header == "yes":
+
+def fit_names(draft: Draft) -> None:
+    dialect = draft.dialect
+    if (line := dialect.header_line) is None:
+        return
+    if line in dialect.rows:
+        dialect.names = _fitted(dialect.rows[line], dialect.data, dialect.width, dialect.separator)
+    else:
+        dialect.names = dialect.comments[line]
+    if not dialect.names:
+        dialect.header_line = None
+        if draft.reading.header == "yes":
             raise InputError(
-                f"Line {header_line + 1} does not name {counted(width, 'column')}. "
+                f"Line {line + 1} does not name {counted(dialect.width, 'column')}. "
                 "Check the separator and the rows to skip."
             )
-    elif commented:
-        last = max(commented)
-        header_line = last if first_edition else heading.names_line(commented, last, data)
-        names = commented[header_line]
-    if not names:
-        header_line = None
-    units: Row = []
-    if header_line is not None and not first_edition:
-        details = [row for n, row in (commented | rows).items() if header_line < n < first_line]
-        names, units = heading.completed(names, details), heading.units_in(details)
-    skipped = [n for n, row in rows.items() if n < first_line and n != header_line and any(row)]
+
+
+def tell_layout(draft: Draft) -> None:
+    dialect, line = draft.dialect, draft.dialect.header_line
+    skipped = [number for number, row in dialect.above.items() if number != line and any(row)]
     if skipped:
-        warnings.append(
+        draft.warnings.append(
             f"Skipped {counted(len(skipped), 'line')} above the data, "
-            f"from line {skipped[0] + 1}: {quoted(lines[skipped[0]])}."
+            f"from line {skipped[0] + 1}: {quoted(dialect.lines[skipped[0]])}."
         )
-    if width == 1 and header_line is not None and max(skipped, default=-1) < header_line:
+    if dialect.width == 1 and line is not None and max(skipped, default=-1) < line:
+        if dialect.data[0] == ["-"]:
+            draft.warnings.append(
+                "Read the '-' under the header as a missing value, not as a unit."
+            )
         # Under the name of a lone column, a blank line is an empty cell.
-        first_line = header_line + 1
-        if data[0] == ["-"]:
-            warnings.append("Read the '-' under the header as a missing value, not as a unit.")
-    names += [""] * (width - len(names))
-    settings = {n: split(line, separator) for n, line in head.items() if n < first_line}
-    rate = None if first_edition else heading.stated_rate(settings)
-    return Dialect(
-        separator, tuple(names), first_line, header_line, first_edition, tuple(units), rate
-    )
+        dialect.first_line = line + 1
+    dialect.names = dialect.names + [""] * (dialect.width - len(dialect.names))
+
+    if draft.format is Format.TEXT:
+        why = "it parts most lines into cells" if dialect.separator else "most lines are one cell"
+        draft.settle("separator", word_for(dialect.separator, SEPARATORS), why)
+    top = dialect.first_line if line is None else line
+    draft.settle("skip_rows", top, f"the table begins on line {top + 1:,}")
+    if line is None:
+        draft.settle("header", "no", "no line above the data names its columns")
+    else:
+        draft.settle("header", "yes", f"line {line + 1:,} has names above the readings")
 
 
 def _head(text: bytes, skipped: int) -> dict[int, str]:
@@ -134,7 +138,7 @@ def _head(text: bytes, skipped: int) -> dict[int, str]:
     return head
 
 
-def _first_data_line(rows: dict[int, Row]) -> int:
+def first_data_line(rows: dict[int, Row]) -> int:
     body = list(rows.values())[len(rows) // 2 :]
     width = mode(map(len, body)) if body else 0
     filled = [
@@ -216,14 +220,13 @@ def _fitted(header: Row, data: list[Row], width: int, separator: str | None) -> 
     return header
 
 
-def _commented_rows(
-    head: dict[int, str], first_line: int, width: int, separator: str | None
-) -> dict[int, Row]:
+def _commented_rows(dialect: Dialect) -> dict[int, Row]:
     """The last comments above the data that could name its columns, as `# time,value` does."""
+    head, first_line, width = dialect.head, dialect.first_line, dialect.width
     comments = [n for n, line in head.items() if n < first_line and line.lstrip().startswith("#")]
     rows = {}
     for number in reversed(comments if width > 1 else []):
-        row = split(head[number].strip().lstrip("#"), separator)
+        row = split(head[number].strip().lstrip("#"), dialect.separator)
         if len(row) != width or any(map(is_reading, row)):
             break
         rows[number] = row

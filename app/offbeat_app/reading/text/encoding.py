@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 
 from offbeat.errors import InputError
 from offbeat_app.reading.source import not_a_table
@@ -21,14 +22,36 @@ _PADDING = re.compile(rb'(?<=[^\0])\0+(?=[,;|\t"\r\n])')
 _MARKUP = re.compile(rb"\s*<(\?xml|!doctype|html|table)", re.I)
 
 
-def decode(content: bytes, encoding: str | None, warnings: list[str]) -> tuple[bytes, str]:
-    """The text as UTF-8 with `\\n` for every kind of line end, and the encoding that it had."""
-    encoding = encoding or _marked_encoding(content)
+def decode(content: bytes, encoding: str | None, warnings: list[str]) -> tuple[bytes, str, str]:
+    """The text as UTF-8 with `\\n` for every kind of line end, its encoding, and why that one."""
+    encoding, why = encoding or _marked_encoding(content), "its first bytes show it"
     if encoding in (None, "utf-8") and content.isascii():
-        text, encoding = content, "utf-8"
+        text, encoding, why = content, "utf-8", "the file is plain ASCII"
     else:
-        encoding = encoding or _guessed_encoding(content, warnings)
+        if encoding is None:
+            encoding = _guessed_encoding(content, warnings)
+            why = "it fits every byte" if encoding == "utf-8" else "UTF-8 does not fit, and it does"
         text = _recoded(content, encoding)
+    text = _checked(text)
+    # DOS programs end a file with \x1a, and text-mode writers double the \r.
+    text = text.rstrip(b"\x1a")
+    if b"\r" in text:
+        text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if not text or text.isspace():
+        raise InputError("The file is empty.")
+    return text, encoding, why
+
+
+def check_is_text(head: bytes, encoding: str | None) -> bytes:
+    """The start of a file, with whatever is ASCII in it as such."""
+    head = head[:_HEAD]
+    with suppress(LookupError, ValueError):
+        text = head.decode(encoding or _marked_encoding(head) or "latin-1", "ignore")
+        head = text.lstrip("\ufeff").encode()
+    return _checked(head)
+
+
+def _checked(text: bytes) -> bytes:
     # Fixed-width exports pad their words with zero bytes.
     if b"\0" in text[:_HEAD]:
         text = _PADDING.sub(b"", text)
@@ -36,13 +59,7 @@ def decode(content: bytes, encoding: str | None, warnings: list[str]) -> tuple[b
         raise not_a_table("binary data")
     if _MARKUP.match(text):
         raise not_a_table("a web page or XML")
-    # DOS programs end a file with \x1a, and text-mode writers double the \r.
-    text = text.rstrip(b"\x1a")
-    if b"\r" in text:
-        text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    if not text or text.isspace():
-        raise InputError("The file is empty.")
-    return text, encoding
+    return text
 
 
 def _recoded(content: bytes, encoding: str) -> bytes:

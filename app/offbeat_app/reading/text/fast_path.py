@@ -16,11 +16,11 @@ from offbeat.errors import InputError
 from offbeat.progress import report
 from offbeat_app.data import limits
 from offbeat_app.reading.column import Column
+from offbeat_app.reading.draft import Dialect
 from offbeat_app.reading.options import Reading
 from offbeat_app.reading.source import TASK
 from offbeat_app.reading.text.cells import read_columns
-from offbeat_app.reading.text.dialect import Dialect
-from offbeat_app.reading.text.lines import occurrences
+from offbeat_app.reading.text.lines import Footer, occurrences
 from offbeat_app.reading.text.numbers import shows_its_mark
 from offbeat_app.reading.text.separator import SPACES
 from offbeat_app.reading.times.timestamps import clean_times, holds_dates
@@ -31,7 +31,9 @@ _WIDEST = 500
 _MISSING = ["", "NA", "N/A", "#N/A", "null", "NULL"]
 
 
-def read_clean(text: bytes, dialect: Dialect, reading: Reading) -> list[Column] | None:
+def read_clean(
+    text: bytes, dialect: Dialect, footer: Footer, reading: Reading
+) -> list[Column] | None:
     """The columns, or None if the text is not clean enough."""
     if dialect.separator == SPACES or len(dialect.names) > _WIDEST or reading.time_format:
         return None
@@ -45,7 +47,7 @@ def read_clean(text: bytes, dialect: Dialect, reading: Reading) -> list[Column] 
     limits.check_shape(occurrences(body, "\n") + 1, len(dialect.names))
     doubts: list[str] = []
     try:
-        sample = read_columns(b"".join(head), replace(dialect, first_line=0), doubts)
+        sample = read_columns(b"".join(head), replace(dialect, first_line=0), footer, doubts)
     except InputError:
         return None
     dates = next(filter(holds_dates, sample), None)

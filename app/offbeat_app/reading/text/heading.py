@@ -6,8 +6,10 @@ from collections.abc import Iterable
 
 import pyarrow as pa
 
+from offbeat_app.reading.draft import Draft, Row
 from offbeat_app.reading.patterns import CellKind, is_reading, kind_of
-from offbeat_app.reading.text.separator import SAMPLE_COLUMNS, Row, most
+from offbeat_app.reading.text.dialect import first_data_line
+from offbeat_app.reading.text.separator import SAMPLE_COLUMNS, SPACES, most, split
 from offbeat_app.reading.units import UNIT, bare, seconds_in, without_units
 
 _INTERVAL = re.compile(r"(delta.?[xt]|dt|x?.?increment|sampl(e|ing).?(interval|period))\b", re.I)
@@ -17,8 +19,9 @@ _HERTZ = {"": 1, "hz": 1, "sps": 1, "khz": 1e3, "mhz": 1e6}
 _TALLEST_HEADING = 12
 
 
-def without_footer(lines: dict[int, str]) -> dict[int, str]:
-    """Less the lines of words after the last that holds a number, so that they mislead no guess."""
+def set_footer_aside(draft: Draft) -> None:
+    """The lines of words after the last that holds a number must mislead no guess."""
+    lines = draft.dialect.lines
 
     def has_reading(line: str) -> bool:
         cells = (cell.strip(' "') for cell in re.split(r"[;,\t|]", line))
@@ -26,13 +29,42 @@ def without_footer(lines: dict[int, str]) -> dict[int, str]:
         return any(is_reading(bare(cell)) for cell in cells) or 2 * sum(words) >= len(words)
 
     last = next((number for number in reversed(lines) if has_reading(lines[number])), None)
-    return {number: line for number, line in lines.items() if last is None or number <= last}
+    draft.dialect.lines = {n: line for n, line in lines.items() if last is None or n <= last}
 
 
-def is_one_measure(lines: dict[int, str]) -> bool:
-    """Whether lines such as `1.6 kW` are one number each."""
-    body = [line.strip() for line in list(lines.values())[len(lines) // 2 :]]
-    return without_units(pa.array(body, pa.large_string())) is not None
+def keep_measures_whole(draft: Draft) -> None:
+    """Lines such as `1.6 kW` are one number each."""
+    dialect = draft.dialect
+    if dialect.separator == SPACES and not draft.reading.separator:
+        body = [line.strip() for line in list(dialect.lines.values())[len(dialect.lines) // 2 :]]
+        if without_units(pa.array(body, pa.large_string())) is not None:
+            dialect.separator = None
+
+
+def find_data_under_preamble(draft: Draft) -> None:
+    rows = as_numbers(draft.dialect.rows)
+    draft.dialect.first_line = _after_preamble(rows, first_data_line(rows))
+
+
+def prefer_line_of_names(draft: Draft) -> None:
+    dialect = draft.dialect
+    if (line := dialect.header_line) is not None:
+        above = dialect.above if line in dialect.rows else dialect.comments
+        dialect.header_line = _names_line(above, line, dialect.data)
+
+
+def read_units(draft: Draft) -> None:
+    """From the rows between the names and the data."""
+    dialect = draft.dialect
+    if (line := dialect.header_line) is not None:
+        details = [row for n, row in (dialect.comments | dialect.above).items() if n > line]
+        dialect.names, dialect.units = _completed(dialect.names, details), _units_in(details)
+
+
+def read_rate(draft: Draft) -> None:
+    dialect = draft.dialect
+    above = {n: line for n, line in dialect.head.items() if n < dialect.first_line}
+    draft.rate = _stated_rate({n: split(line, dialect.separator) for n, line in above.items()})
 
 
 def as_numbers(rows: dict[int, Row]) -> dict[int, Row]:
@@ -49,7 +81,7 @@ def as_numbers(rows: dict[int, Row]) -> dict[int, Row]:
     }
 
 
-def after_preamble(rows: dict[int, Row], first: int) -> int:
+def _after_preamble(rows: dict[int, Row], first: int) -> int:
     """The first row of data, if what looks like it is a setting above a line of names."""
     numbers = [number for number in rows if number >= first]
     body = [rows[number] for number in numbers[len(numbers) // 2 :]]
@@ -77,7 +109,7 @@ def after_preamble(rows: dict[int, Row], first: int) -> int:
     return first
 
 
-def names_line(above: dict[int, Row], usual: int, data: list[Row]) -> int:
+def _names_line(above: dict[int, Row], usual: int, data: list[Row]) -> int:
     """The line that names the columns best. `usual` is the last, or the one above its units."""
     filled = [
         c for c in range(max(map(len, data))) if any(r[c : c + 1] not in ([], [""]) for r in data)
@@ -99,13 +131,13 @@ def names_line(above: dict[int, Row], usual: int, data: list[Row]) -> int:
     return max(block, key=naming)
 
 
-def completed(names: Row, details: list[Row]) -> Row:
+def _completed(names: Row, details: list[Row]) -> Row:
     """A row under the names that has only its first cell names the index."""
     index = next((row[0] for row in details if row[0] and not any(row[1:])), names[0])
     return [name.strip("'") for name in (index, *names[1:])]
 
 
-def units_in(details: Iterable[Row]) -> Row:
+def _units_in(details: Iterable[Row]) -> Row:
     """From the first row under the names that holds mostly units."""
     for row in details:
         cells = [cell.strip("'") for cell in row]
@@ -115,7 +147,7 @@ def units_in(details: Iterable[Row]) -> Row:
     return []
 
 
-def stated_rate(rows: dict[int, Row]) -> float | None:
+def _stated_rate(rows: dict[int, Row]) -> float | None:
     """Readings a second, from a setting whose value stands after its name or under it."""
     for number, row in rows.items():
         for column, cell in enumerate(row[:SAMPLE_COLUMNS]):

@@ -1,7 +1,8 @@
 """Which of a text's lines are rows of the table."""
 
 import re
-from itertools import takewhile
+from collections.abc import Callable, Iterator
+from itertools import islice, takewhile
 
 import numpy as np
 import pyarrow as pa
@@ -13,19 +14,40 @@ from offbeat.progress import chunks
 from offbeat_app.data import limits
 from offbeat_app.data.wording import counted, quoted
 from offbeat_app.reading.column import matches
+from offbeat_app.reading.draft import Dialect, Row
 from offbeat_app.reading.patterns import COMMENT, CellKind, is_reading, kind_of
-from offbeat_app.reading.text.dialect import Dialect
 from offbeat_app.reading.text.separator import SPACES, split
 from offbeat_app.reading.units import bare
 
 _TOTALS = re.compile(r"(grand )?(totals?|sum|summe|gesamt|average|mean|count|min|max)\b", re.I)
-_LONGEST_FOOTER, _LONGEST_FOOTER_AT_FIRST = 200, 5
+_SHORT_FOOTER, _LONG_FOOTER = 5, 200
 _LONGEST_FOOTER_LINE = 2**16
 _BLOCK = 2**18
 _BEGINS_NUMBER = np.isin(np.arange(256), list(b"0123456789+-."))
 
+Footer = Callable[[Row, Iterator[Row], int], int]
+"""From the first row, the others from the last one up, and the width: the footer's length."""
 
-def data_lines(text: bytes, dialect: Dialect, warnings: list[str]) -> tuple[pa.Array, Ints]:
+
+def short_footer(_: Row, upwards: Iterator[Row], width: int) -> int:
+    rows = islice(upwards, _SHORT_FOOTER)
+    return len(list(takewhile(lambda row: _is_footer(row, width), rows)))
+
+
+def long_footer(first: Row, upwards: Iterator[Row], width: int) -> int:
+    """Its numbers may carry units, and under a column of times any word is a caption."""
+    dated = kind_of(first[0]) is CellKind.TIME
+
+    def belongs(row: Row) -> bool:
+        captioned = dated and not re.search(r"\d", row[0]) and kind_of(row[0]) is CellKind.WORD
+        return captioned or _is_footer(list(map(bare, row)), width)
+
+    return len(list(takewhile(belongs, islice(upwards, _LONG_FOOTER))))
+
+
+def data_lines(
+    text: bytes, dialect: Dialect, footer: Footer, warnings: list[str]
+) -> tuple[pa.Array, Ints]:
     """The rows, each with its line end, and their line numbers. Clean text is not copied."""
     limits.check_shape(occurrences(text, "\n") - dialect.first_line, 1)
     codes = np.frombuffer(text, np.uint8)
@@ -39,7 +61,7 @@ def data_lines(text: bytes, dialect: Dialect, warnings: list[str]) -> tuple[pa.A
         len(offsets) - 1, pa.py_buffer(offsets), pa.py_buffer(text)
     )
     numbers = np.arange(len(lines)) + (dialect.first_line + 1)
-    kept = _rows(lines, ~_BEGINS_NUMBER[codes[offsets[:-1]]], dialect, warnings)
+    kept = _rows(lines, ~_BEGINS_NUMBER[codes[offsets[:-1]]], dialect, footer, warnings)
     count = int(kept.sum())
     if kept[:count].all():
         return lines[:count], numbers[:count]
@@ -65,7 +87,9 @@ def joined(lines: pa.Array) -> pa.Buffer:
     return text.slice(start, end - start)
 
 
-def _rows(lines: pa.Array, doubtful: Flags, dialect: Dialect, warnings: list[str]) -> Flags:
+def _rows(
+    lines: pa.Array, doubtful: Flags, dialect: Dialect, rule: Footer, warnings: list[str]
+) -> Flags:
     """Which lines are not comments, blank or a footer. The first two are among `doubtful`."""
     blank, kept = np.zeros(len(lines), bool), np.ones(len(lines), bool)
     suspects = pc.utf8_rtrim(lines.filter(doubtful), "\n")
@@ -74,7 +98,7 @@ def _rows(lines: pa.Array, doubtful: Flags, dialect: Dialect, warnings: list[str
     if not kept.any():
         raise InputError("The file has a header but no rows of numbers.")
     filled = np.flatnonzero(kept)
-    if footer := _footer(lines, filled, dialect):
+    if footer := _footer(lines, filled, dialect, rule):
         kept[footer] = False
         number, line = footer[-1] + dialect.first_line + 1, lines[footer[-1]].as_py().rstrip("\n")
         which = f"{len(footer):,} lines below the data, from line {number:,}"
@@ -95,22 +119,14 @@ def _rows(lines: pa.Array, doubtful: Flags, dialect: Dialect, warnings: list[str
     return kept
 
 
-def _footer(lines: pa.Array, filled: Ints, dialect: Dialect) -> list[int]:
+def _footer(lines: pa.Array, filled: Ints, dialect: Dialect, rule: Footer) -> list[int]:
     """Its lines, from the last one up."""
 
     def row(line: int) -> list[str]:
         return split(lines[line].as_py()[:_LONGEST_FOOTER_LINE].rstrip("\n"), dialect.separator)
 
-    def belongs(line: int) -> bool:
-        cells, width = row(line), len(dialect.names)
-        if dialect.first_edition:
-            return _is_footer(cells, width)
-        captioned = dated and not re.search(r"\d", cells[0]) and kind_of(cells[0]) is CellKind.WORD
-        return captioned or _is_footer(list(map(bare, cells)), width)
-
-    dated = kind_of(row(filled[0])[0]) is CellKind.TIME
-    longest = _LONGEST_FOOTER_AT_FIRST if dialect.first_edition else _LONGEST_FOOTER
-    return list(takewhile(belongs, filled[:0:-1][:longest].tolist()))
+    upwards = filled[:0:-1]
+    return upwards[: rule(row(filled[0]), map(row, upwards), len(dialect.names))].tolist()
 
 
 def _is_footer(row: list[str], width: int) -> bool:

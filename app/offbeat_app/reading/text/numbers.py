@@ -1,6 +1,8 @@
 """From a column's cells to numbers."""
 
 import re
+from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,16 +11,21 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from offbeat.arrays import Flags, Floats
-from offbeat_app.data.wording import counted, quoted
+from offbeat.progress import report
+from offbeat_app.data.wording import counted, listed, quoted
 from offbeat_app.reading.column import Column, as_flags, cast_whole
+from offbeat_app.reading.draft import Draft
+from offbeat_app.reading.options import DECIMAL_MARKS, word_for
 from offbeat_app.reading.patterns import GROUPING_SPACES, MISSING, CellKind, kind_of, number_pattern
+from offbeat_app.reading.source import TASK, Format
+from offbeat_app.reading.times.timestamps import holds_dates
 from offbeat_app.reading.units import bare, without_units
 
 _EITHER_WAY = r"^[-+−]?(?:[1-9]\d{0,2}[.,]\d{3}|\d{1,3})$"
 _WITH_UNIT = r"^[^\pL\d]{0,3}\d[\d.,]* ?\D{1,6}$|^[^\pL\d]{1,3}\d[\d.,]*$"
 # How ledgers write a negative number.
 _LEDGER = r"^\((\d[\d.,]*)\)$|^(\d[\d.,]*)-$"
-_TRUTH_VALUES = ["false", "true"]
+TRUTH_VALUES = ["false", "true"]
 _SAMPLE = 20
 
 
@@ -32,6 +39,36 @@ class Parsed(NamedTuple):
 
 Doubts = dict[str, str]
 """A column's warnings, by their cause."""
+
+
+def read_numbers(draft: Draft, parse: Callable[..., Parsed | None]) -> None:
+    """Columns also gain any unit that their cells carry."""
+    columns, (separator, decimal), marks = draft.columns, marks_of(draft), set()
+    by_cause = defaultdict[str, dict[str, str]](dict)
+    for place, column in enumerate(columns):
+        report(TASK, 0.5 + 0.2 * place / len(columns))
+        doubts: Doubts = {}
+        if not holds_dates(column) and (found := parse(column, separator, decimal, doubts)):
+            columns[place] = replace(column, unit=found.unit) if found.unit else column
+            draft.numbers[columns[place]] = found.values
+            marks |= {found.decimal} - {None}
+        for cause, warning in doubts.items():
+            by_cause[cause][quoted(column.name)] = warning
+    for warnings in by_cause.values():
+        first, *others = warnings
+        more = f" Likewise in {counted(len(others), 'more column')}: {listed(others, 5)}."
+        draft.warnings.append(warnings[first] + more * bool(others))
+    if any(column.is_text or column.lines is not None for column in columns):
+        # Where columns differ in their mark, only a guess for each reads them all.
+        used = word_for(next(iter(marks), decimal or "."), DECIMAL_MARKS)
+        why = "it reads the most cells as numbers" if used == "comma" else "no number has another"
+        draft.settle("decimal", used if len(marks) < 2 else None, why)
+
+
+def marks_of(draft: Draft) -> tuple[str | None, str | None]:
+    """A text's separator, and the decimal mark if the user set it."""
+    separator = draft.dialect.separator if draft.format is Format.TEXT else None
+    return separator, DECIMAL_MARKS.get(draft.reading.decimal)
 
 
 def parse_measured(
@@ -73,8 +110,8 @@ def parse_numbers(
 
     lowered = pc.utf8_lower(column.cells)
     missing = _among(lowered, MISSING)
-    if (_among(lowered, _TRUTH_VALUES) | missing).all():
-        return _finite(_as_floats(pc.index_in(lowered, pa.array(_TRUTH_VALUES))), None)
+    if (_among(lowered, TRUTH_VALUES) | missing).all():
+        return _finite(_as_floats(pc.index_in(lowered, pa.array(TRUTH_VALUES))), None)
     if decimal != ",":
         present = cast_whole(pc.if_else(missing, None, column.cells), pa.float64())
         if present is not None:
@@ -87,30 +124,36 @@ def parse_numbers(
         signed = pc.replace_substring_regex(column.cells, _LEDGER, r"-\1\2")
         return parse_numbers(replace(column, stored=signed), separator, decimal, warnings)
     if words.sum() >= readable[decimal].sum():
-        if carries_signs(column):
-            example = column.first(column.matches(_WITH_UNIT))
-            warnings["signs"] = (
-                f"Column {quoted(column.name)} was left out, because its numbers carry other "
-                f"signs, as in {example}. Remove them to analyse it."
-            )
         return None
     if words.any():
-        warnings["words"] = (
-            f"Column {quoted(column.name)} has {counted(int(words.sum()), 'cell')} with no number, "
-            f"read as missing. The first is {column.first(words)}."
-        )
+        warnings["words"] = told_of_words(column, words)
     values = _as_floats(_plain(pc.if_else(readable[decimal], column.cells, None), decimal))
     return _finite(values, decimal if _has_marks(column) else None)
 
 
+def told_of_words(column: Column, words: Flags) -> str:
+    return (
+        f"Column {quoted(column.name)} has {counted(int(words.sum()), 'cell')} with no number, "
+        f"read as missing. The first is {column.first(words)}."
+    )
+
+
+def are_missing(cells: pa.Array) -> Flags:
+    return _among(pc.utf8_lower(cells), MISSING)
+
+
 def is_empty(column: Column) -> bool:
-    parts = (column.cells[:_SAMPLE], column.cells)
-    return all(_among(pc.utf8_lower(cells), MISSING).all() for cells in parts)
+    return all(are_missing(cells).all() for cells in (column.cells[:_SAMPLE], column.cells))
 
 
 def carries_signs(column: Column) -> bool:
     """Whether most cells are numbers with a unit, a currency or brackets."""
-    return bool(column.matches(_WITH_UNIT).mean() > 0.5)
+    likely = any(re.search(r"^\W{0,3}\d", cell) for cell in column.sample())
+    return likely and bool(column.matches(_WITH_UNIT).mean() > 0.5)
+
+
+def with_signs(column: Column) -> str:
+    return column.first(column.matches(_WITH_UNIT))
 
 
 def shows_its_mark(column: Column) -> bool:
@@ -123,7 +166,7 @@ def _is_words(column: Column) -> bool:
     """Spares a long column of names every further test."""
     return all(
         kind_of(bare(cell)) is CellKind.WORD
-        and cell.lower() not in _TRUTH_VALUES
+        and cell.lower() not in TRUTH_VALUES
         and not re.match(r"\W*\d", cell)
         for cell in column.sample()
     )

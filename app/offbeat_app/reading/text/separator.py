@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from offbeat.errors import InputError
 from offbeat_app.data.wording import quoted
+from offbeat_app.reading.draft import Row
 from offbeat_app.reading.patterns import CellKind, is_reading, kind_of
 
 SPACES = " "
@@ -13,8 +14,6 @@ SPACES = " "
 SAMPLE_COLUMNS = 50
 
 _COMPACT_DATE = r"(19|20)\d\d[01]\d[0-3]\d(\d{4}|\d{6})?"
-
-Row = list[str]
 
 
 def split(line: str, separator: str | None) -> Row:

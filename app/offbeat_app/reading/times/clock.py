@@ -1,150 +1,122 @@
-"""Which columns tell each row's time, and what they tell."""
+"""Which column tells each row's time, and the dates in it if it holds text."""
 
 import re
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
-from offbeat.arrays import Floats
 from offbeat_app.data.wording import quoted
-from offbeat_app.reading.column import Column
-from offbeat_app.reading.options import NONE, Reading
-from offbeat_app.reading.roles import TIME_NAME, Numbers, chosen, is_counter
-from offbeat_app.reading.times import elapsed, parts, spellings, zones
-from offbeat_app.reading.times.epochs import parse_numeric_times
+from offbeat_app.reading.column import Column, chosen
+from offbeat_app.reading.draft import Draft
+from offbeat_app.reading.options import NONE
+from offbeat_app.reading.roles import TIME_NAME
+from offbeat_app.reading.times import spellings
 from offbeat_app.reading.times.timestamps import (
-    Timestamps,
     holds_clock_times,
     holds_dates,
     parse_dates,
+    parse_formatted,
     with_clock,
 )
 
 _LIKE_A_TIME = re.compile(r"\d:\d\d|\d{1,4}([-/. _])\d{1,2}\1\d{1,4}")
 
 
-class Clock(NamedTuple):
-    column: Column | None = None
-    stamps: Timestamps | None = None
-    seconds: Floats | None = None
-    """Elapsed, if there are no dates."""
-    parts: tuple[Column, ...] = ()
-    """Further columns that the times were taken from."""
-
-
-def find_clock(
-    columns: list[Column], numbers: Numbers, reading: Reading, warnings: list[str]
-) -> Clock:
-    if reading.time_column == NONE or (reading.rate and not reading.time_column):
-        return Clock()
-    plain = reading.first_edition or reading.time_format
-    # Each column that holds no numbers, as it is read.
-    others = {
-        column: column if plain else spellings.respelled(spellings.as_clock(column))
-        for column in columns
-        if column not in numbers
+def begin(draft: Draft) -> None:
+    draft.clock.spelled = {
+        column: column for column in draft.columns if column not in draft.numbers
     }
-    column = chosen(reading.time_column, columns) if reading.time_column else None
-    column = column or _dates_among(others, reading)
-    if column is None and (reading.time_format or reading.time_unit):
+    why = "the sampling rate gives the times" if draft.reading.rate else "no column holds times"
+    draft.settle("time_column", NONE, why)
+    draft.understood |= {"date_order": None, "time_unit": None}
+    draft.understood["time_format"] = draft.reading.time_format
+
+
+def take(draft: Draft, column: Column, why: str) -> None:
+    draft.clock.column = column
+    draft.settle("time_column", column.name, why)
+
+
+def respell(draft: Draft) -> None:
+    for column, cells in () if draft.reading.time_format else draft.clock.spelled.items():
+        draft.clock.spelled[column] = spellings.respelled(spellings.as_clock(cells))
+
+
+def find_dates(draft: Draft) -> None:
+    """The chosen column, or the first of dates, or the likeliest for a given format or unit."""
+    reading, columns, spelled = draft.reading, draft.columns, draft.clock.spelled
+    if reading.time_column:
+        take(draft, chosen(reading.time_column, columns), "")
+    elif column := next((own for own, cells in spelled.items() if holds_dates(cells)), None):
+        take(draft, column, "it is the first that holds dates")
+    elif reading.time_format or reading.time_unit:
         likely = [column for column in columns if TIME_NAME.match(column.name)]
-        column = (likely or (list(others) if reading.time_format else []) or columns)[0]
-    if not plain and not reading.time_unit and (column is None or column in numbers):
-        split = parts.split_date(columns, numbers)
-        if split and column in (None, split[0][0]):
-            return Clock(split[0][0], Timestamps(split[1], utc=False), parts=tuple(split[0][1:]))
-
-    if column is None:
-        found = _among_numbers(numbers, reading, warnings)
-    elif column in numbers and not reading.time_format:
-        stamps = parse_numeric_times(column, numbers[column], reading.time_unit, warnings)
-        found = Clock(column, stamps)
-    elif not plain and elapsed.is_clock(others[column]):
-        found = Clock(column, seconds=elapsed.past_midnight(elapsed.clock_seconds(others[column])))
-    else:
-        found = Clock(column, _from_text(column, others, reading, warnings))
-    return found if reading.first_edition else _completed(found, others, numbers, warnings)
+        column = (likely or (list(spelled) if reading.time_format else []) or columns)[0]
+        take(draft, column, "it is the likeliest to have that format or unit")
 
 
-def _dates_among(others: dict[Column, Column], reading: Reading) -> Column | None:
-    """The first, but for one that hardly changes beside another, as a query's range does."""
-    dated = [column for column, cells in others.items() if holds_dates(cells)]
-    if len(dated) > 1 and not reading.first_edition:
+def prefer_changing_dates(draft: Draft) -> None:
+    """To dates that hardly change, as a query's range does."""
+    spelled = draft.clock.spelled
+    dated = [column for column, cells in spelled.items() if holds_dates(cells)]
+    if dated[1:] and not draft.reading.time_column:
         variety = [len(set(column.sample())) for column in dated]
-        if not any(map(holds_clock_times, others.values())):
-            return next(c for c, n in zip(dated, variety, strict=True) if 4 * n > max(variety))
-    return next(iter(dated), None)
+        if not any(map(holds_clock_times, spelled.values())):
+            column = next(c for c, n in zip(dated, variety, strict=True) if 4 * n > max(variety))
+            take(draft, column, "it is the first that holds dates that change")
 
 
-def _from_text(
-    column: Column, others: dict[Column, Column], reading: Reading, warnings: list[str]
-) -> Timestamps:
-    dates = others.get(column, column)
-    clock = next(
-        (c for own, c in others.items() if own is not column and holds_clock_times(c)), None
+def unread_text(draft: Draft) -> Column | None:
+    """The time column, if its cells are still to be parsed as dates."""
+    column = draft.clock.column
+    numeric = column not in draft.clock.spelled and not draft.reading.time_format
+    return None if draft.clock.is_read or numeric else column
+
+
+def join_time_of_day(draft: Draft) -> None:
+    if (column := unread_text(draft)) is None:
+        return
+    spelled, layout = draft.clock.spelled, draft.reading.time_format
+    dates = spelled.get(column, column)
+    clocks = (
+        own for own, cells in spelled.items() if own is not column and holds_clock_times(cells)
     )
-    if clock is not None:
-        if reading.time_format and not re.search("%[HIT]", reading.time_format):
-            # The format is that of the date alone.
-            dates = replace(column, stored=pa.array(parse_dates(column, reading, warnings).times))
-            reading = Reading(edition=reading.edition)
-        dates = with_clock(dates, clock)
-    if not reading.first_edition and not reading.time_format:
-        dates = zones.with_offsets(dates, warnings)
-    return parse_dates(dates, reading, warnings)
+    if clock := next(clocks, None):
+        if layout and not re.search("%[HIT]", layout):  # the format of the date alone
+            days = column.stored
+            if not pa.types.is_timestamp(days.type):
+                days = pa.array(parse_formatted(column, layout, draft.warnings).times)
+            dates, draft.reading.time_format = replace(column, stored=days), None
+        spelled[column] = with_clock(dates, spelled[clock])
+        if spelled[column] is not dates:
+            draft.left_out[clock.name] = "gives the times of day"
 
 
-def _among_numbers(numbers: Numbers, reading: Reading, warnings: list[str]) -> Clock:
-    """Epoch seconds or the like; failing that, elapsed time that shows the newest row first."""
-    if len(numbers) < 2:
-        return Clock()
-    for place, (column, values) in enumerate(numbers.items()):
-        likely = TIME_NAME.match(column.name) or (place == 0 and is_counter(values))
-        compact = place == 0 and not reading.first_edition and 19e6 < values[0] < 21e6
-        if (likely or compact) and (found := parse_numeric_times(column, values, None, warnings)):
-            return Clock(column, found)
-    for column, values in numbers.items():
-        if TIME_NAME.match(column.name) and values[0] > values[-1] and is_counter(values):
-            return Clock(column)
-    return Clock()
+def read_dates(draft: Draft, *, years_in_one_run: bool = True) -> None:
+    if (column := unread_text(draft)) is None:
+        return
+    dates, layout = draft.clock.spelled.get(column, column), draft.reading.time_format
+    if layout and not pa.types.is_timestamp(dates.stored.type):
+        draft.clock.stamps = parse_formatted(dates, layout, draft.warnings)
+    else:
+        draft.clock.stamps = parse_dates(dates, draft, years_in_one_run=years_in_one_run)
 
 
-def _completed(
-    found: Clock, others: dict[Column, Column], numbers: Numbers, warnings: list[str]
-) -> Clock:
-    """With hours from further columns, or else with elapsed time."""
-    if found.stamps is not None:
-        times, clocks = found.stamps.times, filter(elapsed.is_clock, others.values())
-        used, times = parts.with_hours(times, numbers)
-        clock = next(clocks, None) if found.column in numbers and not used else None
-        if clock and (times == times.astype("M8[D]")).all():
-            seconds = elapsed.known(elapsed.clock_seconds(clock))
-            times = times + np.rint(seconds * 1e6).astype("m8[us]")
-        found = found._replace(stamps=found.stamps._replace(times=times), parts=tuple(used))
-        if len(times) < 4 or 2 * len(np.unique(times[:1000])) > len(times[:1000]):
-            return found
-    elif found.seconds is not None:
-        return found
-    elif column := found.column or elapsed.elapsed_column(numbers):
-        values, unit = elapsed.known(numbers[column]), elapsed.unit_of(column)
-        index = unit is None and (values % 1 == 0).all()
-        return Clock(column, seconds=None if index else values * (unit or 1))
-    elif clocks_only := [own for own, cells in others.items() if elapsed.is_clock(cells)]:
-        seconds = elapsed.past_midnight(elapsed.clock_seconds(others[clocks_only[0]]))
-        if np.mean(np.diff(seconds) >= 0) > 0.9 or np.mean(np.diff(seconds) <= 0) > 0.9:
-            found = Clock(clocks_only[0], seconds=seconds)
-    for column, cells in others.items():
-        read = column is found.column or (
-            found.stamps and (holds_clock_times(cells) or holds_dates(cells))
-        )
+def name_unread_times(draft: Draft) -> None:
+    """Unless each row has a time of its own already."""
+    clock, stamps = draft.clock, draft.clock.stamps
+    if stamps is None and clock.column:
+        return
+    if stamps and 2 * len(np.unique(stamps.times[:1000])) > len(stamps.times[:1000]):
+        return
+    for column, cells in clock.spelled.items():
+        read = column in clock.used or (stamps and (holds_clock_times(cells) or holds_dates(cells)))
         if not read and _looks_like_times(column):
-            warnings.append(
+            draft.warnings.append(
                 f"Column {quoted(column.name)} looks like times, but {quoted(column.sample()[0])} "
                 "was not read as one. Set the time column and the time format."
             )
-    return found
 
 
 def _looks_like_times(column: Column) -> bool:

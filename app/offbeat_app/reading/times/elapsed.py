@@ -1,6 +1,7 @@
 """Time since a recording began, in seconds."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,8 +9,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from offbeat.arrays import Floats
-from offbeat_app.reading.column import Column
-from offbeat_app.reading.roles import Numbers, is_counter
+from offbeat_app.reading.column import Column, Numbers
+from offbeat_app.reading.draft import Draft
+from offbeat_app.reading.roles import is_counter
+from offbeat_app.reading.times.clock import take, unread_text
 from offbeat_app.reading.units import seconds_in
 
 _NAME = re.compile(
@@ -22,6 +25,46 @@ _CLOCK = (
     r"(?P<fraction>[.,]\d+)? ?(?P<half>[AaPp][Mm])?['\]]*$"
 )
 _DAY = 86400
+
+
+def read_chosen_clock(draft: Draft) -> None:
+    column = None if draft.reading.time_format else unread_text(draft)
+    if column and is_clock(cells := draft.clock.spelled[column]):
+        draft.clock.seconds = _past_midnight(clock_seconds(cells))
+
+
+def find_elapsed(draft: Draft) -> None:
+    """Where there are no dates: a column of seconds or the like, or of a clock's times."""
+    clock = draft.clock
+    if clock.is_read:
+        return
+    if not clock.column and (column := _elapsed_column(draft.typical)):
+        take(draft, column, "it is named like elapsed time, or rises evenly by a fraction")
+    if clock.column:
+        typical, unit = known(draft.typical[clock.column]), _unit_of(clock.column)
+        if unit or (typical % 1 != 0).any():  # 0, 1, 2 is an index
+            clock.seconds = known(draft.numbers[clock.column]) * (unit or 1)
+    elif column := next((own for own, cells in clock.spelled.items() if is_clock(cells)), None):
+        seconds = _past_midnight(clock_seconds(clock.spelled[column]))
+        if np.mean(np.diff(seconds) >= 0) > 0.9 or np.mean(np.diff(seconds) <= 0) > 0.9:
+            take(draft, column, "it holds a clock's times, and they run one way")
+            clock.seconds = seconds
+
+
+def apply_rate(draft: Draft) -> None:
+    """The user's sampling rate, or the file's if no column gives times."""
+    table, chosen = draft.table, draft.reading.rate
+    if table.times is not None:
+        return
+    rate = chosen or (draft.rate if table.seconds is None else None)
+    draft.settle("rate", rate, "the file states it")
+    if rate:
+        paused = (
+            draft.seconds is not None and rate == draft.rate and len(draft.seconds) == len(table)
+        )
+        draft.table = replace(
+            table, seconds=draft.seconds if paused else np.arange(len(table)) / rate
+        )
 
 
 def is_clock(column: Column) -> bool:
@@ -44,7 +87,7 @@ def clock_seconds(column: Column) -> Floats:
     return seconds + np.nan_to_num(fraction) + _DAY * np.nan_to_num(days)
 
 
-def past_midnight(seconds: Floats) -> Floats:
+def _past_midnight(seconds: Floats) -> Floats:
     """A time of day that falls by most of a day has gone on into the next."""
     seconds = known(seconds)
     steps = np.diff(seconds, prepend=seconds[0])
@@ -57,20 +100,20 @@ def known(seconds: Floats) -> Floats:
     return pd.Series(seconds).ffill().bfill().to_numpy() if np.isnan(seconds).any() else seconds
 
 
-def unit_of(column: Column) -> float | None:
+def _unit_of(column: Column) -> float | None:
     """In seconds, if the column's name or unit states one."""
     name = _NAME.fullmatch(column.name)
     words = [column.unit, *([name["unit"], name["named"]] if name else [])]
     return next(filter(None, (seconds_in(word) for word in words if word)), None)
 
 
-def elapsed_column(numbers: Numbers) -> Column | None:
+def _elapsed_column(numbers: Numbers) -> Column | None:
     """One that is named so, or has no name and rises evenly by a fraction. 0, 1, 2 is an index."""
     full = [c for c, values in numbers.items() if np.isnan(values[:1000]).mean() < 0.1]
     for column in full if len(full) > 1 else ():
         values = numbers[column]
         named = column.named and (_NAME.fullmatch(column.name) or column is full[0])
-        if named and unit_of(column):
+        if named and _unit_of(column):
             likely = np.mean(np.diff(values[:1000]) >= 0) > 0.9 and values[-1] != values[0]
         else:
             fractional = (values[:1000] % 1 > 0).any()

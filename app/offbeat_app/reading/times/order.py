@@ -14,16 +14,54 @@ from offbeat_app.data.times import (
     steady_ticks,
     step_and_holes,
 )
-from offbeat_app.data.wording import counted
-from offbeat_app.reading.options import Reading
+from offbeat_app.data.wording import counted, quoted
+from offbeat_app.reading.draft import Draft
+from offbeat_app.reading.odd_cells import tidied
+from offbeat_app.reading.options import NONE
 from offbeat_app.reading.times.elapsed import known
 
 EVENLY_SPACED = " Rows are analysed as if evenly spaced."
 _NEWEST_FIRST = "The file runs from newest to oldest. Rows are counted from the oldest."
 
 
-def in_order(table: Table, keys: Floats | None, reading: Reading, warnings: list[str]) -> Table:
-    """By its times, or else by `keys`."""
+def keep_runs_apart(draft: Draft) -> None:
+    """Elapsed time may begin again with each run, and sorting would shuffle the runs."""
+    if (keys := _keys(draft)) is None or draft.reading.time_column:
+        return
+    steps = np.diff(tidied(keys, draft.odd))
+    if (steps < 0).any() and (steps > 0).any():
+        name = quoted(draft.understood["time_column"])
+        draft.warnings.append(f"The time in {name} starts over, so rows stay as they are.")
+        draft.settle("time_column", NONE, f"the time in {name} starts over")
+        draft.table = replace(draft.table, seconds=None)
+
+
+def put_in_order(draft: Draft, *, repeated_hour: bool = True) -> None:
+    """With `repeated_hour`, the hour that comes twice in autumn keeps the file's order."""
+    if draft.widened:
+        return
+    keys = _keys(draft)
+    draft.table = _in_order(draft.table, keys, draft.warnings, repeated_hour)
+    if keys is not None and draft.table.seconds is None:
+        draft.warnings.append(
+            f"Column {quoted(draft.understood['time_column'])} orders the rows but gives no dates. "
+            "For a time axis, set the time unit or the sampling rate."
+        )
+
+
+def _keys(draft: Draft) -> Floats | None:
+    """What orders rows that have no dates."""
+    table = draft.table
+    if draft.widened:
+        return None
+    return (
+        table.columns.get(draft.understood["time_column"])
+        if table.seconds is None
+        else table.seconds
+    )
+
+
+def _in_order(table: Table, keys: Floats | None, warnings: list[str], repeated_hour: bool) -> Table:
     ticks: Ints | Floats
     if table.times is not None:
         ticks = table.times.view(np.int64)
@@ -37,7 +75,7 @@ def in_order(table: Table, keys: Floats | None, reading: Reading, warnings: list
     if (ticks[1:] < ticks[:-1]).sum() > (ticks[1:] > ticks[:-1]).sum():
         warnings.append(_NEWEST_FIRST)
         rows, ticks = rows[::-1], ticks[::-1]
-    if table.times is not None and not table.utc and not reading.first_edition:
+    if table.times is not None and not table.utc and repeated_hour:
         written, ticks = ticks, steady_ticks(table.times[rows])
         if (twice := written != ticks).any():
             day = table.times[rows[twice.argmax()]].astype("M8[D]")
@@ -54,19 +92,33 @@ def in_order(table: Table, keys: Floats | None, reading: Reading, warnings: list
     return table.taken(rows) if late or rows[0] else table
 
 
-def with_holes(table: Table, reading: Reading, warnings: list[str]) -> Table:
+def join_holes(draft: Draft) -> None:
+    times = draft.table.times
+    if times is not None and only_step(times) is not None:
+        return
+    if times is not None and len(after := step_and_holes(times)[1]):
+        first = iso_time(times[after[0]])
+        draft.warnings.append(
+            f"The times have {counted(len(after), 'hole')}, the first after {first}.{EVENLY_SPACED}"
+        )
+    draft.table = replace(draft.table, holes=NO_HOLES)
+
+
+def find_holes(draft: Draft) -> None:
+    if draft.reading.holes == "joined":
+        join_holes(draft)
+    # A stated rate leaves no holes, unless the format states pauses too.
+    elif not draft.understood.get("rate") or draft.table.seconds is draft.seconds:
+        draft.table = _with_holes(draft.table, draft.warnings)
+    if len(draft.table.holes.after):
+        draft.settle("holes", "gaps", "the calendar does not explain them")
+
+
+def _with_holes(table: Table, warnings: list[str]) -> Table:
     """`table.holes` may hold a recorder's restarts already."""
     times, seconds = table.times, table.seconds
     if times is not None and only_step(times) is not None:
         return table
-    if reading.first_edition or reading.holes == "joined":
-        if times is not None and len(after := step_and_holes(times)[1]):
-            first = iso_time(times[after[0]])
-            warnings.append(
-                f"The times have {counted(len(after), 'hole')}, the first after {first}."
-                + EVENLY_SPACED
-            )
-        return replace(table, holes=NO_HOLES)
     if table.columns.keys() <= table.sparse | table.spare:  # each series has holes of its own
         return table
     if times is not None:

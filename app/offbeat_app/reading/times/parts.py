@@ -7,9 +7,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from offbeat.arrays import Floats, Times
-from offbeat_app.reading.column import Column
+from offbeat_app.reading.column import Column, Numbers
+from offbeat_app.reading.draft import Draft
 from offbeat_app.reading.patterns import MONTHS
-from offbeat_app.reading.roles import Numbers
+from offbeat_app.reading.times import elapsed
+from offbeat_app.reading.times.clock import take
+from offbeat_app.reading.times.timestamps import filled
 
 # In falling size, each with its names and its range.
 _PARTS = {
@@ -36,62 +39,112 @@ _SECONDS = {"day": 86400, "day of year": 86400, "hour": 3600, "minute": 60, "sec
 Parts = dict[str, tuple[Column, Floats]]
 
 
-def split_date(columns: list[Column], numbers: Numbers) -> tuple[list[Column], Times] | None:
-    """The parts, year first, and their times. Parts with no names must be in order, and in time."""
-    free = numbers | {c: months for c in columns if (months := _months(c, numbers)) is not None}
-    parts = _chain({column: free[column] for column in columns if column in free}, "")
-    if not parts or len(parts) == len(free):
-        return None
-    column, years = parts["year"]
-    if years.max() < 100 and len(parts) >= 3:
-        wraps = years.min() < 50 <= years.max()
-        years = years + np.where(years >= (50 if wraps or years.max() < 50 else 0), 1900, 2000)
-    if years.min() < 1600 or (len(parts) < 2 and not column.named):
-        return None
+def join_date(draft: Draft) -> None:
+    """Parts with no names must be in order, and in time."""
+    clock, reading = draft.clock, draft.reading
+    if reading.time_format or reading.time_unit or clock.column not in (None, *draft.numbers):
+        return
+    free = candidates(draft)
+    parts = chain(free, "", draft.odd)
+    fits = parts and len(parts) < len(free) and clock.column in (None, parts["year"][0])
+    if fits and (times := _times(parts)) is not None:
+        settle(draft, parts, times)
+
+
+def add_hours(draft: Draft) -> None:
+    """Dates that come many times each are completed by columns of hours and minutes."""
+    clock = draft.clock
+    if (stamps := clock.stamps) is None or (clock.parts and not clock.yearless):
+        return
+    times, parts = stamps.times, Parts()
+    if are_repeated_days(times):
+        named = {column: values for column, values in draft.numbers.items() if column.named}
+        parts = chain(named, "day", draft.odd)
+        times = later(times, parts)
+    clock.parts += [column for column, _ in parts.values()]
+    clocks = (column for column, cells in clock.spelled.items() if elapsed.is_clock(cells))
+    bare = (clock.column in draft.numbers or clock.parts) and not parts
+    if bare and (own := next(clocks, None)) and (times == times.astype("M8[D]")).all():
+        seconds = elapsed.known(elapsed.clock_seconds(clock.spelled[own]))
+        times = times + np.rint(seconds * 1e6).astype("m8[us]")
+        clock.parts.append(own)
+    clock.stamps = stamps._replace(times=times)
+    if parts and np.isnat(times).any():
+        clock.stamps = filled(times, _spoiled(parts), draft.warnings, utc=stamps.utc)
+
+
+def are_repeated_days(times: Times) -> bool:
+    head = times[:1000]
+    return bool((head == head.astype("M8[D]")).all() and 2 * len(np.unique(head)) <= len(head))
+
+
+def candidates(draft: Draft) -> Numbers:
+    """The numeric columns, and those of months' names as numbers."""
+    found = {
+        c: draft.numbers[c] if c in draft.numbers else _months(c, draft) for c in draft.columns
+    }
+    return {column: values for column, values in found.items() if values is not None}
+
+
+def settle(draft: Draft, parts: Parts, times: Times) -> None:
+    first, *draft.clock.parts = (column for column, _ in parts.values())
+    take(draft, first, f"the date is split over columns: {', '.join(parts)}")
+    draft.clock.stamps = filled(times, _spoiled(parts), draft.warnings, utc=False)
+
+
+def in_year(years: Floats | int, parts: Parts) -> Times:
     months = 12 * (years - 1970) + (parts["month"][1] - 1 if "month" in parts else 0)
-    times = _later(months.astype(np.int64).astype("M8[M]").astype("M8[us]"), parts)
+    return later(np.asarray(months).astype("M8[M]").astype("M8[us]"), parts)
+
+
+def _spoiled(parts: Parts) -> Column:
+    return max(parts.values(), key=lambda part: np.isnan(part[1]).sum())[0]
+
+
+def _times(parts: Parts) -> Times | None:
+    column, years = parts["year"]
+    first, last = np.nanmin(years), np.nanmax(years)
+    if last < 100 and len(parts) >= 3:
+        years = years + np.where(years >= (50 if first < 50 else 0), 1900, 2000)
+    if np.nanmin(years) < 1600 or (len(parts) < 2 and not column.named):
+        return None
+    times = in_year(years, parts)
     steps = np.diff(times.view(np.int64))
     one_way = max((steps > 0).mean(), (steps < 0).mean()) if len(steps) else 0
-    if one_way < 0.9 and not (column.named and len(parts) > 1):
-        return None
-    return [column for column, _ in parts.values()], times
+    return times if one_way >= 0.9 or (column.named and len(parts) > 1) else None
 
 
-def with_hours(days: Times, numbers: Numbers) -> tuple[list[Column], Times]:
-    """Dates that come many times each, completed by named columns of hours and minutes."""
-    head = days[:1000]
-    if (head != head.astype("M8[D]")).any() or 2 * len(np.unique(head)) > len(head):
-        return [], days
-    parts = _chain({column: values for column, values in numbers.items() if column.named}, "day")
-    return [column for column, _ in parts.values()], _later(days, parts)
-
-
-def _chain(free: Numbers, last: str) -> Parts:
+def chain(free: Numbers, last: str, odd: int) -> Parts:
+    """The parts that follow `last`, with NaN in their odd cells."""
     parts: Parts = {}
     free = dict(free)
     while found := next(
         (
-            (part, column)
+            (part, column, values)
             for part in _NEXT.get(last, [])
             for place, column in enumerate(free)
-            if _is_part(part, column, free[column], place)
+            if (values := _as_part(part, column, free[column], place, odd)) is not None
         ),
         None,
     ):
-        last, column = found
+        last, column, values = found
         if not column.named and _tell_apart(parts):
             break
-        parts[last] = column, free.pop(column)
+        parts[last] = column, values
+        del free[column]
     return parts
 
 
-def _is_part(part: str, column: Column, values: Floats, place: int) -> bool:
+def _as_part(part: str, column: Column, values: Floats, place: int, odd: int) -> Floats | None:
     names, low, high = _PARTS[part]
     likely = re.fullmatch(rf"\W*({names})(\W.*)?", column.name, re.I) if column.named else not place
     if not likely or (not column.named and part == "hour and minute"):
-        return False
-    whole = part == "second" or (values == np.round(values)).all()
-    return bool(whole and low <= values.min() and values.max() <= high)
+        return None
+    fits = (low <= values) & (values <= high) & ((part == "second") | (values == np.round(values)))
+    if odd and part == "year":
+        fits &= (values < 100) == (np.nanmedian(values) < 100)
+        fits &= (values < 100) | (values >= 1600)
+    return np.where(fits, values, np.nan) if np.count_nonzero(~fits) <= odd else None
 
 
 def _tell_apart(parts: Parts) -> bool:
@@ -100,7 +153,7 @@ def _tell_apart(parts: Parts) -> bool:
     return len(np.unique(rows, axis=0)) > 0.9 * len(rows)
 
 
-def _later(times: Times, parts: Parts) -> Times:
+def later(times: Times, parts: Parts) -> Times:
     seconds = np.zeros(len(times))
     for part, (_, values) in parts.items():
         if part == "hour and minute":
@@ -110,9 +163,10 @@ def _later(times: Times, parts: Parts) -> Times:
     return times + np.rint(seconds * 1e6).astype("m8[us]")
 
 
-def _months(column: Column, numbers: Numbers) -> Floats | None:
-    if column in numbers or not re.fullmatch(_PARTS["month"][0], column.name, re.I):
+def _months(column: Column, draft: Draft) -> Floats | None:
+    unnamed = draft.odd and not column.named and column.is_text and len(column.sample()[0]) >= 3
+    if not (unnamed or re.fullmatch(_PARTS["month"][0], column.name, re.I)):
         return None
     starts = pc.utf8_lower(pc.utf8_slice_codeunits(column.cells, 0, 3))
     places = pc.index_in(starts, pa.array(MONTHS, starts.type))
-    return None if places.null_count else places.to_numpy() + 1.0
+    return places.to_numpy(zero_copy_only=False) + 1.0 if places.null_count <= draft.odd else None

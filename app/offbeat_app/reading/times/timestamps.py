@@ -3,7 +3,6 @@
 import re
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,7 +15,7 @@ from offbeat.errors import InputError
 from offbeat.progress import chunks, report
 from offbeat_app.data.wording import counted, quoted
 from offbeat_app.reading.column import Column, as_text, cast_whole, matches
-from offbeat_app.reading.options import Reading
+from offbeat_app.reading.draft import Draft, Timestamps
 from offbeat_app.reading.patterns import CLOCK, DATE, YEAR_LAST
 from offbeat_app.reading.source import TASK, quietly
 from offbeat_app.reading.times.spellings import first_short_year
@@ -28,14 +27,6 @@ _FIELDS = {"day-first": r"\3-\2-\1", "month-first": r"\3-\1-\2", "year-first": r
 _SAMPLE = 200
 _CHUNK = 100_000
 _SLOW_CHUNK = 5_000
-
-
-class Timestamps(NamedTuple):
-    times: Times
-    utc: bool
-    """Whether the file fixes the zone. The times are then in UTC."""
-    date_order: str | None = None
-    unit: str | None = None
 
 
 def holds_dates(column: Column) -> bool:
@@ -57,25 +48,25 @@ def with_clock(dates: Column, clock: Column) -> Column:
     return replace(dates, stored=pc.binary_join_element_wise(days, clock.cells, space))
 
 
-def parse_dates(column: Column, reading: Reading, warnings: list[str]) -> Timestamps:
-    if reading.time_format and not pa.types.is_timestamp(column.stored.type):
-        return _parse_formatted(column, reading.time_format, warnings)
+def parse_dates(column: Column, draft: Draft, *, years_in_one_run: bool = True) -> Timestamps:
+    """Two-digit years form one run, or else lie between 1970 and 2069."""
+    warnings = draft.warnings
     if (clean := clean_times(column)) is not None:
         times = clean.to_numpy(zero_copy_only=False, writable=True)
-        return Timestamps(filled(times, column, warnings), utc=clean.type.tz is not None)
+        return filled(times, column, warnings, utc=clean.type.tz is not None)
     dated = column.matches(DATE)
-    cells, order = pc.if_else(dated, column.cells, None), None
+    cells = pc.if_else(dated, column.cells, None)
     if (next_day := column.matches(_HOUR_24)).any():
         cells = pc.replace_substring_regex(cells, _HOUR_24, r" 00\1")
     if column.matches(YEAR_LAST).any():
-        times, order = _parse_unordered(column, cells, reading, warnings)
+        times = _parse_unordered(column, cells, draft, years_in_one_run)
     else:
         times = _parse(cells)
     times[next_day] += np.timedelta64(1, "D")
     zoned = column.matches(_ZONE)
     if zoned.any() and (local := dated & ~zoned).any():
         warnings.append(f"Times with no zone, such as {column.first(local)}, were read as UTC.")
-    return Timestamps(filled(times, column, warnings), bool(zoned.any()), order)
+    return filled(times, column, warnings, utc=bool(zoned.any()))
 
 
 def _mostly(column: Column, pattern: str) -> bool:
@@ -101,7 +92,7 @@ def to_times(text: pd.Series, layout: str) -> Times:
     return times.dt.tz_localize(None).to_numpy(UNIT, copy=True)
 
 
-def _parse_formatted(column: Column, layout: str, warnings: list[str]) -> Timestamps:
+def parse_formatted(column: Column, layout: str, warnings: list[str]) -> Timestamps:
     try:
         if "%" not in layout:
             raise ValueError(layout)
@@ -110,7 +101,7 @@ def _parse_formatted(column: Column, layout: str, warnings: list[str]) -> Timest
         raise InputError(
             f"The time format cannot be {layout!r}. Use codes as in %d.%m.%Y %H:%M:%S."
         ) from None
-    return Timestamps(filled(times, column, warnings), utc="%z" in layout.lower())
+    return filled(times, column, warnings, utc="%z" in layout.lower())
 
 
 def _parse(cells: pa.Array) -> Times:
@@ -145,32 +136,42 @@ def _layout_of(cell: str) -> str | None:
     return None
 
 
-def _parse_unordered(
-    column: Column, cells: pa.Array, reading: Reading, warnings: list[str]
-) -> tuple[Times, str]:
+def _parse_unordered(column: Column, cells: pa.Array, draft: Draft, one_run: bool) -> Times:
     """Dates like 01/02/24, in the given order or in whichever reads more of them."""
-    order = reading.date_order
+    order = draft.reading.date_order
     orders = [order] if order else list(_FIELDS)
     if not order and column.matches(r"^\d\D|^\d\d?\D\d\d?\D\d{4}|^\d+\.\d+\.").any():
         orders.remove("year-first")
     readings = {}
     for order in orders:
         iso = pc.replace_substring_regex(cells, YEAR_LAST, _FIELDS[order])
-        first = 70 if reading.first_edition else first_short_year(cells, order)
+        first = first_short_year(cells, order) if one_run else 70
         if earlier := "|".join(f"{year:02}" for year in range(first, 100)):
             iso = pc.replace_substring_regex(iso, f"^({earlier})-", r"19\1-")
         readings[order] = _parse(pc.replace_substring_regex(iso, r"^(\d\d-)", r"20\1"))
     failures = {order: int(np.isnat(times).sum()) for order, times in readings.items()}
-    orders = [order for order in orders if failures[order] == min(failures.values())]
-    if len(orders) == 1 or column.matches(r"^\d+\.\d+\.").any():
-        return readings[orders[0]], orders[0]
-    order = min(orders, key=lambda order: _distance_travelled(readings[order]))
-    fields = " from ".join(order.removesuffix("-first") for order in orders[:2])
-    warnings.append(
-        f"Dates such as {column.first(column.matches(YEAR_LAST))} do not tell {fields}. They were "
-        f"read with the {order.replace('-', ' ')}. If that is wrong, set the date order."
-    )
-    return readings[order], order
+    fewest = min(failures.values())
+    orders = [order for order in orders if failures[order] <= fewest + draft.odd]
+    if column.matches(r"^\d+\.\d+\.").any():
+        orders = [min(orders, key=failures.__getitem__)]
+    order, why = orders[0], "no other order reads as many dates"
+    if orders[1:]:
+        # Rows that only one order reads would count against that one.
+        read = np.all([~np.isnat(readings[each]) for each in orders], axis=0) | (not draft.odd)
+        # An order that fails on a few cells must make far more sense of the rest.
+        costs = {
+            o: _distance_travelled(readings[o][read]) * (1 + (failures[o] > fewest)) for o in orders
+        }
+        order = min(orders, key=lambda each: (costs[each], failures[each]))
+        why = "it keeps consecutive rows closest in time"
+    if sum(failures[each] <= failures[order] for each in orders) > 1:
+        fields = " from ".join(each.removesuffix("-first") for each in orders[:2])
+        draft.warnings.append(
+            f"Dates such as {column.first(column.matches(YEAR_LAST))} do not tell {fields}. They "
+            f"were read with the {order.replace('-', ' ')}. If that is wrong, set the date order."
+        )
+    draft.settle("date_order", order, why)
+    return readings[order]
 
 
 def _distance_travelled(times: Times) -> int:
@@ -178,11 +179,11 @@ def _distance_travelled(times: Times) -> int:
     return int(np.abs(np.diff(times[~np.isnat(times)].astype(np.int64))).sum())
 
 
-def filled(times: Times, column: Column, warnings: list[str]) -> Times:
+def filled(times: Times, column: Column, warnings: list[str], *, utc: bool) -> Timestamps:
     """A row with no time takes that of the row before, so that it keeps its place."""
     unknown = np.isnat(times)
     if not unknown.any():
-        return times
+        return Timestamps(times, utc)
     problem = (
         f"Column {quoted(column.name)} has {counted(int(unknown.sum()), 'cell')} with no readable "
         f"time. The first is {column.first(unknown)}."
@@ -192,4 +193,4 @@ def filled(times: Times, column: Column, warnings: list[str]) -> Times:
             f"{problem} Set the time format, date order or time unit, or the time column to none."
         )
     warnings.append(f"{problem} Such rows stay beside their neighbours in the file.")
-    return pd.Series(times).ffill().bfill().to_numpy(UNIT)
+    return Timestamps(pd.Series(times).ffill().bfill().to_numpy(UNIT), utc, unknown)

@@ -1,0 +1,1 @@
+"""JSON: records, JSON Lines, columns, and the replies of metrics services."""
