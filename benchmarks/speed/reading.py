@@ -16,7 +16,7 @@ from benchmarks.report import Report
 from benchmarks.timing import best_seconds
 from offbeat_app.reading.reader import read_table
 
-TARGET = 1.5
+TARGET = 1.0
 _READERS = {
     "Offbeat": read_table,
     "pandas": partial(pd.read_csv, parse_dates=["timestamp"]),

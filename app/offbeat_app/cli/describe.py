@@ -1,5 +1,6 @@
 """`--describe`: what was understood of a file."""
 
+from itertools import chain
 from pathlib import Path
 
 import click
@@ -10,6 +11,7 @@ from offbeat_app.cli.terminal import printable, warn
 from offbeat_app.data.wording import listed
 from offbeat_app.prepare.flags import DataFlags
 from offbeat_app.prepare.preparation import prepare_as_flagged
+from offbeat_app.reading.account import account_of
 
 _PREVIEW_ROWS = 8
 _PREVIEW_COLUMNS = 12
@@ -34,6 +36,9 @@ def describe_file(path: Path, data: DataFlags, output_format: str) -> None:
             "column": dataset.column,
             "points": len(dataset.values),
             "reading": table.understood,
+            "reasons": table.reasons,
+            "offered": list(table.columns),
+            "left_out": table.left_out,
             "facts": dict(facts),
             "warnings": dataset.warnings,
             "header": table.header,
@@ -41,13 +46,18 @@ def describe_file(path: Path, data: DataFlags, output_format: str) -> None:
         }
         formats.print_json(description)
     elif output_format == "csv":
-        formats.print_csv(["fact", "value"], ({"fact": k, "value": v} for k, v in facts))
+        told = chain(facts, *account_of(table).values())
+        formats.print_csv(["fact", "value"], ({"fact": k, "value": v} for k, v in told))
     else:
         click.secho(printable(table.name), bold=True)
         facts.append(("Read with", formats.settings(table.understood)))
         width = max(len(label) for label, _ in facts)
         for label, text in facts:
             click.echo(printable(f"{label:{width}}  {text}"))
+        for title, lines in account_of(table).items():
+            click.secho(f"\n{title}", bold=True)
+            for subject, text in lines:
+                click.echo(printable(f"  {subject}: {text}"))
         click.echo()
         rows = [row[:_PREVIEW_COLUMNS] for row in table.preview[:_PREVIEW_ROWS]]
         formats.print_rows(table.header[:_PREVIEW_COLUMNS], rows)

@@ -29,6 +29,9 @@ class Axis:
         """What the coordinates are, where that is not plain to see."""
         self._milliseconds = 1 if self.timed else 1000 if self.elapsed else 0
         steps = np.diff(self._coordinates(min(self._count, _ENOUGH_STEPS)))
+        # The points in a long gap lie further apart than readings do.
+        if (read := ~np.isnan(dataset.values[1 : len(steps) + 1])).any() and self._rows is not None:
+            steps = steps[read]
         steps = steps[steps > 0] if (steps > 0).any() else np.ones(1)
         self.step = float(np.median(steps))
         months = round(self.step / MONTH) if self.timed else 0

@@ -1,5 +1,6 @@
 """What the user is shown of a file: that it was understood, and what became of each column."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from offbeat_app.data.axis import axis_of
 from offbeat_app.data.table import Table
 from offbeat_app.data.times import iso_times, step_and_holes
-from offbeat_app.data.wording import listed
+from offbeat_app.data.wording import counted, listed
 from offbeat_app.reading.column import as_text
 from offbeat_app.reading.draft import Draft
 from offbeat_app.reading.options import EDITION, Reading
@@ -38,9 +39,31 @@ def close(draft: Draft) -> None:
         choices=draft.choices,
         preview=draft.preview,
         reasons={n: draft.reasons[n] for n in (*guessed, "column") if n in draft.reasons},
-        left_out=draft.left_out,
+        left_out={n: why for n, why in draft.left_out.items() if n not in draft.table.columns},
     )
     draft.table = replace(table, facts=_facts(table, draft.format + ", gzipped" * draft.gzipped))
+
+
+def account_of(table: Table) -> dict[str, list[tuple[str, str]]]:
+    """What became of everything in the file, and why each guess was made. By title, in pairs."""
+    left_out = defaultdict[str, list[str]](list)
+    for name, why in table.left_out.items():
+        left_out[why].append(name)
+    labels = {name: Reading.param[name].label for name in table.understood} | {
+        "column": "Default series"
+    }
+    values = table.understood | {"column": table.value_column}
+    written = {
+        n: f"{value:g}" if isinstance(value, float) else value for n, value in values.items()
+    }
+    sections = {
+        "Offered": [(counted(len(table.columns), "column"), ", ".join(table.columns))],
+        "Not offered": [
+            (", ".join(names), "each " * bool(names[1:]) + why) for why, names in left_out.items()
+        ],
+        "Guesses": [(labels[n], f"{written[n]}, since {why}") for n, why in table.reasons.items()],
+    }
+    return {title: lines for title, lines in sections.items() if lines}
 
 
 def _facts(table: Table, kind: str) -> tuple[tuple[str, str], ...]:

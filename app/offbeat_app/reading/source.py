@@ -17,7 +17,7 @@ from offbeat_app.data import limits
 TASK = "Reading the file"
 GZIP = b"\x1f\x8b"
 BLOCK = 2**24
-JSON = re.compile(rb'\s*(\{\s*"|\[\s*([{\["]|-?[\d.]+([eE][-+]?\d+)?\s*[,\]]|null|NaN))')
+JSON = re.compile(rb'\s*(\{\s*("|\}\s*\{)|\[\s*([{\["]|-?[\d.]+([eE][-+]?\d+)?\s*[,\]]|null|NaN))')
 
 _XML_HEAD = 2**14
 _XML_START = re.compile(rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*<")

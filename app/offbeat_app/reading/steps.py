@@ -61,7 +61,9 @@ def _wants_times(draft: Draft) -> bool:
 _ALWAYS = _is(*Format)
 
 STAGES = {
-    "file": Stage(_ALWAYS, [Step(opening.unpack), Step(opening.recognise)]),
+    "file": Stage(
+        _ALWAYS, [Step(opening.unpack), Step(opening.recognise), Step(opening.unwrap_json, since=3)]
+    ),
     "GPX": Stage(_is(Format.GPX), [Step(gpx.read_points)]),
     "JSON": Stage(
         _is(Format.JSON),

@@ -85,7 +85,7 @@ class _Collector:
             for points in filter(None, map(self._points.get, self._open)):
                 points.padded(_MEASURES[name])[-1] = _number("".join(self._text))
         elif name == "wpt":
-            self.left_out["waypoints"] = "are places, and no series"
+            self.left_out["wpt"] = "is a waypoint, and no series"
         elif name == self._newest and self._is_in_a_point() and len(self.left_out) < _DEEPEST:
             self.left_out[name] = "is none of the measures that are read from GPX"
 
@@ -95,7 +95,7 @@ class _Collector:
 
 def check_points(count: int) -> None:
     if count > limits.POINTS:
-        raise InputError(f"There are more than {limits.POINTS:,} points. Open a part of them.")
+        raise InputError(f"There are more than {limits.POINTS:,} points, the limit. Open a part.")
 
 
 def read_points(draft: Draft) -> None:
@@ -106,7 +106,7 @@ def read_points(draft: Draft) -> None:
         raise InputError("The GPX file has no track or route. Waypoints alone make no series.")
     if found.tracks and found.routes:
         warnings.append("The file has tracks and planned routes. Only the tracks are read.")
-        draft.left_out["routes"] = "are only planned, and there is a track"
+        draft.left_out["rte"] = "is a planned route, and there is a track"
     if (segments := len(points.segment_starts - {len(points)})) > 1:
         warnings.append(f"Joined {segments:,} segments into one route.")
         steps = np.hypot(np.diff(points.latitude), np.diff(points.longitude))

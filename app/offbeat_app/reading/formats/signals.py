@@ -32,6 +32,7 @@ def add_slower(draft: Draft) -> None:
         return
     draft.left_out |= {name: "is empty" for name, values in slower.items() if not len(values)}
     slower = {name: values for name, values in slower.items() if len(values)}
+    draft.reasons["column"] = "it is the likeliest of the quickest signals"
     readings = {**table.columns, **slower}
     draft.table = replace(
         table,

@@ -81,7 +81,7 @@ def side_by_side(blocks: list[Block]) -> Block:
             alone = len(block.cells) == 1
             title = name if uses[name] == 1 else label if alone else f"{label} {name}"
             cells[title + f" ({len(cells)})" * (title in cells)] = values
-    path = blocks[0].path[: _shared([block.path for block in blocks])]
+    path = tuple(part for part in blocks[0].path if all(part in block.path for block in blocks))
     return Block(path, cells, nested=[name for block in blocks for name in block.nested])
 
 
@@ -119,18 +119,11 @@ def follow_each_other(blocks: list[Block]) -> bool:
 
 def labels(blocks: list[Block]) -> list[str]:
     """A name for each: the parts of its path that not all of them have."""
-    paths = [block.path for block in blocks]
-    first = _shared(paths)
-    last = _shared([path[first:][::-1] for path in paths])
-    names = [" ".join(path[first : len(path) - last] or path[-1:]) or "list" for path in paths]
+    common = set.intersection(*(set(block.path) for block in blocks))
+    own = ([part for part in dict.fromkeys(block.path) if part not in common] for block in blocks)
+    names = [" ".join(parts or b.path[-1:]) or "list" for parts, b in zip(own, blocks, strict=True)]
     uses = Counter(names)
     return [name + f" {place + 1}" * (uses[name] > 1) for place, name in enumerate(names)]
-
-
-def _shared(paths: list[tuple[str, ...]]) -> int:
-    """How many first parts all have in common."""
-    parts = list(zip(*paths, strict=False))
-    return next((place for place, own in enumerate(parts) if len(set(own)) > 1), len(parts))
 
 
 def _components(values: list[Any]) -> dict[int, list[Any]]:

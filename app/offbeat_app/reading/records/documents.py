@@ -41,8 +41,7 @@ def parsed(content: bytes) -> Iterator[Any]:
     except InputError:
         raise
     except json.JSONDecodeError as error:
-        place = f"from line {error.lineno:,}, character {error.colno:,}"
-        raise damaged("JSON file", f"{place}. Copy or export it again") from None
+        raise _unreadable(error) from None
     except RecursionError:
         raise InputError("The JSON nests too deeply for a table. Export it as CSV.") from None
     except ValueError:
@@ -79,6 +78,16 @@ def as_columns(cells: Cells) -> list[Column]:
 def text_of(value: Any) -> str:
     """JSON can spell half a character, which no page or file could then hold."""
     return str(value).encode(errors="replace").decode()
+
+
+def _unreadable(error: json.JSONDecodeError) -> InputError:
+    place = f"line {error.lineno:,}, character {error.colno:,}"
+    before, after = error.doc[: error.pos].rstrip()[-1:], error.doc[error.pos :].lstrip()
+    if re.match(r",\s*[\]}]", after) or (before == "," and after.startswith(("]", "}"))):
+        return InputError(f"The JSON has a comma before a closing bracket, at {place}. Remove it.")
+    if after.startswith(("//", "/*", "#")):
+        return InputError(f"The JSON has a comment at {place}. Remove it.")
+    return damaged("JSON file", f"from {place}. Copy or export it again")
 
 
 def _documents(text: str) -> Iterator[Any]:

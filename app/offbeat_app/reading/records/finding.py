@@ -1,7 +1,7 @@
 """Every block of readings in a JSON document, wherever it lies."""
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import islice
 from typing import Any
@@ -29,6 +29,8 @@ Path = tuple[str, ...]
 FEWEST_ROWS = 4
 # With so many keys, an object of records is a table whatever its keys are.
 _MANY_KEYS = 32
+_TIME_KEY = len("20240131")
+_OF_REPLY = re.compile(r"statement|request|page|trace", re.I)
 _HEADER = re.compile(r"columns?(_?names)?|fields|headers?|names|cols", re.I)
 _SERIES_NAME = re.compile(
     r"((tags|labels|metric|dimensions)\..*|.*(name|label|target|title|sensor|device|tag|key|id))",
@@ -84,10 +86,10 @@ class Finder:
     def _in_holders(self, holders: list[Any], path: Path) -> list[Block]:
         """Each holds a series, which it may name, or a page of one."""
         limits.check_shape(0, len(holders))
-        names, places = _names(holders), defaultdict[tuple[str, Path], list[Block]](list)
-        for holder, name in zip(holders, names, strict=True):
-            for block in self.blocks(holder, (*path, name) if name else path):
-                places[name, (*block.path, *block.cells)].append(block)
+        places = defaultdict[Path, list[Block]](list)
+        for holder in holders:
+            for block in self.blocks(holder, (*path, *_names(holder))):
+                places[*block.path, *block.cells].append(block)
         found = []
         for pages in places.values():
             found += [under_each_other(pages)] if pages[1:] and follow_each_other(pages) else pages
@@ -126,25 +128,21 @@ def _are_holders(records: list[Any]) -> bool:
 
 
 def _lists_in(record: Any) -> Iterator[tuple[str, list[Any]]]:
-    for name, value in flat(record):
+    """At any depth. An object whose keys are times counts as one."""
+    for name, value in record.items() if isinstance(record, dict) else ():
         if isinstance(value, list):
             yield name, value
             yield from _lists_in(value[0]) if value else ()
+        elif isinstance(value, dict) and _is_index(value) and len(next(iter(value))) >= _TIME_KEY:
+            yield "time", list(value)
+        else:
+            yield from _lists_in(value)
 
 
-def _names(holders: list[Any]) -> list[str]:
-    """By the naming fields in which they differ. Empty where there are none."""
-    fields = [
-        [str(v) for k, v in flat(own) if isinstance(v, str | int) and _names_series(k, v)]
-        for own in holders
-    ]
-    uses = Counter(value for own in fields for value in set(own))
-    return [" ".join(v for v in dict.fromkeys(own) if uses[v] < len(holders)) for own in fields]
-
-
-def _names_series(key: str, value: str | int) -> bool:
-    counts_replies = re.search("statement|request|page|trace", key, re.I)
-    return bool(_SERIES_NAME.fullmatch(key)) and not counts_replies and value != ""
+def _names(holder: Any) -> Path:
+    """The values of the fields that name a series."""
+    named = (v for k, v in flat(holder) if _SERIES_NAME.fullmatch(k) and not _OF_REPLY.search(k))
+    return tuple(str(value) for value in named if isinstance(value, str | int) and value != "")
 
 
 def _is_index(keys: dict[str, Any]) -> bool:

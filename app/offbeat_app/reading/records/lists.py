@@ -48,7 +48,7 @@ def _chosen(draft: Draft, parts: list[Block]) -> Block:
 def _parts(blocks: list[Block]) -> list[Block]:
     """Blocks with the same columns, or with the same times, are the series of one table."""
     families: dict[frozenset[str] | int, list[Block]] = {}
-    for place, block in enumerate(blocks):
+    for place, block in enumerate(sorted(blocks, key=len, reverse=True)):
         times = None if block.id_column else block.times
         distinct = times and len(set(map(str, times[:GLANCE]))) > 0.75 * len(times[:GLANCE])
         families.setdefault(frozenset(block.cells) if distinct else place, []).append(block)

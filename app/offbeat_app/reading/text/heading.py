@@ -111,9 +111,7 @@ def _after_preamble(rows: dict[int, Row], first: int) -> int:
 
 def _names_line(above: dict[int, Row], usual: int, data: list[Row]) -> int:
     """The line that names the columns best. `usual` is the last, or the one above its units."""
-    filled = [
-        c for c in range(max(map(len, data))) if any(r[c : c + 1] not in ([], [""]) for r in data)
-    ]
+    filled = {column for row in data for column, cell in enumerate(row) if cell}
 
     def naming(number: int) -> int:
         cells = [cell for column, cell in enumerate(above[number]) if column in filled]
@@ -125,7 +123,7 @@ def _names_line(above: dict[int, Row], usual: int, data: list[Row]) -> int:
         return usual
     block = [usual]
     while (higher := block[-1] - 1) in above and len(block) < _TALLEST_HEADING:
-        if len(above[higher]) <= filled[-1] or sum(map(bool, above[higher])) < 2:
+        if len(above[higher]) <= max(filled) or sum(map(bool, above[higher])) < 2:
             break
         block.append(higher)
     return max(block, key=naming)

@@ -94,8 +94,9 @@ def keep_odd_first_rows(draft: Draft) -> None:
 def prefer_commented_names(draft: Draft) -> None:
     """To a title that stands above them."""
     dialect, line = draft.dialect, draft.dialect.header_line
-    if line in dialect.rows and dialect.comments and len(dialect.rows[line]) != dialect.width:
-        dialect.header_line = max(line, *dialect.comments)
+    title = dialect.rows[line] if line in dialect.rows and dialect.comments else []
+    if title and (len(title) != dialect.width or any(map(is_reading, title))):
+        dialect.header_line = max(line or 0, *dialect.comments)
 
 
 def number_extra_columns(draft: Draft) -> None:
@@ -164,15 +165,25 @@ def _are_names(row: Row, width: int) -> bool:
 
 
 def _are_series(draft: Draft, rows: list[Row]) -> bool:
-    """Each may begin with its name. Times down the first column make ordinary rows."""
+    """Each may begin with its name. Times or classes down the first column make ordinary rows."""
     if len(rows) < 2 or not runs_along_rows(len(rows), min(map(len, rows))):
         return False
     heads = [row[1:SAMPLE_COLUMNS] for row in rows]
     times = [most([kind_of(cell) is CellKind.TIME for cell in head]) for head in heads]
     numeric = all(most(list(map(is_reading, head))) for head in heads)
     dated = most([kind_of(row[0]) is CellKind.TIME for row in rows])
+    firsts = {_number(row[0]) for row in rows}
+    classed = None not in firsts and 2 * len(firsts) <= len(rows) < 2 * len(
+        {row[1] for row in rows}
+    )
     lines = occurrences(draft.content, "\n")
-    return numeric and not dated and not any(times[1:]) and runs_along_rows(lines, len(rows[0]))
+    return (
+        numeric
+        and not classed
+        and not dated
+        and not any(times[1:])
+        and runs_along_rows(lines, len(rows[0]))
+    )
 
 
 def _in_quotes(cell: str) -> str:

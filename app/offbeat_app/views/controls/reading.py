@@ -5,6 +5,7 @@ from markupsafe import Markup
 
 from offbeat_app.data.table import Table
 from offbeat_app.data.wording import shortened
+from offbeat_app.reading.account import account_of
 from offbeat_app.reading.options import Reading
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
@@ -15,6 +16,7 @@ from offbeat_app.views.widgets.grid import Grid, GridColumn
 _PREVIEW_COLUMNS = 40
 
 _FACT = Markup("<dt>{}</dt><dd>{}</dd>")
+_SECTION = Markup('<h4>{}</h4><dl class="account">{}</dl>')
 _ERROR = Markup('<div class="warning error">{}</div>')
 _WARNING = Markup('<div class="warning">{}</div>')
 
@@ -24,13 +26,14 @@ class ReadingDialog:
         self._workspace = workspace
         self._fields = fields.form(Reading, self._set, "sheet", "_column")
         self._facts = Text(sizing_mode="stretch_width")
+        self._account = Text(sizing_mode="stretch_width")
         self._preview = Grid(label="The first rows", sizing_mode="stretch_width", height=230)
         for control in self._fields.values():
             control.param.update(sizing_mode="fixed", width=194)
         form = pn.FlexBox(
             *self._fields.values(), gap="10px 14px", align_items="flex-end", **theme.widget()
         )
-        self.body = column(self._facts, form, self._preview)
+        self.body = column(self._facts, form, self._preview, self._account)
         workspace.inputs.param.watch(self._draw, "subject")
         workspace.param.watch(self._draw, ["recipe", "problem"])
         self._draw()
@@ -53,11 +56,17 @@ class ReadingDialog:
         facts = [("File", recipe.name), *(table.facts if table else ())]
         error = self._workspace.problem
         self._facts.show(
-            Markup("<dl>{}</dl>").format(Markup("").join(_FACT.format(*fact) for fact in facts)),
+            Markup("<dl>{}</dl>").format(_pairs(facts)),
             *([_ERROR.format(error)] if error else []),
             *map(_WARNING.format, table.warnings if table else ()),
         )
         self._preview.show(_preview(table) if table else [])
+        sections = account_of(table).items() if table else ()
+        self._account.show(*(_SECTION.format(title, _pairs(lines)) for title, lines in sections))
+
+
+def _pairs(pairs: list[tuple[str, str]]) -> Markup:
+    return Markup("").join(_FACT.format(*pair) for pair in pairs)
 
 
 def _preview(table: Table) -> list[GridColumn]:
