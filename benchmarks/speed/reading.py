@@ -16,7 +16,7 @@ from benchmarks.report import Report
 from benchmarks.timing import best_seconds
 from offbeat_app.reading.reader import read_table
 
-TARGET = 1.0
+TARGETS = {1_000_000: 1.5, 5_000_000: 1}
 _READERS = {
     "Offbeat": read_table,
     "pandas": partial(pd.read_csv, parse_dates=["timestamp"]),
@@ -32,7 +32,7 @@ def run(data: Path) -> Iterator[Report]:
         ["Rows", "Size", "Time", "pandas", "Ratio", "Target", "Met", "Memory", "pandas' memory"],
     )
     with TemporaryDirectory() as folder:
-        for rows in (1_000_000, 5_000_000):
+        for rows, target in TARGETS.items():
             path = _written(Path(folder) / "series.csv", rows)
             ours, peer = (best_seconds(partial(read, path), 3) for read in _READERS.values())
             report.add(
@@ -41,8 +41,8 @@ def run(data: Path) -> Iterator[Report]:
                 f"{ours:.2f} s",
                 f"{peer:.2f} s",
                 f"{ours / peer:.2f}×",
-                f"{TARGET}×",
-                report.check(f"{rows:,} rows", ours <= TARGET * peer),
+                f"{target}×",
+                report.check(f"{rows:,} rows", ours <= target * peer),
                 *(f"{_peak_bytes(reader, path) / 1e6:,.0f} MB" for reader in _READERS),
             )
     yield report

@@ -5,11 +5,14 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
+from offbeat_app.analysis.saved import Analysis
 from tests.browser.driver import running
 
 RELEASED = Path(__file__).parents[1] / "fixtures" / "released"
 KEPT = json.loads((RELEASED / "browser.json").read_text())
 MARK = ["2024-01-09 07:00", "confirmed", "valve stuck"]
+KEPT_SECOND = json.loads((RELEASED / "a65dd6b" / "browser.json").read_text())
+MARK_SECOND = ["2024-01-13 03:00", "confirmed", "checked"]
 FIELDS = {
     "Anomalies CSV": "rank,start,end,score,start_time,end_time,method,verdict,note",
     "Scores": "row,time,value,density,rra,series2graph,auto",
@@ -48,6 +51,22 @@ def test_marks_come_back_with_their_file(tab):
     assert [row[:3] for row in tab.open(RELEASED / "pump.csv").show("Marks").cells("marks")] == [
         MARK
     ]
+
+
+def test_a_tab_of_the_second_release_comes_back_as_it_read_its_file(open_tab, server):
+    tab = open_tab(server, "traces")
+    tab.page.evaluate(RESTORE, KEPT_SECOND)
+    tab.page.goto(server.url + KEPT_SECOND["search"])
+    expect(tab.note("timeline")).to_contain_text("v, 480 points")
+    assert tab.show("Marks").cells("marks")[0][:3] == MARK_SECOND
+
+
+def test_marks_of_the_second_release_follow_their_readings_into_todays_table(tab, tmp_path):
+    content = Analysis.from_bytes((RELEASED / "a65dd6b" / "lists.offbeat").read_bytes()).content
+    (path := tmp_path / "lists.json").write_bytes(content)
+    tab.page.evaluate("local => void Object.assign(localStorage, local)", KEPT_SECOND["local"])
+    expect(tab.open(path).note("timeline")).to_contain_text("pump, 480 points")
+    assert [row[:3] for row in tab.show("Marks").cells("marks")] == [MARK_SECOND]
 
 
 def test_the_command_opens_an_analysis_whose_exports_keep_their_fields(open_tab):

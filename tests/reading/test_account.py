@@ -7,6 +7,7 @@ import pytest
 from click.testing import CliRunner
 
 from offbeat import InputError
+from offbeat_app.analysis.rereading import resolved
 from offbeat_app.cli import main
 from offbeat_app.reading.reader import read_table
 from tests.reading.exports import DAILY, ELAPSED, HOURLY, rows, text
@@ -23,6 +24,12 @@ def test_each_column_is_offered_or_named_and_each_guess_has_a_reason(kind):
     guessed = {name for name, value in table.understood.items() if value is not None}
     assert table.reasons.keys() == guessed | {"column"}
     assert all(table.reasons.values())
+
+
+@pytest.mark.parametrize("kind", EVERY)
+def test_the_options_as_they_came_out_give_the_same_table(kind):
+    table = read_table(EVERY[kind])
+    assert read_table(EVERY[kind], **resolved(table)).same_as(table)
 
 
 def test_the_other_sheets_are_named():

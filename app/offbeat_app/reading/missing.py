@@ -37,7 +37,7 @@ def find_codes(draft: Draft) -> None:
     if draft.reading.missing:
         return
     cells, codes, names = _clear(draft, _codes_in)
-    written = ",".join(f"{code:.15g}" for code in sorted(codes))
+    written = ",".join(repr(code).removesuffix(".0") for code in sorted(codes))
     like = "like a logger's code and far outside the other values"
     draft.settle("missing", written or NONE, f"it is {like}" if codes else f"no number is {like}")
     if codes:

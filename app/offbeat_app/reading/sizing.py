@@ -20,7 +20,7 @@ from offbeat_app.reading.text.encoding import check_is_text
 from offbeat_app.reading.text.lines import occurrences
 
 KEPT_UNMEASURED = 2**26
-"""A smaller file is left to the checks of its format's own steps."""
+"""What unpacks to less is left to the checks of its format's own steps."""
 
 _BY_HEADER: dict[Format, Callable[[bytes, int], object]] = {
     Format.SOUND: sound.check_size,
@@ -29,11 +29,13 @@ _BY_HEADER: dict[Format, Callable[[bytes, int], object]] = {
 }
 # Lines above and below the data are no rows.
 _SPARE_LINES = 1000
+_HEAD = 2**20
 
 
 def check_path(path: Path, reading: Reading) -> None:
     limits.check_file(size := path.stat().st_size)
-    if size > KEPT_UNMEASURED and path.is_file():
+    # A file that could be uploaded is held whole, as an upload is, and measured by the steps.
+    if size > limits.UPLOAD_BYTES and path.is_file():
         with path.open("rb") as stream:
             gzipped = stream.peek(2).startswith(source.GZIP)
             if gzipped:
@@ -78,17 +80,20 @@ def _check(stream: IO[bytes] | gzip.GzipFile, size: int, reading: Reading) -> No
         for counts in _counted(blocks, *documents.MARKS):
             documents.check_size(counts)
     else:
-        for counts in _counted(blocks, *"\n\r,;\t| "):
-            _check_text(counts, reading.skip_rows or 0)
+        _check_text(head, blocks, reading.skip_rows or 0)
 
 
-def _check_text(counts: Counter[str], skipped: int) -> None:
-    """A cell has a separator after it, or ends its line."""
-    rows = (counts["\n"] or counts["\r"]) - skipped - _SPARE_LINES
-    cells = max(counts[separator] for separator in ",;\t|") or counts[" "]
-    for count, most, noun in [(rows, limits.POINTS, "rows"), (cells, limits.CELLS, "cells")]:
-        if count > most:
-            raise InputError(f"The table has more than {most:,} {noun}, the limit. Open a part.")
+def _check_text(head: bytes, blocks: Iterator[bytes], skipped: int) -> None:
+    """Counts the line end and the separator that the head has most of."""
+    head = head[:_HEAD]
+    end = "\n" if b"\n" in head or b"\r" not in head else "\r"
+    separator = max(",;\t|", key=lambda mark: occurrences(head, mark))
+    separator = separator if occurrences(head, separator) else " "
+    for counts in _counted(blocks, end, separator):
+        rows, cells = counts[end] - skipped - _SPARE_LINES, counts[separator]
+        for count, most, noun in [(rows, limits.POINTS, "rows"), (cells, limits.CELLS, "cells")]:
+            if count > most:
+                raise InputError(f"There are more than {most:,} {noun}, the limit. Open a part.")
 
 
 def _counted(blocks: Iterator[bytes], *marks: str) -> Iterator[Counter[str]]:

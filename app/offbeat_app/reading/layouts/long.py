@@ -150,7 +150,7 @@ def _widen(draft: Draft, ids: Ids) -> None:
         warnings.append(f"Left out the series that have no number: {listed(bare, 5)}.")
     draft.left_out |= dict.fromkeys(empty, "has no number")
     draft.left_out |= dict.fromkeys(ids.columns, "tells the series apart")
-    draft.left_out |= dict.fromkeys(measured, "is offered as a column for each series")
+    draft.left_out |= dict.fromkeys(measured, "is split into a column for each series")
     draft.reasons["column"] = "it is the first series"
     draft.widened = True
     draft.table = replace(
