@@ -12,6 +12,8 @@ from .graph.series2graph import Series2Graph as Series2Graph
 from .progress import Progress as Progress
 from .results import Anomaly as Anomaly
 from .results import Detection as Detection
+from .results import Match as Match
 from .rra.detector import RRA as RRA
+from .similarity import similar as similar
 from .slade.learner import Slade as Slade
 from .tuning.search import tune as tune

@@ -17,6 +17,14 @@ class Anomaly:
     score: float
 
 
+class Match(NamedTuple):
+    """The points `start` to `end`, and how far they are from an example."""
+
+    start: int
+    end: int
+    distance: float
+
+
 class Findings(NamedTuple, Generic[Evidence]):
     """A method's own part of a result, which `Detector.detect` completes."""
 

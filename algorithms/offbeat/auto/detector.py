@@ -1,13 +1,18 @@
 """Auto: the strangest events, with no tuning, and what happened in each."""
 
+from collections.abc import Iterable, Sequence
+from typing import ClassVar
+
 import numpy as np
 import param
 from numpy.typing import ArrayLike
 
+from offbeat.auto import marks
 from offbeat.auto.band import band_of, no_band
 from offbeat.auto.channels import Channel, channels_of, some
 from offbeat.auto.events import Event, Ranking
 from offbeat.auto.evidence import NOTHING_CLEAR, Explanation
+from offbeat.auto.likeness import Episode, distances, grouped
 from offbeat.auto.recording import Recording
 from offbeat.auto.scan import Look, Scan
 from offbeat.auto.words import finding_of
@@ -17,6 +22,8 @@ from offbeat.progress import Listener, in_parallel, is_watched, meanwhile, repor
 from offbeat.results import Anomaly, Detection
 from offbeat.series import Series
 
+POOL = 100
+"""Marks choose among so many events, or all the clear ones if they are more."""
 # From this many rows on, what the values show is reported while the shapes are compared.
 _LONG = 200_000
 _NO_PERIOD = "No period was found, so no stretch is compared with the same time in other cycles."
@@ -31,6 +38,7 @@ class Auto(Detector[Explanation]):
 
     title = "Auto"
     bridges_gaps = True
+    _is_thorough: ClassVar[bool] = False
 
     use_graph = param.Boolean(
         default=True,
@@ -45,9 +53,21 @@ class Auto(Detector[Explanation]):
         top: int = 3,
         reference: ArrayLike | None = None,
         progress: Listener | None = None,
+        confirmed: Iterable[Sequence[int]] = (),
+        dismissed: Iterable[Sequence[int]] = (),
     ) -> Detection[Explanation]:
-        """As any detector's, but `values` and `reference` may also be rows by channels."""
+        """As any detector's, but `values` and `reference` may also be rows by channels.
+
+        `confirmed` and `dismissed` list (start, end) or (start, end, channel). Confirmed stretches
+        come first, whatever `top` is, and lift their like. Dismissed ones settle their like.
+        """
         top, recording = checked_top(top), Recording.of(values, reference)
+        shape = recording.rows, len(recording.names)
+        if own := marks.checked(confirmed, True, shape) + marks.checked(dismissed, False, shape):
+            found = Thorough(**self._parameters()).detect(
+                recording, top=max(top, POOL) + 1, progress=progress
+            )
+            return marks.first_of(marks.with_marks(found, own, recording.readings), top)
         warnings, parameters = list[str](), self._parameters()
         channels = channels_of(recording, warnings)
         measured = [channel for channel in channels if not channel.is_flag] or channels
@@ -66,7 +86,8 @@ class Auto(Detector[Explanation]):
             elif gappy := some(recording.gappy()):
                 warnings.append(f"Values are missing in {gappy}. No channel is scored in its gaps.")
             if looks:
-                return _detection(recording, Scan(looks, flags), top, parameters, warnings)
+                scan = Scan(looks, flags)
+                return _detection(recording, scan, top, self._is_thorough, parameters, warnings)
         warnings += [] if only else ["No channel varies, so there is nothing to find."]
         cells = np.where(recording.missing(), np.nan, 0.0)
         evidence = Explanation([], cells, no_band(recording))
@@ -93,8 +114,19 @@ class Auto(Detector[Explanation]):
         return int(detector.window)
 
 
+class Thorough(Auto):
+    """It lists every clear finding, up to some hundreds, and candidates after them."""
+
+    _is_thorough = True
+
+
 def _detection(
-    recording: Recording, scan: Scan, top: int, parameters: dict[str, object], warnings: list[str]
+    recording: Recording,
+    scan: Scan,
+    top: int,
+    thorough: bool,
+    parameters: dict[str, object],
+    warnings: list[str],
 ) -> Detection[Explanation]:
     offset = scan.rows.offset
 
@@ -104,7 +136,7 @@ def _detection(
     early = Ranking(scan, top).clear[:top] if recording.rows >= _LONG and is_watched() else []
     with meanwhile(anomalies(early)):
         scan.compare_shapes()
-        ranking = Ranking(scan, top)
+        ranking = Ranking(scan, top, thorough=thorough)
     findings = [finding_of(event, scan, named=not recording.only) for event in ranking.events]
     warnings += [] if ranking.clear else [NOTHING_CLEAR]
     cells = np.where(recording.missing(), np.nan, 0.0)
@@ -114,5 +146,7 @@ def _detection(
     for look, blames in zip(scan.looks, ranking.blames[:, offset:], strict=True):
         shares = np.divide(blames, most, out=np.ones(len(most)), where=most > 0)
         cells[:, look.channel.places] += (scores * shares)[:, None]
-    evidence = Explanation(findings, cells, band_of(recording, scan, ranking))
-    return Detection(anomalies(ranking.events), scores, parameters, warnings, evidence)
+    found, band = anomalies(ranking.events), band_of(recording, scan, ranking)
+    apart = distances(list(map(Episode.of, found, findings)), recording.readings, band)
+    evidence = Explanation(grouped(findings, apart), cells, band)
+    return Detection(found, scores, parameters, warnings, evidence)

@@ -21,7 +21,7 @@ _OWN = 1 / 3
 # many, the suspicion around an incident fades.
 _SUSTAINED, _FADING = 0.2, 200
 # So many clear events are outlined even if fewer are asked for, so that no score depends on `top`.
-_MOST_CLEAR = 64
+_MOST_CLEAR, _THOROUGH = 64, 500
 _ALMOST = CLEAR - HUNDREDTH
 
 
@@ -44,20 +44,25 @@ class Event(NamedTuple):
 
 
 class Ranking:
-    def __init__(self, scan: Scan, top: int) -> None:
+    def __init__(self, scan: Scan, top: int, *, thorough: bool = False) -> None:
+        """If `thorough`, it goes on past `top` to the last clear event, and some candidates."""
         self._scan, (self.sure, self._scores) = scan, scan.strengths()
         self.blames = np.array([look.blame().astype(np.float16) for look in scan.looks])
         self._outliner = lru_cache(2)(lambda place: Outliner(scan.looks[place], self.sure))
         self._taken = np.zeros(len(scan.rows), bool)
         events: list[Event] = []
+        most, clear = max(top, _THOROUGH + 1 if thorough else _MOST_CLEAR), 0
         for peak in self._peaks():
-            if len(events) >= (top if peak.score < CLEAR else max(top, _MOST_CLEAR)):
+            if len(events) >= (
+                max(top, thorough * (clear + ENOUGH)) if peak.score < CLEAR else most
+            ):
                 break
             if not self._taken[peak.row] and (event := self._event(peak)):
                 events.append(event)
+                clear += event.score >= CLEAR
                 self._taken[event.start : event.end] = True
                 report("Ranking findings", min(1, len(events) / top))
-        self.events = events[:top]
+        self.events = events if thorough else events[:top]
         self.clear = [event for event in events[:_MOST_CLEAR] if event.score >= CLEAR]
 
     def row_scores(self) -> Floats:

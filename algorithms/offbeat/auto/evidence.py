@@ -1,13 +1,15 @@
 """What Auto knows about each anomaly."""
 
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from offbeat.arrays import Floats
 
 NOTHING_CLEAR = "No stretch is much stranger than the others, so nothing stands out."
+
+Standing = Literal["", "confirmed", "lifted", "settled", "dismissed"]
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,13 @@ class Finding:
     """For a broken relation, what the others foretell for the first channel, one a point."""
     measures: tuple[str, ...] = field(default=(), repr=False)
     """The names of the measures that saw it, strongest first."""
+    group: int = 0
+    """Findings that are alike share a number."""
+    kind: str = field(default="", repr=False)
+    """What such events are called, as in "spikes"."""
+    standing: Standing = ""
+    """What marks made of it. Like a confirmed one, it may be "lifted" to a clear finding; like a
+    dismissed one, it is "settled", and no longer clear."""
 
     def reason_in(self, duration: str) -> str:
         """The reason with its length as a duration, which only the file's times can tell."""

@@ -58,6 +58,10 @@ class Recording:
         """The series, if there is no other column."""
         return self.columns[0] if len(self.columns) == 1 else None
 
+    def readings(self, column: int) -> Floats:
+        series = self.columns[column]
+        return series.readings if series else np.full(self.rows, np.nan)
+
     def missing(self) -> Flags:
         """Rows × channels."""
         none = np.ones(self.rows, bool)

@@ -26,6 +26,15 @@ _SHOWN_BY: dict[Measure, tuple[str, dict[str, bool]]] = {
     Measure.TEXTURE: ("exemplars", {}),
     Measure.RARITY: ("exemplars", {}),
 }
+_KINDS = {
+    Change.STEP: "changes of level",
+    Change.DRIFT: "drifts",
+    Change.STUCK: "stuck values",
+    Change.ROUGH: "rough stretches",
+    Change.CALM: "calm stretches",
+    Change.RELATION: "broken relations",
+    Change.SHAPE: "odd shapes",
+}
 _MOST_TOLD, _WIDEST_SPIKE = 3, 3
 # Numbers that need more digits than this are given with an exponent.
 _DIGITS = 12
@@ -58,6 +67,7 @@ def finding_of(event: Event, scan: Scan, named: bool) -> Finding:
         tuple(column for place in event.looks for column in scan.channels[place].places),
         tuple(foretold.tolist()),
         tuple(source.measure.value for source in event.sources),
+        kind=account.kind(),
     )
 
 
@@ -123,6 +133,13 @@ class _Account:
         if measure not in BY_SHAPE and beyond > 2 * SIGNIFICANT * self._look.expected.noise:
             return f"{verb} {where}; {' to '.join(dict.fromkeys([least, most]))} is expected."
         return f"{verb} {where}, in a {how} that is unusual for {others}."
+
+    def kind(self) -> str:
+        change, is_short = self._outline.change, self._outline.rows <= _WIDEST_SPIKE
+        if change is not Change.LEVEL and not (change is Change.SHAPE and is_short):
+            return _KINDS[change]
+        rises = np.nansum(self._readings - self._expected) > 0
+        return ("spikes" if rises else "dips") if is_short else "rises" if rises else "falls"
 
     def against(self, foretold: Floats, partners: str) -> str:
         value, usual, *_ = self._telling(foretold)

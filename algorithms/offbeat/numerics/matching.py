@@ -1,7 +1,5 @@
 """The best matches of any stretch, from its distance to every subsequence."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from offbeat.arrays import Floats
@@ -10,16 +8,11 @@ from offbeat.numerics.distance import Query, query_of, squared_distance
 from offbeat.numerics.ranking import highest_apart
 from offbeat.numerics.windows import Flatness, fill_rolling_statistics, gauge_for
 from offbeat.progress import chunks, in_parallel
+from offbeat.results import Match
 from offbeat.series import Series
 
 # One transform serves subsequences whose deviation is within this factor of a chosen one's.
 _DYNAMIC_RANGE = 100.0
-
-
-class Match(NamedTuple):
-    start: int
-    """In the reference's points if there is one, or else in the series'."""
-    distance: float
 
 
 def best_matches(
@@ -42,20 +35,31 @@ def best_matches(
         return []
     query = query_of(series.values[start:end], gauge_for(series.joined, length, flatness))
     unit = series.scale if flatness is None else 1.0
+    squared = squared_distances(query, values)
+    if series.reference is None:
+        squared[max(0, start - length + 1) : end] = np.nan
+    return [
+        Match(match, match + length, unit * squared_distance(query, values[match:]) ** 0.5)
+        for match in nearest_apart(squared, length, count)
+    ]
+
+
+def squared_distances(query: Query, values: Floats) -> Floats:
+    """As `distance_profile`, in pieces that fit the cache and share the cores."""
+    length = len(query.shape)
 
     def profile(chunk: tuple[int, int]) -> Floats:
         return distance_profile(query, values[chunk[0] : chunk[1] + length - 1])
 
     pieces = chunks(len(values) - length + 1, _transform_size(length) - length + 1)
-    squared = np.concatenate(in_parallel("Matching", profile, pieces))
+    return np.concatenate(in_parallel("Matching", profile, pieces))
+
+
+def nearest_apart(squared: Floats, length: int, count: int) -> list[int]:
+    """The starts of the nearest subsequences that do not overlap."""
     # Rounding lets equal matches tie, and ties go to the first.
     closeness = (squared / -length).round(11)
-    if series.reference is None:
-        closeness[max(0, start - length + 1) : end] = np.nan
-    return [
-        Match(match, unit * squared_distance(query, values[match:]) ** 0.5)
-        for match in highest_apart(closeness, length, min(count, len(closeness))).tolist()
-    ]
+    return highest_apart(closeness, length, min(count, len(closeness))).tolist()
 
 
 def nearest_by_transform(query: Query, values: Floats) -> tuple[float, int]:

@@ -21,12 +21,13 @@ from offbeat.errors import InputError
 from offbeat.exemplars import storage
 from offbeat_app.analysis import parameters
 from offbeat_app.data import limits
+from offbeat_app.data.example import Example
 from offbeat_app.data.marks import Mark
 from offbeat_app.data.wording import quoted
 from offbeat_app.prepare.preparation import Preparation
 from offbeat_app.reading import options, samples
 
-VERSION = 2
+VERSION = 3
 SUFFIX = ".offbeat"
 
 _FORMAT = "offbeat analysis"
@@ -70,6 +71,8 @@ class Analysis:
     """The columns that Auto scans together; None for every measurement."""
     resolved: dict[str, Any] = field(default_factory=dict)
     """Every reading option as it came out, so that no later guess can move a row or a name."""
+    example: Example | None = None
+    """What is being searched for."""
 
     def to_json(self) -> str:
         """All but `content`, `normal_file` and `model`."""
@@ -208,6 +211,7 @@ def _analysis(header: dict[str, Any]) -> Analysis:
         marks_as_labels=_field(header, "marks_as_labels", bool),
         channels=None if header.get("channels") is None else _items(header, "channels", str),
         resolved=_settings(header, "resolved"),
+        example=_example(own) if (own := _field(header, "example", dict, _NONE)) else None,
     )
     _check_values(analysis)
     return analysis
@@ -217,6 +221,14 @@ def _mark(entry: dict[str, Any]) -> Mark:
     kinds = {"start": int, "end": int, "verdict": str, "note": str}
     fields = {name: _field(entry, name, kind) for name, kind in kinds.items()}
     return Mark(**fields, channels=_items({"channels": []} | entry, "channels", str))
+
+
+def _example(entry: dict[str, Any]) -> Example:
+    start, end = (_field(entry, name, int) for name in ("start", "end"))
+    channels = _items(entry, "channels", str)
+    _require(0 <= start < end <= limits.POINTS and bool(channels), "its search is impossible")
+    cut_off = _field(entry, "cut_off", int, float, _NONE)
+    return Example(start, end, channels, _field(entry, "normalize", bool), cut_off)
 
 
 def _check_values(analysis: Analysis) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from offbeat.catalogue import DETECTORS
 from offbeat_app.analysis.parameters import parameters_for
 from offbeat_app.analysis.saved import Analysis
+from offbeat_app.data.marks import VERDICTS, Mark
 from offbeat_app.prepare.preparation import Preparation
 from offbeat_app.reading.samples import SAMPLE
 
@@ -33,7 +34,10 @@ def as_command(analysis: Analysis, method: str) -> str:
         flags["reference"] = name
     source = _source(analysis)
     words = ["offbeat", "detect", f"./{source}" if source.startswith("-") else source]
-    return " ".join(map(_shell_word, words + as_flags(flags)))
+    words += as_flags(flags)
+    for mark, column in _marks(analysis, method):
+        words += [f"--{mark.verdict}", ":".join(map(str, [mark.start, mark.end, *column]))]
+    return " ".join(map(_shell_word, words))
 
 
 def traces_command(names: list[str], options: dict[str, Any]) -> str:
@@ -57,24 +61,34 @@ def as_python(analysis: Analysis, method: str) -> str:
     """A script that prints each anomaly's first row, end and score."""
     imports = ["import offbeat", "import offbeat_app"]
     options = _data_options(analysis)
-    whole, known = "data.values", "normal.values"
+    # Auto takes its calendar from the times.
+    whole, known = (
+        f"{name}.{'to_pandas()' if method == 'auto' else 'values'}" for name in ("data", "normal")
+    )
     if channels := _channels(analysis, method):
-        imports = ["import pandas as pd", "", *imports]
         options["columns"] = list(channels)
-        whole, known = "pd.DataFrame(data.channels)", "pd.DataFrame(normal.channels)"
     steps = [f"data = {_load(_source(analysis), options)}"]
     values, reference = whole, ""
     if analysis.normal_rows is not None:
+        rows = ".iloc[normal]" if method == "auto" else "[normal]"
         steps += [
             "# These rows are known to be normal: they are learned from, and not searched.",
             "normal = slice(*data.to_points({}, {}))".format(*analysis.normal_rows),
             f"values = {whole}.copy()",
-            'values[normal] = float("nan")',
+            f'values{rows} = float("nan")',
         ]
-        values, reference = "values", f", reference={whole}[normal]"
+        values, reference = "values", f", reference={whole}{rows}"
     elif name := _reference_name(analysis, method):
         steps.append(f"normal = {_load(name, _given(analysis.reading), 'like=data')}")
         reference = f", reference={known}"
+    for verdict in VERDICTS:
+        if own := [
+            _stretch(m, [channels.index(name) for name in column])
+            for m, column in _marks(analysis, method)
+            if m.verdict == verdict
+        ]:
+            steps += [f"{verdict} = [", *own, "]"]
+            reference += f", {verdict}={verdict}"
 
     if _uses_model(analysis, method):
         imports = ["from pathlib import Path", "", *imports]
@@ -99,6 +113,18 @@ def _source(analysis: Analysis) -> str:
 
 def _channels(analysis: Analysis, method: str) -> tuple[str, ...]:
     return (analysis.channels or ()) if method == "auto" else ()
+
+
+def _marks(analysis: Analysis, method: str) -> list[tuple[Mark, list[str]]]:
+    """Each with the first of its columns that is scanned, where several are."""
+    channels = _channels(analysis, method)
+    marks = analysis.marks if method == "auto" else ()
+    return [(mark, [name for name in mark.channels if name in channels][:1]) for mark in marks]
+
+
+def _stretch(mark: Mark, channel: list[int]) -> str:
+    points = f"data.to_points({mark.start}, {mark.end})"
+    return f"    (*{points}, {channel[0]})," if channel else f"    {points},"
 
 
 def _uses_model(analysis: Analysis, method: str) -> bool:

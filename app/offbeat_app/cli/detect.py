@@ -1,11 +1,14 @@
 """`offbeat detect`: one method on one file."""
 
 from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import click
 
+from offbeat.auto.detector import Thorough
+from offbeat.auto.evidence import Finding
 from offbeat.catalogue import DETECTORS
 from offbeat.errors import InputError
 from offbeat.exemplars.model import ExemplarModel
@@ -18,6 +21,7 @@ from offbeat_app.cli.describe import describe_file
 from offbeat_app.cli.grammarviz import files as grammarviz_files
 from offbeat_app.cli.grammarviz.flags import grammarviz_options
 from offbeat_app.cli.inputs import channel_options, data_options, open_dataset
+from offbeat_app.cli.marks import given_marks, mark_options
 from offbeat_app.cli.normal import NormalFlags, RowRange
 from offbeat_app.cli.options import SectionedCommand
 from offbeat_app.cli.progress import progress_bar
@@ -27,13 +31,22 @@ from offbeat_app.data.axis import axis_of
 from offbeat_app.data.dataset import Dataset
 from offbeat_app.export import results, verdict
 from offbeat_app.export.exports import anomalies_csv, anomalies_json, scores_csv
+from offbeat_app.export.findings import Shortlist, enough_for, reviewed, shortlist, with_marks
 from offbeat_app.export.output import atomic_bytes, atomic_text
 from offbeat_app.export.report import moved, report_html
 from offbeat_app.prepare.flags import DataFlags, advice_on_gaps, with_flag
 from offbeat_app.state.inputs import Loaded
-from offbeat_app.state.scanned import enough_for, shortlist
 
-_NEED_DATA = ("train_end", "normal", "reference", "model", "save_model", "describe")
+_NEED_DATA = (
+    "train_end",
+    "normal",
+    "reference",
+    "model",
+    "save_model",
+    "describe",
+    "confirmed",
+    "dismissed",
+)
 
 
 @click.command(cls=SectionedCommand)
@@ -63,6 +76,7 @@ _NEED_DATA = ("train_end", "normal", "reference", "model", "save_model", "descri
 @click.option(
     "--save-model", type=options.FILE, metavar="OUT", help="Also write the exemplars here."
 )
+@mark_options
 @options.format_option
 @click.option(
     "--scores", type=options.FILE, metavar="OUT.csv", help="Also write every row's score here."
@@ -88,6 +102,8 @@ def detect(
     reference: Path | None,
     model: Path | None,
     save_model: Path | None,
+    confirmed: tuple[str, ...],
+    dismissed: tuple[str, ...],
     output_format: str,
     scores: Path | None,
     report: Path | None,
@@ -112,6 +128,10 @@ def detect(
     if model is None:
         method = options.method_for_flags(method, flags, only="rra" if output_prefix else None)
     detector = options.make_detector(method, flags)
+    if method != "auto" and (confirmed or dismissed):
+        raise InputError(
+            f"Only Auto learns from marks. Leave them out, or use it and not {method}."
+        )
     if describe:
         describe_file(file, data, output_format)
         return
@@ -123,6 +143,8 @@ def detect(
     dataset = open_dataset(file, data, could_scan=True)
     split = normal_flags.split(dataset, data)
     offset, warnings = split.offset, list(split.warnings)
+    dataset = replace(dataset, normal=split.told)
+    marks = given_marks(dataset, confirmed=confirmed, dismissed=dismissed)
 
     # Opened first, so that a path that cannot be written fails before the work and not after.
     with (
@@ -143,9 +165,13 @@ def detect(
             warnings += best.warnings
         if saved is not None and split.normal is not None and normal is None:
             saved = saved.updated(split.normal)
-        if method == "auto" and (report or output_format == "table"):  # which count the clear
-            counted = detector.detect(split.series, top=enough_for(top))
-            found: Detection[Any] = shortlist(counted, top)
+        if method == "auto" and (
+            marks or report or output_format == "table"
+        ):  # which need all the clear
+            pool = Thorough(window=detector.window, use_graph=detector.use_graph).detect(
+                split.series, top=enough_for(top)
+            )
+            found: Detection[Any] = shortlist(pool, top, with_marks(pool, dataset, marks, offset))
         else:
             found = (saved or detector).detect(split.series, top=top)
 
@@ -154,7 +180,7 @@ def detect(
         if score_file is not None:
             score_file.write(scores_csv(dataset, {"score": found}, offset))
         if report_file is not None:
-            report_file.write(report_html(dataset, {method: found}, listed=method, offset=offset))
+            report_file.write(report_html(dataset, {method: found}, method, marks, offset))
         if coverage_file is not None:
             grammarviz_files.write_coverage(coverage_file, dataset, split, found)
         if distance_file is not None:
@@ -184,15 +210,21 @@ def _run_again(
     assert loaded.settings is not None
     method = loaded.analysis.listed if options.is_default("method") else method
     dataset, marks = loaded.subject.dataset, loaded.analysis.marks
-    with progress_bar(DETECTORS[method].title) as listener, reporting_to(listener):
-        found = loaded.settings.detect(method, loaded.subject)
+    settings, detections = loaded.settings, dict[str, Detection[Any]]()
+    for each in {method, *({"auto"} & set(settings.methods) if report else ())}:
+        with progress_bar(DETECTORS[each].title) as listener, reporting_to(listener):
+            detections[each] = settings.detect(each, loaded.subject)
+    if marks and isinstance(auto := detections.get("auto"), Shortlist):
+        taught = with_marks(auto.pool, dataset, marks)
+        detections["auto"] = reviewed(auto.pool, max(0, settings.top - auto.clear), taught)
+    found = detections[method]
     warn([*dataset.warnings, *found.warnings])
     if scores:
         with atomic_bytes(scores) as table:
             table.write(scores_csv(dataset, {"score": found}))
     if report:
         with atomic_text(report) as stream:
-            stream.write(report_html(dataset, {method: found}, method, marks))
+            stream.write(report_html(dataset, detections, method, marks))
     if export := {"json": anomalies_json, "csv": anomalies_csv}.get(output_format):
         click.echo(export(dataset, method, found, marks), nl=False)
     else:
@@ -263,11 +295,16 @@ def _print_anomalies(
     if records:
         formats.print_table([*fields, "clear"], records, if_empty="")
         reasons = (
-            f"{each['rank']}. {'Candidate: ' * (not each['clear'])}{printable(each['reason'])}"
-            for each in records
+            f"{each['rank']}. {_standing(finding)}{printable(each['reason'])}"
+            for each, finding in zip(records, found.evidence.findings, strict=True)
         )
         click.echo("\n" + "\n".join(reasons) + "\n")
     _print_verdict(dataset, moved(found, offset), offset)
+
+
+def _standing(finding: Finding) -> str:
+    word = finding.standing.capitalize() or ("" if finding.clear else "Candidate")
+    return word and f"{word}: "
 
 
 def _print_verdict(dataset: Dataset, found: Detection[Any], offset: int) -> None:

@@ -51,7 +51,7 @@ def print_heading(
     shown = {**parameters, "use_graph": None}  # which has no effect
     if window := parameters.get("window"):
         shown["window"] = length(window, axis_of(dataset).duration(window))
-    click.secho(settings(shown) + "\n", dim=True)
+    click.secho(settings(shown) + "\n" * bool(parameters), dim=True)
 
 
 def print_table(fields: Sequence[str], records: Sequence[Record], *, if_empty: str) -> None:

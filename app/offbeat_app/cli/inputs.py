@@ -1,6 +1,7 @@
 """From a command's flags to the data that they describe."""
 
 import functools
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -86,8 +87,11 @@ def open_dataset(path: Path, data: DataFlags, *, could_scan: bool = False) -> Da
     dataset = prepare_as_flagged(table, data)
     warn(dataset.warnings)
     several = len(table.columns.keys() - table.spare) - (table.labels is not None) > 1
-    if data.together or not several:
+    if not several:
         return dataset
+    if data.together:
+        scanned = dataset.channels or [dataset.column]
+        return replace(dataset, unchecked=tuple(n for n in measurements(table) if n not in scanned))
     note = f"Analysing {dataset.column!r}." + " Choose another column with --column." * (
         not data.column
     )
@@ -96,7 +100,7 @@ def open_dataset(path: Path, data: DataFlags, *, could_scan: bool = False) -> Da
         note += f" Not checked: {listed(others, 6)}. Scan them all with --all-columns."
     if others or not data.column:
         say("Note", note)
-    return dataset
+    return replace(dataset, unchecked=tuple(others))
 
 
 def open_reference(path: Path, dataset: Dataset, data: DataFlags) -> Dataset:

@@ -9,6 +9,7 @@ import click
 from offbeat.arrays import Floats
 from offbeat.errors import InputError
 from offbeat_app.cli.inputs import open_reference
+from offbeat_app.data.axis import axis_of
 from offbeat_app.data.dataset import Dataset
 from offbeat_app.prepare.channels import analysed
 from offbeat_app.prepare.flags import DataFlags
@@ -37,6 +38,8 @@ class Split:
     offset: int = 0
     """The point of the dataset at which `series` begins."""
     warnings: list[str] = field(default_factory=list)
+    told: str = ""
+    """The normal data, in words."""
 
 
 @dataclass(frozen=True)
@@ -56,18 +59,19 @@ class NormalFlags:
             raise InputError(f"Use either {given[0]} or {given[1]}, not both.")
 
     def split(self, dataset: Dataset, data: DataFlags) -> Split:
-        values = dataset.values
+        values, axis = dataset.values, axis_of(dataset)
         if self.train_end is not None:
             end = _training_points(dataset, self.train_end)
             parts = dataset.taken(slice(end, None)), dataset.taken(slice(end))
-            return Split(analysed(*parts), values[:end], dataset, end)
+            return Split(analysed(*parts), values[:end], dataset, end, told=axis.stretch(0, end))
         if self.stretch is not None:
             start, end = _normal_points(dataset, *self.stretch)
-            return Split(analysed(dataset, normal=(start, end)), values[start:end], dataset)
+            series = analysed(dataset, normal=(start, end))
+            return Split(series, values[start:end], dataset, told=axis.stretch(start, end))
         if self.reference is not None:
             known = open_reference(self.reference, dataset, data)
             warnings = [f"{known.name}: {text}" for text in known.warnings]
-            return Split(analysed(dataset, known), known.values, known, 0, warnings)
+            return Split(analysed(dataset, known), known.values, known, 0, warnings, known.name)
         return Split(analysed(dataset), None, dataset)
 
 

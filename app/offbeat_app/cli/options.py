@@ -69,7 +69,7 @@ method_option = click.option(
 )
 
 
-def top_option(default: int | None) -> Decorator:
+def top_option(default: int | None, noun: str = "anomalies") -> Decorator:
     return click.option(
         "-n",
         "--top",
@@ -77,7 +77,7 @@ def top_option(default: int | None) -> Decorator:
         metavar="N",
         default=default,
         show_default=True,
-        help="How many anomalies to report.",
+        help=f"How many {noun} to report.",
     )
 
 

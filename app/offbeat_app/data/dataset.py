@@ -5,12 +5,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 from numpy.typing import ArrayLike
 
 from offbeat.arrays import Flags, Floats, Ints, Times
 from offbeat.numerics.hilbert import Box
-from offbeat_app.data.times import iso_column
+from offbeat_app.data.times import iso_column, local_times
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +50,10 @@ class Dataset:
     """Whether each point is one row, and the rows between them hold other columns' readings."""
     channels: dict[str, Floats] = field(default_factory=dict, repr=False)
     """The columns that Auto scans together, prepared alike on the same points; or none."""
+    unchecked: tuple[str, ...] = ()
+    """The file's other measurements, which Auto does not look at."""
+    normal: str = ""
+    """The stretch or the file that is learned from as normal, in words."""
 
     @property
     def is_route(self) -> bool:
@@ -59,6 +64,13 @@ class Dataset:
     def original(self) -> "Dataset":
         """The column as the file has it, with one point a row."""
         return self.source or self
+
+    def to_pandas(self) -> pd.Series | pd.DataFrame:
+        """The values, or the channels, by their local times. Auto takes its calendar from those."""
+        index = None if self.times is None else local_times(self.times, self.zone)
+        if self.channels:
+            return pd.DataFrame(self.channels, index)
+        return pd.Series(self.values, index, name=self.column, copy=True)
 
     def of_channel(self, name: str) -> Self:
         """The same points with the values of one of `channels`."""

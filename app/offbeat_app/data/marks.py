@@ -7,6 +7,7 @@ from numbers import Integral
 import numpy as np
 
 from offbeat.arrays import Flags
+from offbeat.auto.marks import is_on
 from offbeat.errors import InputError
 from offbeat_app.data import limits
 from offbeat_app.data.dataset import Dataset
@@ -58,13 +59,10 @@ def with_mark(marks: Iterable[Mark], mark: Mark) -> tuple[Mark, ...]:
 def mark_on(marks: Iterable[Mark], start: int, end: int) -> Mark | None:
     """The mark that best overlaps these rows. One that only grazes them is about another event."""
 
-    def is_on(mark: Mark) -> bool:
-        return 4 * _shared(mark, start, end) >= max(1, min(end - start, mark.end - mark.start))
-
     def likeness(mark: Mark) -> float:
         return _shared(mark, start, end) / (max(mark.end, end) - min(mark.start, start))
 
-    return max(filter(is_on, marks), key=likeness, default=None)
+    return max((m for m in marks if is_on(m.start, m.end, start, end)), key=likeness, default=None)
 
 
 def labels_from(marks: Iterable[Mark], dataset: Dataset) -> Flags | None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,10 +11,11 @@ from offbeat.catalogue import DETECTORS, all_parameters
 from offbeat.results import Detection
 from offbeat_app.data.axis import axis_of
 from offbeat_app.data.dataset import Dataset
-from offbeat_app.data.marks import Mark
+from offbeat_app.data.marks import DISMISSED, Mark
 from offbeat_app.data.wording import counted
 from offbeat_app.export import results
 from offbeat_app.export.exports import mark_of, mark_records, with_verdicts
+from offbeat_app.export.findings import SET_ASIDE, groups, kind_of, labels
 from offbeat_app.export.pictures.svg import close_up_svg, timeline_svg
 from offbeat_app.export.templates import render
 from offbeat_app.export.verdict import (
@@ -23,7 +23,7 @@ from offbeat_app.export.verdict import (
     headline,
     notices,
     seen_by,
-    statements,
+    statement,
     what_was_checked,
 )
 from offbeat_app.prepare.preparation import Preparation
@@ -37,59 +37,75 @@ def report_html(
     listed: str,
     marks: Sequence[Mark] = (),
     offset: int = 0,
-    unchecked: int = 0,
 ) -> str:
-    """The anomalies of `listed`, among the other methods' scores. `offset` is as in `results`."""
+    """The findings, and then the anomalies of `listed`. `offset` is as in `results`.
+
+    Auto's detection is as the marks leave it.
+    """
     detections = {method: moved(found, offset) for method, found in detections.items()}
-    anomalies = detections[listed].anomalies if listed in detections else []
-    records = results.anomaly_records(dataset, detections[listed]) if anomalies else []
-    records = with_verdicts(dataset, records, marks)
-    axis = axis_of(dataset)
-    for record, anomaly in zip(records, anomalies, strict=True):
-        points = anomaly.end - anomaly.start
-        record["length"] = axis.lasts(anomaly.start, anomaly.end) or counted(points, "point")
-        record["also"] = [DETECTORS[m].title for m in results.agreeing(anomaly, detections, listed)]
-    if listed == "auto" and records:
-        for record, finding in zip(records, detections[listed].evidence.findings, strict=True):
-            record["seen_by"] = seen_by(finding)
-    in_table = {mark_of(dataset, record, marks) for record in records}
-    shown = [_shown(dataset, record) for record in records]
-    # Another method's lane is of the analysed column, and Auto's alone goes with any.
-    pictured = shown[0] if shown and len(detections) == 1 else dataset
     auto = detections.get("auto")
-    findings = _findings(dataset, auto, marks) if auto and listed != "auto" else []
-    in_table |= {mark_of(dataset, record, marks) for record in findings}
+    told = _records(dataset, detections, "auto", marks)
+    findings = [record for record in told if record["clear"]]
+    anomalies = [] if listed == "auto" else _records(dataset, detections, listed, marks)
+    pictured = (findings or told[:1] or anomalies)[:_MOST_CLOSE_UPS]
+    for record in pictured:
+        record["picture"] = close_up_svg(_shown(dataset, record), record["anomaly"], auto)
+    in_table = {mark_of(dataset, record, marks) for record in (findings if auto else anomalies)}
+    others = [mark for mark in marks if mark not in in_table]
+    # Another method's lane is of the analysed column, and Auto's alone goes with any.
+    drawn = _shown(dataset, told[0]) if told and len(detections) == 1 else dataset
     return render(
         "report.html",
         dataset=dataset,
         whole=results.spans(dataset, [0], [len(dataset.values)])[0],
-        method=DETECTORS[listed].title,
+        joint=bool(auto and dataset.channels),
+        headline=auto and headline(auto),
+        kinds=_kinds(dataset, auto, findings) if auto else [],
+        candidate=auto and candidate(dataset, auto),
+        checked=auto and what_was_checked(dataset, auto, offset),
+        timeline=timeline_svg(drawn, detections, listed, marks),
+        findings=findings,
+        close_ups=pictured,
+        candidates=[record for record in told if not record["clear"]],
+        dismissed=mark_records(dataset, [mark for mark in others if mark.verdict == DISMISSED]),
+        settled=getattr(auto, "settled", 0),
+        other_marks=mark_records(dataset, [mark for mark in others if mark.verdict != DISMISSED]),
+        method=None if listed == "auto" else DETECTORS[listed].title,
+        anomalies=anomalies,
         compared=len(detections) > 1,
-        timeline=timeline_svg(pictured, detections, listed, marks),
-        anomalies=records,
-        close_ups=list(map(partial(close_up_svg, auto=auto), shown, anomalies[:_MOST_CLOSE_UPS])),
-        marks=marks,
-        other_marks=mark_records(dataset, [mark for mark in marks if mark not in in_table]),
         settings=_settings(dataset, detections, offset),
         warnings=notices(dataset, detections),
-        statements=auto and statements(dataset, auto),
-        headline=auto and headline(auto),
-        candidate=auto and candidate(dataset, auto),
-        findings=findings,
-        backed=results.backed(anomalies, dataset, auto),
-        checked=auto and what_was_checked(dataset, auto, unchecked, offset),
-        joint=listed in detections and results.is_joint(dataset, detections[listed]),
     )
 
 
-def _findings(
-    dataset: Dataset, auto: Detection[Any], marks: Sequence[Mark]
+def _records(
+    dataset: Dataset, detections: Mapping[str, Detection[Any]], method: str, marks: Sequence[Mark]
 ) -> list[results.Record]:
-    """The clear ones, each with a close-up in its own column."""
-    records = with_verdicts(dataset, results.anomaly_records(dataset, auto), marks)
+    """The method's anomalies, less any that marks set aside."""
+    if (found := detections.get(method)) is None:
+        return []
+    records = with_verdicts(dataset, results.anomaly_records(dataset, found), marks)
+    for record, own, label in zip(records, found.anomalies, labels(method, found), strict=True):
+        lasts = axis_of(dataset).lasts(own.start, own.end) or counted(own.end - own.start, "point")
+        also = [DETECTORS[other].title for other in results.agreeing(own, detections, method)]
+        record |= {"anomaly": own, "label": label, "length": lasts, "also": also}
+    if method != "auto":
+        return records
+    pairs = zip(records, found.evidence.findings, strict=True)
+    return [r | {"seen_by": seen_by(own)} for r, own in pairs if own.standing not in SET_ASIDE]
+
+
+def _kinds(
+    dataset: Dataset, auto: Detection[Any], findings: list[results.Record]
+) -> list[results.Record]:
+    """The first finding of each group, and what stands behind it."""
     return [
-        record | {"picture": close_up_svg(_shown(dataset, record), anomaly, auto)}
-        for record, anomaly in zip(records, results.vouched_for(auto), strict=False)
+        findings[group[0]]
+        | {
+            "told": statement(dataset, auto, group[0]),
+            "kind": group[1:] and kind_of(dataset, auto, group),
+        }
+        for group in groups(auto, range(len(findings)))
     ]
 
 
@@ -124,6 +140,8 @@ def _settings(
         for method, found in detections.items()
     }
     steps = {Preparation.param[name].label: value for name, value in dataset.steps.items()}
+    if dataset.normal:
+        steps["Normal data"] = dataset.normal
     if offset:
         steps["Learned from rows before"] = int(dataset.to_rows(0, offset)[1])
     return settings | ({"Preparation": steps} if steps else {})

@@ -6,14 +6,13 @@
 import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from offbeat.arrays import Floats, Ints
-from offbeat.auto.evidence import Explanation, Finding, in_points
+from offbeat.auto.evidence import Finding, in_points
 from offbeat.results import Anomaly, Detection
 from offbeat_app.data.axis import axis_of
 from offbeat_app.data.dataset import Dataset
@@ -23,16 +22,6 @@ Record = dict[str, Any]
 
 SPAN_FIELDS = ["start", "end", "start_time", "end_time"]
 ANOMALY_FIELDS = ["rank", "start", "end", "score", "start_time", "end_time"]
-
-
-@dataclass(frozen=True, eq=False)
-class Shortlist(Detection[Explanation]):
-    """The first of Auto's findings, cut from a longer list."""
-
-    clear: int
-    """How many were counted as clear, listed or not."""
-    more: bool
-    """Whether yet more are."""
 
 
 def spans(dataset: Dataset, starts: ArrayLike, ends: ArrayLike) -> list[Record]:
@@ -80,8 +69,13 @@ def is_joint(dataset: Dataset, found: Detection[Any]) -> bool:
 
 def columns_of(dataset: Dataset, finding: Finding) -> list[str]:
     """The most responsible first."""
-    names = list(dataset.channels) or [dataset.column]
+    names = names_of(dataset)
     return [names[place] for place in finding.channels]
+
+
+def names_of(dataset: Dataset) -> list[str]:
+    """Auto's channels, and after them the column on show if it is none of them."""
+    return list(dict.fromkeys([*dataset.channels, dataset.column]))
 
 
 def anomaly_records(dataset: Dataset, found: Detection[Any], offset: int = 0) -> list[Record]:
@@ -122,20 +116,6 @@ def vouched_for(found: Detection[Any]) -> list[Anomaly]:
     """All its anomalies; of Auto's, only the clear ones, which come first."""
     findings = getattr(found.evidence, "findings", None)
     return found.anomalies[: None if findings is None else sum(each.clear for each in findings)]
-
-
-def backed(
-    anomalies: Sequence[Anomaly], dataset: Dataset, auto: Detection[Any] | None
-) -> list[bool]:
-    """Whether each touches a clear finding in this column. All do while Auto has not answered."""
-    if auto is None:
-        return [True] * len(anomalies)
-    spans = [
-        (anomaly.start, max(anomaly.end, anomaly.start + finding.lasts))
-        for anomaly, finding in zip(vouched_for(auto), auto.evidence.findings, strict=False)
-        if anomalies is auto.anomalies or dataset.column in columns_of(dataset, finding)
-    ]
-    return [any(a.start < end and start < a.end for start, end in spans) for a in anomalies]
 
 
 def summary(dataset: Dataset, parameters: Mapping[str, Any], warnings: Iterable[str]) -> Record:

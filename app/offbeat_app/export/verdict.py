@@ -11,8 +11,9 @@ from offbeat.catalogue import DETECTORS
 from offbeat.results import Detection
 from offbeat_app.data.axis import axis_of
 from offbeat_app.data.dataset import Dataset
-from offbeat_app.data.wording import counted
-from offbeat_app.export.results import Shortlist, columns_of, reason, vouched_for
+from offbeat_app.data.wording import counted, listed
+from offbeat_app.export.findings import SET_ASIDE, Shortlist
+from offbeat_app.export.results import columns_of, reason, vouched_for
 
 NO_CLEAR_FINDING = "No clear finding"
 
@@ -27,25 +28,24 @@ class Statement(NamedTuple):
     seen_by: str
 
 
-def statements(dataset: Dataset, found: Detection[Explanation]) -> list[Statement]:
-    """One for each clear finding. They come first in Auto's list."""
-    return [_statement(dataset, found, index) for index in range(len(vouched_for(found)))]
-
-
 def candidate(dataset: Dataset, found: Detection[Explanation]) -> Statement | None:
     """The strongest, if none is clear. A constant series has none."""
-    return _statement(dataset, found, 0) if found.anomalies and not vouched_for(found) else None
+    first = found.evidence.findings[:1]
+    is_one = first and not first[0].clear and first[0].standing not in SET_ASIDE
+    return statement(dataset, found, 0) if is_one else None
 
 
-def _statement(dataset: Dataset, found: Detection[Explanation], index: int) -> Statement:
+def statement(dataset: Dataset, found: Detection[Explanation], index: int) -> Statement:
     axis, start = axis_of(dataset), found.anomalies[index].start
     finding = found.evidence.findings[index]
     what = _OF_OTHER_COLUMNS.sub("", reason(dataset, start, finding))
+    columns = columns_of(dataset, finding)
+    is_named = dataset.channels and finding.measures  # or else only the user saw it
     when = "row " * (not axis.timed and not axis.elapsed) + axis.place(start)
     return Statement(
         when + " UTC" * (dataset.utc and not dataset.zone),
-        what if dataset.channels else about(dataset.column, what),
-        columns_of(dataset, finding),
+        what if is_named else about(columns[0], what),
+        columns,
         seen_by(finding),
     )
 
@@ -65,20 +65,24 @@ def headline(found: Detection[Explanation]) -> str:
     """Such as "2 clear findings", or "More than 60 clear findings, of which 3 are listed"."""
     (count, more), listed = clear_count(found), len(found.anomalies)
     if not count:
-        return NO_CLEAR_FINDING
+        pool = found.pool if isinstance(found, Shortlist) else found
+        return "No finding left" if vouched_for(pool) else NO_CLEAR_FINDING
     part = f", of which {listed:,} {'is' if listed == 1 else 'are'} listed"
-    return "More than " * more + counted(count, "clear finding") + part * (more or listed < count)
+    noun = "finding" if any(each.standing for each in found.evidence.findings) else "clear finding"
+    return "More than " * more + counted(count, noun) + part * (more or listed < count)
 
 
-def what_was_checked(
-    dataset: Dataset, found: Detection[Explanation], unchecked: int = 0, offset: int = 0
-) -> str:
+def what_was_checked(dataset: Dataset, found: Detection[Explanation], offset: int = 0) -> str:
     """Or why there was nothing to check."""
     if not found.anomalies and found.warnings and found.warnings[-1] != NOTHING_CLEAR:
         return found.warnings[-1]
     columns = counted(len(dataset.channels), "column") if dataset.channels else dataset.column
     relations = ", and how the columns move together" * bool(dataset.channels)
-    others = f" Not checked: {counted(unchecked, 'other column')}." * bool(unchecked)
+    others = f" Taken as normal, and not searched: {dataset.normal}." * bool(dataset.normal)
+    if names := dataset.unchecked:
+        others += f" Not checked: {counted(len(names), 'other column')} ({listed(names, 5)})."
+    if clear_count(found)[1]:
+        others += " Yet more is clear than Auto went through."
     if missing := 0 if dataset.channels else int((~np.isfinite(dataset.values)).sum()):
         lost = axis_of(dataset).duration(missing) or counted(missing, "point")
         others += f" Missing, and so not checked: {lost}."

@@ -20,9 +20,11 @@ from offbeat_app.views.cards.lengths import LengthsView
 from offbeat_app.views.cards.marks import MarksView
 from offbeat_app.views.cards.parameter_map import ParameterMap
 from offbeat_app.views.cards.rules import RulesView
+from offbeat_app.views.cards.similar import SimilarView
 from offbeat_app.views.cards.track import TrackView
 from offbeat_app.views.cards.words import WordsView
 from offbeat_app.views.controls.comparing import HistoryControls, SuggestionControls
+from offbeat_app.views.controls.findings import FindingList
 from offbeat_app.views.controls.keeping import Keeping
 from offbeat_app.views.controls.methods import MethodList, SlowWork
 from offbeat_app.views.controls.preparation import PreparationControls
@@ -36,11 +38,13 @@ from offbeat_app.views.controls.verdict import Verdict
 from offbeat_app.views.mailbox import Mailbox
 from offbeat_app.views.timeline.view import Timeline
 from offbeat_app.views.view import TabbedView
+from offbeat_app.views.watching import watch
 from offbeat_app.views.widgets.basics import column
 from offbeat_app.views.widgets.shell import Shell
 
 _TABBED: list[type[TabbedView]] = [
     MarksView,
+    SimilarView,
     LengthsView,
     ChannelsView,
     EnsembleView,
@@ -54,6 +58,8 @@ def explorer(opening: Opening) -> pn.Template:
     mailbox = Mailbox()
     workspace = Workspace(mailbox.post)
     mailbox.expects = lambda: any(job.is_due for job in workspace.jobs)
+    mailbox.is_holding = lambda: workspace.inputs.changing
+    workspace.inputs.param.watch(lambda _: mailbox.release(), "changing")
     frame = Frame("explorer", workspace)
     query = {
         name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()
@@ -71,6 +77,7 @@ def explorer(opening: Opening) -> pn.Template:
         verdict_caption=verdict.caption,
         choices=source.choices,
         controls=controls.main,
+        findings=FindingList(workspace),
         history=HistoryControls(workspace),
         work=SlowWork(workspace),
         notices=status.notices,
@@ -104,7 +111,8 @@ def explorer(opening: Opening) -> pn.Template:
     for tabbed in _TABBED:
         frame.add_tab(tabbed, partial(tabbed, workspace, frame.shell))
     _offer_tabs(workspace, frame.shell)
-    frame.shell.keys = _keys(workspace) | {"n": partial(verdict.step, 1)}
+    frame.shell.keys = _keys(workspace)
+    _follow_search(workspace, frame.shell)
     return frame.page()
 
 
@@ -119,13 +127,28 @@ def _offer_tabs(workspace: Workspace, shell: Shell) -> None:
     follow()
 
 
+def _follow_search(workspace: Workspace, shell: Shell) -> None:
+    """Its tab comes forward with a search, and gives the rules their place back afterwards."""
+
+    def leave(*_: object) -> None:
+        if workspace.search.example is None and SimilarView.name in shell.panes.shown:
+            shell.reveal(RulesView.name)
+
+    watch(workspace.search, lambda _: shell.reveal(SimilarView.name), "begun")
+    watch(workspace.search, leave, "example")
+    watch(workspace.inputs, leave, "subject")
+
+
 def _keys(workspace: Workspace) -> dict[str, Callable[[], None]]:
-    triage, history = workspace.triage, workspace.history
+    go, history = workspace.go, workspace.history
     return {
-        "j": partial(workspace.step, 1),
-        "k": partial(workspace.step, -1),
-        "c": partial(triage.judge, "confirmed"),
-        "x": partial(triage.judge, "dismissed"),
+        "j": partial(go.step, 1),
+        "k": partial(go.step, -1),
+        "n": partial(go.step_in_findings, 1),
+        "d": partial(go.step_in_anomalies, 1),
+        "f": workspace.find_similar,
+        "c": partial(go.judge, "confirmed"),
+        "x": partial(go.judge, "dismissed"),
         "z": history.undo,
         "y": history.redo,
         "p": history.toggle_pin,

@@ -11,6 +11,7 @@ from panel.viewable import Viewable
 
 from offbeat_app.state.desk import Desk
 from offbeat_app.views import internals, theme
+from offbeat_app.views.mailbox import current_mailbox
 from offbeat_app.views.view import Card, TabbedView
 from offbeat_app.views.widgets.part import Caption, Part
 from offbeat_app.views.widgets.shell import Shell
@@ -35,6 +36,8 @@ class Frame:
         self._dialogs: list[dict[str, str]] = []
         self._cards: list[Card | type[TabbedView]] = []
         pn.state.on_session_destroyed(lambda _: desk.close())
+        if mailbox := current_mailbox():
+            mailbox.complain = desk.complain
 
     def place(self, **parts: Viewable | Part | Caption) -> None:
         """Fill places that the template names."""

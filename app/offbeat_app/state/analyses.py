@@ -15,6 +15,7 @@ from offbeat_app.analysis.parameters import accepted, page_parameters
 from offbeat_app.analysis.rereading import reread, resolved
 from offbeat_app.analysis.saved import Analysis
 from offbeat_app.data import limits
+from offbeat_app.data.example import Example
 from offbeat_app.data.table import Table
 from offbeat_app.data.wording import quoted
 from offbeat_app.reading.samples import catalogue
@@ -27,7 +28,7 @@ from offbeat_app.state.triage import Triage
 _MOST_TOP = 500
 
 
-def snapshot(inputs: Inputs, triage: Triage) -> Analysis:
+def snapshot(inputs: Inputs, triage: Triage, example: Example | None) -> Analysis:
     """What is on screen. It has the data if that was uploaded; see `with_data`."""
     subject, settings = inputs.subject, inputs.settings
     recipe, normal = subject.recipe, subject.recipe.normal
@@ -51,6 +52,7 @@ def snapshot(inputs: Inputs, triage: Triage) -> Analysis:
         marks_as_labels=triage.as_labels,
         channels=recipe.channels,
         resolved=resolved(subject.table),
+        example=example,
     )
 
 

@@ -10,15 +10,26 @@ from offbeat.arrays import Ints
 from offbeat.grammar.grammar import Grammar
 from offbeat.grammar.statistics import gaps
 from offbeat.graph.walk import Graph
-from offbeat.numerics.matching import Match, best_matches
+from offbeat.numerics.matching import best_matches
 from offbeat.numerics.windows import Flatness
-from offbeat.results import Detection
+from offbeat.results import Detection, Match
 from offbeat_app.data.wording import counted
+from offbeat_app.export.findings import labels
+from offbeat_app.export.matches import Matches
 from offbeat_app.export.results import columns_of, reason
-from offbeat_app.state.selection import AnomalyPick, NodePick, RulePick, Selection, Stretch
+from offbeat_app.export.verdict import statement
+from offbeat_app.state.selection import (
+    AnomalyPick,
+    MatchPick,
+    NodePick,
+    RulePick,
+    Selection,
+    Stretch,
+)
 from offbeat_app.state.subject import Subject
 
 _MATCHES = 3
+_ASIDE = {"dismissed": "Dismissed", "settled": "Like a dismissed one"}
 
 
 def _none() -> Ints:
@@ -37,6 +48,8 @@ class Focus:
     """What the single selected stretch resembles most, nearest first."""
     compared: Stretch | None = None
     """What they match: that stretch, with its surroundings if it is too short to have a shape."""
+    is_search: bool = False
+    """Whether the matches are a search's, which lie in the series even beside a reference."""
     anomaly: tuple[str, int] | None = None
     """The method and the index in its list."""
     finding: Any = None
@@ -66,6 +79,7 @@ class Scene:
     subject: Subject
     flatness: Flatness | None
     detections: Mapping[str, Detection[Any]]
+    search: Matches | None = None
 
     @property
     def grammar(self) -> Grammar | None:
@@ -82,6 +96,8 @@ def focus_on(selection: Selection, scene: Scene) -> Focus:
     match selection:
         case AnomalyPick():
             focus = _on_anomaly(selection, scene)
+        case MatchPick():
+            focus = _on_match(selection.stretch, scene)
         case RulePick():
             focus = _on_rules(selection, scene)
         case NodePick():
@@ -122,24 +138,28 @@ def _on_anomaly(pick: AnomalyPick, scene: Scene) -> Focus:
     stretch = Stretch(found.anomalies[index].start, found.anomalies[index].end)
     if pick.method == "rra":
         return _on_discord(stretch, found, index, scene)
-    matches, compared = None, stretch
+    matches, compared, label = None, stretch, labels(pick.method, found)[index]
+    name = f"{'Discord' if pick.method == 'discords' else 'Anomaly'} {label}"
     finding = found.evidence.findings[index] if pick.method == "auto" else None
     window = found.parameters["window"] or finding.parameters["window"]  # type: ignore[union-attr]
     if finding and not finding.parameters.get("normalize", finding.method is not None):
         # A change of level shows only as values, and beside the level around it.
         scene, window = replace(scene, flatness=None), max(32, 2 * (stretch.end - stretch.start))
     if pick.method == "discords":  # which may have compared raw values
-        matches = [Match(int(found.evidence.matches[stretch.start]), found.anomalies[index].score)]
+        nearest = int(found.evidence.matches[stretch.start])
+        matches = [Match(nearest, nearest + window, found.anomalies[index].score)]
     elif (room := (window - (stretch.end - stretch.start)) // 2) > 0:
         series = scene.subject.series
         wider = Stretch(max(0, stretch.start - room), min(len(series), stretch.end + room))
         if around := best_matches(series, wider.start, wider.end, _MATCHES, scene.flatness):
             matches, compared = around, wider
-    focus = _on_stretch(stretch, scene, f"Anomaly {index + 1}", matches)
+    focus = _on_stretch(stretch, scene, name, matches)
     if finding:
         dataset = scene.subject.dataset
-        name = f"Finding {index + 1}" if finding.clear else f"Candidate {index + 1}, not clear"
-        description = f"{name}: {reason(dataset, stretch.start, finding)}"
+        name = f"Finding {label}" if finding.clear else f"Candidate {label}, not clear"
+        name = _ASIDE.get(finding.standing, name)
+        when = statement(dataset, found, index).when
+        description = f"{name}, {when}: {reason(dataset, stretch.start, finding)}"
         channels = tuple(columns_of(dataset, finding)) if dataset.channels else ()
         focus = replace(focus, finding=finding, channels=channels, description=description)
         focus = replace(focus, as_values=scene.flatness is None)
@@ -148,15 +168,42 @@ def _on_anomaly(pick: AnomalyPick, scene: Scene) -> Focus:
 
 def _on_discord(stretch: Stretch, found: Detection[Any], index: int, scene: Scene) -> Focus:
     discord = found.evidence.discords[index]
-    focus = _on_stretch(
-        stretch, scene, f"Discord {index + 1}", [Match(discord.match, discord.distance)]
-    )
+    match = Match(discord.match, discord.match + stretch.end - stretch.start, discord.distance)
+    focus = _on_stretch(stretch, scene, f"Discord D{index + 1}", [match])
     focus = replace(focus, anomaly=("rra", index))
     if found.evidence.grammar is not scene.grammar:  # the rules on show are already newer
         return focus
     if discord.rule is None:
         return replace(focus, rules_note="No rule covers this discord")
     return replace(focus, rules=(discord.rule,), rules_note=f"An occurrence of R{discord.rule}")
+
+
+def _on_match(stretch: Stretch, scene: Scene) -> Focus:
+    """The example over all that are alike, or one match over the example."""
+    found, place = scene.search, scene.subject.axis.stretch(stretch.start, stretch.end)
+    starts = [match.start for match in found.nearest] if found else []
+    if found is None or stretch.start not in (found.start, *starts):
+        return replace(_on_stretch(stretch, scene, "Selection"), within=stretch)
+    if stretch.start == found.start:
+        matches = found.alike or found.nearest[:1]
+        others = f"the {found.count} alike" if found.alike else "its nearest match; none is alike"
+        description = f"The example, {place}, over {others}"
+    else:
+        own = found.nearest[rank := starts.index(stretch.start)]
+        matches = [Match(found.start, found.end, own.distance)]
+        beyond = ", beyond the cut-off" * (own.distance > found.cut_off)
+        description = f"Match M{rank + 1}, {place}{beyond}, over the example"
+    return Focus(
+        description,
+        np.array([stretch.start]),
+        np.array([stretch.end]),
+        matches=tuple(matches),
+        compared=stretch,
+        is_search=True,
+        channels=found.example.channels if scene.subject.dataset.channels else (),
+        within=stretch,
+        as_values=not found.example.normalize,
+    )
 
 
 def _on_rules(pick: RulePick, scene: Scene) -> Focus:

@@ -13,10 +13,11 @@ from offbeat.errors import InputError
 from offbeat.results import Detection
 from offbeat_app.analysis.parameters import on_the_page
 from offbeat_app.export.results import columns_of
+from offbeat_app.state.findings import Findings
 from offbeat_app.state.inputs import Inputs, Loaded
 from offbeat_app.state.jobs import Job, Post
 from offbeat_app.state.methods import Methods
-from offbeat_app.state.selection import AnomalyPick, Stretch
+from offbeat_app.state.selection import Stretch
 from offbeat_app.state.settings import Settings
 from offbeat_app.state.subject import Subject
 
@@ -30,10 +31,15 @@ class Framing(param.Parameterized):
     chose_column = param.Boolean(default=False)
 
     def __init__(
-        self, inputs: Inputs, methods: Methods, post: Post, show: Callable[[Loaded], None]
+        self,
+        inputs: Inputs,
+        methods: Methods,
+        findings: Findings,
+        post: Post,
+        show: Callable[[Loaded], None],
     ) -> None:
         super().__init__()
-        self._inputs, self._methods, self._show = inputs, methods, show
+        self._inputs, self._findings, self._show = inputs, findings, show
         self.job = Job(post)
         self._due = False
         inputs.param.watch(self._change_subject, "incoming")
@@ -43,11 +49,8 @@ class Framing(param.Parameterized):
 
     def explain_in(self, column: str) -> None:
         """Analyse this column, under sliders that show the selected finding if there is one."""
-        inputs, found = self._inputs, self._methods.jobs["auto"].result
-        pick, indices = inputs.selection, []
-        if found and isinstance(pick, AnomalyPick) and pick.method == "auto":
-            indices = [index for index in [pick.index_in(found.anomalies)] if index is not None]
-        self._submit(column, found, indices, chosen=False)
+        place = None if self._inputs.selection is None else self._findings.current
+        self._submit(column, self._findings.review, [] if place is None else [place], chosen=False)
 
     def _submit(self, column: str, found: Any, indices: list[int], *, chosen: bool) -> None:
         work = partial(_framed, self._inputs.subject, self._inputs.settings, column, found, indices)

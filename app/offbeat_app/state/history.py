@@ -50,6 +50,11 @@ class History(param.Parameterized):
         triage.param.watch(self._record_marks, "marks")
         inputs.param.watch(self._change_subject, "incoming")
 
+    @property
+    def would_undo_marks(self) -> bool:
+        """Whether the last thing that happened was a change of marks, and no undo."""
+        return bool(self.past) and isinstance(self.past[-1], list) and not self.future
+
     def undo(self) -> None:
         if self.past:
             now, then = self._now(self.past[-1]), self.past[-1]

@@ -10,7 +10,7 @@ import param
 from offbeat.tuning.sweep import Cell, sweep
 from offbeat_app.analysis.saved import Analysis
 from offbeat_app.data.table import Table
-from offbeat_app.state.selection import AnomalyPick, Stretch
+from offbeat_app.state.selection import AnomalyPick, MatchPick, Stretch
 from offbeat_app.state.settings import Settings
 from offbeat_app.state.subject import Subject
 
@@ -57,8 +57,16 @@ class Inputs(param.Parameterized):
         doc="The `Loaded` that is about to be shown. Watch it to drop what belongs to the old "
         "subject, so that no view meets the two together."
     )
+    changing = param.Boolean(doc="True from `incoming` until all state has followed the subject.")
 
     def show(self, loaded: Loaded) -> None:
+        self.changing = True
+        try:
+            self._take(loaded)
+        finally:
+            self.changing = False
+
+    def _take(self, loaded: Loaded) -> None:
         kept = self.settings if self.has_file_of(loaded.subject) else self.settings.for_new_data()
         if not (loaded.subject.has_points_of(self.subject) and self._outlasts(loaded.subject)):
             self.selection = None
@@ -78,7 +86,7 @@ class Inputs(param.Parameterized):
         if isinstance(pick, AnomalyPick) and not (pick.method == "auto" and same_scan):
             self.selection = pick.stretch
         return (
-            isinstance(self.selection, Stretch | AnomalyPick)
+            isinstance(self.selection, Stretch | AnomalyPick | MatchPick)
             and subject.normal == self.subject.normal
         )
 

@@ -4,6 +4,7 @@ Rule and node numbers mean nothing once a slider has moved, so each pick is also
 place in the series, and finds its counterpart in a newer result from there.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,9 +38,16 @@ class AnomalyPick:
     method: str
     stretch: Stretch
 
-    def index_in(self, anomalies: list[Anomaly]) -> int | None:
+    def index_in(self, anomalies: Sequence[Anomaly]) -> int | None:
         starts = np.array([anomaly.start for anomaly in anomalies])
         return self.stretch.most_alike(starts, np.array([anomaly.end for anomaly in anomalies]))
+
+
+@dataclass(frozen=True)
+class MatchPick:
+    """The example of the search, or one of its matches."""
+
+    stretch: Stretch
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,4 +83,4 @@ class NodePick:
         return graph.node_near(int(visits[len(visits) // 2])) if len(visits) else None
 
 
-Selection = Stretch | AnomalyPick | RulePick | NodePick
+Selection = Stretch | AnomalyPick | MatchPick | RulePick | NodePick

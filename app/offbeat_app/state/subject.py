@@ -59,6 +59,7 @@ class Subject:
     series: Series
     fingerprint: str
     scanned: Scanned
+    measurements: list[str]
     reference: Floats | None = None
     """In the file's units."""
     normal: Stretch | None = None
@@ -78,21 +79,27 @@ class Subject:
         second = None
         if isinstance(recipe.normal, NormalFile):
             second = read_table(recipe.normal.content, recipe.normal.name, **recipe.reading)
-        channels, warnings = _channels(recipe, table, second)
+        measured = measurements(table) if len(table.columns) > 1 else list(table.columns)
+        channels, warnings = _channels(recipe, table, measured, second)
         dataset = prepare(table, column, beside, channels, **recipe.preparation)
-        dataset = replace(dataset, warnings=dataset.warnings + warnings) if warnings else dataset
+        scanned_names = dataset.channels or [dataset.column]
+        unchecked = tuple(name for name in measured if name not in scanned_names)
+        dataset = replace(dataset, warnings=dataset.warnings + warnings, unchecked=unchecked)
         reference = normal = other = span = None
         if isinstance(recipe.normal, Stretch):
             start, end = map(int, dataset.to_points(recipe.normal.start, recipe.normal.end))
             normal, span, reference = Stretch(start, end), (start, end), dataset.values[start:end]
+            dataset = replace(
+                dataset, normal=axis_of(dataset).stretch(start, end) if start < end else ""
+            )
         elif second is not None:
             column = dataset.column if dataset.column in second.columns else None
             other = prepare_reference(second, column, dataset)
-            reference = other.values
+            reference, dataset = other.values, replace(dataset, normal=second.name)
         series = analysed(replace(dataset, channels={}), other, span)
         make = partial(analysed, dataset, other, span) if dataset.channels else lambda: series
         scanned = Scanned(make)
-        return cls(recipe, table, dataset, series, known, scanned, reference, normal)
+        return cls(recipe, table, dataset, series, known, scanned, measured, reference, normal)
 
     def after(self, earlier: "Subject") -> Self:
         """With the earlier one's scan, if they differ only in the column that is analysed."""
@@ -113,15 +120,6 @@ class Subject:
         return alike and self.recipe.preparation == other.recipe.preparation
 
     @cached_property
-    def measurements(self) -> list[str]:
-        return measurements(self.table)
-
-    @property
-    def unchecked(self) -> int:
-        """How many measurement columns Auto does not look at."""
-        return len(set(self.measurements) - set(self.dataset.channels or [self.dataset.column]))
-
-    @cached_property
     def gaps(self) -> tuple[Ints, Ints]:
         return runs(~np.isfinite(self.dataset.values))
 
@@ -139,10 +137,10 @@ class Subject:
 
 
 def _channels(
-    recipe: Recipe, table: Table, normal: Table | None
+    recipe: Recipe, table: Table, measured: list[str], normal: Table | None
 ) -> tuple[list[str], tuple[str, ...]]:
     """A route is about its positions, so its other columns are scanned only on request."""
-    usual = [] if table.route_column or len(table.columns) < 2 else measurements(table)
+    usual = [] if table.route_column or len(table.columns) < 2 else measured
     wanted = usual if recipe.channels is None else recipe.channels
     names = [name for name in wanted if name in table.columns and name in (normal or table).columns]
     try:

@@ -10,6 +10,8 @@ from offbeat.arrays import Flags, Ints
 from offbeat.evaluation.metrics import Accuracy, evaluate
 from offbeat_app.data.marks import Mark, about, labels_from, mark_on, with_mark
 from offbeat_app.data.origins import carried
+from offbeat_app.export.results import columns_of
+from offbeat_app.state.findings import Findings
 from offbeat_app.state.inputs import Inputs
 from offbeat_app.state.jobs import Job, Post
 from offbeat_app.state.lens import Lens
@@ -26,15 +28,20 @@ class Triage(param.Parameterized):
     marks = param.Parameter(default=())
     as_labels = param.Boolean(default=False, doc="Whether marks amend the file's labels.")
 
-    def __init__(self, inputs: Inputs, methods: Methods, lens: Lens, post: Post) -> None:
+    def __init__(
+        self, inputs: Inputs, methods: Methods, findings: Findings, lens: Lens, post: Post
+    ) -> None:
         super().__init__()
         self._inputs, self._methods, self._lens = inputs, methods, lens
-        self.scoring = Job(post)
+        self._findings, self.scoring = findings, Job(post)
+        self.param.watch(findings.follow_marks, "marks")
         inputs.param.watch(self._change_subject, "incoming")
 
     @property
     def target(self) -> Stretch | None:
         """The points that a verdict would be about: the one stretch in the inspector."""
+        if (place := self._findings.current) is not None:  # whose focus may be on its way
+            return self._findings.stretch(place)
         focus = self._lens.inspecting.result
         if focus is None or len(focus.starts) != 1:
             return None
@@ -45,15 +52,18 @@ class Triage(param.Parameterized):
         """The columns that a verdict would be about; none in a file that has only one."""
         focus, subject = self._lens.inspecting.result, self._inputs.subject
         own = (subject.dataset.column,) if len(subject.measurements) > 1 else ()
+        if (place := self._findings.current) is not None and subject.dataset.channels:
+            return tuple(
+                columns_of(subject.dataset, self._findings.review.evidence.findings[place])
+            )
         return focus.channels if focus and focus.channels else own
 
     def shown(self, channels: Sequence[str] = ()) -> list[Mark]:
         """The marks about these columns, or the analysed one, and those whose own are gone."""
         subject = self._inputs.subject
         own = about(self.marks, channels or [subject.dataset.column])
-        return [
-            m for m in self.marks if m in own or subject.table.columns.keys().isdisjoint(m.channels)
-        ]
+        gone = [m for m in self.marks if subject.table.columns.keys().isdisjoint(m.channels)]
+        return sorted({*own, *gone})
 
     def mark_at(self, stretch: Stretch | None, channels: Sequence[str] = ()) -> Mark | None:
         return None if stretch is None else mark_on(self.shown(channels), *self._rows(stretch))
@@ -69,6 +79,15 @@ class Triage(param.Parameterized):
         others = (mark for mark in self.marks if mark != known)
         note = known.note if known else ""
         self.marks = with_mark(others, Mark(*self._rows(target), verdict, note, self.channels))
+
+    def judge_all(
+        self, stretches: Sequence[Stretch], verdict: str, channels: Sequence[str]
+    ) -> None:
+        """Those that have no mark yet, as one step to undo."""
+        named = tuple(channels) if len(self._inputs.subject.measurements) > 1 else ()
+        unmarked = (each for each in stretches if self.mark_at(each, channels) is None)
+        added = (Mark(*self._rows(each), verdict, channels=named) for each in unmarked)
+        self.marks = tuple(sorted([*self.marks, *added]))
 
     def write_note(self, note: str) -> None:
         """A note on a stretch that has no verdict yet confirms it."""

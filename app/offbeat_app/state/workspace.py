@@ -14,6 +14,7 @@ from offbeat_app.analysis.saved import Analysis, fingerprint, is_analysis
 from offbeat_app.reading.samples import catalogue
 from offbeat_app.state.analyses import reopened, snapshot
 from offbeat_app.state.desk import Desk
+from offbeat_app.state.findings import Findings
 from offbeat_app.state.focus import Focus
 from offbeat_app.state.framing import Framing
 from offbeat_app.state.history import History
@@ -21,8 +22,10 @@ from offbeat_app.state.inputs import Inputs, Loaded, Opening
 from offbeat_app.state.jobs import Job, Post
 from offbeat_app.state.lens import Lens
 from offbeat_app.state.methods import Methods
+from offbeat_app.state.navigation import Navigation
 from offbeat_app.state.rule_list import RuleList
-from offbeat_app.state.selection import AnomalyPick, Stretch
+from offbeat_app.state.search import Search
+from offbeat_app.state.selection import Stretch
 from offbeat_app.state.settings import Settings
 from offbeat_app.state.subject import Recipe, Subject
 from offbeat_app.state.triage import Triage
@@ -51,12 +54,17 @@ class Workspace(Desk):
         self._post = post
         self.inputs = inputs = Inputs()
         self.methods = methods = Methods(inputs, post)
-        self._lens = lens = Lens(inputs, methods, post)
-        self.triage = Triage(inputs, methods, lens, post)
+        self.findings = findings = Findings(inputs, methods, lambda: self.triage.marks)
+        self.search = search = Search(inputs, post)
+        self._lens = lens = Lens(inputs, methods, findings, search, post)
+        self.triage: Triage = Triage(inputs, methods, findings, lens, post)
         self.history = History(inputs, methods, self.triage)
-        self.framing = Framing(inputs, methods, post, self._show_framed)
+        self.framing = Framing(inputs, methods, findings, post, self._show_framed)
+        self.go = Navigation(
+            inputs, findings, search, self.triage, self.framing, self.anomalies, self.zoom_around
+        )
         self.tuning = Tuning(inputs, methods, self.triage, post)
-        self.detections, self.results = methods.jobs, methods.results
+        self.detections = methods.jobs
         self.focusing, self.previewing = lens.focusing, lens.previewing
         self.rules = Job(post)
         self.bundling = Job(post)
@@ -74,7 +82,7 @@ class Workspace(Desk):
     @property
     def jobs(self) -> list[Job]:
         own = [self.rules, self.focusing, self.previewing, self.bundling, self.triage.scoring]
-        own += [self.tuning.sweeping, self.tuning.suggesting, self.framing.job]
+        own += [self.tuning.sweeping, self.tuning.suggesting, self.framing.job, self.search.job]
         return [*super().jobs, *own, *self.detections.values()]
 
     @property
@@ -93,10 +101,15 @@ class Workspace(Desk):
         return progress.provisional if progress else ()
 
     def snapshot(self) -> Analysis:
-        return snapshot(self.inputs, self.triage)
+        return snapshot(self.inputs, self.triage, self.search.example)
 
     def detection(self, method: str) -> Detection[Any] | None:
-        return self.detections[method].result
+        """Auto's is as the marks leave it."""
+        found = self.detections[method].result
+        return (found and self.findings.review) if method == "auto" else found
+
+    def results(self) -> dict[str, Detection[Any]]:
+        return {method: found for method in DETECTORS if (found := self.detection(method))}
 
     @property
     def open_recipe(self) -> Recipe:
@@ -177,27 +190,11 @@ class Workspace(Desk):
     def set(self, **parameters: Any) -> None:
         self.settings = self.settings.with_parameters(**parameters)
 
-    def select_anomaly(self, index: int) -> None:
-        """Select an entry of the list on show, and zoom to it."""
-        if index < len(anomalies := self.anomalies()):
-            stretch = Stretch(anomalies[index].start, anomalies[index].end)
-            self.selection = AnomalyPick(self.listed, stretch)
-            self.zoom_around(stretch)
-
-    def select_finding(self, index: int) -> None:
-        """Select one of Auto's, whichever list is on show, and zoom to it."""
-        if (found := self.detection("auto")) and index < len(found.anomalies):
-            stretch = Stretch(found.anomalies[index].start, found.anomalies[index].end)
-            self.selection = AnomalyPick("auto", stretch)
-            self.zoom_around(stretch)
-
-    def step(self, move: int) -> None:
-        """Select the next or the previous anomaly of the list."""
-        if (found := self.detection(self.listed)) and found.anomalies:
-            here = self.selection
-            listed = isinstance(here, AnomalyPick) and here.method == self.listed
-            index = here.index_in(found.anomalies) if listed else None
-            self.select_anomaly(0 if index is None else (index + move) % len(found.anomalies))
+    def find_similar(self) -> None:
+        if (focus := self.inspecting.result) and len(focus.starts):
+            self.search.begin(focus)
+        else:
+            self.complain("Select what to search for: a finding, a discord, a rule or a stretch.")
 
     def zoom_around(self, stretch: Stretch) -> None:
         context = _CONTEXT * max(stretch.end - stretch.start, self.methods.window // 2)
@@ -216,6 +213,8 @@ class Workspace(Desk):
         self.methods.paused = True
         self.methods.clear()
         self.resuming = None
+        with param.discard_events(self.findings):
+            self.findings.review = None
         with param.discard_events(self), param.discard_events(self.inputs):
             self.recipe = None
             self.inputs.param.update(subject=None, selection=None, incoming=None)

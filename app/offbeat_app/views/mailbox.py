@@ -34,6 +34,10 @@ class Mailbox:
         self.expects: Callable[[], bool] = lambda: False
         """Whether a result is about to come, so that waiting for it spares the browser a paint."""
         self.urgent = False
+        self.is_holding: Callable[[], bool] = lambda: False
+        self.held: list[tuple[bool, Callable[[], None]]] = []
+        """Redraws that wait for a new subject, each with whether it is about the subject itself."""
+        self.complain: Callable[[str], None] = lambda _: None
         self._posted = asyncio.Event()
         self._loaded = False
         pn.state.onload(self._on_load)
@@ -48,9 +52,19 @@ class Mailbox:
     def post_later(self, seconds: float, action: Callable[[], None]) -> None:
         self._loop.add_callback(self._loop.call_later, seconds, self.post, action)
 
+    def release(self) -> None:
+        """Views hear of the subject first, and then of all else that changed with it."""
+        held, self.held = self.held, []
+        for _, redraw in sorted(held, key=lambda each: not each[0]):
+            redraw()
+
+    def fail(self, error: Exception) -> None:
+        self.complain(f"A part of the page failed, and may be out of date ({error!r}). Reload it.")
+
     def _close(self, _session: object) -> None:
         del _open[self._document]
-        self.expects = lambda: False
+        self.expects = self.is_holding = lambda: False
+        self.complain = lambda _: None
 
     def _on_load(self) -> None:
         self._loaded = True
@@ -87,28 +101,33 @@ class Mailbox:
             for _ in range(len(actions)):
                 try:
                     actions.popleft()()
-                except Exception:  # a fault in one view must not hold up the others
+                except Exception as error:  # a fault in one view must not hold up the others
                     log.exception("Updating the page failed")
+                    self.fail(error)
+
+
+def current_mailbox() -> Mailbox | None:
+    return _open.get(pn.state.curdoc)
 
 
 def hurry() -> None:
     """Have the changes in hand sent at once, without waiting for other results."""
-    if mailbox := _open.get(pn.state.curdoc):
+    if mailbox := current_mailbox():
         mailbox.urgent = True
 
 
 def soon(action: Callable[..., None], *arguments: Any) -> None:
     """Post to the current tab. Panel calls back without the lock that Bokeh's models need."""
-    if mailbox := _open.get(pn.state.curdoc):
+    if mailbox := current_mailbox():
         mailbox.post(partial(action, *arguments))
 
 
 def finally_(action: Callable[[], None]) -> None:
     """Once the actions in hand are over, and in the same message as their changes."""
-    if mailbox := _open.get(pn.state.curdoc):
+    if mailbox := current_mailbox():
         mailbox.last_actions.append(action)
 
 
 def later(milliseconds: int, action: Callable[[], None]) -> None:
-    if mailbox := _open.get(pn.state.curdoc):
+    if mailbox := current_mailbox():
         mailbox.post_later(milliseconds / 1000, action)

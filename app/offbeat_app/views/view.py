@@ -9,6 +9,7 @@ from offbeat.catalogue import DETECTORS
 from offbeat_app.state.jobs import Job
 from offbeat_app.state.subject import Subject
 from offbeat_app.state.workspace import Workspace
+from offbeat_app.views.watching import watch
 from offbeat_app.views.widgets.part import Caption, Part
 from offbeat_app.views.widgets.shell import Shell
 
@@ -44,6 +45,9 @@ class Card:
         note, hint = ("", "") if error else (note, hint)
         self.caption.show(state, note, "" if busy else error or empty, notable, hint)
 
+    def fail(self, error: Exception) -> None:
+        self.caption.show("error", message=f"This view could not be drawn ({error!r}).")
+
 
 class View(Card):
     """A card on the explorer's page."""
@@ -70,7 +74,7 @@ class TabbedView(View):
         super().__init__(workspace)
         self.shell = shell
         self._in_sight = False
-        shell.panes.param.watch(self.appear, "shown")
+        watch(shell.panes, self.appear, "shown")
 
     @staticmethod
     def is_offered(subject: Subject) -> bool:
@@ -80,7 +84,11 @@ class TabbedView(View):
         raise NotImplementedError
 
     def watch(self, state: param.Parameterized, *names: str) -> None:
-        state.param.watch(lambda *_: self.draw() if self._in_sight else None, list(names))
+        watch(state, self._redraw, *names)
+
+    def _redraw(self, *_: object) -> None:
+        if self._in_sight:
+            self.draw()
 
     def appear(self, *_: object) -> None:
         was, self._in_sight = self._in_sight, self.name in self.shell.panes.shown

@@ -12,6 +12,7 @@ from offbeat_app.data.axis import axis_of
 from offbeat_app.data.dataset import Dataset
 from offbeat_app.data.marks import Mark, about
 from offbeat_app.data.wording import counted, shortened
+from offbeat_app.export.findings import labels
 from offbeat_app.export.pictures.canvas import Band, Canvas, Scale
 from offbeat_app.export.pictures.expected import expected_in
 from offbeat_app.export.pictures.graph_look import (
@@ -20,7 +21,7 @@ from offbeat_app.export.pictures.graph_look import (
     radial_power,
     spread,
 )
-from offbeat_app.export.results import backed
+from offbeat_app.export.results import vouched_for
 from offbeat_app.export.templates import render
 
 _TIMELINE = {"width": 1200, "height": 250}
@@ -43,7 +44,7 @@ def timeline_svg(
     start: int = 0,
     end: int | None = None,
 ) -> str:
-    """The points `start` to `end`, with the anomalies of `listed` and a lane for each method."""
+    """The points `start` to `end`: the findings, the anomalies of `listed`, and all lanes."""
     canvas, plot = _plot(dataset, detections, marks, start, end, **_TIMELINE, close=False)
     lanes = []
     for method, found in detections.items():
@@ -52,14 +53,23 @@ def timeline_svg(
                 "method": method,
                 "title": DETECTORS[method].title,
                 "line": canvas.line(found.scores, Scale.around(found.scores, _LANE_HEIGHT - 16)),
-                "anomalies": _ranked(canvas, found.anomalies),
+                "anomalies": _ranked(canvas, method, found),
             }
         )
-    own = detections[listed].anomalies if listed in detections else []
-    anomalies, sure = _ranked(canvas, own), backed(own, dataset, detections.get("auto"))
-    plot["weak"] = [rank for rank, each in enumerate(sure, 1) if not each]
+    findings, discords = (
+        _ranked(canvas, method, detections[method]) if method in detections else []
+        for method in ("auto", "" if listed == "auto" else listed)
+    )
     title = f"{shortened(dataset.name)} · {shortened(dataset.column)}"
-    return render("pictures/timeline.svg", **plot, title=title, anomalies=anomalies, lanes=lanes)
+    return render(
+        "pictures/timeline.svg",
+        **plot,
+        title=title,
+        findings=findings,
+        discords=discords,
+        listed=listed,
+        lanes=lanes,
+    )
 
 
 def close_up_svg(dataset: Dataset, anomaly: Anomaly, auto: Detection[Any] | None = None) -> str:
@@ -70,7 +80,7 @@ def close_up_svg(dataset: Dataset, anomaly: Anomaly, auto: Detection[Any] | None
     canvas, plot = _plot(dataset, detections, (), start, end, **_CLOSE_UP, close=True)
     band = canvas.band(anomaly.start, anomaly.end)
     return render(
-        "pictures/timeline.svg", **plot, title="", weak=[], anomalies=[(None, band)], lanes=[]
+        "pictures/timeline.svg", **plot, title="", findings=[(None, band)], discords=[], lanes=[]
     )
 
 
@@ -142,7 +152,8 @@ def _plot(
     }
 
 
-def _ranked(canvas: Canvas, anomalies: Sequence[Anomaly]) -> list[tuple[int, Band]]:
-    """Those in view, with the strangest last, so that it is drawn on top."""
-    bands = (canvas.band(anomaly.start, anomaly.end) for anomaly in anomalies)
-    return [(rank, band) for rank, band in enumerate(bands, start=1) if band][::-1]
+def _ranked(canvas: Canvas, method: str, found: Detection[Any]) -> list[tuple[str, Band]]:
+    """Those in view by their labels, with the strangest last, so that it is drawn on top."""
+    bands = (canvas.band(anomaly.start, anomaly.end) for anomaly in vouched_for(found))
+    pairs = zip(labels(method, found), bands, strict=False)
+    return [(label, band) for label, band in pairs if band][::-1]

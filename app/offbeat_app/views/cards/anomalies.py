@@ -7,11 +7,13 @@ from typing import Any
 from offbeat.catalogue import DETECTORS
 from offbeat.results import Anomaly, Detection
 from offbeat_app.export import results
+from offbeat_app.export.findings import labels
 from offbeat_app.export.verdict import clear_count
 from offbeat_app.state.selection import Stretch
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
 from offbeat_app.views.view import View
+from offbeat_app.views.watching import watch
 from offbeat_app.views.widgets.grid import Grid, GridColumn
 
 _SIGNS = {"confirmed": "✓ ", "dismissed": "✕ "}
@@ -26,20 +28,21 @@ _SCORES = {
 class Anomalies(View):
     name = slot = "anomalies"
     title = "Anomalies"
-    hint = "The strangest stretches, as the chosen method ranks them. Step with J and K."
+    hint = "The strangest stretches, as the chosen method ranks them. Step through them with D."
     is_chart = False
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.body = self._grid = Grid(
-            lambda rows: workspace.select_anomaly(rows[0]), label="Anomalies", sort=("#", False)
+            lambda rows: workspace.go.to_anomaly(rows[0]), label="Anomalies", sort=("#", False)
         )
         self._drawn: tuple[object, ...] = ()
-        workspace.inputs.param.watch(self._offer, "listed")
-        workspace.triage.param.watch(self._draw, "marks")
-        workspace.focusing.param.watch(self._draw, "result")
+        watch(workspace.inputs, self._offer, "listed")
+        watch(workspace.triage, self._draw, "marks")
+        watch(workspace.focusing, self._draw, "result")
+        watch(workspace.findings, self._draw, "review")
         for job in workspace.detections.values():
-            job.param.watch(self._draw, ["result", "busy", "error", "progress"])
+            watch(job, self._draw, "result", "busy", "error", "progress")
         self._offer()
 
     def _offer(self, *_: object) -> None:
@@ -54,10 +57,14 @@ class Anomalies(View):
     def _draw(self, *_: object) -> None:
         method, focus = self.workspace.listed, self.workspace.focus
         job = self.workspace.detections[method]
-        found = job.result
+        found = self.workspace.detection(method)
         if provisional := self.workspace.provisional():
             self._drawn = ()
-            self._grid.show(list(self._columns(provisional)))
+            self._grid.show(
+                list(
+                    self._columns(provisional, [str(n + 1) + "?" for n in range(len(provisional))])
+                )
+            )
             self.say("provisional", job, notable=True)
             return
         if found is None:
@@ -72,7 +79,10 @@ class Anomalies(View):
             dataset = self.workspace.subject.dataset
             findings = found.evidence.findings if results.is_joint(dataset, found) else []
             channels = [results.columns_of(dataset, finding) for finding in findings]
-            columns = [*self._columns(found.anomalies, channels), self._support(found)]
+            columns = [
+                *self._columns(found.anomalies, labels(method, found), channels),
+                self._support(found),
+            ]
             self._grid.show(columns, selected=selected)
         empty = " ".join(found.warnings) or "Nothing stands out. Try another window."
         more = method == "auto" and clear_count(found)[1]
@@ -80,24 +90,27 @@ class Anomalies(View):
         self.say(note, job, empty="" if found.anomalies else empty, notable=more)
 
     def _columns(
-        self, anomalies: Sequence[Anomaly], channels: Sequence[list[str]] = ()
+        self, anomalies: Sequence[Anomaly], names: list[str], channels: Sequence[list[str]] = ()
     ) -> Iterator[GridColumn]:
         axis = self.workspace.subject.axis
         starts = [anomaly.start for anomaly in anomalies]
         lengths = [anomaly.end - anomaly.start for anomaly in anomalies]
         scores = [anomaly.score for anomaly in anomalies]
         marks = [
-            self.workspace.triage.mark_at(Stretch(a.start, a.end), names)
-            for a, names in zip(anomalies, channels or repeat(()), strict=False)
+            self.workspace.triage.mark_at(Stretch(a.start, a.end), own)
+            for a, own in zip(anomalies, channels or repeat(()), strict=False)
         ]
-        ranks = [f"{_SIGNS[m.verdict] if m else ''}{n + 1}" for n, m in enumerate(marks)]
+        ranks = [
+            f"{_SIGNS[m.verdict] if m else ''}{n.strip('✕')}".strip()
+            for n, m in zip(names, marks, strict=True)
+        ]
         yield GridColumn("#", "The rank, and your mark.", range(len(ranks)), ranks.__getitem__)
         places = list(map(axis.place, starts))
         yield GridColumn("Start", "Where it begins.", starts, places.__getitem__)
         spans = [axis.lasts(a.start, a.end) or f"{a.end - a.start:,}" for a in anomalies]
         yield GridColumn("Length", "How long it lasts.", lengths, spans.__getitem__)
         if channels:
-            named = [names[0] + f" +{len(names) - 1}" * bool(names[1:]) for names in channels]
+            named = [own[0] + f" +{len(own) - 1}" * bool(own[1:]) for own in channels]
             yield GridColumn(
                 "Channel", "The most responsible.", named, named.__getitem__, "text", spare=1
             )

@@ -3,14 +3,16 @@
 import numpy as np
 
 from offbeat_app.data.wording import counted
+from offbeat_app.export.pictures.canvas import Canvas
 from offbeat_app.export.pictures.cells import Cells
+from offbeat_app.state.selection import Stretch
 from offbeat_app.state.subject import Subject
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views.view import TabbedView
 from offbeat_app.views.widgets.grid import Grid, GridColumn
 from offbeat_app.views.widgets.shell import Shell
 
-_CELLS = 72
+_CELLS, _AXIS_PIXELS = 72, 800
 # The scores from which each of the shades 1 to 5 begins. 1 is clear for a channel alone.
 _SHADES = [0.45, 0.6, 0.8, 1.0, 1.3]
 
@@ -73,7 +75,14 @@ class ChannelsView(TabbedView):
                 peaks,
                 lambda i: f"{peaks[i]:.1f}" * (peaks[i] >= 0),
             ),
-            GridColumn("Over time", "Sorts in the file's order.", range(len(names)), heat, "heat"),
+            GridColumn(
+                "Over time",
+                "Sorts in the file's order.",
+                range(len(names)),
+                heat,
+                "heat",
+                ticks=_ticks(subject, visible),
+            ),
         ]
         selected = [row for row, name in enumerate(names) if name == subject.dataset.column]
         self._grid.show(columns, selected=selected)
@@ -93,3 +102,8 @@ class ChannelsView(TabbedView):
         chosen = {*(asked or self._scanned())} ^ {names[row]}
         kept = tuple(name for name in names if name in chosen)
         workspace.revise(channels=kept, **{"column": kept[0]} if len(kept) == 1 else {})
+
+
+def _ticks(subject: Subject, visible: Stretch) -> list[tuple[float, str]]:
+    canvas = Canvas(subject.axis, visible.start, visible.end, _AXIS_PIXELS)
+    return [(x / _AXIS_PIXELS, label) for x, label in canvas.ticks()]

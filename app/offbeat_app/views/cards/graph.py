@@ -22,6 +22,7 @@ from offbeat_app.views.mailbox import soon
 from offbeat_app.views.pictures import Line, box_around, evenly, joined, thinned_walk
 from offbeat_app.views.sketch import Columns, Sketch, lines, movable
 from offbeat_app.views.view import View
+from offbeat_app.views.watching import watch
 from offbeat_app.views.widgets.part import key
 from offbeat_app.views.widgets.slider import Slider
 
@@ -68,9 +69,9 @@ class GraphView(View):
         self._drawn: tuple[object, ...] = ()
         self._power = 1.0
 
-        self._job.param.watch(self._draw, ["result", "busy", "error"])
-        workspace.focusing.param.watch(self._draw, "result")
-        workspace.inputs.param.watch(lambda _: self._set_theta(None), "subject")
+        watch(self._job, self._draw, "result", "busy", "error")
+        watch(workspace.focusing, self._draw, "result")
+        watch(workspace.inputs, lambda _: self._set_theta(None), "subject")
         self._draw()
 
     def _resized(self, side: str, old: int, new: int) -> None:

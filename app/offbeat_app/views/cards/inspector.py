@@ -8,7 +8,6 @@ from markupsafe import Markup
 
 from offbeat.arrays import Floats
 from offbeat_app.analysis.parameters import on_the_page
-from offbeat_app.data.marks import CONFIRMED, DISMISSED
 from offbeat_app.data.wording import shortened
 from offbeat_app.export.pictures.expected import Ribbon, expected_in
 from offbeat_app.export.verdict import seen_by
@@ -16,9 +15,11 @@ from offbeat_app.state.focus import Focus
 from offbeat_app.state.selection import RulePick, Stretch
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
-from offbeat_app.views.pictures import Line, evenly, joined, padded, ribbon, trace, z_scores
+from offbeat_app.views.judging import search_button, verdict_buttons
+from offbeat_app.views.pictures import Line, Points, evenly, joined, padded, ribbon, trace, z_scores
 from offbeat_app.views.sketch import Sketch, labels, lines, ribbons
 from offbeat_app.views.view import View
+from offbeat_app.views.watching import watch
 from offbeat_app.views.widgets.part import key
 
 _MOST_STRETCHES = 48
@@ -60,10 +61,10 @@ class Inspector(View):
         # The user's choice of shape or values, and what it was made for.
         self._chosen: tuple[bool, object] = False, None
         for job in (workspace.focusing, workspace.previewing):
-            job.param.watch(self._draw, ["result", "busy", "error"])
-        workspace.detections["auto"].param.watch(self._draw, "result")
-        workspace.triage.param.watch(self._draw, "marks")
-        workspace.inputs.param.watch(self._draw, "settings")
+            watch(job, self._draw, "result", "busy", "error")
+        watch(workspace.detections["auto"], self._draw, "result")
+        watch(workspace.triage, self._draw, "marks")
+        watch(workspace.inputs, self._draw, "settings")
         self._draw()
 
     def _draw(self, *_: object) -> None:
@@ -72,14 +73,16 @@ class Inspector(View):
             self.say("", job)
             return
         focus = job.result or Focus()
-        as_values = focus.as_values or self.workspace.settings.value("compare") == "values"
+        as_values = focus.as_values or (
+            not focus.is_search and self.workspace.settings.flatness is None
+        )
         occasion = as_values, subject.fingerprint
         as_values = self._chosen[0] if self._chosen[1] == occasion else as_values
         self._stacked = focus.channels[:_MOST_CHANNELS] * (
             focus.channels != (subject.dataset.column,)
         )
         self.tools.show(*self._controls(focus, as_values, occasion))
-        drawn = job.result, as_values, self.workspace.detection("auto")
+        drawn = job.result, as_values, self.workspace.detections["auto"].result
         if self._drawn != drawn:
             self._drawn = drawn
             if self._stacked:
@@ -105,15 +108,10 @@ class Inspector(View):
             made.append(tools.switch("Part", hint, parts, pick.gaps, self._choose_part))
         elif target := triage.target:
             mark = triage.mark_at(target, triage.channels)
-            for label, hint, verdict in [
-                ("Confirm", "It is an anomaly (C).", CONFIRMED),
-                ("Dismiss", "It is harmless (X).", DISMISSED),
-            ]:
-                pressed = mark is not None and mark.verdict == verdict
-                made.append(
-                    tools.button(label, hint, partial(triage.judge, verdict), pressed=pressed)
-                )
+            made += verdict_buttons(tools, self.workspace)
             made.append(tools.field("Note", "Note", mark.note if mark else "", triage.write_note))
+        if len(focus.starts):
+            made.append(search_button(tools, self.workspace))
         if len(focus.starts) and not self._stacked:
             hint, scales = (
                 "Draw shapes, or the values as they are.",
@@ -143,17 +141,22 @@ class Inspector(View):
 
     def _paint_channels(self, focus: Focus) -> None:
         subject, (start, end) = self.workspace.subject, (int(focus.starts[0]), int(focus.ends[0]))
-        context = max(24, end - start)
+        context = 0 if focus.is_search else max(24, end - start)
+        colour = theme.SELECTED_LINE if focus.is_search else _FINDING
         first, stop = max(0, start - context), min(len(subject), end + context)
         size, unit = subject.axis.unit_for(stop - first)
         drawn, names, bands = [], [], []
         expected = np.array(focus.finding.expected if focus.finding else ())
         for floor, name in enumerate(reversed(self._stacked)):
-            x, y = trace(subject.dataset.channels[name][first:stop], _MOST_POINTS, False).T
+            x, y = trace(
+                (values := subject.dataset.of_channel(name).values)[first:stop], _MOST_POINTS, False
+            ).T
             low, high = np.fmin.reduce(y), np.fmax.reduce(y)
             inside = (x + first >= start - 1) & (x + first <= end)
             points = np.column_stack([x + first - start, y])
-            own = [Line(points, theme.MUTED, 1.2), Line(points[inside], _FINDING, 2.2)]
+            own = [Line(points, theme.MUTED, 1.2), Line(points[inside], colour, 2.2)]
+            if focus.is_search and focus.matches:
+                own.insert(0, Line(_over(values, focus), theme.MATCH, 1.0, 0.6))
             if name == self._stacked[0] and len(expected):
                 own.insert(0, Line(trace(expected, _MOST_POINTS, False), theme.MATCH, 1.6))
             band = self._expected(name, first, stop)
@@ -178,11 +181,12 @@ class Inspector(View):
                 )
             )
         self._sketch.figure.yaxis.visible = False
-        self._sketch.name_axes(f"{unit} from its start", "")
+        self._sketch.name_axes(_from_start(unit), "")
         box = (first - start) * size, (stop - start) * size, 0, len(self._stacked)
         self._sketch.show(box, lines=lines(drawn), names=labels(names), expected=ribbons(bands))
         self.key.show(
-            key(_FINDING, "the finding"),
+            key(colour, "selected" if focus.is_search else "the finding"),
+            key(theme.MATCH, _matches_are(focus)) if focus.is_search else None,
             _key_of(bands),
             key(theme.MATCH, "from the others") if len(expected) else None,
             Markup('<span class="ob-key">click a channel to analyse it</span>'),
@@ -201,7 +205,7 @@ class Inspector(View):
         drawn = [line._replace(points=(line.points - [lead, 0]) * [size, 1]) for line in drawn]
         self._sketch.figure.yaxis.visible = True
         self._sketch.name_axes(
-            f"{unit} from its start", subject.dataset.unit or "value" if as_values else "z-score"
+            _from_start(unit), subject.dataset.unit or "value" if as_values else "z-score"
         )
         band, heights = self._expected_under(focus, as_values), points[:, 1]
         if band and as_values:  # a shape keeps the whole height, however far off its level is
@@ -212,7 +216,7 @@ class Inspector(View):
         self._sketch.show(box, lines=lines(drawn), expected=ribbons(bands))
         meanings = {
             _FINDING: "the finding",
-            theme.MATCH: "best matches",
+            theme.MATCH: _matches_are(focus),
             theme.SELECTED_LINE: "selected",
         }
         if len(focus.starts) > 1:
@@ -247,8 +251,9 @@ class Inspector(View):
             return []
         subject = self.workspace.subject
         values = subject.dataset.values
-        matched = values if subject.reference is None else subject.reference
-        most = min(_MOST_POINTS, _POINTS_IN_ALL // len(shown))
+        matched = values if subject.reference is None or focus.is_search else subject.reference
+        overlaid = focus.matches[:_MOST_STRETCHES]
+        most = min(_MOST_POINTS, _POINTS_IN_ALL // max(len(shown), len(overlaid)))
 
         def cut(start: int, end: int, values: Floats = values) -> Floats:
             return trace(values[start:end], most, normalise=not as_values)
@@ -258,9 +263,7 @@ class Inspector(View):
             start, end = astuple(focus.compared or own)
             whole = cut(start, end)
             inside = (whole[:, 0] >= own.start - start) & (whole[:, 0] < own.end - start)
-            matches = [
-                cut(match.start, match.start + end - start, matched) for match in focus.matches
-            ]
+            matches = [cut(match.start, match.start + end - start, matched) for match in overlaid]
             return [
                 *([Line(joined(matches[1:]), theme.MATCH, 1.0, 0.35)] if matches[1:] else []),
                 *(Line(match, theme.MATCH, 1.6, 0.9) for match in matches[:1]),
@@ -280,6 +283,22 @@ class Inspector(View):
             )
             for group in np.unique(groups)
         ]
+
+
+def _from_start(unit: str) -> str:
+    return {"milliseconds": "ms", "microseconds": "µs"}.get(unit, unit) + " from its start"
+
+
+def _over(values: Floats, focus: Focus) -> Points:
+    """A search's matches in one channel. Shapes are moved to the selection's level and size."""
+    own, matches = values[focus.starts[0] : focus.ends[0]], focus.matches[:_MOST_STRETCHES]
+    most = _POINTS_IN_ALL // (_MOST_CHANNELS * len(matches))
+    points = joined(trace(values[m.start : m.end], most, not focus.as_values) for m in matches)
+    return points if focus.as_values else points * [1, own.std()] + [0, own.mean()]
+
+
+def _matches_are(focus: Focus) -> str:
+    return "its like" if focus.is_search else "best matches"
 
 
 def _key_of(bands: list[Ribbon]) -> Markup | None:

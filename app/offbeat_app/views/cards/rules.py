@@ -8,6 +8,7 @@ from offbeat_app.state.rule_list import RuleList
 from offbeat_app.state.selection import RulePick
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views.view import View
+from offbeat_app.views.watching import watch
 from offbeat_app.views.widgets.grid import Grid, GridColumn
 
 
@@ -30,9 +31,9 @@ class RulesView(View):
             self.tools.field("Search the rules", "R12 or abcd", "", self._look_for, "data-live")
         )
         self._drawn: tuple[object, ...] = ()
-        workspace.rules.param.watch(self._draw, ["result", "busy", "error"])
-        workspace.focusing.param.watch(self._draw, "result")
-        workspace.detections["density"].param.watch(self._draw, ["busy", "error"])
+        watch(workspace.rules, self._draw, "result", "busy", "error")
+        watch(workspace.focusing, self._draw, "result")
+        watch(workspace.detections["density"], self._draw, "busy", "error")
         self._draw()
 
     def _look_for(self, text: str) -> None:

@@ -1,10 +1,13 @@
 """A route as it lies on the ground, with what was found along it. It needs no map tiles."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from offbeat.arrays import Floats, Ints
+from offbeat.results import Anomaly
+from offbeat_app.export.findings import letter_of
 from offbeat_app.state.selection import Stretch
 from offbeat_app.state.subject import Subject
 from offbeat_app.state.workspace import Workspace
@@ -27,7 +30,7 @@ class TrackView(TabbedView):
     slot = "graph"
     title = "Track"
     hint = (
-        "The route, north up, darker where the timeline shows it. Anomalies are numbered, and "
+        "The route, north up, darker where the timeline shows it. Findings are numbered, and "
         "troughs of the rule density are blue. Click the route to select that stretch."
     )
 
@@ -41,6 +44,7 @@ class TrackView(TabbedView):
         self.watch(workspace.inputs, "subject", "listed")
         self.watch(workspace, "visible")
         self.watch(workspace.focusing, "result")
+        self.watch(workspace.findings, "review")
         for job in workspace.detections.values():
             self.watch(job, "result")
 
@@ -54,8 +58,8 @@ class TrackView(TabbedView):
             self._layers.show()
             self.say("", empty="This file has no latitude and longitude.")
             return
-        found, density = workspace.detection(workspace.listed), workspace.detection("density")
-        anomalies, colour = found.anomalies if found else [], theme.METHODS[workspace.listed]
+        (method, anomalies), density = self._numbered(), workspace.detection("density")
+        colour, letter = theme.METHODS[method], "" if method == "auto" else letter_of(method)
         starts, ends = (np.array([getattr(a, e) for a in anomalies], int) for e in ("start", "end"))
         visible, focus = workspace.visible, workspace.focus
         lines = [
@@ -67,11 +71,21 @@ class TrackView(TabbedView):
             lines.append(Line(_along(points, *density.evidence.rare), "#3fa3dd", 5.5, 0.9))
         lines.append(Line(_along(points, starts[1:], ends[1:]), colour, 1.4, 0.6))
         lines.append(Line(_along(points, starts[:1], ends[:1]), colour, 3.0))
-        badges = [(*points[(a.start + a.end) // 2], str(n + 1)) for n, a in enumerate(anomalies)]
+        badges = [
+            (*points[(a.start + a.end) // 2], f"{letter}{n + 1}") for n, a in enumerate(anomalies)
+        ]
         box = box_around(points)
         self._layers.show(box, lines=layers.paths(lines), badges=badges, ranks=badges)
         across = float(np.ptp(points[~np.isnan(points[:, 0])], axis=0).max())
-        self.say(f"{across:,.1f} km across · anomalies numbered, troughs in blue")
+        what = "anomalies" if letter else "findings"
+        self.say(f"{across:,.1f} km across · {what} numbered, troughs in blue")
+
+    def _numbered(self) -> tuple[str, Sequence[Anomaly]]:
+        """The findings or, if there are none, the list on show."""
+        workspace, review = self.workspace, self.workspace.findings.review
+        if (review and review.clear) or workspace.listed == "auto":
+            return "auto", review.anomalies[: review.clear] if review else []
+        return workspace.listed, workspace.anomalies()
 
     def _points(self) -> Floats:
         """Kilometres east and north, on a plane that touches the earth at the track."""
@@ -90,13 +104,13 @@ class TrackView(TabbedView):
         if figure is None or len(distances) == 0:
             return
         near = distances < _REACH * (figure.x_range.end - figure.x_range.start)
-        found = workspace.detection(workspace.listed)
-        for index, anomaly in enumerate(found.anomalies if found else []):
+        method, anomalies = self._numbered()
+        for index, anomaly in enumerate(anomalies):
             if near[anomaly.start : anomaly.end].any():
-                workspace.select_anomaly(index)
+                (workspace.go.to_finding if method == "auto" else workspace.go.to_anomaly)(index)
                 return
         if near.any():
-            half = (found.parameters["window"] if found else 50) // 2
+            half = workspace.methods.window // 2
             middle = int(distances.argmin())
             workspace.selection = Stretch(max(0, middle - half), min(len(near), middle + half))
             workspace.zoom_around(workspace.selection)

@@ -6,6 +6,7 @@ from markupsafe import Markup
 from offbeat_app.analysis.parameters import on_the_page, page_parameters
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views.theme import widget
+from offbeat_app.views.watching import watch
 from offbeat_app.views.widgets.basics import Text, button, column, row
 from offbeat_app.views.widgets.part import Part
 
@@ -23,7 +24,7 @@ class HistoryControls(Part):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._history = workspace.history
-        workspace.history.param.watch(self._follow, ["past", "future", "pinned"])
+        watch(workspace.history, self._follow, "past", "future", "pinned")
         self._follow()
 
     def _follow(self, *_: object) -> None:
@@ -55,8 +56,8 @@ class SuggestionControls:
             **widget(sizing_mode="stretch_width"),
         )
         self.body = column(self._text, self._criterion, row(self._search, self._apply))
-        self._tuning.param.watch(self._follow, "suggestion")
-        self._tuning.suggesting.param.watch(self._follow, ["busy", "progress", "error"])
+        watch(self._tuning, self._follow, "suggestion")
+        watch(self._tuning.suggesting, self._follow, "busy", "progress", "error")
         self._follow()
 
     def _toggle(self) -> None:

@@ -24,6 +24,7 @@ class Keeping:
         for job in (workspace.loading, workspace.errand):
             job.param.watch(self._keep, "busy")
         workspace.triage.param.watch(self._keep, ["marks", "as_labels"])
+        workspace.search.param.watch(self._keep, "example")
         workspace.bundling.param.watch(
             lambda event: self._keeper.keep_files(*event.new) if event.new else None, "result"
         )

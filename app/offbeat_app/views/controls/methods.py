@@ -8,6 +8,7 @@ from offbeat.catalogue import DETECTORS
 from offbeat_app.state.jobs import Job
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
+from offbeat_app.views.watching import watch
 from offbeat_app.views.widgets.part import Part
 from offbeat_app.views.widgets.switchboard import Switchboard
 
@@ -21,9 +22,9 @@ class SlowWork(Part):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        workspace.methods.param.watch(self._draw, "outdated")
+        watch(workspace.methods, self._draw, "outdated")
         for job in workspace.detections.values():
-            job.param.watch(self._draw, ["progress", "busy"])
+            watch(job, self._draw, "progress", "busy")
 
     def _draw(self, *_: object) -> None:
         methods, lines = self._workspace.methods, []
@@ -46,10 +47,10 @@ class MethodList:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
         self.body = Switchboard(self._act)
-        workspace.inputs.param.watch(self._draw, "settings")
-        workspace.methods.param.watch(self._draw, "outdated")
+        watch(workspace.inputs, self._draw, "settings")
+        watch(workspace.methods, self._draw, "outdated")
         for job in workspace.detections.values():
-            job.param.watch(self._draw, ["result", "error", "progress", "busy"])
+            watch(job, self._draw, "result", "error", "progress", "busy")
         self._draw()
 
     def _act(self, method: str, action: str) -> None:

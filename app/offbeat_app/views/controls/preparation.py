@@ -5,6 +5,7 @@ import panel as pn
 from offbeat_app.prepare.preparation import Preparation
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
+from offbeat_app.views.watching import watch
 from offbeat_app.views.widgets import fields
 from offbeat_app.views.widgets.basics import column, follow, on_user_change
 
@@ -29,8 +30,8 @@ class PreparationControls:
         )
         on_user_change(self._beside, lambda names: workspace.revise(beside=tuple(names)))
         self.body = column(self._beside, *self._fields.values())
-        workspace.inputs.param.watch(self._follow, "subject")
-        workspace.param.watch(self._follow, "recipe")
+        watch(workspace.inputs, self._follow, "subject")
+        watch(workspace, self._follow, "recipe")
         self._follow()
 
     def _set(self, name: str, value: object) -> None:

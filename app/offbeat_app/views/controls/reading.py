@@ -9,6 +9,7 @@ from offbeat_app.reading.account import account_of
 from offbeat_app.reading.options import Reading
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
+from offbeat_app.views.watching import watch
 from offbeat_app.views.widgets import fields
 from offbeat_app.views.widgets.basics import Text, column
 from offbeat_app.views.widgets.grid import Grid, GridColumn
@@ -34,8 +35,8 @@ class ReadingDialog:
             *self._fields.values(), gap="10px 14px", align_items="flex-end", **theme.widget()
         )
         self.body = column(self._facts, form, self._preview, self._account)
-        workspace.inputs.param.watch(self._draw, "subject")
-        workspace.param.watch(self._draw, ["recipe", "problem"])
+        watch(workspace.inputs, self._draw, "subject")
+        watch(workspace, self._draw, "recipe", "problem")
         self._draw()
 
     def _set(self, name: str, value: object) -> None:

@@ -5,6 +5,7 @@ from markupsafe import Markup
 from offbeat_app.state.selection import Stretch
 from offbeat_app.state.subject import NormalFile
 from offbeat_app.state.workspace import Workspace
+from offbeat_app.views.watching import watch
 from offbeat_app.views.widgets.basics import Text, button, column, row
 from offbeat_app.views.widgets.uploader import Uploader
 
@@ -26,7 +27,7 @@ class ReferenceControls:
             "Forget it", "Compare the series with itself.", lambda: workspace.revise(normal=None)
         )
         self.body = column(self._text, row(self._use, load), self._forget)
-        workspace.inputs.param.watch(self._follow, ["subject", "selection"])
+        watch(workspace.inputs, self._follow, "subject", "selection")
         self._follow()
 
     def _mark(self) -> None:

@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import PurePath
 from typing import Any
 
+import panel as pn
 from markupsafe import Markup
 
 from offbeat.catalogue import DETECTORS
@@ -13,11 +14,17 @@ from offbeat.errors import InputError
 from offbeat.results import Detection
 from offbeat_app.analysis.snippets import as_command, as_python
 from offbeat_app.export import exports
+from offbeat_app.export.decided import findings_csv, findings_json
+from offbeat_app.export.findings import Shortlist, applicable
+from offbeat_app.export.matches import matches_csv
 from offbeat_app.export.pictures.svg import graph_svg, timeline_svg
 from offbeat_app.export.report import report_html
+from offbeat_app.export.results import vouched_for
 from offbeat_app.state.analyses import with_data
 from offbeat_app.state.workspace import Workspace
-from offbeat_app.views.widgets.basics import Text, button, column
+from offbeat_app.views.theme import widget
+from offbeat_app.views.watching import watch
+from offbeat_app.views.widgets.basics import Text, button, column, follow, on_user_change
 from offbeat_app.views.widgets.exporting import code_box, copier, titled_row
 from offbeat_app.views.widgets.shell import Shell
 
@@ -29,21 +36,32 @@ class SharingDialog:
         self._workspace, self._shell = workspace, shell
         self._status = Text(sizing_mode="stretch_width")
         self._code = {"command": code_box("Command", 58), "Python": code_box("Python", 170)}
+        self._method = pn.widgets.RadioButtonGroup(options={"Findings": True}, **widget())
+        on_user_change(self._method, self._follow)
         groups = {
+            "Findings": [
+                ("Findings CSV", "-findings.csv", "The numbered list, with your notes."),
+                (
+                    "Findings JSON",
+                    "-findings.json",
+                    "Also what you dismissed, and what was checked.",
+                ),
+                ("Report", "-report.html", "One page that opens offline."),
+                ("Matches CSV", "-matches.csv", "What your search found, up to the cut-off."),
+            ],
             "Analysis": [
                 ("Save with the data", ".offbeat", "One file that reopens everything."),
                 ("Save without the data", ".offbeat", "Reopens beside the same data file."),
             ],
-            "To read": [
-                ("Report", "-report.html", "One page that opens offline."),
+            "Pictures": [
                 ("Series PNG", "-series.png", "The visible range, as a picture."),
                 ("Series SVG", "-series.svg", "The visible range, as a drawing."),
                 ("Graph PNG", "-graph.png", "The Series2Graph plot, as a picture."),
                 ("Graph SVG", "-graph.svg", "The Series2Graph plot, as a drawing."),
             ],
             "Data": [
-                ("Anomalies CSV", "-anomalies.csv", "The list on show, with your marks."),
-                ("Anomalies JSON", "-anomalies.json", "The list on show, with its parameters."),
+                ("Anomalies CSV", "-anomalies.csv", "The Anomalies card, with your marks."),
+                ("Anomalies JSON", "-anomalies.json", "The Anomalies card, with its parameters."),
                 ("Scores", "-scores.csv", "Every method's score for every row."),
                 ("Rules", "-rules.csv", "The grammar's rules."),
                 ("GraphML", "-graph.graphml", "The graph, for Gephi or NetworkX."),
@@ -51,27 +69,46 @@ class SharingDialog:
                 ("Labelled data", "-labelled.csv", "The series with marks as TimeEval labels."),
             ],
         }
+        self._buttons = {
+            name: button(name, hint, partial(self._export, name, ending))
+            for items in groups.values()
+            for name, ending, hint in items
+        }
         lines = [
-            titled_row(
-                title, *(button(n, hint, partial(self._export, n, end)) for n, end, hint in items)
-            )
+            titled_row(title, *(self._buttons[name] for name, *_ in items))
             for title, items in groups.items()
         ]
         copies = [column(box, copier(name, box)) for name, box in self._code.items()]
-        self.body = column(*lines, self._status, *copies)
-        shell.panes.param.watch(self._follow, "shown")
-        workspace.errand.param.watch(self._follow, ["busy", "error"])
+        self.body = column(*lines, self._status, titled_row("Code for", self._method), *copies)
+        watch(shell.panes, self._follow, "shown")
+        watch(workspace.findings, self._follow, "review")
+        watch(workspace.errand, self._follow, "busy", "error")
         self._follow()
 
     def _follow(self, *_: object) -> None:
         workspace = self._workspace
         if "sharing" not in self._shell.panes.shown:
             return
-        dataset = workspace.subject.dataset
-        top = max(workspace.settings.top, len(workspace.anomalies()))
-        analysis = replace(workspace.snapshot(), top=top, channels=tuple(dataset.channels))
-        self._code["command"].value = as_command(analysis, workspace.listed)
-        self._code["Python"].value = as_python(analysis, workspace.listed)
+        dataset, review, listed = (
+            workspace.subject.dataset,
+            workspace.detection("auto"),
+            workspace.listed,
+        )
+        others = {} if listed == "auto" else {DETECTORS[listed].title: False}
+        follow(self._method, options={"Findings": True} | others)
+        method = "auto" if self._method.value else listed
+        top = (
+            max(1, len(vouched_for(review)))
+            if review and method == "auto"
+            else workspace.settings.top
+        )
+        marks = tuple(applicable(workspace.triage.marks, dataset))
+        analysis = replace(
+            workspace.snapshot(), top=top, channels=tuple(dataset.channels), marks=marks
+        )
+        self._code["command"].value = as_command(analysis, method)
+        self._code["Python"].value = as_python(analysis, method)
+        self._buttons["Matches CSV"].visible = workspace.search.found is not None
         status = "Preparing the file…" if workspace.errand.busy else workspace.errand.error
         self._status.show(
             *([Markup('<div class="warning">{}</div>').format(status)] if status else [])
@@ -92,11 +129,17 @@ class SharingDialog:
         subject, listed, marks = workspace.subject, workspace.listed, workspace.triage.marks
         dataset, found, analysis = subject.dataset, workspace.results(), workspace.snapshot()
         start, end = workspace.visible.start, workspace.visible.end
+        review, matches = workspace.findings.review, workspace.search.found
 
         def result(method: str) -> Detection[Any]:
             if method not in found:
                 raise InputError(f"That needs a result of {DETECTORS[method].title}. Switch it on.")
             return found[method]
+
+        def findings() -> Shortlist:
+            if review is None:
+                raise InputError("There are no findings yet. Wait for Auto, or switch it on.")
+            return review  # type: ignore[no-any-return]
 
         def with_listed() -> dict[str, Detection[Any]]:
             return found | {listed: result(listed)}
@@ -110,9 +153,10 @@ class SharingDialog:
         return {
             "Save with the data": lambda: with_data(analysis, subject.recipe).to_bytes(),
             "Save without the data": replace(analysis, content=None).to_bytes,
-            "Report": lambda: report_html(
-                dataset, with_listed(), listed, marks, 0, subject.unchecked
-            ),
+            "Findings CSV": lambda: findings_csv(dataset, findings(), marks),
+            "Findings JSON": lambda: findings_json(dataset, findings(), marks),
+            "Matches CSV": lambda: matches_csv(dataset, matches, marks) if matches else "",
+            "Report": lambda: report_html(dataset, with_listed(), listed, marks),
             "Series PNG": series,
             "Series SVG": series,
             "Graph PNG": graph,

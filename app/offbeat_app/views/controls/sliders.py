@@ -11,6 +11,7 @@ from panel.viewable import Viewable
 from offbeat.catalogue import DETECTORS
 from offbeat_app.analysis.parameters import page_parameters
 from offbeat_app.state.workspace import Workspace
+from offbeat_app.views.watching import watch
 from offbeat_app.views.widgets import fields
 from offbeat_app.views.widgets.basics import Text, column
 from offbeat_app.views.widgets.slider import Slider
@@ -34,9 +35,9 @@ class Controls:
             limits=[1, 500],
         )
         self.main = column(*map(self._control, _ALWAYS_SHOWN))
-        workspace.inputs.param.watch(self._follow, ["subject", "settings"])
+        watch(workspace.inputs, self._follow, "subject", "settings")
         for job in workspace.detections.values():
-            job.param.watch(self._follow, "result")
+            watch(job, self._follow, "result")
         self._follow()
 
     def more(self) -> Viewable:

@@ -7,6 +7,7 @@ from markupsafe import Markup
 from offbeat_app.analysis.parameters import page_parameters
 from offbeat_app.reading.samples import catalogue
 from offbeat_app.state.workspace import Workspace
+from offbeat_app.views.watching import watch
 from offbeat_app.views.widgets.notices import SampleMenu
 from offbeat_app.views.widgets.part import Part
 from offbeat_app.views.widgets.uploader import Uploader
@@ -27,9 +28,9 @@ class Source:
             css_classes=["dark"],
         )
         self.choices = Part()
-        workspace.inputs.param.watch(self._follow, ["subject", "settings"])
-        workspace.loading.param.watch(self._follow, "error")
-        workspace.framing.param.watch(self._follow, "chose_column")
+        watch(workspace.inputs, self._follow, "subject", "settings")
+        watch(workspace.loading, self._follow, "error")
+        watch(workspace.framing, self._follow, "chose_column")
         self._follow()
 
     def _follow(self, *_: object) -> None:

@@ -8,6 +8,7 @@ from markupsafe import Markup
 from offbeat_app.export.verdict import notices
 from offbeat_app.prepare.filters import gap_to_fill
 from offbeat_app.state.workspace import Workspace
+from offbeat_app.views.watching import watch
 from offbeat_app.views.widgets.notices import Alert, Notices
 from offbeat_app.views.widgets.part import Part
 
@@ -16,11 +17,11 @@ class Status:
     def __init__(self, workspace: Workspace, show_reading: Callable[[], None]) -> None:
         self._workspace, self._show_reading = workspace, show_reading
         self.notices, self.alert = Notices(), Alert(workspace, self._reading_options)
-        workspace.inputs.param.watch(self._draw, ["subject", "settings"])
-        workspace.loading.param.watch(self._draw, "busy")
-        workspace.framing.param.watch(self._draw, "chose_column")
+        watch(workspace.inputs, self._draw, "subject", "settings")
+        watch(workspace.loading, self._draw, "busy")
+        watch(workspace.framing, self._draw, "chose_column")
         for job in workspace.detections.values():
-            job.param.watch(self._draw, "result")
+            watch(job, self._draw, "result")
         self._draw()
 
     def _reading_options(self, alert: Part) -> Markup | None:

@@ -6,10 +6,10 @@ import numpy as np
 from bokeh.models import ColumnDataSource, Range1d, RangeTool
 from bokeh.plotting import figure
 
-from offbeat.arrays import Floats, Ints
-from offbeat.results import Anomaly
+from offbeat.arrays import Floats
 from offbeat_app.export.pictures.cells import Cells
 from offbeat_app.views import theme
+from offbeat_app.views.timeline.series_plot import Badge
 from offbeat_app.views.timeline.strip import BORDERS
 
 
@@ -53,17 +53,15 @@ class Overview:
             "high": np.nan_to_num((high - bottom) / span + 0.02),
         }
 
-    def draw_marks(
-        self,
-        cells: Cells,
-        anomalies: Sequence[Anomaly],
-        colours: list[str],
-        matches: Ints,
-        length: int,
-    ) -> None:
-        """Mark the anomalies, and the selection's matches, which often lie out of sight."""
-        starts = np.array([*(anomaly.start for anomaly in anomalies), *matches], np.int64)
-        ends = np.array([*(anomaly.end for anomaly in anomalies), *(matches + length)], np.int64)
-        left, right = cells.axis.extent(starts, ends)
-        colours = colours + [theme.MATCH] * len(matches)
-        self._marks.data = {"left": left.tolist(), "right": right.tolist(), "colour": colours}
+    def draw_marks(self, cells: Cells, badges: Sequence[Badge]) -> None:
+        """What is marked on the series often lies out of sight."""
+        left, right = cells.axis.extent(
+            [each.start for each in badges], [each.end for each in badges]
+        )
+        marks = {
+            "left": left.tolist(),
+            "right": right.tolist(),
+            "colour": [b.colour for b in badges],
+        }
+        if marks != self._marks.data:
+            self._marks.data = marks

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from bokeh.models import (
@@ -17,7 +17,6 @@ from bokeh.plotting import figure
 
 from offbeat.arrays import Floats, Ints
 from offbeat.auto.evidence import Band
-from offbeat.results import Anomaly
 from offbeat_app.export.pictures.cells import Cells
 from offbeat_app.state.focus import Focus
 from offbeat_app.views import theme
@@ -26,8 +25,15 @@ from offbeat_app.views.timeline.strip import BORDERS
 
 # The relative density that gets the deepest shade.
 _DEEPEST = 1.6
-_BADGE = 0.9
+_BADGE, _QUIET = 0.9, 0.73
 _BADGE_PIXELS, _LETTER_PIXELS = 22, 7
+
+
+class Badge(NamedTuple):
+    start: int
+    end: int
+    label: str
+    colour: str
 
 
 class SeriesPlot:
@@ -56,6 +62,7 @@ class SeriesPlot:
         self._expected = _source("expected", "x", "y")
         self._odd = _source("odd", "xs", "ys", "colour")
         self._badges = _source("badges", "x", "left", "right", "rank", "colour")
+        self._discords = _source("discords", "x", "left", "right", "rank", "colour")
         self._layers: dict[str, dict[str, list[object]]] = {}
 
         shades = LinearColorMapper(theme.DENSITY, low=0, high=_DEEPEST, nan_color="#f1f3f6")
@@ -87,7 +94,13 @@ class SeriesPlot:
         self._named = _source("named", "x", "text")
         small = {"text_font_size": "11px", "text_color": theme.METHODS["auto"], "x_offset": 4}
         halo = {"background_fill_color": "white", "background_fill_alpha": 0.75}
-        plot.text("x", 0.66, source=self._named, **small, **halo, **text)
+        plot.text("x", 0.5, source=self._named, **small, **halo, **text)
+        quiet = {"source": self._discords, "color": "colour"}
+        plot.segment(
+            "left", _QUIET, "right", _QUIET, line_width=1.5, line_alpha=0.6, **quiet, **marks
+        )
+        plain = text | {"text_font_style": "normal", "text_font_size": "11px", "padding": [0, 2]}
+        plot.text("x", _QUIET, "rank", anchor="center", **quiet, **halo, **plain)
         badges = {"source": self._badges, **marks}
         plot.segment("left", _BADGE, "right", _BADGE, color="colour", line_width=3, **badges)
         plot.scatter("x", _BADGE, size=19, fill_color="colour", line_color="white", **badges)
@@ -156,35 +169,25 @@ class SeriesPlot:
                 for key in layer
             }
 
-    def draw_anomalies(
-        self,
-        cells: Cells,
-        anomalies: Sequence[Anomaly],
-        colours: list[str],
-        edges: tuple[float, float],
+    def draw_findings(
+        self, cells: Cells, badges: Sequence[Badge], edges: tuple[float, float]
     ) -> None:
-        """A grey one gets its badge, but leaves the line as it is."""
-        left, right = cells.axis.extent([a.start for a in anomalies], [a.end for a in anomalies])
-        ranks = [str(rank + 1) for rank in range(len(anomalies))]
-        self._badges.data = {
-            "x": _apart((left + right) / 2, _BADGE_PIXELS * cells.width, *edges).tolist(),
-            "left": left.tolist(),
-            "right": right.tolist(),
-            "rank": ranks,
-            "colour": colours,
-        }
+        self._badges.data = _placed(cells, badges, edges)
 
+    def draw_discords(
+        self, cells: Cells, badges: Sequence[Badge], edges: tuple[float, float]
+    ) -> None:
+        if badges or self._discords.data["x"]:
+            self._discords.data = _placed(cells, badges, edges)
+
+    def colour_line(self, cells: Cells, starts: Ints, ends: Ints) -> None:
         x, y = self._line.data["x"], self._line.data["y"]
         inside = np.zeros(len(x), bool)
-        strong = [index for index, colour in enumerate(colours) if colour != theme.WEAK]
-        for first, last in np.searchsorted(x, np.column_stack([left, right])[strong]):
+        for first, last in np.searchsorted(x, np.column_stack(cells.axis.extent(starts, ends))):
             inside[first : max(last, first + 2)] = True
         kept = inside | np.roll(inside, 1)  # the point after each stretch becomes its break
-        self._odd.data = {
-            "xs": [x[kept]],
-            "ys": [np.where(inside, y, np.nan)[kept]],
-            "colour": [colours[strong[0]] if strong else theme.WEAK],
-        }
+        ys = np.where(inside, y, np.nan)
+        self._odd.data = {"xs": [x[kept]], "ys": [ys[kept]], "colour": [theme.METHODS["auto"]]}
 
     def name_findings(self, cells: Cells, named: Sequence[tuple[float, str]]) -> None:
         """A finding in another column has nothing to show here but that column's name."""
@@ -197,11 +200,14 @@ class SeriesPlot:
         if data != self._named.data:
             self._named.data = data
 
-    def badge_at(self, x: float, y: float, reach: float) -> int | None:
+    def badge_at(self, x: float, y: float, reach: float) -> str | None:
+        """The label of the finding's or discord's badge there."""
         bottom, top = self.figure.y_range.start, self.figure.y_range.end
-        distances = np.abs(np.asarray(self._badges.data["x"]) - x)
-        on_one = y > bottom + 0.8 * (top - bottom) and (distances <= reach).any()
-        return int(distances.argmin()) if on_one else None
+        height = (y - bottom) / (top - bottom)
+        row = (self._badges if height > (_BADGE + _QUIET) / 2 else self._discords).data
+        distances = np.abs(np.asarray(row["x"]) - x)
+        on_one = height > 2 * _QUIET - (_BADGE + _QUIET) / 2 and (distances <= reach).any()
+        return str(row["rank"][distances.argmin()]) if on_one else None
 
     def draw_focus(self, cells: Cells, focus: Focus, matches: Ints) -> None:
         """Mark the selected stretches, and the matches that start at `matches`."""
@@ -217,7 +223,12 @@ class SeriesPlot:
             ]
         for rank, start in enumerate(matches[:, np.newaxis]):
             spans = cells.spans(start, start + focus.match_length)
-            look = storeys[-1], storeys[0], theme.MATCH, "" if rank else "nearest match"
+            look = (
+                storeys[-1],
+                storeys[0],
+                theme.MATCH,
+                "" if rank or focus.is_search else "nearest match",
+            )
             marks += [(*span, *look) for span in zip(*spans, strict=True)]
         if not (marks or self._marked.data["left"]):
             return
@@ -231,6 +242,7 @@ class SeriesPlot:
 _BANDS = {
     "findings": (0.0, 1.0, theme.METHODS["auto"], 0.13),
     "finding bars": (0.965, 1.0, theme.METHODS["auto"], 1.0),
+    "similar": (0.0, 1.0, theme.MATCH, 0.3),
     "rare": (0.0, 0.022, theme.METHODS["density"], 1.0),
     "gaps": (0.0, 1.0, theme.GAP, 0.3),
     "normal": (0.0, 1.0, theme.MATCH, 0.12),
@@ -239,6 +251,23 @@ _BANDS = {
     "pinned": (0.8, 0.825, theme.PINNED, 1.0),
     "labels": (0.075, 0.1, theme.LABEL, 1.0),
 }
+
+
+def _placed(
+    cells: Cells, badges: Sequence[Badge], edges: tuple[float, float]
+) -> dict[str, list[Any]]:
+    """Where there is no room for all that are in sight, the first ones get it."""
+    left, right = cells.axis.extent([each.start for each in badges], [each.end for each in badges])
+    gap, middles = _BADGE_PIXELS * cells.width, (left + right) / 2
+    in_sight = (middles >= edges[0]) & (middles <= edges[1])
+    kept = np.flatnonzero(~in_sight | (np.cumsum(in_sight) <= (edges[1] - edges[0]) / gap / 2))
+    return {
+        "x": _apart(middles[kept], gap, *edges).tolist(),
+        "left": left[kept].tolist(),
+        "right": right[kept].tolist(),
+        "rank": [badges[at].label for at in kept.tolist()],
+        "colour": [badges[at].colour for at in kept.tolist()],
+    }
 
 
 def _apart(places: Floats, gap: float, low: float, high: float) -> Floats:

@@ -1,25 +1,22 @@
 """The timeline card: it keeps its three plots in step with the state and the visible range."""
 
-from collections.abc import Sequence
 from functools import partial
 
-import numpy as np
 import panel as pn
 import param
 from bokeh import events
 from bokeh.layouts import column
 from markupsafe import Markup
 
-from offbeat.arrays import Floats, Ints, runs
-from offbeat.results import Anomaly
-from offbeat_app.data.wording import counted, shortened
+from offbeat.arrays import Floats
+from offbeat_app.data.wording import counted
 from offbeat_app.export.pictures.cells import Cells
 from offbeat_app.export.pictures.expected import expected_in
-from offbeat_app.export.results import backed, columns_of, vouched_for
 from offbeat_app.state.selection import Stretch
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
 from offbeat_app.views.mailbox import hurry, soon
+from offbeat_app.views.timeline.annotations import Annotations
 from offbeat_app.views.timeline.beside import Beside
 from offbeat_app.views.timeline.lanes import Lanes
 from offbeat_app.views.timeline.overview import Overview
@@ -27,25 +24,16 @@ from offbeat_app.views.timeline.series_plot import SeriesPlot
 from offbeat_app.views.timeline.tip import Tip
 from offbeat_app.views.timeline.viewport import DEFAULT_PIXELS, Viewport
 from offbeat_app.views.view import View
+from offbeat_app.views.watching import watch
 from offbeat_app.views.widgets.part import key
 
 _SHORTEST_SELECTION = 3
-_MOST_NAMED = 5
-
 _SHADES = Markup(
     '<span class="ob-key">rare<i class="ob-shades" style="background:linear-gradient(90deg, {})">'
     "</i>common</span>"
 )
 _EXPECTED = key(*theme.EXPECTED_KEY)
 _SHADINGS = {"One grammar": "density", "Ensemble": "ensemble"}
-_KEYS = {
-    "findings": (theme.METHODS["auto"], "finding"),
-    "gaps": (theme.GAP, "missing"),
-    "normal": ("#b5ddd2", "normal"),
-    "pinned": (theme.PINNED, "pinned"),
-    **{verdict: (colour, verdict) for verdict, colour in theme.VERDICTS.items()},
-    "labels": (theme.LABEL, "labelled"),
-}
 
 
 class Timeline(View):
@@ -66,7 +54,7 @@ class Timeline(View):
         self.body = pn.pane.Bokeh(column(figures, sizing_mode="stretch_both"), margin=0)
         self.tip = Tip(workspace, self._plot.figure, self._lanes.figure)
         self._shading = "density"
-        self._keys: list[Markup] = []
+        self._notes = Annotations(workspace, self._plot, self._overview)
         self._expected: object = None
         self._extent: tuple[object, ...] = ()
         self._arranged: tuple[object, ...] = ()
@@ -78,28 +66,31 @@ class Timeline(View):
         for figure in figures:
             figure.on_event(events.DoubleTap, lambda: soon(workspace.zoom_to, None))
 
-        workspace.inputs.param.watch(self._open, "subject")
-        workspace.param.watch(self._zoom, "zoom")
-        workspace.inputs.param.watch(self._arrange, "settings")
-        workspace.inputs.param.watch(self._draw_anomalies, "listed")
-        workspace.triage.param.watch(self._draw_bands, "marks")
-        workspace.history.param.watch(self._draw_bands, "pinned")
-        workspace.history.param.watch(partial(self._new_result, "pinned"), "pinned")
-        workspace.tuning.param.watch(partial(self._new_result, "stability"), "stability")
-        workspace.loading.param.watch(self._describe, "busy")
-        workspace.focusing.param.watch(self._draw_focus, "result")
-        workspace.detections["density"].param.watch(self._describe, ["busy", "error"])
+        watch(workspace.inputs, self._open, "subject")
+        watch(workspace, self._zoom, "zoom")
+        watch(workspace.inputs, self._arrange, "settings")
+        watch(workspace.inputs, self._draw_discords, "listed")
+        watch(workspace.findings, self._draw_findings, "review")
+        watch(workspace.triage, self._draw_findings, "marks")
+        watch(workspace.search.job, self._draw_findings, "result")
+        watch(workspace.history, self._draw_findings, "pinned")
+        watch(workspace.history, partial(self._new_result, "pinned"), "pinned")
+        watch(workspace.tuning, partial(self._new_result, "stability"), "stability")
+        watch(workspace.loading, self._describe, "busy")
+        watch(workspace.focusing, self._draw_focus, "result")
+        watch(workspace.previewing, self._draw_focus, "result")
+        watch(workspace.detections["density"], self._describe, "busy", "error")
         for method, job in workspace.detections.items():
-            job.param.watch(partial(self._new_result, method), "result")
-            job.param.watch(self._draw_provisional, "progress")
+            watch(job, partial(self._new_result, method), "result")
+            watch(job, self._draw_provisional, "progress")
         self._open()
 
     def _open(self, *_: object) -> None:
         subject = self.workspace.subject
-        axis, labels = subject.axis, subject.dataset.labels
-        self._whole = Cells(axis, axis.left, axis.right, DEFAULT_PIXELS // 2)
-        self._overview.draw_series(self._whole, subject.dataset.values)
-        self._labels = runs(np.zeros(0, bool) if labels is None else labels)
+        axis = subject.axis
+        whole = Cells(axis, axis.left, axis.right, DEFAULT_PIXELS // 2)
+        self._overview.draw_series(whole, subject.dataset.values)
+        self._notes.open(whole)
         self._beside.arrange(subject.dataset.beside)
         self._plot.name_values(subject.dataset.unit)
         # Another column or preparation of the same rows is worth seeing at the same zoom.
@@ -122,11 +113,9 @@ class Timeline(View):
         self._lanes.fit_width(self._viewport.pixels)
         self._beside.draw(self._cells, subject.dataset.beside)
         self._draw_expected()
-        self._draw_bands()
+        self._notes.move(self._cells, self._viewport.edges)
         self._draw_shading()
         self._arrange(redraw=True)
-        self._draw_anomalies()
-        self._draw_focus()
         first, last = subject.axis.points(self._viewport.edges).tolist()
         first = min(first, len(subject) - 1)
         self.workspace.visible = Stretch(first, max(last, first + 1))
@@ -164,9 +153,8 @@ class Timeline(View):
             found = self.workspace.detection("auto")
             if (found and found.evidence.expected) is not self._expected:  # or only `top` is new
                 self._draw_expected()
-            self._draw_bands()
-        if lane in (self.workspace.listed, "auto"):
-            self._draw_anomalies()
+        elif lane == self.workspace.listed:
+            self._draw_discords()
 
     def _draw_lane(self, lane: str) -> None:
         if self.workspace.subject is not None:
@@ -177,40 +165,26 @@ class Timeline(View):
         self._expected = found and found.evidence.expected
         self._plot.draw_expected(self._cells, expected_in(self.workspace.subject.dataset, found))
 
-    def _draw_bands(self, *_: object) -> None:
-        subject, triage = self.workspace.subject, self.workspace.triage
-        pinned = self.workspace.history.pinned
-        bands = {
-            **dict.fromkeys(("findings", "finding bars"), _edges(self._findings())),
-            "gaps": subject.gaps,
-            "normal": _edges([subject.normal] if subject.normal else []),
-            "labels": self._labels,
-            "pinned": _edges(pinned.found.anomalies if pinned else []),
-        }
-        for verdict in ("confirmed", "dismissed"):
-            bands[verdict] = triage.stretches([m for m in triage.shown() if m.verdict == verdict])
-        found, elsewhere = self.workspace.detection("auto"), []
-        for anomaly, finding in (
-            zip(vouched_for(found), found.evidence.findings, strict=False) if found else ()
-        ):
-            if subject.dataset.column not in (names := columns_of(subject.dataset, finding)):
-                elsewhere.append(
-                    (float(subject.axis.x[anomaly.end - 1]), f"in {shortened(names[0], 20)}")
-                )
-        self._plot.name_findings(self._cells, elsewhere[:_MOST_NAMED])
-        for name, band in bands.items():
-            self._plot.draw_band(name, self._cells, *band)
-        self._keys = [
-            key(*_KEYS[name]) for name, band in bands.items() if name in _KEYS and len(band[0])
-        ]
+    def _draw_findings(self, *_: object) -> None:
+        self._notes.draw_findings()
+        self._offer()
+
+    def _draw_discords(self, *_: object) -> None:
+        self._notes.draw_discords()
+        self._offer()
+
+    def _draw_focus(self, *_: object) -> None:
+        self._notes.draw_focus()
         self._offer()
 
     def _offer(self) -> None:
         """The keys, and each button that has something to do."""
-        workspace, tools = self.workspace, self.tools
-        made = [_SHADES.format(", ".join(theme.DENSITY[::21]))]
-        made += [_EXPECTED] * self._plot.shows_expected + self._keys
-        made += [key(theme.WEAK, "not a clear finding")] * (theme.WEAK in self._colours())
+        workspace, tools, made = self.workspace, self.tools, []
+        self.key.show(
+            _SHADES.format(", ".join(theme.DENSITY[::21])),
+            _EXPECTED if self._plot.shows_expected else None,
+            *self._notes.keys(),
+        )
         if "ensemble" in workspace.settings.methods:
             hint = "Whose density shades the series."
             made.append(tools.switch("Shading", hint, _SHADINGS, self._shading, self._shade_by))
@@ -232,56 +206,17 @@ class Timeline(View):
         self._draw_shading()
         self._offer()
 
-    def _findings(self) -> list[Anomaly]:
-        """Auto's clear ones, or its best so far."""
-        job = self.workspace.detections["auto"]
-        if job.result is None:
-            return list(job.progress.provisional) if job.progress else []
-        return vouched_for(job.result)
-
     def _draw_shading(self, *_: object) -> None:
         found = self.workspace.detection("density")
         shown = self.workspace.detection(self._shading) or found
         self._plot.draw_shading(self._cells, shown.evidence.relative if shown else None)
-        self._plot.draw_band("rare", self._cells, *(found.evidence.rare if found else _edges([])))
+        self._notes.draw_troughs()
         self._lanes.draw_threshold(found.parameters["density_threshold"] if found else None)
 
     def _draw_provisional(self, event: param.parameterized.Event) -> None:
         if any(progress and progress.provisional for progress in (event.old, event.new)):
-            self._draw_bands()
-            self._draw_anomalies()
-
-    def _draw_anomalies(self, *_: object) -> None:
-        anomalies, edges = self.workspace.anomalies(), self._viewport.edges
-        self._plot.draw_anomalies(self._cells, anomalies, self._colours(), edges)
-        self._mark_overview()
-        self._offer()
-
-    def _colours(self) -> list[str]:
-        """One for each listed anomaly. Every series has discords, so only a finding's is bright."""
-        workspace, colour = self.workspace, theme.METHODS[self.workspace.listed]
-        sure = backed(workspace.anomalies(), workspace.subject.dataset, workspace.detection("auto"))
-        return [colour if each and not workspace.provisional() else theme.WEAK for each in sure]
-
-    def _draw_focus(self, *_: object) -> None:
-        focus = self.workspace.focus
-        self._plot.draw_focus(self._cells, focus, self._matches())
-        self._offer()
-        self._mark_overview()
-
-    def _mark_overview(self) -> None:
-        length = self.workspace.focus.match_length
-        self._overview.draw_marks(
-            self._whole, self.workspace.anomalies(), self._colours(), self._matches(), length
-        )
-
-    def _matches(self) -> Ints:
-        """Where the selection's matches start; nowhere, if they lie in another file."""
-        subject = self.workspace.subject
-        starts = np.array([match.start for match in self.workspace.focus.matches], np.int64)
-        if subject.reference is None:
-            return starts
-        return starts + subject.normal.start if subject.normal else starts[:0]
+            self._draw_findings()
+            self._draw_discords()
 
     def _describe(self, *_: object) -> None:
         subject, job = self.workspace.subject, self.workspace.detections["density"]
@@ -298,21 +233,8 @@ class Timeline(View):
             self.workspace.selection = Stretch(start, end)
 
     def _tapped(self, event: events.Tap) -> None:
-        if event.x is None:
-            return
-        reach = 10 * self._cells.width  # a badge may be wider than its anomaly
-        if (badge := self._plot.badge_at(event.x, event.y, reach)) is not None:
-            self.workspace.select_anomaly(badge)
-            return
-        for listed, select in [
-            (self.workspace.anomalies(), self.workspace.select_anomaly),
-            (self._findings(), self.workspace.select_finding),
-        ]:
-            for index, anomaly in enumerate(listed):
-                left, right = self._cells.axis.extent(anomaly.start, anomaly.end)
-                if left - reach <= event.x <= right + reach:
-                    select(index)
-                    return
+        if event.x is not None:
+            self._notes.select_at(event.x, event.y)
 
     def _zoom_in(self) -> None:
         focus = self.workspace.focus
@@ -321,8 +243,3 @@ class Timeline(View):
 
     def _deselect(self) -> None:
         self.workspace.selection = None
-
-
-def _edges(stretches: Sequence[Stretch | Anomaly]) -> tuple[Ints, Ints]:
-    starts, ends = [each.start for each in stretches], [each.end for each in stretches]
-    return np.array(starts, np.int64), np.array(ends, np.int64)

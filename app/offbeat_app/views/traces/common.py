@@ -9,6 +9,7 @@ from offbeat_app.state.traces import TraceDesk
 from offbeat_app.traces.cutting import TraceSet
 from offbeat_app.views import theme
 from offbeat_app.views.view import Card
+from offbeat_app.views.watching import watch
 
 _KINDS = [
     theme.ANOMALY,
@@ -30,8 +31,8 @@ class TraceView(Card):
         self.desk = desk
         self._drawn: tuple[object, ...] = ()
         self._note = ""
-        desk.judging.param.watch(self._update, ["result", "busy", "error"])
-        desk.param.watch(self._update, "selected")
+        watch(desk.judging, self._update, "result", "busy", "error")
+        watch(desk, self._update, "selected")
 
     @property
     def traces(self) -> TraceSet:

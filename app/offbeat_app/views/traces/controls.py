@@ -10,6 +10,7 @@ from offbeat_app.state.traces import TraceDesk
 from offbeat_app.traces.cutting import Cutting
 from offbeat_app.views import theme
 from offbeat_app.views.mailbox import later
+from offbeat_app.views.watching import watch
 from offbeat_app.views.widgets import fields
 from offbeat_app.views.widgets.basics import button, column, follow, on_user_change, row
 from offbeat_app.views.widgets.slider import Slider
@@ -41,10 +42,10 @@ class TraceControls:
         self.main = column(*usual, self._seen, row(self._play, whole))
         self.comparing = column(*(self._method[name] for name in _FOLDED))
         self.cutting = column(self._column, *self._cutting.values())
-        desk.param.watch(self._follow, ["parameters", "seen", "batch"])
-        desk.loading.param.watch(self._follow, "result")
-        desk.judging.param.watch(self._follow, "result")
-        desk.judging.param.watch(self._judged, "busy")
+        watch(desk, self._follow, "parameters", "seen", "batch")
+        watch(desk.loading, self._follow, "result")
+        watch(desk.judging, self._follow, "result")
+        watch(desk.judging, self._judged, "busy")
 
     def _set(self, name: str, value: Any) -> None:
         self._desk.parameters = self._desk.parameters | {name: value}

@@ -17,6 +17,7 @@ from offbeat_app.export.traces import (
 )
 from offbeat_app.state.traces import TraceDesk
 from offbeat_app.traces.cutting import TraceSet
+from offbeat_app.views.watching import watch
 from offbeat_app.views.widgets.basics import button, column
 from offbeat_app.views.widgets.exporting import code_box, copier, titled_row
 from offbeat_app.views.widgets.part import Caption, Part
@@ -29,7 +30,7 @@ class TraceVerdict(Part):
     def __init__(self, desk: TraceDesk) -> None:
         super().__init__()
         self._desk, self.caption = desk, Caption()
-        desk.judging.param.watch(self._draw, ["result", "error"])
+        watch(desk.judging, self._draw, "result", "error")
         self._draw()
 
     def _draw(self, *_: object) -> None:
@@ -62,7 +63,7 @@ class TraceSharing:
             button("Export CSV", "The anomalous stretches.", partial(self._export, ".csv", _csv)),
         )
         self.body = column(exports, self._command, copier("command", self._command))
-        shell.panes.param.watch(self._follow, "shown")
+        watch(shell.panes, self._follow, "shown")
         self._follow()
 
     def _follow(self, *_: object) -> None:

@@ -78,9 +78,27 @@ export function render({ model, el }) {
     return fitted.map((width) => width && Math.floor(width + left / shown));
   }
 
+  // Each label begins at its tick. Those that would overlap or stick out are left out, and a clock's
+  // time with them if it has lost its date.
+  function axis(ticks, width) {
+    let free = 0, dated = true;
+    return ticks.flatMap(([share, label]) => {
+      const [left, size] = [share * width, widthOf(label, fonts.head) + 6];
+      const fits = left >= free && left + size <= width + PADDING;
+      if (label.includes("-")) dated = fits;
+      if (!fits || !dated) return [];
+      free = left + size;
+      const tick = Object.assign(document.createElement("span"), { textContent: label });
+      tick.style.left = `${left + PADDING / 2}px`;
+      return [tick];
+    });
+  }
+
   function heading(column, at) {
     const cell = element("columnheader", column.kind, column.title);
     Object.assign(cell, { title: column.hint, ariaSort: column.sort, hidden: !widths[at] });
+    if (column.ticks.length) cell.replaceChildren(...axis(column.ticks, widths[at] - PADDING));
+    cell.ariaLabel = column.title;
     cell.onclick = () => model.send_msg({ sort: column.title });
     return cell;
   }
@@ -122,7 +140,7 @@ export function render({ model, el }) {
     const { columns, rows, first, total } = page;
     if (!room) return;
     widths = fit(columns);
-    const heads = JSON.stringify([widths, columns.map(({ title, sort }) => title + sort)]);
+    const heads = JSON.stringify([widths, columns.map(({ title, sort, ticks }) => title + sort + ticks)]);
     if (heads !== drawnHead) {
       grid.style.setProperty("--columns", widths.filter(Boolean).map((width) => `${width}px`).join(" "));
       head.replaceChildren(...columns.map(heading));

@@ -32,6 +32,8 @@ class GridColumn:
     """The colours and letters that stand for a row's text."""
     spare: int = 0
     """Where room is short, columns are left out from the highest of these down to 1."""
+    ticks: Sequence[tuple[float, str]] = ()
+    """An axis in the place of the title: shares of the width, and their labels."""
 
 
 class Grid(Control):
@@ -136,6 +138,7 @@ class Grid(Control):
                     "title": column.title,
                     "hint": column.hint,
                     "spare": column.spare,
+                    "ticks": column.ticks,
                     "kind": column.kind,
                     "sort": direction if column.title == self._sort_title else "none",
                     "cells": [column.text(row) for row in rows],

@@ -55,6 +55,22 @@ class Part:
         state += Markup("" if pressed is None else f' aria-pressed="{str(pressed).lower()}"')
         return _BUTTON % (name or label, hint, state + " disabled" * disabled, label)
 
+    def entry(
+        self,
+        name: str,
+        content: str,
+        action: Callable[[], None],
+        *,
+        hint: str = "",
+        current: bool = False,
+        expanded: bool | None = None,
+    ) -> Markup:
+        """A button that is a line of a list, and is called by what it says."""
+        self._actions[name] = action
+        state = ' aria-current="true"' * current
+        state += "" if expanded is None else f' aria-expanded="{str(expanded).lower()}"'
+        return _BUTTON % (name, hint, Markup(state), content)
+
     def switch(
         self,
         label: str,

@@ -8,11 +8,18 @@ function fill(name, markup) {
   const folded = part.querySelector("details")?.open === false;
   part.innerHTML = markup;
   if (folded) part.querySelector("details")?.removeAttribute("open");
+  const current = part.querySelector("[aria-current]");
+  if (current && current.dataset.action !== part.dataset.current) {
+    // Only the list scrolls, never the page.
+    const [own, room] = [current, part].map((each) => each.getBoundingClientRect());
+    part.scrollTop += Math.max(0, own.bottom - room.bottom) + Math.min(0, own.top - room.top - own.height);
+  }
+  part.dataset.current = current?.dataset.action ?? "";
   if (!focused) return;
   const controls = [...part.querySelectorAll("[data-action]:enabled")];
   const heir = controls.find((each) => each.dataset.action === focused.dataset.action) ?? controls[0];
   if (heir?.type === "text" && focused.type === "text") heir.value = focused.value;
-  heir?.focus();
+  heir?.focus({ preventScroll: true });
 }
 
 function caption(name, { note, notable, state, message, hint }) {
@@ -88,6 +95,8 @@ export function render({ model, view }) {
     button.onclick = () => fillWindow(card.matches(".ob-full") ? null : card.dataset.slot);
   }
   document.querySelector(".ob-skip").onclick = () => {
+    const finding = document.querySelector(".ob-findings button");
+    if (finding) return finding.focus();
     const card = document.querySelector("[data-slot=anomalies]:not([hidden]), [data-slot=ranking]");
     const within = (node) => [...(node.shadowRoot?.children ?? []), ...node.children].flatMap((each) => [each, ...within(each)]);
     within(card).find((each) => each.role === "grid")?.focus();

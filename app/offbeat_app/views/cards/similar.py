@@ -1,0 +1,130 @@
+"""The matches of a search by example, nearest first."""
+
+from functools import partial
+
+from markupsafe import Markup
+
+from offbeat_app.data.marks import CONFIRMED, DISMISSED
+from offbeat_app.data.wording import counted, shortened
+from offbeat_app.export.matches import Matches
+from offbeat_app.state.selection import Stretch
+from offbeat_app.state.workspace import Workspace
+from offbeat_app.views.view import TabbedView
+from offbeat_app.views.widgets.grid import Grid, GridColumn
+from offbeat_app.views.widgets.shell import Shell
+
+_CUT_OFF = Markup(
+    '<label class="ob-key" title="Matches up to this distance count as alike.">cut-off {}</label>'
+)
+_SIGNS = {CONFIRMED: "✓ ", DISMISSED: "✕ "}
+
+
+class SimilarView(TabbedView):
+    name = "similar"
+    slot = "rules"
+    title = "Similar"
+    hint = "The stretches that are most like an example. Step through them with J and K."
+    is_chart = False
+
+    def __init__(self, workspace: Workspace, shell: Shell) -> None:
+        super().__init__(workspace, shell)
+        self._search = search = workspace.search
+        self.body = self._grid = Grid(
+            lambda rows: workspace.go.to_match(rows[0]), label="Similar", sort=("#", False)
+        )
+        self._own: tuple[str, ...] = ()
+        """The example's own columns, if they are several."""
+        self.watch(search.job, "result", "busy", "error")
+        self.watch(search, "example")
+        self.watch(workspace.triage, "marks")
+        self.watch(workspace.inputs, "selection", "subject")
+
+    def draw(self) -> None:
+        search, found = self._search, self._search.found
+        self._offer(None if search.job.error else found)
+        if found is None:
+            self._grid.show([])
+            self.say("", search.job, empty="Select a stretch, then press Find similar (F).")
+            return
+        axis, matches, triage = self.workspace.subject.axis, found.nearest, self.workspace.triage
+
+        def rank(row: int) -> str:
+            mark = triage.mark_at(Stretch(*matches[row][:2]), found.example.channels)
+            return f"{_SIGNS[mark.verdict] if mark else ''}M{row + 1}"
+
+        starts, distances = [m.start for m in matches], [m.distance for m in matches]
+        alike = ["yes" if distance <= found.cut_off else "no" for distance in distances]
+        columns = [
+            GridColumn("#", "The rank, and your mark.", range(len(matches)), rank),
+            GridColumn("Start", "Where it begins.", starts, lambda row: axis.place(starts[row])),
+            GridColumn(
+                "Distance",
+                "From the example.",
+                distances,
+                lambda row: f"{distances[row]:,.3g}",
+            ),
+            GridColumn(
+                "Alike", "Whether it is within the cut-off.", alike, alike.__getitem__, "text"
+            ),
+        ]
+        self._grid.show(columns, selected=[] if search.current is None else [search.current])
+        example = f"The example is {axis.stretch(found.start, found.end)}."
+        empty = "" if matches else "No other stretch of this length is left to compare."
+        self.say(f"{found.count} alike", search.job, empty=empty, hint=example)
+
+    def _offer(self, found: Matches | None) -> None:
+        search, tools, key = self._search, self.tools, self.key
+        if (example := search.example) is None:
+            tools.show()
+            key.show()
+            return
+        choices, dataset = {}, self.workspace.subject.dataset
+        self._own = example.channels if example.channels != tuple(dataset.channels) else self._own
+        for names in (self._own, (dataset.column,), tuple(dataset.channels), example.channels):
+            if names and set(names) <= {dataset.column, *dataset.channels}:
+                choices[counted(len(names), "column") if names[1:] else shortened(names[0], 14)] = (
+                    names
+                )
+        tools.show(
+            tools.menu("Columns", "What is compared.", choices, example.channels, self._choose)
+            if len(choices) > 1
+            else None,
+            tools.button("×", "End the search.", search.close, name="End the search"),
+        )
+        ways, hint = {"Shape": True, "Values": False}, "Compare shapes, or the values as they are."
+        made = [
+            key.switch(
+                "Match by", hint, ways, example.normalize, lambda way: search.amend(normalize=way)
+            )
+        ]
+        if found is not None:
+            made.append(
+                _CUT_OFF.format(key.field("Cut-off", "auto", f"{found.cut_off:.3g}", self._cut))
+            )
+            made += [
+                key.button(
+                    f"{_SIGNS[verdict]}all",
+                    f"{label} the example and all that are alike, unless they have a mark.",
+                    partial(self._mark_all, found, verdict),
+                    name=f"{label} all",
+                )
+                for label, verdict in (("Confirm", CONFIRMED), ("Dismiss", DISMISSED))
+            ]
+        key.show(*made)
+
+    def _choose(self, channels: tuple[str, ...]) -> None:
+        self._search.amend(channels=channels)
+
+    def _cut(self, text: str) -> None:
+        try:
+            limit = float(text.replace(",", ".")) if text.strip() else None
+        except ValueError:
+            limit = -1
+        if limit is None or 0 <= limit < 1e300:
+            self._search.amend(cut_off=limit)
+        else:
+            self.workspace.complain("The cut-off must be a distance of 0 or more, or empty.")
+
+    def _mark_all(self, found: Matches, verdict: str) -> None:
+        stretches = [Stretch(found.start, found.end), *(Stretch(*m[:2]) for m in found.alike)]
+        self.workspace.triage.judge_all(stretches, verdict, found.example.channels)
