@@ -57,3 +57,16 @@ def load_with_outage(start, end):
     load = 92 + np.repeat(rng.uniform(-2, 2, 40), 100) + rng.normal(0, 0.3, 4000)
     load[start:end] -= 67
     return load
+
+
+SPIKES = np.sort(np.random.default_rng(0).choice(np.arange(50, 2400, 30), 12, replace=False))
+OUTAGE = 2600, 2660
+
+
+def spiky():
+    """3,000 rows of noise, with like spikes at `SPIKES` and one fall in `OUTAGE`."""
+    random = np.random.default_rng(1)
+    values = random.normal(10, 0.1, 3000)
+    values[SPIKES] += random.uniform(3.6, 4.4, len(SPIKES))
+    values[slice(*OUTAGE)] -= 1.5
+    return values

@@ -11,6 +11,7 @@ import pytest
 from offbeat import ExemplarModel, InputError
 from offbeat_app.analysis.saved import VERSION, Analysis, fingerprint, is_analysis
 from offbeat_app.data import limits
+from offbeat_app.data.example import Example
 from offbeat_app.data.marks import Mark
 
 FIXTURES = Path(__file__).parent.parent / "fixtures"
@@ -45,6 +46,7 @@ FORMAT_2 = replace(
     channels=("flow", "level"),
     marks=(Mark(1, 5, "confirmed", "", ("level",)),),
 )
+FORMAT_3 = replace(FORMAT_2, example=Example(200, 220, ("flow", "level"), False, 1.5))
 
 
 def zipped(members, packing=zipfile.ZIP_DEFLATED):
@@ -59,6 +61,12 @@ def header(**changes):
     return json.dumps(json.loads(FORMAT_1.to_json()) | changes)
 
 
+def test_format_3_opens_whole():
+    opened = Analysis.from_bytes((FIXTURES / "analysis-3.offbeat").read_bytes())
+    assert opened == FORMAT_3
+    assert [f.name for f in fields(opened) if getattr(opened, f.name) == f.default] == []
+
+
 def test_format_2_opens_whole():
     assert Analysis.from_bytes((FIXTURES / "analysis-2.offbeat").read_bytes()) == FORMAT_2
 
@@ -67,8 +75,6 @@ def test_format_1_opens_whole():
     opened = Analysis.from_bytes((FIXTURES / "analysis-1.offbeat").read_bytes())
     assert opened == FORMAT_1
     assert ExemplarModel.from_bytes(opened.model).window > 0
-    unused = [f.name for f in fields(opened) if getattr(opened, f.name) == f.default]
-    assert unused == []
 
 
 def test_format_1_opens_from_a_browsers_storage():

@@ -96,6 +96,22 @@ class Tab:
             "rows => rows.map(row => [...row.children].map(cell => cell.title || cell.textContent))"
         )
 
+    def findings(self):
+        """The label and the text of each line of the list that is in sight."""
+        return (
+            self.view("findings")
+            .locator("li > button")
+            .evaluate_all(
+                "lines => lines.map(line => [...line.children].map(part => part.textContent))"
+            )
+        )
+
+    def press(self, *keys):
+        for key in keys:
+            self.page.keyboard.press(key)
+            self.settle()
+        return self
+
     def click(self, label):
         self.page.get_by_role("button", name=label, exact=True).locator("visible=true").click()
 

@@ -26,7 +26,7 @@ def serving(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def all_clear(serving):
-    with serving(99) as server:
+    with serving(999) as server:
         yield server
 
 
@@ -89,13 +89,13 @@ def test_nothing_clear_names_the_candidate_and_its_measures(open_tab, none_clear
     expect(tab.view("verdict")).to_contain_text("Strongest candidate: row 100")
     expect(tab.view("verdict").get_by_title(SEEN_BY)).to_contain_text("46 is expected.")
     tab.click("Show")
-    expect(tab.note("inspector")).to_contain_text("Candidate 1, not clear")
+    expect(tab.note("inspector")).to_contain_text("Candidate C1, not clear")
     assert tab.note("inspector").get_attribute("title").endswith(SEEN_BY)
 
 
 def test_the_page_says_that_more_are_clear_than_it_lists(open_tab, all_clear):
     tab = open_tab(all_clear)
-    expect(tab.view("verdict")).to_contain_text("1 of 60+ findings")
+    expect(tab.view("verdict")).to_contain_text("1 of 100+ findings")
     tab.view("anomalies").get_by_label("Method").select_option("Auto")
     expect(tab.note("anomalies")).to_have_text("More are clear")
     expect(tab.note("anomalies")).to_be_visible()

@@ -48,7 +48,7 @@ def test_the_table_tells_findings_from_candidates(run, script):
 
 @pytest.mark.parametrize(
     ("clear", "advice"),
-    [(7, "Use --top 7 to see them all."), (99, "Raise --top above 60 to see the rest.")],
+    [(7, "Use --top 7 to see them all."), (999, "Raise --top above 100 to see the rest.")],
 )
 def test_the_table_and_the_report_say_that_more_are_clear(run, script, clear, advice):
     script(clear)

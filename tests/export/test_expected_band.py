@@ -85,7 +85,7 @@ def test_the_report_has_the_band_with_its_key_in_every_picture():
         == html.count("</tspan> expected")
         == html.count("<title>") - 1
     )
-    assert html.count('class="middle"') == 3
+    assert html.count('class="middle"') == 1  # the finding's close-up
 
 
 def test_the_band_begins_after_the_training_rows():

@@ -56,13 +56,13 @@ def test_timeline_has_a_size_a_lane_a_method_and_numbered_anomalies(detections):
     root = ElementTree.fromstring(svg)
     assert root.get("viewBox") == f"0 0 {root.get('width')} {root.get('height')}"
     assert len(parts(svg, "lane")) == 3
-    assert sorted(badge[1].text for badge in parts(svg, "rank")) == ["1", "2", "3"]
+    assert sorted(label.text for label in parts(svg, "discord")) == ["D1", "D2", "D3"]
 
 
 def test_zoomed_timeline_keeps_the_ranks_of_those_in_view(detections):
     second = detections["rra"].anomalies[1]
     svg = timeline_svg(PLAIN, detections, "rra", start=second.start, end=second.end)
-    assert [badge[1].text for badge in parts(svg, "rank")] == ["2"]
+    assert [label.text for label in parts(svg, "discord")] == ["D2"]
 
 
 def test_one_spike_in_a_million_points_is_drawn_where_it_is():

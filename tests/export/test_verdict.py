@@ -10,9 +10,9 @@ from offbeat_app import load
 from offbeat_app.data.dataset import Dataset
 from offbeat_app.data.marks import Mark
 from offbeat_app.export.exports import anomalies_csv, anomalies_json
+from offbeat_app.export.findings import enough_for, shortlist
 from offbeat_app.export.report import report_html
-from offbeat_app.export.verdict import headline, statements
-from offbeat_app.state.scanned import enough_for, shortlist
+from offbeat_app.export.verdict import headline, statement
 from tests.scripted import REASON, SEEN_BY, answer
 from tests.signals import sine
 
@@ -38,9 +38,9 @@ def test_clear_is_the_last_field_of_each_export(dataset):
         (1, 3, "1 clear finding"),
         (3, 3, "3 clear findings"),
         (7, 1, "7 clear findings, of which 1 is listed"),
-        (60, 3, "60 clear findings, of which 3 are listed"),
-        (61, 3, "More than 60 clear findings, of which 3 are listed"),
-        (99, 70, "More than 70 clear findings, of which 70 are listed"),
+        (100, 3, "100 clear findings, of which 3 are listed"),
+        (101, 3, "More than 100 clear findings, of which 3 are listed"),
+        (999, 110, "More than 110 clear findings, of which 110 are listed"),
     ],
 )
 def test_the_headline_counts_the_clear_findings_that_are_not_listed(clear, top, said):
@@ -48,7 +48,7 @@ def test_the_headline_counts_the_clear_findings_that_are_not_listed(clear, top, 
 
 
 def test_a_statement_is_the_reason_about_its_column_with_the_measures_apart():
-    [told] = statements(FLOW, answer())
+    told = statement(FLOW, answer(), 0)
     assert told == ("row 100", "flow rises to 116 for 8 points; 46 is expected.", ["flow"], SEEN_BY)
 
 
@@ -57,12 +57,12 @@ def test_a_statement_keeps_every_sentence_but_that_on_other_columns():
     found.evidence.findings[0] = replace(
         found.evidence.findings[0], reason=f"{own} Meanwhile head falls."
     )
-    assert statements(PLANT, found)[0].what == own
+    assert statement(PLANT, found, 0).what == own
 
 
 def test_the_reason_for_a_route_names_no_values():
     route = load("sample:commute")
-    [told] = statements(route, answer(rows=len(route.values)))
+    told = statement(route, answer(rows=len(route.values)), 0)
     assert told.what == "route takes an unusual way for 8 points."
 
 
@@ -70,7 +70,7 @@ def test_the_report_tells_findings_from_candidates():
     html = report_html(FLOW, {"auto": answer()}, "auto")
     assert "<h2>1 clear finding</h2>" in html
     assert f'<li title="{SEEN_BY}">' in html
-    assert (html.count(REASON), html.count(f"Candidate, not clear: {REASON}")) == (3, 2)
+    assert [part.count(REASON) for part in html.split("Weaker candidates")] == [1, 2]
 
 
 def test_a_report_with_nothing_clear_is_neutral_and_names_the_candidate():

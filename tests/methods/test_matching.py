@@ -79,7 +79,7 @@ def test_best_matches_equal_the_twins(name, stretch, reference, flatness):
     gauge = GAUGES["fading" if flatness else "raw"](flat_limit(joined, stretch[1] - stretch[0]))
     expected = twin.best_matches(values, *stretch, 6, gauge, reference)
     found = best_matches(Series.of(values, reference), *stretch, 6, flatness)
-    np.testing.assert_allclose(found, expected, atol=1e-5)
+    np.testing.assert_allclose([(m.start, m.distance) for m in found], expected, atol=1e-5)
 
 
 @pytest.mark.parametrize("stretch", [(80, 100), (135, 470), (0, 700)])
@@ -99,5 +99,5 @@ def test_a_long_search_reports_as_it_goes_and_finds_a_distant_copy(monkeypatch):
     values, heard = np.random.default_rng(0).normal(size=100_000), []
     values[90_000:90_050] = 3 * values[10:60] + 7
     with reporting_to(heard.append):
-        assert best_matches(Series.of(values), 10, 60, 1, USUAL) == [(90_000, 0)]
+        assert best_matches(Series.of(values), 10, 60, 1, USUAL) == [(90_000, 90_050, 0)]
     assert sum(progress.task == "Matching" for progress in heard) > 3

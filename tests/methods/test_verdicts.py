@@ -125,6 +125,18 @@ def test_a_counter_is_judged_by_its_rate(wraps):
     assert finding.reason.startswith("The rate falls to 2")
 
 
+@pytest.mark.parametrize("channels", [1, 4])
+@pytest.mark.parametrize("count", [6, 40])
+def test_spikes_that_tower_over_all_else_do_not_hide_each_other(channels, count):
+    table, rows = noise((8000, channels)), np.random.default_rng(2).choice(400, count, False) * 20
+    table[rows, -1] += 40
+    found = Auto().detect(table, top=100)
+    spikes = [
+        a.start for a, f in zip(found.anomalies, found.evidence.findings, strict=True) if f.clear
+    ]
+    assert sorted(spikes) == sorted(rows)
+
+
 def test_one_channel_that_peaks_alone_is_clear_among_common_peaks():
     table = noise((2000, 4))
     table[np.random.default_rng(1).choice(2000, 15)] += 12

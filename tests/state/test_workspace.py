@@ -22,7 +22,7 @@ def test_only_the_methods_that_have_a_parameter_run_again(workspace):
 
 
 def test_a_discord_brings_its_match_and_path_and_zooms_with_context(workspace):
-    workspace.select_anomaly(0)
+    workspace.go.to_anomaly(0)
     workspace.settle()
     focus, discord = workspace.focus, workspace.detection("rra").evidence.discords[0]
     assert (focus.starts.tolist(), focus.ends.tolist()) == ([discord.start], [discord.end])
@@ -33,7 +33,7 @@ def test_a_discord_brings_its_match_and_path_and_zooms_with_context(workspace):
 
 
 def test_a_selected_discord_survives_a_slider_move(workspace):
-    workspace.select_anomaly(0)
+    workspace.go.to_anomaly(0)
     zoom = workspace.zoom
     workspace.set(window=30)
     workspace.settle()
@@ -84,7 +84,7 @@ def test_searching_matches_a_rule_name_whole(workspace):
 
 def test_another_column_keeps_the_settings_and_the_selected_stretch(workspace):
     workspace.set(window=24)
-    workspace.select_anomaly(0)
+    workspace.go.to_anomaly(0)
     before = workspace.selection.stretch, workspace.zoom
     workspace.revise(column="b")
     workspace.settle()

@@ -33,3 +33,18 @@ def best_matches(values, start, end, count, gauge, reference=None):
         found.append((match, left[match]))
         left[max(0, match - length + 1) : match + length] = np.nan
     return found
+
+
+def similar(table, start, end, count, normalize):
+    """(start, distance) pairs for rows by channels."""
+    length, found = end - start, []
+    if not normalize and table.shape[1] > 1:
+        table = table / np.nanstd(table, axis=0)
+    gauge = (not normalize, 1e-9, 1e-9)
+    left = np.sqrt(sum(distances(own[start:end], own, gauge) ** 2 for own in table.T))
+    left[max(0, start - length + 1) : end] = np.nan
+    while len(found) < count and not np.isnan(left).all():
+        match = int(np.nanargmin(left.round(9)))
+        found.append((match, left[match]))
+        left[max(0, match - length + 1) : match + length] = np.nan
+    return found

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from offbeat.auto.constants import ENOUGH, FEWEST, QUARTER, STEP, TENTH
+from offbeat.auto.constants import ENOUGH, FEWEST, LONG, QUARTER, STEP, TENTH
 from offbeat.auto.filters import Heights, median
 from offbeat.auto.scorers.curves import Curve, Measure
 from offbeat.auto.signal import Rows
@@ -41,6 +41,8 @@ FAMILIES = {
     "company": Rule((Measure.ALONE, Measure.COMMON), 2),
 }
 _RUNNERS_UP = 4
+# Peaks that are so many times the next lower one are of another kind.
+_CLIFF = 2.5
 # Among curves that are all this sure, the surest need not know best where.
 _SURE = 4
 # So many blocks are many, if they are also one in so many.
@@ -152,6 +154,9 @@ def _runners_up(curve: Curve, kind: Kind) -> tuple[float, float]:
     """The curve's median, and how far above it the peaks after the highest are."""
     middle, rows = median(curve.values[~np.isnan(curve.values)]), len(kind.rows)
     heights = np.fmax(curve.values - middle, 0)
+    # Peaks that come in many channels at once are the plant's nature.
+    if curve.measure is Measure.ALONE or (curve.measure is Measure.STRETCH and kind.channels == 1):
+        heights = _below_cliff(heights, curve)
     # A fault of this length is not its own runner-up.
     widest = 2 * kind.cycle or max(rows // ENOUGH, min(FEWEST, rows // 6))
     apart = max(2 * curve.length, widest) // curve.hop
@@ -160,3 +165,23 @@ def _runners_up(curve: Curve, kind: Kind) -> tuple[float, float]:
     # With few cycles, the runners-up may be low by chance.
     chance = 2 * np.minimum(heights, level).mean() * min(1, apart / (TENTH * len(heights)))
     return middle, float(level + chance)
+
+
+def _below_cliff(heights: Heights, curve: Curve) -> Heights:
+    """Without a few peaks that tower over all others and keep no beat, such as a score of spikes.
+
+    They would be each other's runners-up. The peaks of a heavy tail fall off with no such cliff.
+    """
+    apart = max(2 * curve.length, FEWEST) // curve.hop
+    most = min(LONG, int(TENTH * len(heights)) // apart)
+    places = highest_apart(heights.astype(np.float64), apart, most + 1)
+    peaks = heights[places] + curve.resolution
+    cliffs = 1 + np.flatnonzero(peaks[:-1] >= _CLIFF * peaks[1:])
+    if not len(cliffs) or cliffs[-1] < _RUNNERS_UP:
+        return heights
+    steps = np.diff(towering := np.sort(places[: cliffs[-1]]))
+    if median(np.abs(steps - median(steps))) <= TENTH * median(steps):
+        return heights
+    rest = heights.copy()
+    rest[(towering[:, np.newaxis] + np.arange(-apart, apart)).clip(0, len(rest) - 1)] = 0
+    return rest

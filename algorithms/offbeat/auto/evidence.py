@@ -35,8 +35,8 @@ class Finding:
     kind: str = field(default="", repr=False)
     """What such events are called, as in "spikes"."""
     standing: Standing = ""
-    """What marks made of it. Like a confirmed one, it may be "lifted" to a clear finding; like a
-    dismissed one, it is "settled", and no longer clear."""
+    """What marks made of it. A candidate like a confirmed stretch is "lifted" above the others, and
+    may become clear. A finding like a dismissed one is "settled", and no longer clear."""
 
     def reason_in(self, duration: str) -> str:
         """The reason with its length as a duration, which only the file's times can tell."""

@@ -72,7 +72,8 @@ def with_marks(
     as_strong = (scores[:, np.newaxis] >= (1 - QUARTER) * scores.clip(max=CLEAR)) & (scores > 0)
     lifted = ~clear & (balance > 0) & ((apart <= ALIKE) & as_strong)[:, yes].any(axis=1)
     cases = {"confirmed": yes, "dismissed": no, "settled": clear & (balance < 0), "lifted": lifted}
-    tiers = np.select([*cases.values(), clear], [0, 4, 3, 1, 1], 2)
+    # Noise is like other noise, so a lifted candidate is a finding only if it was half way there.
+    tiers = np.select([*cases.values(), clear], [0, 5, 4, 1 + (scores < CLEAR / 2), 1], 3)
     standings: list[Standing] = np.select(list(cases.values()), list(cases), "").tolist()
     places = np.log1p(np.arange(len(entries))) + ~yes * _shifts(anomalies, apart, yes, no)
     order = np.lexsort([places, tiers]).tolist()

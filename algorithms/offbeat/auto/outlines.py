@@ -242,7 +242,9 @@ class Outliner:
         other, change = (high, Change.ROUGH) if own > high else (low, Change.CALM)
         weight, foot = 1 / other - 1 / own, np.log(own / other)
         start, end = grown_stretch(steps, weight, foot, float(FEWEST), rough.start, rough.end)
-        is_spiky = own > high and median(steps[start:end]) < usual
+        # One wild reading makes three second differences.
+        is_one = np.sort(steps[start:end])[-3:].sum() > (1 - QUARTER) * steps[start:end].sum()
+        is_spiky = own > high and (is_one or median(steps[start:end]) < CLEARLY * usual)
         if is_spiky or not FEWEST <= end - start <= SIGNIFICANT * rough.rows + self.longest:
             return None
         return Outline(change, start, end, ratio=float(steps[start:end].mean() / usual))

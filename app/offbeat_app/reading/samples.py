@@ -38,7 +38,7 @@ class Sample:
     def load(self) -> "Table":
         from offbeat_app.reading.reader import read_table
 
-        return read_table(self.path, self.title)
+        return read_table(self.path, self.title, transpose="no")
 
 
 @cache

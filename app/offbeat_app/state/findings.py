@@ -76,12 +76,12 @@ def _told(
             f"Restored {len(added):,} marks." if added else f"Unmarked {_stretches(len(removed))}."
         )
     effects = {
-        "settled": ("Settled {} like it.", "Brought back {}."),
-        "lifted": ("Lifted {} like it from the candidates.", "Lowered {} to the candidates."),
+        "settled": ("finding", "Settled {} like it.", "Brought back {}."),
+        "lifted": ("candidate", "Lifted {} like it.", "Put back {}."),
     }
-    for standing, (more, fewer) in effects.items():
+    for standing, (noun, more, fewer) in effects.items():
         if (gain := count(after, standing) - count(before, standing)) > 0 or (gain and removed):
-            said += " " + (more if gain > 0 else fewer).format(counted(abs(gain), "finding"))
+            said += " " + (more if gain > 0 else fewer).format(counted(abs(gain), noun))
     return said
 
 

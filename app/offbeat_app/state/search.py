@@ -15,7 +15,7 @@ from offbeat_app.state.jobs import Job, Post
 from offbeat_app.state.selection import MatchPick, Stretch
 
 # A finding is searched for with this share of its length on either side, or with so many points.
-_MARGIN, _LEAST_MARGIN = 4, 2
+_MARGIN, _BESIDE_A_SPIKE = 4, 5
 
 
 class Search(param.Parameterized):
@@ -45,8 +45,10 @@ class Search(param.Parameterized):
     def begin(self, focus: Focus) -> None:
         """Search for what is inspected: of a rule or a node, the first stretch."""
         subject, start, end = self._inputs.subject, int(focus.starts[0]), int(focus.ends[0])
+        # On a cycle, like spikes have other values, but the same shape.
+        is_spike = focus.finding and focus.finding.kind in ("spikes", "dips")
         if focus.finding:  # whose edges are what sets it apart
-            margin = max(_LEAST_MARGIN, (end - start) // _MARGIN)
+            margin = max(_BESIDE_A_SPIKE if is_spike else 2, (end - start) // _MARGIN)
             wider = max(0, start - margin), min(len(subject), end + margin)
             gaps = Stretch(*wider).most_alike(*subject.gaps)
             start, end = wider if gaps is None else (start, end)
@@ -55,7 +57,10 @@ class Search(param.Parameterized):
             not focus.finding and self._inputs.settings.flatness is None
         )
         self.example = Example(
-            first, stop, focus.channels or (subject.dataset.column,), not by_values
+            first,
+            stop,
+            focus.channels or (subject.dataset.column,),
+            bool(is_spike) or not by_values,
         )
         self._inputs.selection = MatchPick(
             Stretch(*map(int, subject.dataset.to_points(first, stop)))

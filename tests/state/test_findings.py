@@ -1,0 +1,90 @@
+"""The one list, as marks, keys and a search change it."""
+
+import pandas as pd
+import pytest
+
+from offbeat_app.state.selection import Stretch
+from tests.signals import OUTAGE, SPIKES, spiky
+
+
+@pytest.fixture
+def opened(workspace):
+    workspace.open_upload("x.csv", pd.Series(spiky(), name="x").to_csv(index=False).encode())
+    workspace.settle()
+    return workspace
+
+
+def findings(workspace):
+    review = workspace.findings.review
+    return [(each.start, each.end) for each in review.anomalies[: review.clear]]
+
+
+def select_a_spike(workspace):
+    workspace.go.to_finding(findings(workspace).index((SPIKES[3], SPIKES[3] + 1)))
+    workspace.settle()
+
+
+def test_with_nothing_selected_a_verdict_is_about_the_first_finding(opened):
+    first = findings(opened)[0]
+    assert opened.inspecting.result.description.startswith("Finding 1, ")
+    opened.go.judge("confirmed")
+    assert [(mark.start, mark.end) for mark in opened.triage.marks] == [first]
+
+
+def test_dismissing_settles_the_like_says_so_moves_on_and_can_be_undone(opened):
+    before = findings(opened)
+    select_a_spike(opened)
+    opened.go.judge("dismissed")
+    assert findings(opened) == [OUTAGE]
+    assert opened.findings.change == "Dismissed 1 stretch. Settled 11 findings like it."
+    assert opened.triage.target == Stretch(*OUTAGE)
+    opened.history.undo()
+    assert findings(opened) == before
+
+
+def test_a_confirmed_stretch_is_finding_1_even_with_auto_off(opened):
+    opened.selection = Stretch(2800, 2850)
+    opened.settle()
+    opened.go.judge("confirmed")
+    assert findings(opened)[0] == (2800, 2850)
+    opened.switch("auto", on=False)
+    assert findings(opened) == [(2800, 2850)]
+
+
+def test_steps_stay_in_the_list_that_the_selection_is_from(opened):
+    said = []
+    for step in (opened.go.step, opened.go.step, opened.go.step_in_anomalies, opened.go.step):
+        step(1)
+        opened.settle()
+        said.append(opened.focus.description.partition(",")[0])
+    assert said == ["Finding 1", "Finding 2", "Discord D1", "Discord D2"]
+
+
+def test_a_search_finds_the_like_steps_through_them_and_marks_all_in_one_step(opened):
+    select_a_spike(opened)
+    opened.find_similar()
+    opened.settle()
+    found = opened.search.found
+    assert len(found.alike) == len(opened.focus.matches) == len(SPIKES) - 1
+    opened.go.step(1)
+    assert opened.search.current == 0
+    opened.triage.judge_all([Stretch(*m[:2]) for m in found.alike], "confirmed", ["x"])
+    standings = [each.standing for each in opened.findings.review.evidence.findings]
+    assert standings.count("confirmed") == len(SPIKES) - 1
+    opened.history.undo()
+    assert opened.triage.marks == ()
+
+
+def test_a_search_outlasts_a_preparation_and_saving_but_not_the_file(opened):
+    select_a_spike(opened)
+    opened.find_similar()
+    opened.search.amend(cut_off=2.5)
+    opened.revise(preparation={"smooth": 2})
+    opened.settle()
+    saved = opened.snapshot()
+    opened.open_sample("water-flow")
+    opened.settle()
+    assert (opened.search.example, opened.search.found) == (None, None)
+    opened.open_analysis(saved)
+    opened.settle()
+    assert opened.search.found.cut_off == 2.5
