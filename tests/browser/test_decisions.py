@@ -29,12 +29,6 @@ def marks(tab):
     return rows
 
 
-def press(tab, *keys):
-    for key in keys:
-        tab.page.keyboard.press(key)
-        tab.settle()
-
-
 def test_all_the_way_from_an_upload_to_an_export(tab, open_tab, server, tmp_path):
     path = tmp_path / "pump.csv"
     pd.DataFrame({"flow": faulty(700, points=3000)}).to_csv(path, index=False)
@@ -49,11 +43,11 @@ def test_all_the_way_from_an_upload_to_an_export(tab, open_tab, server, tmp_path
     expect(tab.number("Window")).to_have_value("29")
 
     tab.show("Inspector")
-    press(tab, "j", "c")
+    tab.press("d", "c")
     tab.page.get_by_placeholder("Note").fill("=valve <b>stuck</b>")
-    press(tab, "Enter")
+    tab.press("Enter")
     tab.page.get_by_placeholder("Note").blur()
-    press(tab, "j", "x")
+    tab.press("j", "x")
     listed, marked = starts(tab), marks(tab)
     assert sorted(row[1:] for row in marked) == [
         ["confirmed", "=valve <b>stuck</b>"],
@@ -79,6 +73,8 @@ def test_all_the_way_from_an_upload_to_an_export(tab, open_tab, server, tmp_path
     assert "&lt;b&gt;stuck" in other.download("Report").read_text()
     assert other.download("Series PNG").read_bytes().startswith(b"\x89PNG")
 
+    other.click("RRA discords")
+    expect(other.page.get_by_label("Command")).to_have_value(re.compile("--method rra"))
     command = shlex.split(other.page.get_by_label("Command").input_value().replace("\\\n", ""))
     run = {"cwd": tmp_path, "capture_output": True, "text": True, "check": True}
     printed = subprocess.run(
@@ -91,14 +87,13 @@ def test_all_the_way_from_an_upload_to_an_export(tab, open_tab, server, tmp_path
 
 
 def test_every_export_downloads(tab):
-    press(tab, "c")
+    tab.press("c", "f")
     tab.click("Save and export")
     dialog = tab.page.get_by_role("dialog")
     expect(dialog.get_by_role("button", name="Report")).to_be_visible()
-    names = [
-        n for n in dialog.get_by_role("button").all_inner_texts() if n[:4] not in ("Copy", "Clos")
-    ]
-    assert len(names) == 14
+    others = "Close", "Findings", "RRA discords", "Copy as command", "Copy as Python"
+    names = [n for n in dialog.get_by_role("button").all_inner_texts() if n not in others]
+    assert len(names) == 17
     for name in names:
         assert tab.download(name).stat().st_size > 20, name
         tab.page.wait_for_timeout(150)  # Chromium drops downloads beyond ten in a second
@@ -121,7 +116,7 @@ def test_marks_come_back_in_a_later_tab_and_serve_as_labels(tab, server):
 
 
 def test_a_dropped_connection_loses_no_marks(tab):
-    press(tab, "x")
+    tab.press("x")
     tab.drop_socket()
     expect(tab.rows("anomalies").first).to_contain_text("✕")
 
@@ -143,7 +138,7 @@ def test_a_result_is_pinned_and_changes_are_undone(tab):
     assert first[0] - 0.5 in tab.data("bands")["left"]
     tab.click("Undo")
     assert starts(tab.settle()) == first
-    press(tab, "y")
+    tab.press("y")
     assert starts(tab) != first
 
 

@@ -33,7 +33,7 @@ def test_first_screen_shows_every_view_computed(tab):
     assert shading.argmin() / len(shading) == pytest.approx(0.505, abs=0.015)
     assert all(tab.data(f"lane-{method}")["y"] for method in ("density", "rra", "series2graph"))
     assert len(tab.cells("rules")) > 5
-    expect(tab.note("inspector")).to_contain_text("Discord 1")
+    expect(tab.note("inspector")).to_contain_text("Finding 1")
     assert len(tab.layer("graph", "x0")["x0"]) >= 50
 
 
@@ -60,19 +60,19 @@ def test_clicking_a_discord_shows_it_in_every_view(tab):
     start, length = listed(tab)[0]
     tab.rows("anomalies").first.click()
     expect(tab.note("rules")).to_have_text("No rule covers this discord")
-    expect(tab.note("inspector")).to_contain_text(f"Discord 1, rows {start:,} to")
+    expect(tab.note("inspector")).to_contain_text(f"Discord D1, rows {start:,} to")
     tab.settle()
     left, right = tab.visible()
     assert 500 < left < start < start + length < right < 1500
     assert tab.data("marked")["left"][0] == start - 0.5
-    assert len(tab.data("overview")["left"]) == len(listed(tab)) + 1
+    assert len(tab.data("overview")["left"]) == 2  # the finding, and the match
     assert [len(line) for line in tab.layer("inspector", "xs")["xs"]] == [length, length]
     assert selected_edges(tab) > 0
 
     tab.click("Show all")
     tab.settle()
     assert tab.visible() == [-0.5, 1999.5]
-    tab.page.mouse.click(*tab.on_screen("series", tab.data("badges")["x"][1]))
+    tab.page.mouse.click(*tab.on_screen("series", tab.data("discords")["x"][1]))
     expect(tab.rows("anomalies").nth(1)).to_have_attribute("aria-selected", "true")
 
 
@@ -141,8 +141,8 @@ def test_brushing_a_stretch_narrows_the_rules_and_finds_matches(tab):
     assert "nearest match" in marked["label"]
     assert selected_edges(tab) > 0
     tab.click("Deselect")
-    expect(tab.note("inspector")).to_contain_text("Discord 1")
-    assert tab.data("marked")["left"] == []
+    expect(tab.note("inspector")).to_contain_text("Finding 1")
+    assert tab.settle().data("marked")["left"] == [998.5]
 
 
 def test_uploading_a_file_and_picking_its_column(tab, tmp_path):

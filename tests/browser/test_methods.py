@@ -27,7 +27,7 @@ def test_methods_are_switched_on_listed_and_compared(tab):
     first = offbeat.Discords().detect(faulty()).anomalies[0]
     expect(tab.rows("anomalies").first).to_contain_text(f"{first.score:#.3g}")
     tab.rows("anomalies").first.click()
-    expect(tab.settle().note("inspector")).to_contain_text(f"Anomaly 1, rows {first.start:,} to")
+    expect(tab.settle().note("inspector")).to_contain_text(f"Discord D1, rows {first.start:,} to")
     match = offbeat.Discords().detect(faulty()).evidence.matches[first.start]
     assert match - 0.5 in tab.data("overview")["left"]
 

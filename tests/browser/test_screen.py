@@ -43,8 +43,9 @@ def test_an_outage_in_noise_is_the_verdict_and_the_first_discord(tab, tmp_path):
     expect(tab.view("inspector").get_by_role("button", name="Values")).to_have_attribute(
         "aria-pressed", "true"
     )
-    assert len(set(tab.data("badges")["colour"])) == 2  # the outage, and what is only noise
+    assert tab.data("badges")["rank"] == ["1"]  # what is only noise has no number
     tab.click("Save and export")
+    tab.click("RRA discords")
     expect(tab.page.get_by_label("Command", exact=True)).to_have_value(re.compile("--no-normalize"))
     tab.page.keyboard.press("Escape")
     tab.click("Use the defaults")
@@ -114,6 +115,7 @@ def test_words_follow_the_selection_and_the_sliders(tab):
     tab.show("Words")
     for paa in (4, 7):
         tab.type("PAA", paa)
+        tab.press("Escape", "d")
         found = offbeat.RRA(paa=paa).detect(faulty())
         words = found.evidence.grammar.words
         token = words.tokens[np.searchsorted(words.starts, found.anomalies[0].start, "right") - 1]
@@ -137,7 +139,7 @@ def test_the_zoom_ends_at_a_few_points_and_badges_keep_apart(tab):
     tab.unfold("Methods")
     tab.type("Anomalies", 25)
     assert (
-        np.diff(sorted(tab.on_screen("series", x)[0] for x in tab.data("badges")["x"])).min() > 18
+        np.diff(sorted(tab.on_screen("series", x)[0] for x in tab.data("discords")["x"])).min() > 18
     )
     tab.page.evaluate("Bokeh.documents[0].get_model_by_name('visible').setv({start: 5, end: 5.1})")
     tab.page.wait_for_function(
@@ -164,9 +166,8 @@ def test_help_the_tour_and_a_card_that_fills_the_window(open_tab, server):
 
 
 def test_the_keyboard_reaches_the_list_at_once_and_keeps_its_place_among_tabs(tab):
-    for key in ("Tab", "Enter", "ArrowDown"):
-        tab.page.keyboard.press(key)
-    expect(tab.rows("anomalies").first).to_have_attribute("aria-selected", "true")
+    tab.press("Tab", "Enter", "ArrowDown", "Enter", "ArrowDown", "Enter")
+    expect(tab.note("inspector")).to_contain_text("Candidate C1")
     tab.page.get_by_role("tab", name="Words").press("Enter")
     expect(tab.page.get_by_role("tab", name="Words")).to_be_focused()
     tab.page.keyboard.press("ArrowLeft")

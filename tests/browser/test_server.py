@@ -38,7 +38,7 @@ def searching(browser, server):
     expect(tab.view("graph")).to_have_attribute("data-state", "ready", timeout=PATIENCE * 1000)
     expect(tab.view("rules")).to_have_attribute("data-state", "ready", timeout=PATIENCE * 1000)
     expect(tab.note("anomalies")).to_have_text("provisional", timeout=PATIENCE * 1000)
-    assert len(tab.cells("anomalies")) == len(tab.data("badges")["x"]) == 5
+    assert len(tab.cells("anomalies")) == len(tab.data("discords")["x"]) == 5
     return tab
 
 
@@ -100,12 +100,12 @@ def test_a_visitor_cannot_name_a_path(server, open_tab, tmp_path):
 
 def test_tabs_share_nothing(server, open_tab):
     first, second = open_tab(server), open_tab(server)
-    before = second.cells("anomalies")
+    before, marked = second.cells("anomalies"), second.data("marked")
     first.type("Window", 60)
     first.rows("anomalies").first.click()
     assert first.settle().cells("anomalies") != before
     assert second.settle().cells("anomalies") == before
-    assert second.data("marked")["left"] == []
+    assert second.data("marked") == marked
 
 
 def test_closing_a_tab_stops_its_search_and_ctrl_c_stops_the_server(browser, noise_file):

@@ -74,7 +74,8 @@ def test_a_track_and_the_timeline_are_linked_both_ways(tab):
     expect(tab.note("track")).to_contain_text("km across")
     badges = tab.settle().layer("track", "rank")
     tab.page.mouse.click(*tab.on_screen("track", badges["x"][0], badges["y"][0]))
-    expect(tab.rows("anomalies").first).to_have_attribute("aria-selected", "true")
+    expect(tab.page.get_by_role("button", name="Deselect")).to_be_visible()
+    expect(tab.note("inspector")).to_contain_text(f"Finding {badges['rank'][0]}, ")
 
     selected = tab.settle().layer("track", "xs")["xs"][2]
     tab.click("Show all")

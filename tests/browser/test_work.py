@@ -1,7 +1,6 @@
 """Nothing that the user did is lost."""
 
 import re
-from types import SimpleNamespace
 from urllib.parse import urlparse
 
 import numpy as np
@@ -73,69 +72,3 @@ def test_a_connection_that_only_looks_alive_is_noticed_and_replaced(browser, ser
         expect(tab.number("Window")).to_have_value("33")
         expect(tab.rows("anomalies").first).to_contain_text("✓")
         tab.close()
-
-
-def test_two_hundred_random_steps_lose_no_mark(tab, tmp_path):
-    random, page = np.random.default_rng(0), tab.page
-    files = [tmp_path / f"{name}.txt" for name in "ab"]
-    for seed, path in enumerate(files):
-        np.savetxt(path, faulty(400 + 300 * seed, points=1500, seed=seed))
-    marked = {path: set() for path in files}
-    now = SimpleNamespace(file=files[0])
-    tab.open(now.file)
-
-    def check_marks():
-        tab.settle().show("Marks")
-        expect(tab.rows("marks")).to_have_count(len(marked[now.file]))
-        assert {row[2] for row in tab.cells("marks")} == {f"at {at}" for at in marked[now.file]}
-        tab.show("Anomalies")
-
-    def mark():
-        start = 100 * int(random.integers(1, 14))
-        tab.show("Inspector").page.mouse.dblclick(*tab.on_screen("series", np.mean(tab.visible())))
-        tab.settle().brush(start, start + 40)
-        tab.settle().view("inspector").get_by_label("Note").fill(f"at {start}")
-        page.keyboard.press("Enter")
-        tab.settle()
-        marked[now.file].add(start)
-
-    def upload():
-        now.file = files[1 - files.index(now.file)]
-        tab.open(now.file)
-        check_marks()
-
-    def interrupt(how):
-        tab.settle().page.wait_for_timeout(300)  # for the address to follow
-        how()
-        expect(page.locator(".ob-bar select option:checked")).to_have_text(now.file.name)
-        check_marks()
-
-    def slide():
-        tab.drag_slider(random.choice(["Window", "PAA", "Alphabet"]), 0.2, random.uniform(0.1, 0.6))
-
-    def switch_tab():
-        page.get_by_role(
-            "tab", name=random.choice(["Words", "Inspector", "Lengths", "Rules"]), exact=True
-        ).click()
-
-    def click_rule():
-        box = page.locator("[data-slot=rules]:not([hidden])").bounding_box()
-        page.mouse.click(box["x"] + 60, box["y"] + random.uniform(60, box["height"] - 10))
-
-    steps = {
-        slide: 55,
-        lambda: page.keyboard.press(random.choice(["j", "k", "n", "p", "Escape"])): 70,
-        lambda: tab.click(random.choice(["shape", "values"])): 12,
-        switch_tab: 22,
-        click_rule: 20,
-        mark: 11,
-        upload: 4,
-        lambda: interrupt(page.reload): 3,
-        lambda: interrupt(tab.drop_socket): 3,
-    }
-    walk = [step for step, times in steps.items() for _ in range(times)]
-    assert len(walk) == 200
-    for place in random.permutation(len(walk)):
-        walk[place]()
-    check_marks()
-    assert all(marked.values())

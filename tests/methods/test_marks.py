@@ -56,12 +56,12 @@ def test_confirming_a_candidate_lifts_its_like_above_the_other_candidates():
     values, starts = np.random.default_rng(3).normal(size=4000), np.arange(200, 3900, 170)
     for place, start in enumerate(starts + np.random.default_rng(0).integers(0, 90, len(starts))):
         values[start : start + 8] += 3.5 if place % 2 else -3.5
-    plain = Auto().detect(values, top=6)
-    kinds, first = [each.kind for each in plain.evidence.findings], plain.anomalies[0]
-    assert len(set(kinds)) > 1
-    assert not any(each.clear for each in plain.evidence.findings)
-    taught = Auto().detect(values, top=6, confirmed=[(first.start, first.end)]).evidence.findings
-    assert [(each.kind, each.standing) for each in taught[1:]] == [(kinds[0], "lifted")] * 5
+    plain = Auto().detect(values, top=4)
+    assert [each.kind for each in plain.evidence.findings] == ["falls", "rises", "falls", "falls"]
+    fall = plain.anomalies[2]
+    taught = Auto().detect(values, top=4, confirmed=[(fall.start, fall.end)]).evidence.findings
+    assert [(each.kind, each.standing) for each in taught[1:]] == [("falls", "lifted")] * 3
+    assert [each.clear for each in taught] == [True, True, False, False]
 
 
 def test_confirming_noise_numbers_no_other_noise():

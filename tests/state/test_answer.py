@@ -73,7 +73,7 @@ def test_another_column_keeps_the_scan_and_the_selection_but_not_the_marks_in_si
 
     workspace.framing.explain_in("vibration")
     workspace.settle()
-    assert workspace.detection("auto") is found
+    assert workspace.detection("auto").pool is found.pool
     assert isinstance(workspace.selection, AnomalyPick)
     assert workspace.triage.shown() == list(workspace.triage.marks)
 

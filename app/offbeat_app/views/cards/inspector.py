@@ -48,6 +48,7 @@ class Inspector(View):
         self._sketch.add_labels(
             "names",
             anchor="top_left",
+            text_color=theme.INK,
             x_offset=4,
             background_fill_color="white",
             background_fill_alpha=0.5,

@@ -95,12 +95,13 @@ class SeriesPlot:
         small = {"text_font_size": "11px", "text_color": theme.METHODS["auto"], "x_offset": 4}
         halo = {"background_fill_color": "white", "background_fill_alpha": 0.75}
         plot.text("x", 0.5, source=self._named, **small, **halo, **text)
-        quiet = {"source": self._discords, "color": "colour"}
-        plot.segment(
-            "left", _QUIET, "right", _QUIET, line_width=1.5, line_alpha=0.6, **quiet, **marks
-        )
+        quiet = {"source": self._discords, "color": "colour", "line_width": 1.5, "line_alpha": 0.6}
+        plot.segment("left", _QUIET, "right", _QUIET, **quiet, **marks)
         plain = text | {"text_font_style": "normal", "text_font_size": "11px", "padding": [0, 2]}
-        plot.text("x", _QUIET, "rank", anchor="center", **quiet, **halo, **plain)
+        # Bokeh can fail on texts that have a colour each, when their number falls during a paint.
+        self._names = plot.text(
+            "x", _QUIET, "rank", source=self._discords, anchor="center", **halo, **plain
+        )
         badges = {"source": self._badges, **marks}
         plot.segment("left", _BADGE, "right", _BADGE, color="colour", line_width=3, **badges)
         plot.scatter("x", _BADGE, size=19, fill_color="colour", line_color="white", **badges)
@@ -179,6 +180,8 @@ class SeriesPlot:
     ) -> None:
         if badges or self._discords.data["x"]:
             self._discords.data = _placed(cells, badges, edges)
+        for first in badges[:1]:
+            self._names.glyph.text_color = first.colour
 
     def colour_line(self, cells: Cells, starts: Ints, ends: Ints) -> None:
         x, y = self._line.data["x"], self._line.data["y"]

@@ -101,6 +101,12 @@ export function render({ model, view }) {
     const within = (node) => [...(node.shadowRoot?.children ?? []), ...node.children].flatMap((each) => [each, ...within(each)]);
     within(card).find((each) => each.role === "grid")?.focus();
   };
+  document.querySelector(".ob-findings")?.addEventListener("keydown", (event) => {
+    const [move, lines] = [{ ArrowDown: 1, ArrowUp: -1 }[event.key], all(".ob-findings button")];
+    if (!move) return;
+    event.preventDefault();
+    lines[lines.indexOf(event.target) + move]?.focus();
+  });
   const tip = document.querySelector(".ob-tip");
   document.querySelector(".ob-timeline")?.addEventListener("pointermove", ({ clientX, clientY }) => {
     tip.style.translate = `${clientX + 14 + 260 > innerWidth ? `calc(${clientX - 14}px - 100%)` : `${clientX + 14}px`} ${clientY + 14}px`;
