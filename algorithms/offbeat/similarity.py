@@ -19,7 +19,7 @@ _SHAPES = Gauge(raw=False, flat_below=NEGLIGIBLE, floor=NEGLIGIBLE)
 # Matches end where the next one is so many times as far away.
 _JUMP = 1.4
 # As shares of the example's own variation: a match is close, or at least not unrelated.
-_CLOSE, _RELATED = 0.5, 1.0
+_CLOSE, _RELATED = 1 / 3, 1.0
 # A flat example counts as having this share of the series' variance.
 _LEAST = 0.05
 
@@ -69,7 +69,7 @@ def cut_off(
     size = unit * float(np.sqrt((end - start) * variances.sum()))
     distances = np.array([match.distance for match in matches])
     # Matches that are all but exact differ by nothing that matters.
-    jumps = np.diff(np.log(distances + _CLOSE * size / 5 + NEGLIGIBLE * unit))
+    jumps = np.diff(np.log(distances + _CLOSE * size / 3 + NEGLIGIBLE * unit))
     jumps[distances[:-1] > _RELATED * size] = 0
     if len(jumps) and jumps.max() >= np.log(_JUMP):
         return float(distances[jumps.argmax() :][:2].mean())

@@ -49,8 +49,8 @@ def test_random_steps_raise_no_error_and_lose_no_mark(tab, tmp_path):
     def judge():
         check_marks()
         tab.press(random.choice(["c", "x"]))
-        assert (changed := marks()) != marked[now.file]
-        marked[now.file] = changed
+        before, marked[now.file] = marked[now.file], marks()
+        assert marked[now.file] != before
 
     def judge_and_undo():
         tab.settle().press(random.choice(["c", "x"]), "z")

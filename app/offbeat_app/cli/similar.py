@@ -10,6 +10,7 @@ from offbeat_app.cli.normal import RowRange
 from offbeat_app.cli.options import SectionedCommand
 from offbeat_app.data.axis import axis_of
 from offbeat_app.data.example import Example
+from offbeat_app.data.wording import rounded
 from offbeat_app.export import results
 from offbeat_app.export.matches import MOST, Matches, match_fields, match_records
 from offbeat_app.prepare.flags import DataFlags
@@ -60,4 +61,6 @@ def similar(
         formats.print_heading(title, dataset, {}, channels)
         shown = [field for field in fields if dataset.times is not None or "_time" not in field]
         formats.print_table(shown, records, if_empty="No other stretch is left to compare.")
-        click.secho(f"\n{found.count} alike, within a distance of {found.cut_off:.3g}.", bold=True)
+        click.secho(
+            f"\n{found.count} alike, within a distance of {rounded(found.cut_off)}.", bold=True
+        )

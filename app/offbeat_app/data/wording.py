@@ -18,3 +18,8 @@ def listed(names: Sequence[str], most: int = 12) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def rounded(number: float) -> str:
+    """To three digits, but with no exponent where a whole number reads better."""
+    return f"{number:,.0f}" if 100 <= number < 1e7 else f"{number:#.3g}"

@@ -145,6 +145,8 @@ def _on_anomaly(pick: AnomalyPick, scene: Scene) -> Focus:
     if finding and not finding.parameters.get("normalize", finding.method is not None):
         # A change of level shows only as values, and beside the level around it.
         scene, window = replace(scene, flatness=None), max(32, 2 * (stretch.end - stretch.start))
+    elif finding:  # a cycle that comes early is odd only beside its neighbours
+        window = max(window, 2 * (stretch.end - stretch.start))
     if pick.method == "discords":  # which may have compared raw values
         nearest = int(found.evidence.matches[stretch.start])
         matches = [Match(nearest, nearest + window, found.anomalies[index].score)]

@@ -6,6 +6,7 @@ from typing import Any
 
 from offbeat.catalogue import DETECTORS
 from offbeat.results import Anomaly, Detection
+from offbeat_app.data.wording import rounded
 from offbeat_app.export import results
 from offbeat_app.export.findings import labels
 from offbeat_app.export.verdict import clear_count
@@ -115,7 +116,7 @@ class Anomalies(View):
                 "Channel", "The most responsible.", named, named.__getitem__, "text", spare=1
             )
         name, meaning = _SCORES.get(self.workspace.listed, ("Score", "Higher is stranger."))
-        yield GridColumn(name, meaning, scores, lambda i: _short(scores[i]), "bar", spare=3)
+        yield GridColumn(name, meaning, scores, lambda i: rounded(scores[i]), "bar", spare=3)
 
     def _support(self, found: Detection[Any]) -> GridColumn:
         if self.workspace.listed == "auto":
@@ -133,7 +134,3 @@ class Anomalies(View):
             lambda i: [(theme.METHODS[m], _INITIALS.get(m, m[0].upper())) for m in agreeing[i]],
             spare=4,
         )
-
-
-def _short(score: float) -> str:
-    return f"{score:,.0f}" if 100 <= score < 1e7 else f"{score:#.3g}"

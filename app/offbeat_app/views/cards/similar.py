@@ -5,7 +5,7 @@ from functools import partial
 from markupsafe import Markup
 
 from offbeat_app.data.marks import CONFIRMED, DISMISSED
-from offbeat_app.data.wording import counted, shortened
+from offbeat_app.data.wording import counted, rounded, shortened
 from offbeat_app.export.matches import Matches
 from offbeat_app.state.selection import Stretch
 from offbeat_app.state.workspace import Workspace
@@ -61,7 +61,7 @@ class SimilarView(TabbedView):
                 "Distance",
                 "From the example.",
                 distances,
-                lambda row: f"{distances[row]:,.3g}",
+                lambda row: rounded(distances[row]),
             ),
             GridColumn(
                 "Alike", "Whether it is within the cut-off.", alike, alike.__getitem__, "text"
@@ -99,7 +99,9 @@ class SimilarView(TabbedView):
         ]
         if found is not None:
             made.append(
-                _CUT_OFF.format(key.field("Cut-off", "auto", f"{found.cut_off:.3g}", self._cut))
+                _CUT_OFF.format(
+                    key.field("Cut-off", "auto", rounded(found.cut_off).replace(",", ""), self._cut)
+                )
             )
             made += [
                 key.button(
