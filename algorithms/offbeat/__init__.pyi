@@ -9,6 +9,8 @@ from .estimator import as_estimator as as_estimator
 from .exemplars.detector import Exemplars as Exemplars
 from .exemplars.model import ExemplarModel as ExemplarModel
 from .graph.series2graph import Series2Graph as Series2Graph
+from .monitor.events import Alert as Alert
+from .monitor.monitor import Monitor as Monitor
 from .progress import Progress as Progress
 from .results import Anomaly as Anomaly
 from .results import Detection as Detection

@@ -16,6 +16,7 @@ from offbeat.arrays import Floats, Ints
 from offbeat.auto.scorers.neighbours import LANES, Sketches, nearest_by_era, pool_of
 from offbeat.catalogue import DETECTORS
 from offbeat.grammar.sequitur import sequitur
+from offbeat.monitor.monitor import Monitor
 from offbeat.numerics import jit
 from offbeat.numerics.distance import query_of, scan
 from offbeat.numerics.windows import Flatness, gauge_for
@@ -72,6 +73,7 @@ _TASKS = _FIRST_SCREEN | {
     "discords": _method("discords", "discords.sweep"),
     "ensemble": _method("ensemble", "density.curves"),
     "exemplars": _method("exemplars", "exemplars.scoring"),
+    "monitor": _Task("monitor.scores", lambda values: Monitor().update(values)),
     "mindist": _method("density", "sax.vocabulary", reduction="mindist"),
 }
 

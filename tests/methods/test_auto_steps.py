@@ -6,14 +6,12 @@ import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 
 from offbeat.auto import filters
-from offbeat.auto.calibration import Calibration, Kind
 from offbeat.auto.expectation.clocks import clocks_for
 from offbeat.auto.expectation.cycles import same_time
 from offbeat.auto.expectation.model import Model
 from offbeat.auto.expectation.scale import Scale
 from offbeat.auto.scorers import neighbours
 from offbeat.auto.scorers.curves import Curve, Measure
-from offbeat.auto.scorers.residuals import Stretches
 from offbeat.auto.scorers.shapes import sketches_of
 from offbeat.auto.scorers.values import window_statistics
 from offbeat.auto.signal import Signal
@@ -106,15 +104,3 @@ def test_the_model_is_no_more_than_the_series_needs():
     assert learned(np.exp(noise(2000) / 2))[1].scale.bend > 0
     switch = np.repeat(np.arange(100) % 2, np.random.default_rng(0).integers(10, 40, 100))
     assert len(learned(20 * switch + noise(len(switch)))[1].levels) == 2
-
-
-def test_what_was_learned_from_the_past_scores_later_rows():
-    values = noise(3000)
-    past, model = learned(values[:2000])
-    scorer = Stretches(model.expect(past))
-    calibration = Calibration("residuals", scorer.curves(model.expect(past)), Kind(past, 0, 1))
-    values[2500:2510] += 9
-    longer = Signal(Series.of(values))
-    later = calibration.later(scorer.curves(model.expect(longer)), longer).strengths
-    assert calibration.vote.strengths.max() < 1 < later[2500:2510].min()
-    assert np.delete(later, np.s_[2400:2600]).max() < 1

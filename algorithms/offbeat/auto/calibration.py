@@ -84,7 +84,7 @@ class Kind(NamedTuple):
 
 
 class Calibration:
-    """It learns from one family's curves. `vote` is theirs, and `later` gives that of others.
+    """It learns from one family's curves, and `vote` is theirs.
 
     A lone fault shows as a peak well above the next ones. Faults that recur are each other's
     runners-up, so they are measured against the lower half of the peaks, which they leave alone.
@@ -111,9 +111,6 @@ class Calibration:
         clear *= 1 if is_joint else 1 + _TRIES * np.log(kind.channels)
         self._gain = float(np.interp(kind.regularity, [0, 1], rule.trust) / clear)
         self.vote = self._scaled(vote, rows)
-
-    def later(self, curves: Iterable[Curve], rows: Rows) -> Vote:
-        return self._scaled(self._fused(self._own(curves), len(rows)), rows)
 
     def _own(self, curves: Iterable[Curve]) -> list[Curve]:
         own = (curve for curve in curves if curve.measure in self._rule.measures)

@@ -34,7 +34,7 @@ def channels_of(recording: Recording, warnings: list[str]) -> list[Channel]:
         if series is None or sum(map(len, _known(series))) < 2 * SHORTEST_WINDOW:
             notes.setdefault("Left out, with too few readings", []).append(name)
             continue
-        series = _steps(series) if (counts := _is_counter(series)) else series
+        series = _steps(series) if (counts := is_counter(series)) else series
         values = np.concatenate(_known(series)) * series.scale + series.centre
         if np.ptp(values / 2) <= counts * _EQUAL * abs(values[0]):
             notes.setdefault("Left out as constant or a plain count", []).append(name)
@@ -69,7 +69,7 @@ def _shape(series: Series) -> Floats:
     return np.nan_to_num(away / np.nanmax(away) * np.pi, nan=-1)
 
 
-def _is_counter(series: Series) -> bool:
+def is_counter(series: Series) -> bool:
     """Whether it rises often and falls only in a few restarts, each of which loses many steps."""
     steps = [np.diff(part) for part in _known(series)]
     every = np.concatenate(steps)

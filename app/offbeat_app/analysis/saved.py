@@ -21,8 +21,10 @@ from offbeat.errors import InputError
 from offbeat.exemplars import storage
 from offbeat_app.analysis import parameters
 from offbeat_app.data import limits
+from offbeat_app.data.anchors import Anchors
 from offbeat_app.data.example import Example
 from offbeat_app.data.marks import Mark
+from offbeat_app.data.table import Table
 from offbeat_app.data.wording import quoted
 from offbeat_app.prepare.preparation import Preparation
 from offbeat_app.reading import options, samples
@@ -58,6 +60,7 @@ class Analysis:
     preparation: dict[str, Any] = field(default_factory=dict)
     beside: tuple[str, ...] = ()
     normal_rows: tuple[int, int] | None = None
+    """Of `normal_file` if there is one, and otherwise of the data."""
     normal_file: tuple[str, bytes] | None = field(default=None, repr=False)
     parameters: dict[str, Any] = field(default_factory=dict)
     top: int = 5
@@ -73,6 +76,8 @@ class Analysis:
     """Every reading option as it came out, so that no later guess can move a row or a name."""
     example: Example | None = None
     """What is being searched for."""
+    anchors: Anchors | None = None
+    """For finding its rows in a later file."""
 
     def to_json(self) -> str:
         """All but `content`, `normal_file` and `model`."""
@@ -119,6 +124,14 @@ class Analysis:
         plain = asdict(self)
         del plain["content"], plain["normal_file"], plain["model"]
         return {"format": _FORMAT, "version": VERSION, **plain}
+
+
+def anchored(analysis: Analysis, table: Table) -> Analysis:
+    """With anchors for all rows that it names in this table, which is its data."""
+    rows = [(mark.start, mark.end) for mark in analysis.marks]
+    rows += [(example.start, example.end)] if (example := analysis.example) else []
+    rows += [analysis.normal_rows] if analysis.normal_rows and not analysis.normal_file else []
+    return replace(analysis, anchors=Anchors.of(table, rows))
 
 
 def is_analysis(content: bytes) -> bool:
@@ -212,6 +225,7 @@ def _analysis(header: dict[str, Any]) -> Analysis:
         channels=None if header.get("channels") is None else _items(header, "channels", str),
         resolved=_settings(header, "resolved"),
         example=_example(own) if (own := _field(header, "example", dict, _NONE)) else None,
+        anchors=_anchors(own) if (own := _field(header, "anchors", dict, _NONE)) else None,
     )
     _check_values(analysis)
     return analysis
@@ -229,6 +243,13 @@ def _example(entry: dict[str, Any]) -> Example:
     _require(0 <= start < end <= limits.POINTS and bool(channels), "its search is impossible")
     cut_off = _field(entry, "cut_off", int, float, _NONE)
     return Example(start, end, channels, _field(entry, "normalize", bool), cut_off)
+
+
+def _anchors(entry: dict[str, Any]) -> Anchors:
+    columns, pairs = _items(entry, "columns", str), _items(entry, "times", list)
+    times = tuple(_items({"times": pair}, "times", int) for pair in pairs)
+    _require(bool(columns) and all(len(pair) == 2 for pair in times), "its anchors are impossible")
+    return Anchors(columns, _field(entry, "rows", int), _field(entry, "digest", str), times)
 
 
 def _check_values(analysis: Analysis) -> None:

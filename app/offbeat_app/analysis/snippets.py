@@ -14,6 +14,7 @@ from offbeat_app.prepare.preparation import Preparation
 from offbeat_app.reading.samples import SAMPLE
 
 MODEL_FILE = "exemplars.offbeat-model"
+_SETUP = "setup.offbeat"
 
 RENAMED_FLAGS = {"algorithm": "gi"}
 """GrammarViz has `--algorithm` for the method, and this name for the grammar's."""
@@ -21,6 +22,9 @@ RENAMED_FLAGS = {"algorithm": "gi"}
 
 def as_command(analysis: Analysis, method: str) -> str:
     """One line for a POSIX shell, to be run in the folder of the data."""
+    if analysis.normal_rows and analysis.normal_file:  # no flag names some rows of another file
+        words = ["offbeat", "detect", f"./{analysis.name}", "--setup", _SETUP, "--method", method]
+        return " ".join(map(_shell_word, words)) + f"  # save this analysis as {_SETUP}"
     flags = {"method": method, **_parameters(analysis, method), "top": analysis.top}
     flags |= _data_options(analysis)
     if channels := _channels(analysis, method):
@@ -69,8 +73,9 @@ def as_python(analysis: Analysis, method: str) -> str:
         options["columns"] = list(channels)
     steps = [f"data = {_load(_source(analysis), options)}"]
     values, reference = whole, ""
-    if analysis.normal_rows is not None:
-        rows = ".iloc[normal]" if method == "auto" else "[normal]"
+    by_place = ".iloc" if method == "auto" else ""
+    if analysis.normal_rows is not None and analysis.normal_file is None:
+        rows = f"{by_place}[normal]"
         steps += [
             "# These rows are known to be normal: they are learned from, and not searched.",
             "normal = slice(*data.to_points({}, {}))".format(*analysis.normal_rows),
@@ -81,6 +86,10 @@ def as_python(analysis: Analysis, method: str) -> str:
     elif name := _reference_name(analysis, method):
         steps.append(f"normal = {_load(name, _given(analysis.reading), 'like=data')}")
         reference = f", reference={known}"
+        if analysis.normal_rows is not None:
+            reference += "{}[slice(*normal.to_points({}, {}))]".format(
+                by_place, *analysis.normal_rows
+            )
     for verdict in VERDICTS:
         if own := [
             _stretch(m, [channels.index(name) for name in column])

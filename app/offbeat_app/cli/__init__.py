@@ -15,6 +15,7 @@ _COMMANDS = {
     "serve": "Open the app in a browser. This is the default.",
     "detect": "Print the anomalies in a file.",
     "similar": "Print the stretches of a file that are like some of its rows.",
+    "watch": "Print alerts as a file or standard input grows.",
     "grammar": "Print a file's grammar rules with their occurrences.",
     "tune": "Suggest parameters from a stretch of normal data.",
     "traces": "Print which repeated runs are anomalous, and where.",

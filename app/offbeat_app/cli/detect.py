@@ -76,6 +76,12 @@ _NEED_DATA = (
 @click.option(
     "--save-model", type=options.FILE, metavar="OUT", help="Also write the exemplars here."
 )
+@click.option(
+    "--setup",
+    type=options.FILE,
+    metavar="SAVED.offbeat",
+    help="Take the columns, preparation, parameters, normal data and marks of this analysis.",
+)
 @mark_options
 @options.format_option
 @click.option(
@@ -102,6 +108,7 @@ def detect(
     reference: Path | None,
     model: Path | None,
     save_model: Path | None,
+    setup: Path | None,
     confirmed: tuple[str, ...],
     dismissed: tuple[str, ...],
     output_format: str,
@@ -117,11 +124,11 @@ def detect(
 
     The file's rows are counted from 0 in time order, and an anomaly's end is excluded.
     """
-    if is_saved(file):
+    if setup or is_saved(file):
         given = click.get_current_context().params
         others = {name: given[name] or None for name in _NEED_DATA} | {"output": output_prefix}
-        _check_outputs([("--scores", scores), ("--report", report)], file)
-        loaded = open_saved(file, data, options.given(flags), **others)
+        _check_outputs([("--scores", scores), ("--report", report)], file, setup)
+        loaded = open_saved(setup or file, data, options.given(flags), setup and file, **others)
         _run_again(loaded, method, output_format, scores, report)
         return
     method = _method_for_models(method, model, save_model)

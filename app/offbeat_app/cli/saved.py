@@ -9,9 +9,14 @@ import click
 from offbeat.errors import InputError
 from offbeat_app.analysis.saved import LISTING, Analysis, fingerprint, is_analysis
 from offbeat_app.cli import options
+from offbeat_app.cli.inputs import open_table
+from offbeat_app.cli.terminal import say
+from offbeat_app.data.wording import listed, quoted
 from offbeat_app.prepare.flags import DataFlags
+from offbeat_app.reading.samples import catalogue, located
 from offbeat_app.reading.source import load
 from offbeat_app.state.analyses import reopened
+from offbeat_app.state.carrying import taken_over
 from offbeat_app.state.inputs import Loaded
 
 
@@ -25,8 +30,13 @@ def is_saved(path: Path) -> bool:
         return False
 
 
-def open_saved(path: Path, data: DataFlags, parameters: dict[str, Any], **others: Any) -> Loaded:
-    """With `parameters` and any `--top` over its own. `others` are flags that it cannot take."""
+def open_saved(
+    path: Path, data: DataFlags, parameters: dict[str, Any], on: Path | None = None, **others: Any
+) -> Loaded:
+    """With `parameters` and any `--top` over its own, and `on` another file if one is given.
+
+    `others` are flags that it cannot take.
+    """
     about_data = (
         options.given({"column": data.column, "columns": data.together or None, **others})
         | data.reading
@@ -35,16 +45,16 @@ def open_saved(path: Path, data: DataFlags, parameters: dict[str, Any], **others
     if about_data:
         raise InputError(
             f"{options.flag(next(iter(about_data)))} does not apply to a saved analysis, which "
-            "says how its data is read. Leave it out, or give the data file."
+            "says how its data is read. Leave it out, or give only the data file."
         )
     try:
         analysis = Analysis.from_bytes(load(path))
         beside = path.parent / PurePath(analysis.name).name
-        at_hand = analysis.content is None and beside.is_file()
-        if at_hand and fingerprint(beside) == analysis.fingerprint:
-            loaded = reopened(analysis, beside)
-        else:
-            loaded = reopened(analysis)
+        is_beside = analysis.content is None and beside.is_file()
+        at_hand = beside if is_beside and fingerprint(beside) == analysis.fingerprint else None
+        loaded = reopened(analysis, at_hand) if on is None else _set_up(analysis, at_hand, on)
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
     assert loaded.settings is not None
@@ -52,3 +62,19 @@ def open_saved(path: Path, data: DataFlags, parameters: dict[str, Any], **others
     if not options.is_default("top"):
         settings = replace(settings, top=click.get_current_context().params["top"])
     return replace(loaded, settings=settings)
+
+
+def _set_up(analysis: Analysis, at_hand: Path | None, file: Path) -> Loaded:
+    sample = catalogue().get(analysis.sample or "")
+    its_file = analysis.content or at_hand or (sample.path if sample else None)
+    table = open_table(file, DataFlags(analysis.column, analysis.reading, {}))
+    needed = [analysis.column or table.value_column, *(analysis.channels or ())]
+    if absent := [name for name in needed if name not in table.columns]:
+        raise InputError(
+            f"It is of the column {quoted(absent[0])}, but {table.name} has only "
+            f"{listed(list(table.columns))}."
+        )
+    loaded = taken_over(analysis, its_file, located(file), table, fingerprint(located(file)))
+    if (carried := loaded.carried) and carried.told:
+        say("Warning" if carried.left else "Note", carried.told)
+    return loaded

@@ -19,6 +19,7 @@ from offbeat_app.cli.terminal import warn
 from offbeat_app.prepare.channels import chosen_channels
 from offbeat_app.prepare.flags import DataFlags
 from offbeat_app.prepare.preparation import prepare
+from offbeat_app.reading.growing import stamp_of
 from offbeat_app.reading.samples import located
 from offbeat_app.server.access import Access
 from offbeat_app.state.inputs import Opening
@@ -29,6 +30,7 @@ _server_option = options.section("Server")
 @click.command(cls=SectionedCommand)
 @click.argument("file", type=options.FILE, required=False)
 @click.option("--no-browser", is_flag=True, help="Print the address without opening it.")
+@click.option("--follow", is_flag=True, help="Keep up with FILE as it grows.")
 @options.top_option(default=None)
 @click.option(
     "--beside", multiple=True, metavar="COLUMN", help="Also show this column. May be repeated."
@@ -63,6 +65,7 @@ _server_option = options.section("Server")
 def serve(
     file: Path | None,
     no_browser: bool,
+    follow: bool,
     top: int | None,
     beside: tuple[str, ...],
     port: int | None,
@@ -81,13 +84,14 @@ def serve(
         # A value out of bounds is refused here, and not later in the browser.
         checked(name, value)
     start_helpers()
-    opening = Opening(parameters=parameters, top=top)
+    opening = Opening(parameters=parameters, top=top, follow=follow)
+    for_a_file = {"beside": beside or None, "follow": follow or None}
     if file is not None and is_saved(file):
-        opening = Opening(saved=open_saved(file, data, parameters, beside=beside or None))
+        opening = Opening(saved=open_saved(file, data, parameters, None, **for_a_file))
     elif file is not None:
         opening = _with_file(opening, file, data, beside)
     else:
-        about_a_file = {"column": data.column, "columns": data.columns, "beside": beside or None}
+        about_a_file = {"column": data.column, "columns": data.columns} | for_a_file
         if names := list(options.given(about_a_file) | data.reading | data.preparation):
             flag = options.flag(names[0])
             raise InputError(f"{flag} needs a file: offbeat FILE {flag} …")
@@ -105,7 +109,7 @@ def serve(
 
 
 def _with_file(opening: Opening, file: Path, data: DataFlags, beside: tuple[str, ...]) -> Opening:
-    table = open_table(file, data)
+    stamp, table = stamp_of(located(file)), open_table(file, data)
     # Prepared once here, so that a mistake shows in the terminal.
     dataset = prepare(table, data.column, beside, **data.preparation)
     warn(dataset.warnings)
@@ -114,6 +118,7 @@ def _with_file(opening: Opening, file: Path, data: DataFlags, beside: tuple[str,
         table=table,
         column=data.column and dataset.column,
         path=file and located(file),
+        stamp=stamp,
         reading=data.reading,
         preparation=data.preparation,
         beside=tuple(dataset.beside),

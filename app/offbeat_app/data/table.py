@@ -64,6 +64,8 @@ class Table:
     """The rows from one reading to the next, for the sparse columns that are sampled evenly."""
     own_times: dict[str, Times] = field(default_factory=dict, repr=False)
     """For columns whose readings were moved to the nearest row."""
+    guessed_times: bool = False
+    """Whether some row's time was unreadable or wild, and was taken from its neighbours."""
     holes: Holes = field(default=NO_HOLES, repr=False)
     origins: Origins = field(default=Origins(), repr=False)
 

@@ -23,9 +23,11 @@ from offbeat_app.views.cards.rules import RulesView
 from offbeat_app.views.cards.similar import SimilarView
 from offbeat_app.views.cards.track import TrackView
 from offbeat_app.views.cards.words import WordsView
+from offbeat_app.views.controls.carried import CarriedLine
 from offbeat_app.views.controls.comparing import HistoryControls, SuggestionControls
 from offbeat_app.views.controls.findings import FindingList
 from offbeat_app.views.controls.keeping import Keeping
+from offbeat_app.views.controls.live import LiveControls
 from offbeat_app.views.controls.methods import MethodList, SlowWork
 from offbeat_app.views.controls.preparation import PreparationControls
 from offbeat_app.views.controls.reading import ReadingDialog
@@ -68,11 +70,13 @@ def explorer(opening: Opening) -> pn.Template:
 
     source, controls, verdict = Source(workspace), Controls(workspace), Verdict(workspace)
     status = Status(workspace, partial(frame.shell.reveal, "reading"))
-    timeline = Timeline(workspace)
+    timeline, live = Timeline(workspace), LiveControls(workspace)
     frame.place(
         menu=source.samples.menu,
         uploader=source.uploader,
         story=source.samples.story,
+        carried=CarriedLine(workspace, frame.shell),
+        **live.parts,
         verdict=verdict,
         verdict_caption=verdict.caption,
         choices=source.choices,

@@ -13,7 +13,7 @@ from offbeat.errors import InputError
 from offbeat.exemplars.model import ExemplarModel
 from offbeat_app.analysis.parameters import accepted, page_parameters
 from offbeat_app.analysis.rereading import reread, resolved
-from offbeat_app.analysis.saved import Analysis
+from offbeat_app.analysis.saved import Analysis, anchored
 from offbeat_app.data import limits
 from offbeat_app.data.example import Example
 from offbeat_app.data.table import Table
@@ -32,7 +32,8 @@ def snapshot(inputs: Inputs, triage: Triage, example: Example | None) -> Analysi
     """What is on screen. It has the data if that was uploaded; see `with_data`."""
     subject, settings = inputs.subject, inputs.settings
     recipe, normal = subject.recipe, subject.recipe.normal
-    return Analysis(
+    rows = normal.rows if isinstance(normal, NormalFile) else normal
+    analysis = Analysis(
         name=recipe.name,
         fingerprint=subject.fingerprint,
         content=recipe.source if isinstance(recipe.source, bytes) else None,
@@ -41,7 +42,7 @@ def snapshot(inputs: Inputs, triage: Triage, example: Example | None) -> Analysi
         column=subject.dataset.column,
         preparation=recipe.preparation,
         beside=recipe.beside,
-        normal_rows=(normal.start, normal.end) if isinstance(normal, Stretch) else None,
+        normal_rows=(rows.start, rows.end) if rows else None,
         normal_file=(normal.name, normal.content) if isinstance(normal, NormalFile) else None,
         parameters=settings.in_force,
         top=settings.top,
@@ -54,6 +55,7 @@ def snapshot(inputs: Inputs, triage: Triage, example: Example | None) -> Analysi
         resolved=resolved(subject.table),
         example=example,
     )
+    return anchored(analysis, subject.table)
 
 
 def with_data(analysis: Analysis, recipe: Recipe) -> Analysis:
@@ -64,34 +66,35 @@ def with_data(analysis: Analysis, recipe: Recipe) -> Analysis:
     return analysis
 
 
-def reopened(analysis: Analysis, at_hand: Path | bytes | Table | None = None) -> Loaded:
-    """`at_hand` is a file with the analysis' fingerprint, if there is one."""
+def reopened(
+    analysis: Analysis, at_hand: Path | bytes | Table | None = None, table: Table | None = None
+) -> Loaded:
+    """`at_hand` is a file with the analysis' fingerprint, and `table` that file if it was read."""
     sample = catalogue().get(analysis.sample or "")
     source = analysis.content or at_hand or (sample.path if sample else None)
     if source is None:
         raise InputError(f"It was saved without its data. Put {quoted(analysis.name)} beside it.")
-    normal: Stretch | NormalFile | None = None
-    if analysis.normal_rows is not None:
-        normal = Stretch(*analysis.normal_rows)
-    elif analysis.normal_file is not None:
-        normal = NormalFile(*analysis.normal_file)
-    table, reading = (
-        (source, analysis.reading) if isinstance(source, Table) else reread(source, analysis)
-    )
+    rows = Stretch(*analysis.normal_rows) if analysis.normal_rows else None
+    normal = NormalFile(*analysis.normal_file, rows) if analysis.normal_file else rows
+    reading, known = analysis.reading, "" if table is None else analysis.fingerprint
+    if isinstance(source, Table):
+        table = source
+    elif table is None:
+        table, reading = reread(source, analysis)
     steps = reading, analysis.column, analysis.preparation, analysis.beside
     recipe = Recipe(source, analysis.name, *steps, normal, sample, analysis.channels)
     methods = tuple(method for method in DETECTORS if method in analysis.methods)
     model = None if analysis.model is None else ExemplarModel.from_bytes(analysis.model)
     settings = Settings(accepted(analysis.parameters), min(analysis.top, _MOST_TOP), methods, model)
-    return Loaded(Subject.of(recipe, table), settings, analysis)
+    return Loaded(Subject.of(recipe, table, known), settings, analysis)
 
 
-def address(analysis: Analysis, parameters: Mapping[str, Any]) -> str:
+def address(analysis: Analysis, parameters: Mapping[str, Any], **others: str | None) -> str:
     """The query string that reproduces a demonstration: the sample, and what the user set."""
     query = {"sample": analysis.sample, **parameters, "top": analysis.top}
     if analysis.sample is not None:  # whose own starting values would otherwise come back
         query |= {name: "auto" for name, value in parameters.items() if value is None}
-    query |= {"methods": ",".join(analysis.methods), "list": analysis.listed}
+    query |= {"methods": ",".join(analysis.methods), "list": analysis.listed, **others}
     return urlencode({name: value for name, value in query.items() if value is not None}, safe=",")
 
 
@@ -109,6 +112,7 @@ def addressed(opening: Opening, query: Mapping[str, str]) -> Opening:
         parameters=opening.parameters | accepted(given),
         top=min(int(top), _MOST_TOP) if top.isdecimal() and len(top) < 9 else opening.top,
         methods=tuple(m for m in DETECTORS if m in query.get("methods", "").split(",")),
+        follow=opening.follow or query.get("follow") == "1",
         listed=query["list"] if query.get("list") in DETECTORS else None,
     )
 

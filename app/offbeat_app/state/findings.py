@@ -46,7 +46,8 @@ class Findings(param.Parameterized):
         self.param.update(review=review, change=_told(event.old, event.new, self.review, review))
 
     def _update(self, *_: object) -> None:
-        self.param.update(review=self._reviewed(), change="")
+        is_growing = self._inputs.changing and self._inputs.incoming.has_grown
+        self.param.update(review=self._reviewed(), change=self.change * is_growing)
 
     def _reviewed(self) -> Shortlist | None:
         subject, marks, found = self._inputs.subject, self._marks(), self._job.result

@@ -58,6 +58,9 @@ class Framing(param.Parameterized):
 
     def _change_subject(self, *_: object) -> None:
         new = self._inputs.incoming
+        if new.has_grown:
+            self._due = False
+            return
         self.job.stop()
         self.chose_column = False
         if not self._inputs.has_file_of(new.subject) or new.analysis is not None:
@@ -71,7 +74,7 @@ class Framing(param.Parameterized):
             self.job.stop()
 
     def _answered(self, event: param.parameterized.Event) -> None:
-        if not self._due or (found := event.new) is None:
+        if not self._due or self._inputs.changing or (found := event.new) is None:
             return
         self._due, subject = False, self._inputs.subject
         free = subject.recipe.column is None

@@ -116,6 +116,8 @@ class History(param.Parameterized):
 
     def _change_subject(self, *_: object) -> None:
         old, new = self._inputs.subject, self._inputs.incoming.subject
+        if self._inputs.incoming.has_grown:
+            return
         if not (new.has_points_of(old) and new.dataset.column == old.dataset.column):
             self.pinned = None
         if old and old.table is not new.table:  # whose rows the earlier marks count in

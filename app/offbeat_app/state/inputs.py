@@ -3,13 +3,16 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import param
 
+from offbeat.results import Detection
 from offbeat.tuning.sweep import Cell, sweep
+from offbeat_app.analysis.carrying import Carried
 from offbeat_app.analysis.saved import Analysis
 from offbeat_app.data.table import Table
+from offbeat_app.reading.growing import Stamp
 from offbeat_app.state.selection import AnomalyPick, MatchPick, Stretch
 from offbeat_app.state.settings import Settings
 from offbeat_app.state.subject import Subject
@@ -23,6 +26,20 @@ class Loaded:
     settings: Settings | None = None
     """None to keep them, or to start afresh if the file is another."""
     analysis: Analysis | None = None
+    carried: Carried | None = None
+    """What became of the work on the file before."""
+    results: "Results | None" = None
+    """Only the next frame of a growing series brings its results along."""
+
+    @property
+    def has_grown(self) -> bool:
+        """Whether it is the series on show with more points, or in a replay with fewer."""
+        return self.results is not None
+
+
+class Results(NamedTuple):
+    settings: Settings
+    found: dict[str, Detection[Any]]
 
 
 @dataclass(frozen=True)
@@ -34,6 +51,9 @@ class Opening:
     top: int | None = None
     path: Path | bytes | None = None
     """Where the table came from, so that it can be read again with other options."""
+    stamp: Stamp = None
+    """The path's when the table was read."""
+    follow: bool = False
     reading: dict[str, Any] = field(default_factory=dict)
     preparation: dict[str, Any] = field(default_factory=dict)
     beside: tuple[str, ...] = ()
@@ -68,7 +88,11 @@ class Inputs(param.Parameterized):
 
     def _take(self, loaded: Loaded) -> None:
         kept = self.settings if self.has_file_of(loaded.subject) else self.settings.for_new_data()
-        if not (loaded.subject.has_points_of(self.subject) and self._outlasts(loaded.subject)):
+        if loaded.has_grown:
+            stretch = getattr(self.selection, "stretch", self.selection)
+            end = stretch.end if isinstance(stretch, Stretch) else len(self.subject)
+            self.selection = self.selection if end <= len(loaded.subject) else None
+        elif not (loaded.subject.has_points_of(self.subject) and self._outlasts(loaded.subject)):
             self.selection = None
         if (
             loaded.settings is None

@@ -1,15 +1,18 @@
 """Running each method that is switched on, again whenever its inputs change."""
 
+from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
 import param
 
 from offbeat.catalogue import DETECTORS
+from offbeat.errors import InputError
 from offbeat.results import Detection
-from offbeat_app.state.inputs import Inputs
+from offbeat_app.state.inputs import Inputs, Results
 from offbeat_app.state.jobs import Job, Post
-from offbeat_app.state.settings import CORE_METHODS
+from offbeat_app.state.settings import CORE_METHODS, Settings
+from offbeat_app.state.subject import Subject
 
 # On a longer series, a method of quadratic cost does not follow the sliders, but waits to be asked.
 _QUADRATIC = ("discords",)
@@ -20,6 +23,12 @@ class _Run(NamedTuple):
     data: object
     parameters: object
     top: int
+
+    @classmethod
+    def of(cls, method: str, subject: Subject, settings: Settings) -> "_Run":
+        model = settings.model if method == "exemplars" else None
+        data = subject.scanned if method == "auto" else subject.series
+        return cls(data, model or settings.parameters_of(method), settings.top)
 
 
 class Methods(param.Parameterized):
@@ -64,15 +73,21 @@ class Methods(param.Parameterized):
         self._launched.pop(method, None)
         self._update()
 
-    def clear(self, spared: str = "") -> None:
+    def clear(self, *spared: str) -> None:
         for method, job in self.jobs.items():
-            if method != spared:
+            if method not in spared:
                 self._launched.pop(method, None)
                 job.clear()
 
     def _change_subject(self, *_: object) -> None:
-        old, new = self._inputs.subject, self._inputs.incoming.subject
-        self.clear("auto" if old and old.scanned is new.scanned else "")
+        old, new = self._inputs.subject, self._inputs.incoming
+        if new.results is None:
+            self.clear("auto" if old and old.scanned is new.subject.scanned else "")
+            return
+        self.clear(*new.results.found)
+        for method, found in new.results.found.items():
+            self._launched[method] = _Run.of(method, new.subject, new.results.settings)
+            self.jobs[method].settle(found)
 
     def _start_auto(self, event: param.parameterized.Event) -> None:
         if not event.new and "auto" not in self._launched:
@@ -88,9 +103,7 @@ class Methods(param.Parameterized):
                 if self._launched.pop(method, None):
                     job.clear()
                 continue
-            model = settings.model if method == "exemplars" else None
-            data = subject.scanned if method == "auto" else subject.series
-            run = _Run(data, model or settings.parameters_of(method), settings.top)
+            run = _Run.of(method, subject, settings)
             if run != self._launched.get(method) and not self._must_wait(method, run):
                 self._launched[method] = run
                 self._stopped.discard(method)
@@ -110,6 +123,16 @@ class Methods(param.Parameterized):
         # Listing more from a finished search costs nothing.
         finished = not self.jobs[method].busy and method not in self._stopped
         return not (finished and run.parameters == last.parameters)
+
+
+def detect_all(subject: Subject, settings: Settings) -> Results:
+    """A method that is too slow or that fails is left out, and then runs or fails as usual."""
+    found = {}
+    for method in settings.methods:
+        if method not in _QUADRATIC or len(subject.series.joined) <= _QUICK_POINTS:
+            with suppress(InputError):
+                found[method] = settings.detect(method, subject)
+    return Results(settings, found)
 
 
 def _drop_result(event: param.parameterized.Event) -> None:

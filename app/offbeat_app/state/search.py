@@ -93,7 +93,7 @@ class Search(param.Parameterized):
         old, new, example = self._inputs.subject, self._inputs.incoming, self.example
         if new.analysis is not None:
             example = new.analysis.example
-        elif old is None or old.table is not new.subject.table:
+        elif old is None or (old.table is not new.subject.table and not new.has_grown):
             example = None
         if example and not set(example.channels) <= set(names_of(new.subject.dataset)):
             example = None

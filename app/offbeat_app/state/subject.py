@@ -28,6 +28,18 @@ from offbeat_app.state.selection import Stretch
 class NormalFile:
     name: str
     content: bytes = field(repr=False)
+    rows: Stretch | None = None
+    """None for all."""
+
+    def read(self, options: dict[str, Any]) -> Table:
+        table = read_table(self.content, self.name, **options)
+        if self.rows is None:
+            return table
+        if self.rows.end > len(table):
+            raise InputError(f"{self.name} has too few rows for its normal period.")
+        place = axis_of(table.dataset()).stretch(self.rows.start, self.rows.end)
+        part = table.taken(np.arange(self.rows.start, self.rows.end))
+        return replace(part, name=f"{self.name}, {place}", own_times={})
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +58,8 @@ class Recipe:
     sample: Sample | None = None
     channels: tuple[str, ...] | None = None
     """The columns that Auto scans together; None for every measurement."""
+    until: int | None = None
+    """In a replay, how many points have arrived."""
 
     def reads_like(self, other: Self) -> bool:
         return self.source is other.source and self.reading == other.reading
@@ -60,6 +74,8 @@ class Subject:
     fingerprint: str
     scanned: Scanned
     measurements: list[str]
+    whole_length: int
+    """Its points, with those that a replay has not reached."""
     reference: Floats | None = None
     """In the file's units."""
     normal: Stretch | None = None
@@ -76,17 +92,21 @@ class Subject:
         # Reading a file in another way may rename its columns.
         column = recipe.column if recipe.column in table.columns else None
         beside = [name for name in recipe.beside if name in table.columns]
-        second = None
-        if isinstance(recipe.normal, NormalFile):
-            second = read_table(recipe.normal.content, recipe.normal.name, **recipe.reading)
+        second = own.read(recipe.reading) if isinstance(own := recipe.normal, NormalFile) else None
         measured = measurements(table) if len(table.columns) > 1 else list(table.columns)
         channels, warnings = _channels(recipe, table, measured, second)
         dataset = prepare(table, column, beside, channels, **recipe.preparation)
+        whole, arrived = len(dataset.values), True
+        if recipe.until is not None and recipe.until < whole:
+            rows = None if dataset.rows is None else dataset.rows[: recipe.until + 1]
+            dataset = replace(dataset.taken(slice(recipe.until)), rows=rows)
+            ends = recipe.normal.end if isinstance(recipe.normal, Stretch) else 0
+            arrived = bool(ends < dataset.to_rows(0, recipe.until)[1])
         scanned_names = dataset.channels or [dataset.column]
         unchecked = tuple(name for name in measured if name not in scanned_names)
         dataset = replace(dataset, warnings=dataset.warnings + warnings, unchecked=unchecked)
         reference = normal = other = span = None
-        if isinstance(recipe.normal, Stretch):
+        if isinstance(recipe.normal, Stretch) and arrived:
             start, end = map(int, dataset.to_points(recipe.normal.start, recipe.normal.end))
             normal, span, reference = Stretch(start, end), (start, end), dataset.values[start:end]
             dataset = replace(
@@ -98,8 +118,8 @@ class Subject:
             reference, dataset = other.values, replace(dataset, normal=second.name)
         series = analysed(replace(dataset, channels={}), other, span)
         make = partial(analysed, dataset, other, span) if dataset.channels else lambda: series
-        scanned = Scanned(make)
-        return cls(recipe, table, dataset, series, known, scanned, measured, reference, normal)
+        rest = known, Scanned(make), measured, whole, reference, normal
+        return cls(recipe, table, dataset, series, *rest)
 
     def after(self, earlier: "Subject") -> Self:
         """With the earlier one's scan, if they differ only in the column that is analysed."""
@@ -113,7 +133,7 @@ class Subject:
         return self
 
     def has_points_of(self, other: "Subject | None") -> bool:
-        if other is None or other.table is not self.table:
+        if other is None or (other.table, other.recipe.until) != (self.table, self.recipe.until):
             return False
         columns = {self.dataset.column, other.dataset.column}
         alike = len(columns) == 1 or not columns & self.table.sparse

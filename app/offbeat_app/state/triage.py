@@ -132,6 +132,8 @@ class Triage(param.Parameterized):
 
     def _change_subject(self, *_: object) -> None:
         old, new = self._inputs.subject, self._inputs.incoming
+        if new.has_grown:
+            return
         self.scoring.clear()
         with param.discard_events(self):  # the views redraw for the subject anyway
             if new.analysis is not None:

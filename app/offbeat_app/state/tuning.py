@@ -136,6 +136,8 @@ class Tuning(param.Parameterized):
         return _Lesson(subject.series, trusted, faults, false)
 
     def _clear(self, *_: object) -> None:
+        if self._inputs.incoming.has_grown:
+            return
         self._search = object()
         old, new = self._inputs.subject, self._inputs.incoming.subject
         self.suggestion = None

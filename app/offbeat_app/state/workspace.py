@@ -1,18 +1,24 @@
 """One browser tab's state: what is open, set, selected and computed."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from operator import attrgetter
+from pathlib import Path
 from typing import Any
 
 import param
 
 from offbeat.catalogue import DETECTORS
+from offbeat.errors import InputError
 from offbeat.results import Anomaly, Detection
+from offbeat_app.analysis.rereading import resolved
 from offbeat_app.analysis.saved import Analysis, fingerprint, is_analysis
+from offbeat_app.reading.growing import read_whole_lines, stamp_of
 from offbeat_app.reading.samples import catalogue
 from offbeat_app.state.analyses import reopened, snapshot
+from offbeat_app.state.carrying import left_behind, taken_over, uploaded
 from offbeat_app.state.desk import Desk
 from offbeat_app.state.findings import Findings
 from offbeat_app.state.focus import Focus
@@ -21,6 +27,7 @@ from offbeat_app.state.history import History
 from offbeat_app.state.inputs import Inputs, Loaded, Opening
 from offbeat_app.state.jobs import Job, Post
 from offbeat_app.state.lens import Lens
+from offbeat_app.state.live import Live
 from offbeat_app.state.methods import Methods
 from offbeat_app.state.navigation import Navigation
 from offbeat_app.state.rule_list import RuleList
@@ -48,6 +55,7 @@ class Workspace(Desk):
     recipe = param.Parameter(doc="The `Recipe` last asked for. It may be pending, or have failed.")
     zoom = param.Parameter(doc="The `Stretch` that the timeline was last sent to; None for all.")
     visible = param.Parameter(doc="The `Stretch` that the timeline shows.")
+    carried = param.Parameter(doc="What the open file kept of earlier work, as `Carried`; or None.")
 
     def __init__(self, post: Post) -> None:
         super().__init__(post)
@@ -64,6 +72,7 @@ class Workspace(Desk):
             inputs, findings, search, self.triage, self.framing, self.anomalies, self.zoom_around
         )
         self.tuning = Tuning(inputs, methods, self.triage, post)
+        self.live = Live(inputs, methods, post, self.snapshot, self._show_frame, self._is_opening)
         self.detections = methods.jobs
         self.focusing, self.previewing = lens.focusing, lens.previewing
         self.rules = Job(post)
@@ -137,8 +146,15 @@ class Workspace(Desk):
         settings = settings.with_parameters(**opening.parameters)
         methods = opening.methods or settings.methods
         settings = replace(settings, top=opening.top or settings.top, methods=methods)
-        self._show(Loaded(Subject.of(self.recipe, opening.table), settings))
+        table, known = opening.table, ""
+        if table and isinstance(path := opening.path, Path) and stamp_of(path) != opening.stamp:
+            with suppress(InputError):  # the file has changed since the server read it
+                table, content = read_whole_lines(path, table.name, resolved(table))
+                known = fingerprint(content)
+        self._show(Loaded(Subject.of(self.recipe, table, known), settings))
         self.listed = opening.listed or self.listed
+        if opening.follow:
+            self.live.follow(on=True)
 
     def open_sample(self, key: str) -> None:
         self.resuming = None
@@ -152,7 +168,9 @@ class Workspace(Desk):
         elif waiting is not None and waiting.fingerprint == fingerprint(content):
             self.open_analysis(replace(waiting, content=content))
         else:
-            self.open(Recipe(content, name))
+            earlier = (waiting, None) if waiting else (self.snapshot(), self.subject.recipe.source)
+            self._begin(recipe := Recipe(content, name))
+            self.loading.submit(recipe, partial(uploaded, recipe, *earlier))
 
     def open_analysis(self, analysis: Analysis) -> None:
         self.problem = self.loading.error = ""
@@ -160,9 +178,26 @@ class Workspace(Desk):
         at_hand = self.subject.recipe.source if same else None
         if same or analysis.content is not None or analysis.sample in catalogue():
             self.loading.submit(object(), partial(reopened, analysis, at_hand))
+        elif self.live.can_follow and analysis.name == self.subject.recipe.name:  # it has grown
+            self.carry_over(analysis)
         else:
             self.resuming = analysis
             self.complain(f"This analysis is of {analysis.name}. Open that file to see it.")
+
+    def carry_over(self, earlier: Analysis) -> None:
+        """Go on with an analysis of an earlier state of the open file."""
+        now = self.subject.recipe.source, self.subject.table, self.subject.fingerprint
+        self.loading.submit(object(), partial(taken_over, earlier, None, *now))
+
+    def start_afresh(self) -> None:
+        """Drop what was carried over. Marks that were made since stay."""
+        recipe, kept = self.subject.recipe, self.carried.analysis
+        self.triage.marks = tuple(mark for mark in self.triage.marks if mark not in kept.marks)
+        self.carried = left_behind(self.carried.earlier, self.carried.source)
+        self.open(Recipe(recipe.source, recipe.name), self.settings.for_new_data())
+
+    def go_back(self) -> None:
+        self.loading.submit(object(), partial(reopened, self.carried.earlier, self.carried.source))
 
     def _unpacked(self, waiting: Analysis | None, saved: Analysis) -> None:
         # After a reload the browser has the latest state, and sends the files as they were packed.
@@ -210,13 +245,16 @@ class Workspace(Desk):
     def close(self) -> None:
         """Stop all work, and let go of the data even if something still holds the workspace."""
         super().close()
+        with param.discard_events(self.live), param.discard_events(self.live.job):
+            self.live.job.clear()
+            self.live.param.update(following=False, playing=False)
         self.methods.paused = True
         self.methods.clear()
         self.resuming = None
         with param.discard_events(self.findings):
             self.findings.review = None
         with param.discard_events(self), param.discard_events(self.inputs):
-            self.recipe = None
+            self.recipe = self.carried = None
             self.inputs.param.update(subject=None, selection=None, incoming=None)
 
     def _sample(self, key: str) -> tuple[Recipe, Settings]:
@@ -229,14 +267,25 @@ class Workspace(Desk):
     def open(self, recipe: Recipe, settings: Settings | None = None) -> None:
         """What is open stays open until the recipe succeeds."""
         table = self.subject.table if recipe.reads_like(self.subject.recipe) else None
-        self.recipe = recipe
-        self.problem = self.loading.error = ""
         known = self.subject.fingerprint if recipe.source is self.subject.recipe.source else ""
         earlier = self.subject
-        self.framing.job.stop()
+        self._begin(recipe)
         self.loading.submit(
             recipe, lambda: Loaded(Subject.of(recipe, table, known).after(earlier), settings)
         )
+
+    def _begin(self, recipe: Recipe) -> None:
+        self.recipe = recipe
+        self.problem = self.loading.error = ""
+        self.framing.job.stop()
+
+    def _is_opening(self) -> bool:
+        return self.loading.busy or self.framing.job.busy
+
+    def _show_frame(self, loaded: Loaded) -> None:
+        if self.recipe is self.subject.recipe:
+            self.recipe = loaded.subject.recipe
+        self._show(loaded)
 
     def _show_framed(self, loaded: Loaded) -> None:
         if self.recipe is self.subject.recipe:  # or else the user has asked for other data since
@@ -246,10 +295,15 @@ class Workspace(Desk):
     def _show(self, loaded: Loaded) -> None:
         if loaded.analysis is not None:
             self.recipe = loaded.subject.recipe
-        if not loaded.subject.has_points_of(self.subject):
+        carried = loaded.carried or self.carried
+        if self.subject and not (loaded.carried or self.inputs.has_file_of(loaded.subject)):
+            source, known = self.subject.recipe.source, loaded.subject.fingerprint
+            carried = left_behind(self.snapshot(), source, known)
+        if not (loaded.has_grown or loaded.subject.has_points_of(self.subject)):
             with param.discard_events(self):
                 self.param.update(zoom=None, visible=Stretch(0, len(loaded.subject)))
         self.inputs.show(loaded)
+        self.carried = carried
 
     def _list_rules(self, *_: object) -> None:
         if found := self.detection("density"):

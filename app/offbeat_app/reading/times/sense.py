@@ -22,10 +22,12 @@ def mend_times(draft: Draft) -> None:
     if stamps is not None:
         if only_step(stamps.times) is None:
             ticks = _mended(draft, stamps.times.view(np.int64), stamps.unread, 20 * _YEAR)
-            clock.stamps = stamps._replace(times=ticks.view(stamps.times.dtype))
+            times = ticks.view(stamps.times.dtype)
+            unread = (times != stamps.times) | (False if stamps.unread is None else stamps.unread)
+            clock.stamps = stamps._replace(times=times, unread=unread)
     elif clock.seconds is not None:
-        unread = np.isnan(draft.numbers[clock.column]) if clock.column in draft.numbers else None
-        clock.seconds = _mended(draft, clock.seconds, unread, np.inf)
+        empty = np.isnan(draft.numbers[clock.column]) if clock.column in draft.numbers else None
+        clock.seconds = _mended(draft, clock.seconds, empty, np.inf)
 
 
 def doubt_times(draft: Draft) -> None:

@@ -71,8 +71,11 @@ class GraphView(View):
 
         watch(self._job, self._draw, "result", "busy", "error")
         watch(workspace.focusing, self._draw, "result")
-        watch(workspace.inputs, lambda _: self._set_theta(None), "subject")
+        watch(workspace.inputs, self._open, "subject")
         self._draw()
+
+    def _open(self, *_: object) -> None:
+        self._set_theta(self._theta.value if self.workspace.inputs.incoming.has_grown else None)
 
     def _resized(self, side: str, old: int, new: int) -> None:
         self._shape[side] = max(1, new)

@@ -35,7 +35,8 @@ class FindingList(Part):
         self._draw()
 
     def _fold_all(self, *_: object) -> None:
-        self._open.clear()
+        if not self._workspace.inputs.incoming.has_grown:
+            self._open.clear()
         self._draw()
 
     def _draw(self, *_: object) -> None:

@@ -1,18 +1,20 @@
 """Keeping the browser told, so that a reload or a dropped connection loses nothing."""
 
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
 from typing import Any
 
 from offbeat.errors import InputError
 from offbeat_app.analysis.rereading import marks_in
 from offbeat_app.analysis.saved import Analysis, fingerprint
-from offbeat_app.data.marks import Mark
+from offbeat_app.data.marks import Mark, with_mark
 from offbeat_app.data.origins import carried
 from offbeat_app.state.analyses import address
 from offbeat_app.state.subject import Subject
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views.widgets.keeper import Keeper
+
+_MARKED = "fingerprint", "marks", "resolved", "anchors"
 
 
 class Keeping:
@@ -25,6 +27,7 @@ class Keeping:
             job.param.watch(self._keep, "busy")
         workspace.triage.param.watch(self._keep, ["marks", "as_labels"])
         workspace.search.param.watch(self._keep, "example")
+        workspace.live.param.watch(self._keep, "following")
         workspace.bundling.param.watch(
             lambda event: self._keeper.keep_files(*event.new) if event.new else None, "result"
         )
@@ -48,14 +51,17 @@ class Keeping:
             subject = workspace.subject
             work = partial(marks_in, subject.table, subject.recipe.source, analysis)
             workspace.run_errand(work, partial(self._recalled, subject))
+        elif analysis and analysis.marks and workspace.live.can_follow:
+            # They were kept under the path, and the file there has changed since.
+            marked = {name: getattr(analysis, name) for name in _MARKED}
+            workspace.carry_over(replace(workspace.snapshot(), normal_rows=None, **marked))
 
     def _recalled(self, subject: Subject, marks: tuple[Mark, ...]) -> None:
         triage, now = self._workspace.triage, self._workspace.subject
         if now.fingerprint == subject.fingerprint:
+            kept = carried(marks, subject.table.origins, now.table.origins)
             with self._workspace.history.step(new=False):
-                triage.marks = triage.marks or carried(
-                    marks, subject.table.origins, now.table.origins
-                )
+                triage.marks = reduce(with_mark, triage.marks, kept)
 
     def _keep(self, *_: object) -> None:
         workspace = self._workspace
@@ -63,15 +69,11 @@ class Keeping:
         if opening or not self._greeted:
             return
         now, recipe = workspace.snapshot(), workspace.subject.recipe
-        if self._keeper.is_news("state", state := now.to_json()):
-            self._keeper.tell(state=state, query=address(now, workspace.settings.parameters))
-
-        opened = self._keeper.is_news("data", now.fingerprint)
-        if opened and not now.marks:
-            self._keeper.tell(recall=now.fingerprint)
-        if self._keeper.is_news("marks", now.marks) and (now.marks or not opened):
-            kept = Analysis(fingerprint=now.fingerprint, marks=now.marks, resolved=now.resolved)
-            self._keeper.tell(marks=kept.to_json(), of=now.fingerprint)
+        follow, state = "1" if workspace.live.following else None, now.to_json()
+        if self._keeper.is_news("state", (state, follow)):
+            query = address(now, workspace.settings.parameters, follow=follow)
+            self._keeper.tell(state=state, query=query)
+        self._keep_marks(now)
 
         normal = recipe.normal if now.normal_file else None
         uploads = now.fingerprint if now.content else None, normal, workspace.settings.model
@@ -81,6 +83,20 @@ class Keeping:
             else:
                 workspace.bundling.clear()
                 self._keeper.tell(files=None)
+
+    def _keep_marks(self, now: Analysis) -> None:
+        """Under the data's fingerprint and, since a file at a path may grow, under its path."""
+        workspace, names = self._workspace, [now.fingerprint]
+        if workspace.live.can_follow:
+            names.append(fingerprint(bytes(workspace.subject.recipe.source.resolve())))
+        opened = self._keeper.is_news("data", names[-1])
+        is_carried = workspace.inputs.incoming.carried and workspace.inputs.incoming.analysis
+        for name in names if opened and not now.marks else names[: bool(opened and is_carried)]:
+            self._keeper.tell(recall=name)
+        if self._keeper.is_news("marks", (now.marks, names[-1])) and (now.marks or not opened):
+            kept = Analysis(name=now.name, **{name: getattr(now, name) for name in _MARKED})
+            for name in names:
+                self._keeper.tell(marks=kept.to_json(), of=name)
 
 
 def _bundle(analysis: Analysis) -> tuple[bytes, object]:

@@ -43,6 +43,6 @@ class ReferenceControls:
         text = "Drag across a stretch that you trust, or load a file. Every method learns from it."
         if subject.normal is not None:
             text = f"Normal: {subject.axis.stretch(subject.normal.start, subject.normal.end)}."
-        elif subject.recipe.normal is not None:
-            text = f"Normal: {subject.recipe.normal.name}."
+        elif subject.dataset.normal:
+            text = f"Normal: {subject.dataset.normal}."
         self._text.show(Markup('<div class="remark">{}</div>').format(text))

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import numpy as np
 import panel as pn
 import param
 from bokeh import events
@@ -95,7 +96,9 @@ class Timeline(View):
         self._plot.name_values(subject.dataset.unit)
         # Another column or preparation of the same rows is worth seeing at the same zoom.
         extent, self._extent = self._extent, (subject.fingerprint, axis.left, axis.right)
-        if extent != self._extent:
+        if self.workspace.inputs.incoming.has_grown:
+            self._viewport.grow(axis)
+        elif extent != self._extent:
             self._viewport.move_to(axis, Stretch(0, len(subject)))
         self._redraw()
         self._describe()
@@ -129,7 +132,8 @@ class Timeline(View):
             lanes["pinned"] = workspace.history.pinned.found.scores
         if workspace.tuning.stability is not None:
             lanes["stability"] = workspace.tuning.stability
-        return lanes
+        count = len(workspace.subject)
+        return {lane: _of_length(scores, count) for lane, scores in lanes.items()}
 
     def _arrange(self, *_: object, redraw: bool = False) -> None:
         lanes, axis = self._scores(), self.workspace.subject.axis
@@ -243,3 +247,10 @@ class Timeline(View):
 
     def _deselect(self) -> None:
         self.workspace.selection = None
+
+
+def _of_length(scores: Floats | None, count: int) -> Floats | None:
+    """What was pinned or swept stays while the series grows."""
+    if scores is None or len(scores) == count:
+        return scores
+    return np.pad(scores[:count], (0, max(0, count - len(scores))), constant_values=np.nan)

@@ -18,9 +18,18 @@ _MARGIN = 0.25
 _REDRAW_MS = 20
 _FEWEST_POINTS = 8
 
-# Sent one by one, a start, an end and new limits would be clamped against each other.
+# Sent one by one, a start, an end and new limits would be clamped against each other. Only the
+# browser knows for sure where the view is, so it repeats the rule of `grow`.
 _MOVE = """
-const { start, end, ...limits } = JSON.parse(cb_obj.tags[0]);
+let { start, end, grows, ...limits } = JSON.parse(cb_obj.tags[0]);
+if (grows) {
+  const [left, right] = limits.bounds, slack = limits.min_interval / 16;
+  ({ start, end } = cb_obj);
+  if (end >= Math.min(right, cb_obj.bounds[1]) - slack) {
+    start = start <= left + slack ? left : Math.max(left, right - (end - start));
+    end = right;
+  }
+}
 cb_obj.setv(limits, { silent: true });
 cb_obj.setv({ start, end });
 """
@@ -35,15 +44,26 @@ class Viewport:
         self.edges = 0.0, 1.0
         self._on_move = on_move
         self.pixels = DEFAULT_PIXELS
-        self._moves = itertools.count()
+        self._moves = itertools.count()  # so that a repeated move is a change too
         self._drawn: tuple[float, ...] = ()
         self._due = False
         self._axis: Axis | None = None
 
     def move_to(self, axis: Axis, stretch: Stretch) -> None:
         left, right = map(float, axis.extent(stretch.start, stretch.end))
-        self.edges = left, right
-        self._axis = axis
+        self._send(axis, left, right)
+
+    def grow(self, axis: Axis) -> None:
+        """A view at the right edge scrolls, one of everything widens, and any other stays."""
+        (start, end), slack = self.edges, axis.step / 2
+        if end >= min(axis.right, (self._axis or axis).right) - slack:
+            is_whole = start <= axis.left + slack
+            start = axis.left if is_whole else max(axis.left, axis.right - (end - start))
+            end = axis.right
+        self._send(axis, start, end, grows=True)
+
+    def _send(self, axis: Axis, left: float, right: float, grows: bool = False) -> None:
+        self.edges, self._axis = (left, right), axis
         wanted = {
             "start": left,
             "end": right,
@@ -53,7 +73,7 @@ class Viewport:
         if self.range.document is None:
             self.range.update(**wanted)
         else:
-            self.range.tags = [json.dumps(wanted), next(self._moves)]  # a repeat must be a change
+            self.range.tags = [json.dumps(wanted | {"grows": grows}), next(self._moves)]
 
     def cells(self, axis: Axis) -> Cells:
         start, end = self.edges

@@ -17,6 +17,9 @@ _GROUP = Markup('<span class="ob-switch" role="group" aria-label="%s">%s</span>'
 _FIELD = Markup(
     '<input type="text" data-action="%s" aria-label="%s" placeholder="%s" value="%s"%s>'
 )
+_TRACK = Markup(
+    '<input type="range" data-action="%s" aria-label="%s" data-live min="0" max="%d" value="%d">'
+)
 _KEY = Markup('<span class="ob-key"><i style="background:%s"></i>%s</span>')
 
 
@@ -110,6 +113,10 @@ class Part:
         """With the flag `data-live`, it calls back at each key."""
         self._actions[label] = enter
         return _FIELD % (label, label, example, value, "".join(f" {flag}" for flag in flags))
+
+    def track(self, label: str, value: int, highest: int, move: Callable[[int], None]) -> Markup:
+        self._actions[label] = lambda text: move(min(int(text), highest))
+        return _TRACK % (label, label, highest, value)
 
 
 def key(colour: str, meaning: str) -> Markup:

@@ -4,6 +4,7 @@ const all = (selector) => [...document.querySelectorAll(selector)];
 
 function fill(name, markup) {
   const part = document.querySelector(`[data-part="${name}"]`);
+  if (part.querySelector("[type=range]:active")) return; // it is being dragged
   const focused = part.contains(document.activeElement) && document.activeElement;
   const folded = part.querySelector("details")?.open === false;
   part.innerHTML = markup;

@@ -1,0 +1,84 @@
+"""A monitor as bytes. The format is described in docs/monitoring.md.
+
+Every version that was ever written must stay readable: add a version, and never change one.
+"""
+
+import json
+import re
+import zlib
+from typing import Any
+
+import numpy as np
+
+from offbeat.auto.recording import MOST_CHANNELS
+from offbeat.errors import InputError
+from offbeat.monitor.events import Alert, Event
+from offbeat.monitor.expectation import HISTORY
+from offbeat.monitor.scores import ORIGIN, Memory
+
+VERSION = 1
+
+_TITLE = b"offbeat monitor "
+_OPENING = re.compile(re.escape(_TITLE) + rb"([1-9]\d{0,8})\n([^\n]*)\n")
+
+
+def encode(header: dict[str, Any], memory: Memory) -> bytes:
+    arrays = b"".join(part.astype(part.dtype.newbyteorder("<")).tobytes() for part in memory)
+    body = b"%b%d\n%b\n%b" % (
+        _TITLE,
+        VERSION,
+        json.dumps(header).encode(),
+        zlib.compress(arrays, 1),
+    )
+    return body + zlib.crc32(body).to_bytes(4, "big")
+
+
+def decode(content: bytes) -> tuple[dict[str, Any], Memory, Event | None]:
+    opening = _OPENING.match(content) if isinstance(content, bytes | bytearray) else None
+    if opening is None:
+        raise InputError("This is not a monitor that Offbeat saved.")
+    if int(opening[1]) > VERSION:
+        raise InputError(
+            f"The monitor is in format {int(opening[1])}, but this Offbeat reads formats up to "
+            f"{VERSION}. Upgrade Offbeat to open it."
+        )
+    try:
+        _require(zlib.crc32(content[:-4]).to_bytes(4, "big") == content[-4:])
+        header = json.loads(opening[2])
+        names, seen, offset, next_fit = (header[n] for n in ("names", "seen", "offset", "next_fit"))
+        _require(len(names) <= MOST_CHANNELS and all(type(name) is str for name in names))
+        _require(type(seen) is type(offset) is type(next_fit) is int)
+        _require(0 <= offset <= seen < next_fit < 2**53)
+        memory = _memory(content[opening.end() : -4], len(names))
+        periods, origins = memory.models[:, 1], memory.usual[:, ORIGIN]
+        _require(((periods >= 0) & (periods < HISTORY) & (origins >= 0) & (origins <= seen)).all())
+        _require(np.isfinite(memory.usual).all() and (memory.models[:, 3] > 0).all())
+        return header, memory, header["event"] and _event(header["event"], len(names))
+    except (ValueError, TypeError, KeyError, IndexError, RecursionError, zlib.error):
+        raise InputError("The monitor is damaged. Use another copy, or start anew.") from None
+
+
+def _memory(packed: bytes, channels: int) -> Memory:
+    memory, at = Memory.blank(channels), 0
+    arrays = zlib.decompressobj().decompress(packed, 1 + sum(part.nbytes for part in memory))
+    for part in memory:
+        part.flat[:] = np.frombuffer(arrays, part.dtype.newbyteorder("<"), part.size, at)
+        at += part.nbytes
+    return memory
+
+
+def _event(fields: dict[str, Any], count: int) -> Event:
+    own = fields["alert"]
+    channels = tuple(range(count)[channel] for channel in own["channels"])
+    _require(channels)
+    alert = Alert(
+        int(own["start"]), int(own["raised"]), float(own["score"]), str(own["reason"]), channels
+    )
+    return Event(
+        alert, int(fields["last"]), *(float(fields[n]) for n in ("peak", "level", "reach"))
+    )
+
+
+def _require(holds: object) -> None:
+    if not holds:
+        raise ValueError

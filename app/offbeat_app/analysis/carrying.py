@@ -1,0 +1,116 @@
+"""Carrying an analysis over to another file, such as tomorrow's export."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from offbeat_app.analysis.rereading import reread, resolved
+from offbeat_app.analysis.saved import Analysis, anchored, fingerprint
+from offbeat_app.data.anchors import Anchors
+from offbeat_app.data.axis import axis_of
+from offbeat_app.data.marks import Mark
+from offbeat_app.data.table import Table
+from offbeat_app.data.wording import counted
+from offbeat_app.reading.source import load
+
+
+@dataclass(frozen=True, eq=False)
+class Carried:
+    earlier: Analysis
+    source: Path | bytes | Table | None
+    """The earlier one's file, if it is still at hand."""
+    analysis: Analysis | None = None
+    """Of the new file; None if that is of something else."""
+    left: tuple[Mark, ...] = ()
+    """The earlier marks that have no place in the new file."""
+    first_new: int = 0
+    """The new file's first row after the earlier one's last."""
+    news: str = ""
+
+    @property
+    def told(self) -> str:
+        """What was kept, what was not, and what is new."""
+        name, now, said = self.earlier.name or "the earlier file", self.analysis, []
+        if now is not None and (kept := set_by_user(now)):
+            *most, last = kept
+            said.append(f"Kept from {name}: {', '.join(most)}{' and ' * bool(most)}{last}.")
+        if self.left:
+            marks = f"{counted(len(self.left), 'mark')} {'stay' if self.left[1:] else 'stays'}"
+            said.append(f"{marks} with {name}{', outside this file' * (now is not None)}.")
+        if now is not None and self.earlier.normal_rows and not now.normal_rows:
+            said.append("The normal period is not in this file.")
+        if now is not None and now.preparation != self.earlier.preparation:
+            said.append("The range or preparation does not fit this file.")
+        return " ".join([*said, self.news]).strip()
+
+
+def set_by_user(analysis: Analysis) -> list[str]:
+    parts = {
+        "the reading options": analysis.reading,
+        "the columns": analysis.beside or analysis.channels,
+        "the preparation": analysis.preparation,
+        "the parameters": analysis.parameters,
+        "the normal data": analysis.normal_rows or analysis.normal_file,
+        counted(len(analysis.marks), "mark"): analysis.marks,
+    }
+    return [name for name, value in parts.items() if value]
+
+
+def with_anchors(analysis: Analysis, source: Path | bytes | Table | None) -> Analysis:
+    """Formats 1 and 2 have none, so they are taken from the data if that is at hand."""
+    if analysis.anchors is not None:
+        return analysis
+    if isinstance(source, Path | bytes):
+        return anchored(analysis, reread(source, analysis)[0])
+    return replace(analysis, anchors=Anchors((analysis.column or "",)))
+
+
+def carried_over(
+    earlier: Analysis, source: Path | bytes | Table | None, table: Table, known: str
+) -> Carried:
+    """`earlier` has anchors, and `source` is its file. `known` is the table's fingerprint."""
+    anchors, example = earlier.anchors, earlier.example
+    assert anchors is not None
+    places = anchors.followed([(mark.start, mark.end) for mark in earlier.marks], table)
+    pairs = list(zip(earlier.marks, places, strict=True))
+    marks = [replace(mark, start=place[0], end=place[1]) for mark, place in pairs if place]
+    [searched] = anchors.followed([(example.start, example.end)], table) if example else [None]
+    now = replace(
+        _with_normal(earlier, source, table),
+        name=table.name,
+        fingerprint=known,
+        content=None,
+        sample=None,
+        resolved=resolved(table),
+        marks=tuple(sorted(marks)),
+        example=replace(example, start=searched[0], end=searched[1])
+        if example and searched
+        else None,
+    )
+    left = tuple(mark for mark, place in pairs if not place)
+    first = anchors.first_new(table)
+    news = "" if first is None else _news(first, table, now)
+    return Carried(earlier, source, anchored(now, table), left, first or 0, news)
+
+
+def _with_normal(earlier: Analysis, source: Path | bytes | Table | None, table: Table) -> Analysis:
+    """A normal period that the new file lacks, or has only in part, is taken from the old one."""
+    rows = earlier.normal_rows
+    if rows is None or earlier.normal_file is not None or earlier.anchors is None:
+        return earlier
+    [place] = earlier.anchors.followed([rows], table)
+    if place is not None and place[1] - place[0] >= 0.9 * (rows[1] - rows[0]):
+        return replace(earlier, normal_rows=place)
+    if isinstance(source, Path) and source.is_file():
+        source = load(source)
+    if isinstance(source, bytes) and fingerprint(source) == earlier.fingerprint:
+        return replace(earlier, normal_file=(earlier.name, source))
+    return replace(earlier, normal_rows=place)
+
+
+def _news(first: int, table: Table, now: Analysis) -> str:
+    if first == len(table):
+        return "No row is new."
+    count, place = len(table) - first, axis_of(table.dataset()).stretch(first, len(table))
+    until = now.preparation.get("end")
+    limit = f", but the preparation stops before {until}" if until else ""
+    return f"New: {counted(count, 'row')}, {place}{limit}."

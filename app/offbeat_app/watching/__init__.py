@@ -1,0 +1,1 @@
+"""Text that grows, on its way to a `Monitor`."""

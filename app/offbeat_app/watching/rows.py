@@ -1,0 +1,114 @@
+"""New lines, read by the one reader as if they stood under the file's first ones."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from offbeat.arrays import Floats, Times
+from offbeat.errors import InputError
+from offbeat_app.data.table import Table
+from offbeat_app.data.wording import counted, quoted
+from offbeat_app.prepare.channels import chosen_channels
+from offbeat_app.prepare.flags import DataFlags
+from offbeat_app.reading.options import EDITION, NONE
+from offbeat_app.reading.reader import read_table
+from offbeat_app.reading.source import Format, format_of
+
+FEWEST_LINES = 20
+"""Guesses wait for so many, unless no more will come."""
+_HEAD_ROWS = 30
+# A line must mean the same whichever lines come with it.
+_FIXED = {"edition": EDITION, "totals": "keep", "unroll": "no", "transpose": "no"}
+
+
+class Rows(NamedTuple):
+    values: Floats
+    """Rows × columns, in the order of their lines."""
+    times: Times | None
+
+
+@dataclass
+class Layout:
+    head: str
+    """The first lines, with a letter for each byte."""
+    above: int
+    """How many of them stand above the data."""
+    options: dict[str, Any]
+    columns: list[str]
+    utc: bool
+    zone: str | None
+
+    @classmethod
+    def of(cls, text: bytes, name: str, data: DataFlags, say: Callable[[str], None]) -> "Layout":
+        if format_of(text) is not Format.TEXT or text.startswith(b"\x1f\x8b") or b"\0" in text[:99]:
+            raise InputError(f"{name} is not plain text in lines, so it cannot be watched.")
+        table = read_table(text, name, **_FIXED | data.reading)
+        if table.understood.get("id_column", NONE) != NONE:
+            raise InputError(
+                f"{name} has several series in one column. Give watch a column for each, or the "
+                "lines of one of them."
+            )
+        columns = (
+            chosen_channels(table, data.columns)
+            if data.together
+            else [table.dataset(data.column).column]
+        )
+        say(f"Watching {', '.join(map(quoted, columns))}.")
+        options = _FIXED | {k: v for k, v in table.understood.items() if v is not None}
+        first = int(np.min(table.origins.lines))
+        above = max(0, first - 1)  # lines of text count from 1, and records from 0
+        head = b"".join(text.splitlines(keepends=True)[: above + _HEAD_ROWS])
+        return cls(
+            head.decode("latin-1"),
+            above,
+            options | {"id_column": NONE},
+            columns,
+            table.utc,
+            table.zone,
+        )
+
+    def rows(self, text: bytes, say: Callable[[str], None]) -> list[Rows]:
+        """A line that cannot be read is said, and skipped. A header may come again."""
+        heading = {line.rstrip() for line in self._head.splitlines()[: self.above]}
+        lines = [
+            own
+            for own in text.splitlines(keepends=True)
+            if own.strip() and own.rstrip() not in heading
+        ]
+        return self._rows(lines, int(np.max(self._read(b"").origins.lines)), say) if lines else []
+
+    @property
+    def _head(self) -> bytes:
+        return self.head.encode("latin-1")
+
+    def _read(self, text: bytes) -> Table:
+        return read_table(self._head + text, **self.options)
+
+    def _rows(self, lines: list[bytes], last: int, say: Callable[[str], None]) -> list[Rows]:
+        """`last` is the head's last line. If some line is no row, the halves are read apart."""
+        table, order = None, np.empty(0, np.int64)
+        try:
+            table = self._read(b"".join(lines))
+            numbers = np.asarray(table.origins.lines)
+            order = np.argsort(numbers, kind="stable")[np.count_nonzero(numbers <= last) :]
+        except InputError:
+            table = None
+        is_sound = table and len(order) == len(lines) and set(self.columns) <= table.columns.keys()
+        if table and is_sound and not table.guessed_times:
+            values = np.column_stack([table.columns[name][order] for name in self.columns])
+            if gaps := int(np.isnan(values).any(axis=1).sum()):
+                line = lines[int(np.isnan(values).any(axis=1).argmax())]
+                say(f"A number is missing on {counted(gaps, 'line')}, as in {_shown(line)}.")
+            return [Rows(values, None if table.times is None else table.times[order])]
+        if len(lines) == 1:
+            if not lines[0].startswith(b"#"):
+                say(f"Skipped a line that cannot be read: {_shown(lines[0])}.")
+            return []
+        half = len(lines) // 2
+        return self._rows(lines[:half], last, say) + self._rows(lines[half:], last, say)
+
+
+def _shown(line: bytes) -> str:
+    return quoted(line.decode(errors="replace").strip())

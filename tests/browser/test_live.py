@@ -1,0 +1,91 @@
+"""Following, replay and carrying over, as a user meets them."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.driver import running
+from tests.state.test_growing import export
+
+
+def grow(tab, path, rows):
+    path.write_bytes(export(0, rows, timed=False))
+    expect(tab.view("extent")).to_contain_text(f"{rows:,} points")
+    return tab.settle()
+
+
+@pytest.fixture
+def path(tmp_path):
+    (tmp_path / "live.csv").write_bytes(export(timed=False))
+    return tmp_path / "live.csv"
+
+
+def test_a_followed_file_keeps_the_view_and_the_marks(open_tab, path):
+    with running(path) as server:
+        tab = open_tab(server)
+        tab.click("Follow")
+        tab.type("Window", 44)
+        tab.brush(300, 400)
+        tab.settle().press("c")
+        assert grow(tab, path, 2100).visible() == [-0.5, 2099.5]
+
+        tab.press("n")
+        zoomed = tab.visible()
+        assert grow(tab, path, 2200).visible() == zoomed
+        expect(tab.note("inspector")).to_contain_text("Finding 1")
+
+        tab.page.evaluate(
+            "Bokeh.documents[0].get_model_by_name('visible').setv({start: 1999.5, end: 2199.5})"
+        )
+        assert grow(tab.settle(), path, 2600).visible() == [2399.5, 2599.5]
+        assert max(tab.data("line")["x"]) == 2599
+        expect(tab.view("live")).to_contain_text("New: finding 2 row 2,500")
+        tab.click("Show the news")
+        expect(tab.settle().note("inspector")).to_contain_text("Finding 2")
+
+        path.write_bytes(export(0, 2700, timed=False))
+        tab.page.wait_for_url("**follow=1**")
+        tab.page.reload()
+        expect(tab.view("extent")).to_contain_text("Following: 2,700 points")
+        expect(tab.settle().number("Window")).to_have_value("44")
+        assert tab.findings()[0][2] == "✓"
+
+        # A tab that knows nothing of this one finds the marks by the file's path.
+        tab.page.evaluate("sessionStorage.clear()")
+        tab.page.goto("about:blank")
+        path.write_bytes(export(0, 2800, timed=False))
+        tab.page.goto(server.url)
+        expect(tab.view("carried")).to_contain_text("1 mark")
+        assert tab.settle().findings()[0][2] == "✓"
+
+
+def test_a_replay_grows_the_grammar_and_brings_the_alert(tab, path):
+    path.write_bytes(export(0, 3000, timed=False))
+    tab.open(path)
+    expect(tab.page.get_by_role("button", name="Follow")).to_have_count(0)
+    tab.click("Replay")
+    tab.click("Pause")
+    words = []
+    for points, said in [(1000, "No new"), (2600, "New: finding 1"), (1000, "No new")]:
+        tab.page.get_by_role("slider", name="Position").fill(str(points))
+        expect(tab.view("extent")).to_contain_text(f"{points:,} points")
+        expect(tab.view("live")).to_contain_text(said)
+        assert tab.settle().visible() == [-0.5, points - 0.5]
+        words.append(tab.note("rules").text_content())
+    assert words[0] == words[2] != words[1]
+    tab.page.get_by_label("Speed").select_option("in 10 s")
+    tab.click("Play")
+    expect(tab.view("extent")).to_contain_text("3,000 points")
+    tab.click("Replay")
+    expect(tab.view("live")).to_be_hidden()
+
+
+def test_tomorrows_file_keeps_todays_marks_and_its_own(tab, tmp_path):
+    files = {rows: tmp_path / f"{rows}.csv" for rows in (2000, 3000)}
+    for rows, file in files.items():
+        file.write_bytes(export(0, rows))
+    tab.open(files[2000]).press("d", "c")
+    expect(tab.open(files[3000]).view("carried")).to_contain_text("1 mark. New: 1,000 rows")
+    tab.press("n", "n", "c")
+    tab.click("Go back")
+    assert [line[2] for line in tab.settle().findings()] == ["✓"]
+    assert [line[2] for line in tab.open(files[3000]).findings()] == ["✓", "✓"]

@@ -1,0 +1,221 @@
+"""Following a file, replaying a series, and carrying work over to a later file."""
+
+import json
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+
+from offbeat_app.analysis.saved import Analysis
+from offbeat_app.analysis.snippets import as_python
+from offbeat_app.cli import main
+from offbeat_app.data.marks import Mark
+from offbeat_app.reading.growing import stamp_of
+from offbeat_app.reading.reader import read_table
+from offbeat_app.state.inputs import Opening
+from offbeat_app.state.selection import Stretch
+from offbeat_app.state.workspace import Workspace
+from tests.browser.driver import PATIENCE
+from tests.signals import overlaps, sine
+
+MARKS = Mark(100, 120, "dismissed"), Mark(1000, 1020, "confirmed", "the leak")
+
+
+def export(start=0, end=2000, *, timed=True, spike=2500):
+    values = sine(4000).round(3)
+    values[spike] += 6
+    times = {"time": pd.date_range("2025-01-01", periods=4000, freq="h")} if timed else {}
+    return pd.DataFrame(times | {"flow": values})[start:end].to_csv(index=False).encode()
+
+
+def worked_on(workspace, content):
+    workspace.open_upload("monday.csv", content)
+    workspace.settle()
+    workspace.revise(preparation={"smooth": 3}, normal=Stretch(200, 800))
+    workspace.settle()
+    workspace.set(window=44)
+    workspace.triage.marks = MARKS
+    workspace.settle()
+
+
+def upload(workspace, content, name="tuesday.csv"):
+    workspace.open_upload(name, content)
+    workspace.settle()
+    assert workspace.subject.table.name == name, workspace.problem
+
+
+@pytest.mark.parametrize("timed", [True, False])
+def test_a_longer_export_keeps_all_work_and_says_what_is_new(workspace, timed):
+    worked_on(workspace, export(timed=timed))
+    upload(workspace, export(0, 3000, timed=timed))
+    assert workspace.triage.marks == MARKS
+    assert workspace.subject.normal == Stretch(200, 800)
+    assert workspace.subject.recipe.preparation == {"smooth": 3}
+    assert workspace.detection("rra").parameters["window"] == 44
+    told = workspace.carried.told
+    assert "the preparation, the parameters, the normal data and 2 marks. New: 1,000 rows" in told
+
+
+def test_marks_follow_their_times_and_the_others_have_a_way_back(workspace, tmp_path, monkeypatch):
+    worked_on(workspace, export())
+    upload(workspace, export(900, 3000))
+    assert workspace.triage.marks == (Mark(100, 120, "confirmed", "the leak"),)
+    assert "1 mark stays with monday.csv, outside this file." in workspace.carried.told
+    # The normal period is not in the new file, so it comes from the old one.
+    assert len(workspace.subject.reference) == 600
+    saved = Analysis.from_bytes(workspace.snapshot().to_bytes())
+    assert saved == workspace.snapshot()
+    monkeypatch.chdir(tmp_path)
+    Path("monday.csv").write_bytes(export())
+    Path("tuesday.csv").write_bytes(export(900, 3000))
+    exec(as_python(saved, "rra"), script := {})
+    assert overlaps(script["found"].anomalies[0], 1600, 1601)
+    assert overlaps(workspace.detection("rra").anomalies[0], 1600, 1601)
+
+    workspace.go_back()
+    workspace.settle()
+    assert (workspace.subject.table.name, workspace.triage.marks) == ("monday.csv", MARKS)
+
+
+def test_a_fresh_start_drops_what_was_kept_and_still_leads_back(workspace):
+    worked_on(workspace, export())
+    upload(workspace, export(0, 3000))
+    workspace.start_afresh()
+    workspace.settle()
+    recipe = workspace.subject.recipe
+    assert (workspace.triage.marks, workspace.settings.parameters) == ((), {})
+    assert (recipe.preparation, recipe.normal) == ({}, None)
+    assert workspace.carried.told == "2 marks stay with monday.csv."
+
+
+@pytest.mark.parametrize("other", [export().replace(b"flow", b"level"), b"1\n5\n2\n" * 200])
+def test_other_columns_start_afresh_with_a_word_about_the_marks(workspace, other):
+    worked_on(workspace, export())
+    upload(workspace, other)
+    assert (workspace.triage.marks, workspace.settings.parameters) == ((), {})
+    assert workspace.carried.left == MARKS
+
+
+def test_rows_are_not_trusted_in_a_file_with_no_times_that_begins_elsewhere(workspace):
+    worked_on(workspace, export(timed=False))
+    upload(workspace, export(7, 3000, timed=False))
+    assert (workspace.triage.marks, workspace.carried.left) == ((), MARKS)
+
+
+def test_a_range_that_the_new_file_lacks_is_dropped_and_said(workspace):
+    upload(workspace, export(), "monday.csv")
+    workspace.revise(preparation={"end": "2025-02-01", "smooth": 3})
+    workspace.settle()
+    upload(workspace, export(2000, 3000))
+    assert workspace.subject.recipe.preparation == {"smooth": 3}
+    assert "does not fit" in workspace.carried.told
+
+
+@pytest.mark.parametrize("kept", [{"content": None}, {"anchors": None}])
+def test_detect_takes_a_setup_with_anchors_or_with_data(workspace, tmp_path, monkeypatch, kept):
+    worked_on(workspace, export())
+    monkeypatch.chdir(tmp_path)
+    Path("a.offbeat").write_bytes(replace(workspace.snapshot(), **kept).to_bytes())
+    Path("new.csv").write_bytes(export(150, 3000))
+    Path("other.csv").write_bytes(export().replace(b"flow", b"level"))
+
+    def detect(words):
+        return CliRunner().invoke(main, f"detect --setup a.offbeat --format json {words}")
+
+    told = detect("new.csv")
+    assert json.loads(told.stdout)["parameters"]["window"] == 44
+    assert "1 mark stays with monday.csv" in told.stderr
+    first, second, *_ = json.loads(detect("new.csv --method auto").stdout)["anomalies"]
+    assert (first["start"], first["verdict"]) == (850, "confirmed")
+    assert second["start"] <= 2350 < second["end"]
+    assert "of the column 'flow'" in detect("other.csv").stderr
+
+
+@pytest.fixture
+def followed(loop, tmp_path):
+    """A workspace that follows `path`. `wait` runs its loop until something holds."""
+    made, path = Workspace(loop.post), tmp_path / "live.csv"
+    path.write_bytes(export())
+
+    def wait(holds):
+        deadline = time.monotonic() + PATIENCE
+        while not holds() or any(job.busy for job in made.jobs):
+            assert time.monotonic() < deadline, made.live.job.error
+            loop.posted.get(timeout=PATIENCE)()
+
+    made.path, made.wait = path, wait
+    made.start(Opening(read_table(path), path=path, stamp=stamp_of(path), follow=True))
+    wait(lambda: made.detection("auto"))
+    yield made
+    made.close()
+
+
+def test_a_followed_file_keeps_the_work_and_announces_a_fault(followed):
+    followed.set(window=44)
+    followed.triage.marks, followed.selection = MARKS, Stretch(300, 340)
+    followed.path.write_bytes(export(0, 2600)[:-4])
+    followed.wait(lambda: len(followed.subject) > 2000)
+    assert len(followed.subject) == 2599  # the half line waits
+    assert {len(found.scores) for found in followed.results().values()} == {2599}
+    assert followed.detection("rra").parameters["window"] == 44
+    assert (followed.triage.marks, followed.selection) == (MARKS, Stretch(300, 340))
+    [place] = followed.live.news(followed.findings.review)
+    assert followed.findings.stretch(place).start == 2500
+    followed.history.undo()
+    assert followed.triage.marks == ()
+
+
+def test_a_followed_file_may_vanish_and_come_back_rotated(followed):
+    followed.triage.marks = MARKS
+    followed.path.unlink()
+    followed.wait(lambda: followed.live.job.error)
+    assert "cannot be read" in followed.live.job.error
+    followed.path.write_bytes(export(900, 2400))
+    followed.wait(lambda: len(followed.subject) == 1500)
+    assert [mark.start for mark in followed.triage.marks] == [100]
+    assert (followed.carried.left, followed.live.following) == (MARKS[:1], True)
+
+
+def test_a_reload_after_the_file_has_grown_keeps_the_marks(followed, loop):
+    followed.triage.marks = MARKS
+    kept, stale = followed.snapshot().to_json(), followed.subject.table
+    followed.live.stop()
+    followed.path.write_bytes(export(0, 2600))
+    tab = Workspace(loop.post)
+    tab.start(Opening(stale, path=followed.path))
+    tab.open_analysis(Analysis.from_json(kept))
+    loop.settle(*tab.jobs)
+    assert (len(tab.subject), tab.triage.marks) == (2600, MARKS)
+    tab.close()
+
+
+def test_only_a_file_that_the_command_named_can_be_followed(followed):
+    followed.open_upload("live.csv", export())
+    followed.wait(lambda: not followed.live.following)
+    followed.live.follow(on=True)
+    assert (followed.live.can_follow, followed.live.following) == (False, False)
+
+
+def test_a_replay_shows_only_what_has_arrived(followed):
+    followed.open_upload("all.csv", export(0, 3000))
+    followed.wait(lambda: len(followed.subject) == 3000)
+    live, seen = followed.live, []
+    live.replay()
+    for points in (2400, 2600, 1000):
+        live.scrub(points)
+        followed.wait(lambda: len(followed.subject) == points)  # noqa: B023
+        assert len(followed.detection("density").scores) == points
+        seen.append(live.news(followed.findings.review))
+    assert seen == [[], [0], []]
+    live.seconds = 0.1
+    live.replay()
+    followed.wait(lambda: not live.playing and len(followed.subject) == 3000)
+    live.scrub(500)
+    followed.wait(lambda: len(followed.subject) == 500)
+    live.stop()
+    followed.wait(lambda: followed.subject.recipe.until is None)
+    assert np.array_equal(followed.subject.dataset.values, followed.subject.table.columns["flow"])
