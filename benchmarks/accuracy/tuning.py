@@ -6,13 +6,17 @@ from collections.abc import Iterator
 from itertools import product
 from pathlib import Path
 
+import numpy as np
+
 from benchmarks.accuracy._labelled import ucr
 from benchmarks.accuracy.grammar import SETTINGS, rank_of, series_of
 from benchmarks.report import Report
-from offbeat import RRA, Ensemble, RuleDensity, tune
+from offbeat import DETECTORS, RRA, Ensemble, RuleDensity, tune
 from offbeat.series import Series
+from offbeat.tuning.rivals import RIVALS
 from offbeat.tuning.search import CRITERIA
 
+_SET_ASIDE = "InternalBleeding", "resperation", "tiltAPB", "Walking", "Mesoplodon", "STAFF"
 ECG = "ecg0606_1.csv"
 # The paper's ranges: windows of 10 to 500, PAA 3 to 20, alphabets of 3 to 12.
 WINDOWS, PAAS, ALPHABETS = range(10, 501, 35), (3, 5, 8, 12, 16, 20), (3, 5, 8, 12)
@@ -87,19 +91,24 @@ def _suggestions(data: Path) -> Report:
 def _on_the_archive(data: Path) -> Report:
     cases = ucr(data)
     report = Report(
-        "Tuned and untuned RRA",
+        "Tuned and untuned",
         f"The {len(cases)} series of `ucr_anomaly/`. The train part is the reference, and all that "
-        "`tune` sees. The settings that it tries were chosen on these series.",
-        ["RRA", "Hits"],
+        "`tune` sees. RRA's settings were chosen on all of them, and the others' without the "
+        "sources set aside.",
+        ["Method", "Series", "Untuned", "Tuned"],
     )
-    hits = Counter[str]()
-    for case in cases:
-        tuned = tune(case.values[: case.train_end]).parameters
-        for name, detector in (("Untuned", RRA()), ("Tuned", RRA(**tuned))):
-            hits[name] += case.first_is_hit(detector.detect(case.series(), top=1).anomalies)
-    for name, count in hits.items():
-        report.add(name, count)
-    report.check("8 more hits", hits["Tuned"] >= hits["Untuned"] + 8)
+    aside = np.array([case.family.startswith(_SET_ASIDE) for case in cases])
+    for method in RIVALS:
+        kind, hits = DETECTORS[method], []
+        for case in cases:
+            tuned = tune(case.values[: case.train_end], method=method).parameters
+            found = (each.detect(case.series(), top=1) for each in (kind(), kind(**tuned)))
+            hits.append([case.first_is_hit(each.anomalies) for each in found])
+        parts = {"set aside": np.array(hits)[aside], "in all": np.array(hits)}
+        for name, part in parts.items():
+            report.add(kind.title, f"{len(part)} {name}", *part.sum(axis=0).tolist())
+        part, least = (parts["in all"], 8) if method == "rra" else (parts["set aside"], 5)
+        report.check(f"{method} gains {least}", int(np.diff(part.sum(axis=0))[0]) >= least)
     return report
 
 

@@ -4,8 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from offbeat_app.state.analyses import addressed
-from offbeat_app.state.inputs import Opening
+from offbeat_app.state.links import Link
 from tests.promises.surface import surface
 
 RELEASED = Path(__file__).parents[1] / "fixtures" / "released"
@@ -29,6 +28,6 @@ def test_no_released_name_argument_flag_or_field_is_gone():
 def test_a_released_address_sets_the_same_things(sample):
     query = {name: str(value) for name, value in PARAMETERS.items()}
     query |= {"sample": sample, "top": "7", "methods": "rra,ensemble", "list": "ensemble"}
-    opening = addressed(Opening(), query)
-    assert (opening.sample, opening.parameters, opening.top) == (sample, PARAMETERS, 7)
-    assert (opening.methods, opening.listed) == (("rra", "ensemble"), "ensemble")
+    link = Link.parsed(query)
+    assert (link.sample, link.parameters, link.top) == (sample, PARAMETERS, 7)
+    assert (link.methods, link.listed) == (("rra", "ensemble"), "ensemble")

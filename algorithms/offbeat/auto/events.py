@@ -48,7 +48,8 @@ class Ranking:
         """If `thorough`, it goes on past `top` to the last clear event, and some candidates."""
         self._scan, (self.sure, self._scores) = scan, scan.strengths()
         self.blames = np.array([look.blame().astype(np.float16) for look in scan.looks])
-        self._outliner = lru_cache(2)(lambda place: Outliner(scan.looks[place], self.sure))
+        sure = self.sure  # with `self` in it, the cache would keep a whole scan from being freed
+        self._outliner = lru_cache(2)(lambda place: Outliner(scan.looks[place], sure))
         self._taken = np.zeros(len(scan.rows), bool)
         events: list[Event] = []
         most, clear = max(top, _THOROUGH + 1 if thorough else _MOST_CLEAR), 0

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from offbeat.arrays import Flags, Floats, Ints, runs
+from offbeat.auto.evidence import Explanation
 from offbeat.errors import InputError
 from offbeat.evaluation.vus import vus_pr
 from offbeat.results import Anomaly, Detection
@@ -34,6 +36,7 @@ class Accuracy:
 def evaluate(detection: Detection[Any], labels: Flags) -> Accuracy:
     """Measure a result against one label a point, in O(points × log(points)).
 
+    Of Auto's anomalies only the clear ones count, since the others are not told as findings.
     Points with a NaN score are left out, and so are labelled stretches that have no others.
     Raises `InputError` if no labelled point is left.
     """
@@ -47,14 +50,17 @@ def evaluate(detection: Detection[Any], labels: Flags) -> Accuracy:
             "The labels mark no anomaly among the points that were analysed, "
             "so there is nothing to measure against."
         )
-    spans = sorted((anomaly.start, anomaly.end) for anomaly in detection.anomalies)
+    told = detection.anomalies
+    if isinstance(detection.evidence, Explanation):
+        told = list(compress(told, (finding.clear for finding in detection.evidence.findings)))
+    spans = sorted((anomaly.start, anomaly.end) for anomaly in told)
     firsts, lasts = np.array(spans, np.int64).reshape(-1, 2).T
     scores, labels = detection.scores[scored], labels[scored]
     window = detection.parameters["window"] or _WINDOW_OF_CHANNELS
     return Accuracy(
         precision=float(_touching(firsts, lasts, starts, ends).mean()) if spans else 0.0,
         recall=float(_touching(starts, ends, firsts, lasts).mean()),
-        top_k=found_share(detection.anomalies, starts, ends, window),
+        top_k=found_share(told, starts, ends, window),
         auc_pr=auc_pr(scores, labels),
         vus_pr=vus_pr(scores, labels, window),
     )

@@ -61,6 +61,10 @@ class Graph:
         """The sorted starts of the subsequences from which the walk steps through `node`."""
         return np.unique(self._starts(np.flatnonzero(self.visited == node)))
 
+    def traversals(self, edge: int) -> Ints:
+        """As `visits`, for an edge."""
+        return np.unique(self._starts(np.flatnonzero(self.walked == edge)))
+
     def node_near(self, position: int) -> int | None:
         """The node passed closest in time to the subsequence at `position`, if any is passed."""
         if len(self.visited) == 0:

@@ -41,3 +41,5 @@ class TraceDetection:
     """As used, with automatic values resolved. Passing them back repeats the result."""
     warnings: list[str]
     """What the user should know about this result."""
+    places: list[tuple[str, int, int]] = field(default_factory=list, repr=False)
+    """Each of `kinds` in parts: how it differs, and the start and end of where."""

@@ -88,6 +88,7 @@ class Stream:
             [str(kind) for kind in self._kinds],
             asdict(self.settings),
             warnings,
+            [(kind.manner, round(kind.start), round(kind.end)) for kind in self._kinds],
         )
 
     def _edges(self) -> Ints:

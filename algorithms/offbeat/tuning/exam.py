@@ -8,8 +8,10 @@ import numpy as np
 from numpy.random import Generator
 
 from offbeat.arrays import Flags, Floats, Ints, runs
+from offbeat.density.detector import RuleDensity
 from offbeat.detector import Detector
 from offbeat.errors import InputError
+from offbeat.graph.series2graph import Series2Graph
 from offbeat.numerics.period import dominant_period, exact_period
 from offbeat.results import Anomaly
 from offbeat.series import Series
@@ -84,13 +86,15 @@ class Planted(NamedTuple):
     ends: Ints
 
     def credits(self, detector: Detector[Any], slack: int) -> Floats:
-        """For each fault: from 0 if the clean half has higher discords, to 1 if it stands out."""
+        """For each fault: from 0 if the clean half scores higher, to 1 if it stands out."""
         found = _anomalies(detector, self.faulty, len(self.starts) + _ALARMS)
-        bar = np.mean([rival.score for rival in _anomalies(detector, self.clean, _RIVALS)] or 0)
+        rivals = [rival.score for rival in _anomalies(detector, self.clean, _RIVALS)] or [0]
         scores = np.zeros(len(self.starts))
         for anomaly in found[::-1]:
             scores[_hit(anomaly, self.starts, self.ends, slack)] = anomaly.score
-        return np.interp(scores, _RAMP * (bar + 1e-12), [0, 1])
+        if isinstance(detector, RuleDensity | Series2Graph):  # whose scores end at 1
+            return (scores > rivals[0] + 1e-9).astype(float)
+        return np.interp(scores, _RAMP * (np.mean(rivals) + 1e-12), [0, 1])
 
 
 class Marked(NamedTuple):

@@ -9,13 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from offbeat.arrays import Floats
+from offbeat.catalogue import DETECTORS
 from offbeat.errors import InputError
 from offbeat.evaluation.metrics import checked_labels
+from offbeat.grammar.base import GrammarDetector
 from offbeat.progress import Listener, in_parallel, report, reporting_to
-from offbeat.rra.detector import RRA
 from offbeat.series import Series
 from offbeat.tuning import coverage
 from offbeat.tuning.exam import Exam, Marked, Normal
+from offbeat.tuning.rivals import RIVALS, settings_for
 from offbeat.tuning.suggestion import Suggestion
 
 CRITERIA = ("faults", "coverage")
@@ -23,17 +25,6 @@ HELD_FIXED = ("reduction", "algorithm", "flat_threshold")
 SEARCHED_UNLESS_GIVEN = ("normalize", "flat_fraction")
 
 _TASK = "Trying parameters"
-# The rivals of the defaults, with windows in cycles. A short window sees a small fault, but would
-# magnify the noise in a cycle's quiet parts, unless those count as flat.
-_RIVALS: list[tuple[float, dict[str, Any]]] = [
-    *(
-        (share, {"paa": 6, "alphabet": 6, "flat_fraction": flat})
-        for share in (1 / 2, 1 / 4)
-        for flat in (0.3, 0.6)
-    ),
-    (1 / 8, {"paa": 8, "alphabet": 8, "normalize": False}),
-]
-_SHORTEST_RIVAL = 8
 # A setting is clearly better if it gains this much, and a standard error.
 _LEAST_GAIN = 0.02
 
@@ -46,6 +37,7 @@ class _Graded(NamedTuple):
 def tune(
     values: ArrayLike,
     *,
+    method: str = "rra",
     criterion: str = "faults",
     labels: ArrayLike | None = None,
     normalize: bool | None = None,
@@ -58,14 +50,16 @@ def tune(
 ) -> Suggestion:
     """Suggest parameters for series like `values`, which are normal but where `labels` are 1.
 
-    By `"faults"`, this is the setting with which RRA best finds planted faults and the labelled
-    ones, or the default if none is clearly better. By `"coverage"`, it is GrammarViz's choice.
+    By `"faults"`, this is the setting with which `method` best finds planted faults and the
+    labelled ones, or the default if none is clearly better. By `"coverage"`, it is GrammarViz's.
     `on_best` is called, in this thread, with each suggestion that beats all before it, so a caller
     whose `progress` cancels the work by raising keeps the best so far. The other keywords are
     those of `RRA`, and are held fixed; `normalize` and `flat_fraction` are searched unless given.
     """
     if criterion not in CRITERIA:
         raise InputError(f"criterion is {criterion!r}, but must be 'faults' or 'coverage'.")
+    if method not in RIVALS:
+        raise InputError(f"method is {method!r}, but must be one of {', '.join(RIVALS)}.")
     given = {
         "algorithm": algorithm,
         "reduction": reduction,
@@ -82,7 +76,7 @@ def tune(
         normal = Normal.of(series)
         if criterion == "coverage":
             return _followed(coverage.leaders(normal, fixed), on_best)
-        return _followed(leaders(Exam.of(normal, marked), fixed), on_best)
+        return _followed(leaders(Exam.of(normal, marked), fixed, method), on_best)
 
 
 def _followed(
@@ -98,15 +92,17 @@ def _followed(
     return best
 
 
-def leaders(exam: Exam, fixed: dict[str, Any]) -> Iterator[Suggestion]:
-    """The defaults, and then the best of their rivals if that is clearly better."""
-    weights, graded = exam.weights, list[_Graded]()
-    usual, *rivals = _settings(exam.normal, fixed)
+def leaders(
+    exam: Exam, fixed: dict[str, Any], method: str = "rra", current: dict[str, Any] | None = None
+) -> Iterator[Suggestion]:
+    """The current setting or the defaults, and then the best rival if that is clearly better."""
+    weights, graded, detector = exam.weights, list[_Graded](), DETECTORS[method]
+    usual, *rivals = [*([current] if current else []), *settings_for(method, exam.normal, fixed)]
     # Each run reports from 0 to 1; the listener hears of the whole instead.
     outside = copy_context()
 
     def attempt(setting: dict[str, Any]) -> _Graded:
-        graded.append(result := _Graded(setting, exam.credits(RRA(**fixed | setting))))
+        graded.append(result := _Graded(setting, exam.credits(detector(**fixed | setting))))
         return result
 
     def best_of(settings: list[dict[str, Any]]) -> _Graded:
@@ -117,37 +113,15 @@ def leaders(exam: Exam, fixed: dict[str, Any]) -> Iterator[Suggestion]:
     def suggestion(best: _Graded) -> Suggestion:
         found, by_default = (float(each.credits @ weights) for each in (best, graded[0]))
         with reporting_to(lambda _: None):
-            figures = coverage.measured(exam.normal.series, fixed, best.parameters).suggestion
-        return replace(figures, tried=len(graded), found=found, found_by_default=by_default)
+            words = {k: v for k, v in best.parameters.items() if k in GrammarDetector.param}
+            figures = coverage.measured(exam.normal.series, fixed, words).suggestion
+        grades = {"tried": len(graded), "found": found, "found_by_default": by_default}
+        return replace(figures, parameters=best.parameters, **grades)
 
     yield suggestion(default := best_of([usual]))
     rival = best_of(rivals)
     yield suggestion(rival if _clearly_better(rival, default, weights) else default)
     report(_TASK, 1.0)
-
-
-def _settings(normal: Normal, fixed: dict[str, Any]) -> list[dict[str, Any]]:
-    """The defaults first, then those for values, then the other rivals."""
-
-    def fitted(window: float, others: dict[str, Any]) -> dict[str, Any]:
-        size = min(round(window), normal.longest_window)
-        setting = {"window": size, "paa": 4, "alphabet": 4} | others
-        setting["paa"] = min(setting["paa"], size)
-        if not (shapes := (setting | fixed).get("normalize", True)):
-            setting["normalize"] = False
-        elif "normalize" in setting:  # shapes were asked for
-            del setting["normalize"]
-        if not shapes or fixed.keys() & {"flat_fraction", "flat_threshold"}:
-            setting.pop("flat_fraction", None)
-        return setting
-
-    with reporting_to(lambda _: None):
-        settings = [
-            fitted(RRA(**fixed | others)._resolved(normal.series)[0].window, others)
-            for others in ({}, {"normalize": False})
-        ]
-    settings += [fitted(max(s * normal.cycle, _SHORTEST_RIVAL), others) for s, others in _RIVALS]
-    return [setting for i, setting in enumerate(settings) if setting not in settings[:i]]
 
 
 def _clearly_better(new: _Graded, old: _Graded, weights: Floats) -> bool:

@@ -22,7 +22,7 @@ class Suggestion:
     tried: int
     """How many settings had been tried."""
     found: float | None = None
-    """How well RRA finds the known faults with it, from 0 to 1. None if chosen by coverage."""
+    """How well it finds the known faults, from 0 to 1. None if chosen by coverage."""
     found_by_default: float | None = None
     """The same with no arguments."""
 

@@ -9,6 +9,7 @@ import click
 from offbeat.errors import InputError
 from offbeat.progress import Progress
 from offbeat.slade.learner import Slade
+from offbeat.slade.results import TraceDetection
 from offbeat_app.cli import formats, options
 from offbeat_app.cli.inputs import data_options, open_table
 from offbeat_app.cli.options import SectionedCommand
@@ -17,7 +18,7 @@ from offbeat_app.cli.terminal import printable, warn
 from offbeat_app.data.table import Table
 from offbeat_app.data.wording import counted
 from offbeat_app.export.results import Record
-from offbeat_app.export.traces import SEGMENT_FIELDS, segment_records, traces_record
+from offbeat_app.export.traces import SEGMENT_FIELDS, segment_records, traces_record, where_in
 from offbeat_app.prepare.flags import DataFlags
 from offbeat_app.reading.reader import read_table
 from offbeat_app.traces.cutting import Cutting, TraceSet, cut_traces
@@ -51,7 +52,7 @@ def traces(path: Path, output_format: str, data: DataFlags, **flags: Any) -> Non
     elif output_format == "csv":
         formats.print_csv(SEGMENT_FIELDS, segment_records(result))
     else:
-        _print_verdicts(runs, result)
+        _print_verdicts(runs, found, result)
 
 
 def _open_folder(folder: Path, data: DataFlags) -> tuple[list[Table], list[str]]:
@@ -75,14 +76,14 @@ def _open_folder(folder: Path, data: DataFlags) -> tuple[list[Table], list[str]]
     return tables, [f"Skipped a file. {failure}" for failure in failures]
 
 
-def _print_verdicts(runs: TraceSet, result: Record) -> None:
+def _print_verdicts(runs: TraceSet, found: TraceDetection, result: Record) -> None:
     count = f"{len(result['anomalous']):,} of {counted(len(runs.traces), 'trace')} anomalous"
     click.secho(printable(f"SLADE-TS on {runs.name}: {count}"), bold=True)
     click.secho(printable(formats.settings(runs.understood | result["parameters"])), dim=True)
     click.echo()
     records = [
-        verdict | {"segments": ", ".join(f"{s['start']}–{s['end']}" for s in verdict["segments"])}
-        for verdict in result["anomalous"]
+        record | {"segments": where_in(runs, verdict)}
+        for record, verdict in zip(result["anomalous"], found.anomalous, strict=True)
     ]
     fields = ["trace", "name", "score", "kind", "segments"]
     formats.print_table(fields, records, if_empty="No trace is anomalous.")

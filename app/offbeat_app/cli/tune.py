@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from offbeat.tuning import search
+from offbeat.tuning.rivals import RIVALS
 from offbeat.tuning.suggestion import Suggestion
 from offbeat_app.analysis.snippets import as_flags
 from offbeat_app.cli import formats, options
@@ -23,6 +24,13 @@ from offbeat_app.prepare.flags import DataFlags
 @click.argument("file", type=options.FILE)
 @options.format_choice("table", "json")
 @click.option(
+    "--method",
+    type=click.Choice(list(RIVALS)),
+    default="rra",
+    show_default=True,
+    help="The method to tune.",
+)
+@click.option(
     "--criterion",
     type=click.Choice(search.CRITERIA),
     default="faults",
@@ -31,7 +39,9 @@ from offbeat_app.prepare.flags import DataFlags
 )
 @data_options
 @options.parameter_options(search.HELD_FIXED + search.SEARCHED_UNLESS_GIVEN)
-def tune(file: Path, data: DataFlags, output_format: str, criterion: str, **flags: Any) -> None:
+def tune(
+    file: Path, data: DataFlags, output_format: str, method: str, criterion: str, **flags: Any
+) -> None:
     """Suggest a window, PAA, alphabet and shape or values for FILE.
 
     Its rows are taken as normal, but for those that it labels. Choose them with --start and --end.
@@ -44,6 +54,7 @@ def tune(file: Path, data: DataFlags, output_format: str, criterion: str, **flag
         with progress_bar("Trying parameters") as listener:
             best = search.tune(
                 dataset.values,
+                method=method,
                 criterion=criterion,
                 labels=dataset.labels,
                 progress=listener,
@@ -53,13 +64,13 @@ def tune(file: Path, data: DataFlags, output_format: str, criterion: str, **flag
     except KeyboardInterrupt:
         if leaders:
             stopped = "The search was stopped early. This is the best setting so far."
-            _print(dataset, leaders[-1], fixed, output_format, stopped)
+            _print(dataset, leaders[-1], fixed, method, output_format, stopped)
         raise
-    _print(dataset, best, fixed, output_format)
+    _print(dataset, best, fixed, method, output_format)
 
 
 def _print(
-    dataset: Dataset, best: Suggestion, fixed: dict[str, Any], form: str, *notes: str
+    dataset: Dataset, best: Suggestion, fixed: dict[str, Any], method: str, form: str, *notes: str
 ) -> None:
     warnings = [*notes, *best.warnings]
     warn(warnings)
@@ -72,4 +83,5 @@ def _print(
         ["Coverage", "Rules after pruning", "Share of all rules", "Settings tried"],
         [[f"{best.coverage:.1%}", best.rules, f"{best.ratio:.1%}", best.tried]],
     )
-    click.echo(f"\n{best.summary}\nFor offbeat detect: {' '.join(as_flags(parameters))}")
+    flags = as_flags(parameters if method == "rra" else {"method": method} | parameters)
+    click.echo(f"\n{best.summary}\nFor offbeat detect: {' '.join(flags)}")

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from offbeat.slade.results import TraceDetection
+from offbeat.slade.results import TraceDetection, Verdict
 from offbeat_app.data.axis import Axis
 from offbeat_app.data.dataset import Dataset
 from offbeat_app.data.wording import counted
@@ -17,6 +17,15 @@ SEGMENT_FIELDS = ["trace", "name", "score", "kind", "start", "end", "segment_sco
 _WIDTH, _HEIGHT, _MOST_CLOSE_UPS = 540, 120, 60
 
 
+def kinds_of(runs: TraceSet, found: TraceDetection) -> list[str]:
+    """In times, if the file has them."""
+    return [f"{manner} around {runs.clock.span(*where)}" for manner, *where in found.places]
+
+
+def where_in(runs: TraceSet, verdict: Verdict) -> str:
+    return ", ".join(runs.clock.span(each.start, each.end) for each in verdict.segments)
+
+
 def traces_record(runs: TraceSet, found: TraceDetection, warnings: Iterable[str] = ()) -> Record:
     """The whole result. `warnings` join those of the traces and the detection."""
     return {
@@ -24,7 +33,7 @@ def traces_record(runs: TraceSet, found: TraceDetection, warnings: Iterable[str]
         "cutting": runs.understood,
         "parameters": found.parameters,
         "warnings": [*warnings, *runs.warnings, *found.warnings],
-        "kinds": list(found.kinds),
+        "kinds": kinds_of(runs, found),
         "anomalous": [
             {
                 "trace": verdict.trace,
@@ -58,9 +67,10 @@ def summary_of(runs: TraceSet, found: TraceDetection) -> tuple[str, str]:
             f"Compared {counted(len(found.traces), 'trace')}, stretch by stretch.",
         )
     first = found.anomalous[0]
+    kind = kinds_of(runs, found)[first.kind or 0]
     return (
         f"{len(found.anomalous):,} of {counted(len(found.traces), 'trace')}",
-        f"The strangest is {runs.names[first.trace]}. Its kind is {found.kinds[first.kind or 0]}.",
+        f"The strangest is {runs.names[first.trace]}. Its kind is {kind}.",
     )
 
 
@@ -83,6 +93,7 @@ def traces_report(runs: TraceSet, found: TraceDetection) -> str:
         **record,
         name=runs.name,
         summary=summary_of(runs, found),
+        places=[where_in(runs, verdict) for verdict in found.anomalous],
         close_ups=close_ups,
         usual=canvas.line(usual, scale),
         size=(_WIDTH, _HEIGHT),

@@ -6,8 +6,8 @@ from functools import partial
 import panel as pn
 
 from offbeat_app.pages.frame import Frame
-from offbeat_app.state.analyses import addressed
 from offbeat_app.state.inputs import Opening
+from offbeat_app.state.links import Link
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views.cards.accuracy import AccuracyView
 from offbeat_app.views.cards.anomalies import Anomalies
@@ -24,7 +24,7 @@ from offbeat_app.views.cards.similar import SimilarView
 from offbeat_app.views.cards.track import TrackView
 from offbeat_app.views.cards.words import WordsView
 from offbeat_app.views.controls.carried import CarriedLine
-from offbeat_app.views.controls.comparing import HistoryControls, SuggestionControls
+from offbeat_app.views.controls.comparing import HistoryControls
 from offbeat_app.views.controls.findings import FindingList
 from offbeat_app.views.controls.keeping import Keeping
 from offbeat_app.views.controls.live import LiveControls
@@ -36,6 +36,7 @@ from offbeat_app.views.controls.sharing import SharingDialog
 from offbeat_app.views.controls.sliders import Controls
 from offbeat_app.views.controls.source import Source
 from offbeat_app.views.controls.status import Status
+from offbeat_app.views.controls.suggesting import SuggestionControls
 from offbeat_app.views.controls.verdict import Verdict
 from offbeat_app.views.mailbox import Mailbox
 from offbeat_app.views.timeline.view import Timeline
@@ -66,7 +67,7 @@ def explorer(opening: Opening) -> pn.Template:
     query = {
         name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()
     }
-    workspace.start(addressed(opening, query))
+    workspace.start(opening, Link.parsed(query))
 
     source, controls, verdict = Source(workspace), Controls(workspace), Verdict(workspace)
     status = Status(workspace, partial(frame.shell.reveal, "reading"))

@@ -1,17 +1,12 @@
-"""From a tab's state to an `Analysis` and back, and the part of it that fits in an address."""
+"""From a tab's state to an `Analysis` and back."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
-from urllib.parse import urlencode
-
-import param
 
 from offbeat.catalogue import DETECTORS
 from offbeat.errors import InputError
 from offbeat.exemplars.model import ExemplarModel
-from offbeat_app.analysis.parameters import accepted, page_parameters
+from offbeat_app.analysis.parameters import accepted
 from offbeat_app.analysis.rereading import reread, resolved
 from offbeat_app.analysis.saved import Analysis, anchored
 from offbeat_app.data import limits
@@ -19,13 +14,11 @@ from offbeat_app.data.example import Example
 from offbeat_app.data.table import Table
 from offbeat_app.data.wording import quoted
 from offbeat_app.reading.samples import catalogue
-from offbeat_app.state.inputs import Inputs, Loaded, Opening
+from offbeat_app.state.inputs import Inputs, Loaded
 from offbeat_app.state.selection import Stretch
-from offbeat_app.state.settings import Settings
+from offbeat_app.state.settings import MOST_TOP, Settings
 from offbeat_app.state.subject import NormalFile, Recipe, Subject
 from offbeat_app.state.triage import Triage
-
-_MOST_TOP = 500
 
 
 def snapshot(inputs: Inputs, triage: Triage, example: Example | None) -> Analysis:
@@ -85,44 +78,5 @@ def reopened(
     recipe = Recipe(source, analysis.name, *steps, normal, sample, analysis.channels)
     methods = tuple(method for method in DETECTORS if method in analysis.methods)
     model = None if analysis.model is None else ExemplarModel.from_bytes(analysis.model)
-    settings = Settings(accepted(analysis.parameters), min(analysis.top, _MOST_TOP), methods, model)
+    settings = Settings(accepted(analysis.parameters), min(analysis.top, MOST_TOP), methods, model)
     return Loaded(Subject.of(recipe, table, known), settings, analysis)
-
-
-def address(analysis: Analysis, parameters: Mapping[str, Any], **others: str | None) -> str:
-    """The query string that reproduces a demonstration: the sample, and what the user set."""
-    query = {"sample": analysis.sample, **parameters, "top": analysis.top}
-    if analysis.sample is not None:  # whose own starting values would otherwise come back
-        query |= {name: "auto" for name, value in parameters.items() if value is None}
-    query |= {"methods": ",".join(analysis.methods), "list": analysis.listed, **others}
-    return urlencode({name: value for name, value in query.items() if value is not None}, safe=",")
-
-
-def addressed(opening: Opening, query: Mapping[str, str]) -> Opening:
-    """The opening as an address amends it. What makes no sense there is passed over."""
-    if query.get("sample") in catalogue():
-        opening = Opening(sample=query["sample"], run_sweep=opening.run_sweep)
-    declared = page_parameters()
-    given = {
-        name: _parsed(text, declared[name]) for name, text in query.items() if name in declared
-    }
-    top = query.get("top", "")
-    return replace(
-        opening,
-        parameters=opening.parameters | accepted(given),
-        top=min(int(top), _MOST_TOP) if top.isdecimal() and len(top) < 9 else opening.top,
-        methods=tuple(m for m in DETECTORS if m in query.get("methods", "").split(",")),
-        follow=opening.follow or query.get("follow") == "1",
-        listed=query["list"] if query.get("list") in DETECTORS else None,
-    )
-
-
-def _parsed(text: str, parameter: param.Parameter) -> Any:
-    if isinstance(parameter, param.Boolean):
-        return text.lower() == "true"
-    if isinstance(parameter, param.Number):
-        try:
-            return (int if isinstance(parameter, param.Integer) else float)(text)
-        except ValueError:
-            return None if text == "auto" else text
-    return text

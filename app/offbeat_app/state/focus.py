@@ -20,9 +20,12 @@ from offbeat_app.export.results import columns_of, reason
 from offbeat_app.export.verdict import statement
 from offbeat_app.state.selection import (
     AnomalyPick,
+    Centres,
+    EdgePick,
     MatchPick,
     NodePick,
     RulePick,
+    Scope,
     Selection,
     Stretch,
 )
@@ -58,7 +61,7 @@ class Focus:
     """The columns responsible for it, if Auto scanned several."""
     rules: tuple[int, ...] = ()
     rules_note: str = ""
-    within: Stretch | None = None
+    within: Scope | None = None
     """Only the rules that occur here are listed."""
     as_values: bool = False
     """Whether its shape would hide what happened."""
@@ -102,6 +105,8 @@ def focus_on(selection: Selection, scene: Scene) -> Focus:
             focus = _on_rules(selection, scene)
         case NodePick():
             return _on_node(selection, scene)
+        case EdgePick():
+            return _on_edge(selection, scene)
         case Stretch():
             focus = replace(_on_stretch(selection, scene, "Selection"), within=selection)
     if scene.graph is None:
@@ -234,6 +239,24 @@ def _on_node(pick: NodePick, scene: Scene) -> Focus:
     node = pick.node_in(scene.graph) if scene.graph else None
     if scene.graph is None or node is None:
         return Focus("The selected node has no counterpart in this graph")
-    starts = scene.graph.visits(node)
-    description = f"{counted(len(starts), 'subsequence')} through node {node}"
-    return Focus(description, starts, starts + scene.graph.pattern, node=node, graph=scene.graph)
+    focus = _on_subsequences(scene.graph.visits(node), scene.graph, scene, f"through node {node}")
+    return replace(focus, node=node)
+
+
+def _on_edge(pick: EdgePick, scene: Scene) -> Focus:
+    edge = pick.edge_in(scene.graph) if scene.graph else None
+    if scene.graph is None or edge is None:
+        return Focus("The selected edge has no counterpart in this graph")
+    edges = scene.graph.edges
+    where = f"along the edge from node {edges.source[edge]} to {edges.target[edge]}"
+    focus = _on_subsequences(scene.graph.traversals(edge), scene.graph, scene, where)
+    return replace(focus, edges=np.array([edge]))
+
+
+def _on_subsequences(starts: Ints, graph: Graph, scene: Scene, where: str) -> Focus:
+    """A lone one is shown over its matches."""
+    focus = Focus(f"{counted(len(starts), 'subsequence')} {where}", starts, starts + graph.pattern)
+    if len(starts) == 1:
+        own = Stretch(int(focus.starts[0]), int(focus.ends[0]))
+        focus = _on_stretch(own, scene, focus.description)
+    return replace(focus, within=Centres(starts + graph.pattern // 2), graph=graph)

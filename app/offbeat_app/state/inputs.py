@@ -59,9 +59,6 @@ class Opening:
     beside: tuple[str, ...] = ()
     """Other columns to show."""
     channels: tuple[str, ...] | None = None
-    sample: str | None = None
-    methods: tuple[str, ...] = ()
-    listed: str | None = None
     saved: Loaded | None = None
     """An analysis, which takes the place of all the above."""
     run_sweep: Callable[..., list[Cell]] = sweep

@@ -48,6 +48,11 @@ class Navigation:
         if (found := self._search.found) and place < len(found.nearest):
             self._select(MatchPick(_stretch(found.nearest[place])))
 
+    def to_window(self, centre: int, window: int) -> None:
+        length = len(self._inputs.subject)
+        start = max(0, min(centre - window // 2, length - window))
+        self._inputs.selection = Stretch(start, min(start + window, length))
+
     def step(self, move: int) -> None:
         """Within the list that the selection is from, and otherwise among the findings."""
         pick, found = self._inputs.selection, self._search.found

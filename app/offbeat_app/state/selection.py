@@ -54,8 +54,8 @@ class MatchPick:
 class RulePick:
     rules: tuple[int, ...]
     grammar: Grammar
-    within: Stretch | None = None
-    """The stretch that the table was narrowed to, which it stays narrowed to."""
+    within: "Scope | None" = None
+    """What the table was narrowed to, which it stays narrowed to."""
     gaps: bool = False
     """Whether the stretches between the occurrences are meant, and not the occurrences."""
 
@@ -83,4 +83,27 @@ class NodePick:
         return graph.node_near(int(visits[len(visits) // 2])) if len(visits) else None
 
 
-Selection = Stretch | AnomalyPick | MatchPick | RulePick | NodePick
+@dataclass(frozen=True, eq=False)
+class EdgePick:
+    edge: int
+    graph: Graph
+
+    def edge_in(self, graph: Graph) -> int | None:
+        """The picked edge, or in another graph the rarest one where it was walked halfway."""
+        if graph is self.graph:
+            return self.edge
+        starts = self.graph.traversals(self.edge)
+        middle = starts[len(starts) // 2 :][:1] + self.graph.pattern // 2
+        edges = graph.path(middle, middle + 1)
+        return int(edges[graph.edges.normality[edges].argmin()]) if len(edges) else None
+
+
+@dataclass(frozen=True, eq=False)
+class Centres:
+    """The windows that are centred on these points, in order."""
+
+    points: Ints
+
+
+Scope = Stretch | Centres
+Selection = Stretch | AnomalyPick | MatchPick | RulePick | NodePick | EdgePick

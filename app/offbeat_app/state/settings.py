@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from offbeat.catalogue import DETECTORS
+from offbeat.detector import Detector
 from offbeat.exemplars.model import ExemplarModel
 from offbeat.numerics.windows import Flatness
 from offbeat.results import Detection
@@ -11,6 +12,7 @@ from offbeat_app.analysis.parameters import page_parameters, parameters_for
 from offbeat_app.state.subject import Subject
 
 CORE_METHODS = ("density", "rra", "series2graph")
+MOST_TOP = 500
 
 
 @dataclass(frozen=True)
@@ -55,10 +57,13 @@ class Settings:
     def parameters_of(self, method: str) -> dict[str, Any]:
         return parameters_for(method, self.in_force)
 
+    def detector(self, method: str) -> Detector[Any]:
+        return DETECTORS[method](**self.parameters_of(method))
+
     def detect(self, method: str, subject: Subject) -> Detection[Any]:
         series = subject.series
         if method == "auto":
             return subject.scanned.detect(self.top)
         if method == "exemplars" and self.model is not None:
             return self.model.detect(series, top=self.top)
-        return DETECTORS[method](**self.parameters_of(method)).detect(series, top=self.top)
+        return self.detector(method).detect(series, top=self.top)

@@ -16,8 +16,8 @@ from offbeat.errors import InputError
 from offbeat.series import Series
 from offbeat.tuning import coverage, search
 from offbeat.tuning.exam import Exam, Marked, Normal
-from offbeat.tuning.suggestion import Suggestion
 from offbeat.tuning.sweep import Cell, stability, sweep
+from offbeat_app.state.advice import Advice, advised
 from offbeat_app.state.inputs import Inputs
 from offbeat_app.state.jobs import Job, Post
 from offbeat_app.state.methods import Methods
@@ -75,7 +75,7 @@ class _Lesson(NamedTuple):
 class Tuning(param.Parameterized):
     sweep = param.Parameter(doc="The `Sweep` in hand, or None.")
     stability = param.Parameter(doc="For each point, the share of cells that rank it highly.")
-    suggestion = param.Parameter(doc="The best `Suggestion` so far, or None.")
+    suggestion = param.Parameter(doc="The latest search's `Advice`, or None.")
 
     def __init__(self, inputs: Inputs, methods: Methods, triage: Triage, post: Post) -> None:
         super().__init__()
@@ -108,19 +108,27 @@ class Tuning(param.Parameterized):
 
         self.sweeping.submit(plan, work)
 
-    def suggest(self, criterion: str = "faults") -> None:
+    def suggest(self, method: str = "rra", criterion: str = "faults") -> None:
         self._search = ticket = object()
         self.suggestion = None
-        lesson, own = self._lesson(), self._inputs.settings.parameters_of("rra")
+        settings, subject = self._inputs.settings, self._inputs.subject
+        lesson, labels = self._lesson(), self._triage.labels()
+        own = settings.parameters_of(method)
         fixed = {name: own[name] for name in search.HELD_FIXED if name in own}
 
         def work() -> None:
+            exam = lesson.exam()
             if criterion == "coverage":
-                leaders = coverage.leaders(lesson.normal(), fixed)
+                leaders = coverage.leaders(exam.normal, fixed)
             else:
-                leaders = search.leaders(lesson.exam(), fixed)
+                used = settings.detect(method, subject).parameters
+                now = own | {name: used[name] for name in ("window", "paa", "alphabet")}
+                leaders = search.leaders(exam, fixed, method, now)
+            advice = None
             for best in leaders:
-                self._post(partial(self._keep, ticket, best))
+                if advice is None or advice.best.parameters != best.parameters:
+                    advice = advised(method, best, settings, subject, exam, labels)
+                    self._post(partial(self._keep, ticket, advice))
 
         self.suggesting.submit(ticket, work)
 
@@ -146,13 +154,14 @@ class Tuning(param.Parameterized):
             self.param.update(sweep=None, stability=None)
         self.suggesting.clear()
 
-    def _keep(self, ticket: object, best: Suggestion) -> None:
+    def _keep(self, ticket: object, advice: Advice) -> None:
         if ticket is self._search:
-            self.suggestion = best
+            self.suggestion = advice
 
     def _axis(self, name: str, count: int) -> tuple[str, list[Any]]:
         if name != "window":
-            return name, list(range(2, 2 + count))
+            first = max(2, self._inputs.settings.value(name) - count + 2)
+            return name, list(range(first, first + count))
         windows = self._methods.window * np.geomspace(1 / _WINDOW_REACH, _WINDOW_REACH, count)
         longest = max(SHORTEST_WINDOW, len(self._inputs.subject) // 2)
         return name, np.unique(windows.round().clip(SHORTEST_WINDOW, longest)).astype(int).tolist()

@@ -10,6 +10,7 @@ from typing import Any
 
 import param
 
+from offbeat.arrays import Ints
 from offbeat.catalogue import DETECTORS
 from offbeat.errors import InputError
 from offbeat.results import Anomaly, Detection
@@ -27,12 +28,13 @@ from offbeat_app.state.history import History
 from offbeat_app.state.inputs import Inputs, Loaded, Opening
 from offbeat_app.state.jobs import Job, Post
 from offbeat_app.state.lens import Lens
+from offbeat_app.state.links import Link, points_of, rows_of
 from offbeat_app.state.live import Live
 from offbeat_app.state.methods import Methods
 from offbeat_app.state.navigation import Navigation
 from offbeat_app.state.rule_list import RuleList
 from offbeat_app.state.search import Search
-from offbeat_app.state.selection import Stretch
+from offbeat_app.state.selection import AnomalyPick, Stretch
 from offbeat_app.state.settings import Settings
 from offbeat_app.state.subject import Recipe, Subject
 from offbeat_app.state.triage import Triage
@@ -80,9 +82,17 @@ class Workspace(Desk):
         """The uploaded files, packed for the browser to keep."""
         self.resuming: Analysis | None = None
         """An analysis that waits for its data to be uploaded."""
+        self.awaited: Link | None = None
+        """A link that waits for its file."""
+        self._link: Link | None = None
+        """The one that the tab was opened with, until the subject has changed once."""
+        self._linked: Stretch | None = None
 
         self.loading.param.watch(lambda event: self._show(event.new), "result")
         self.detections["density"].param.watch(self._list_rules, "result")
+        findings.param.watch(self._recognise_link, "review")
+        for job in self.detections.values():
+            job.param.watch(self._recognise_link, "result")
 
     @property
     def focus(self) -> Focus:
@@ -126,35 +136,81 @@ class Workspace(Desk):
         same_file = self.recipe.source is self.subject.recipe.source
         return self.recipe if same_file else self.subject.recipe
 
-    def start(self, opening: Opening) -> None:
+    def link(self) -> Link:
+        subject, pick = self.subject, getattr(self.selection, "stretch", self.selection)
+        recipe, is_whole = subject.recipe, self.visible == Stretch(0, len(subject))
+        usual = (recipe.sample and recipe.sample.column) or subject.table.value_column
+        return Link(
+            sample=recipe.sample.key if recipe.sample else None,
+            file=None if recipe.sample else recipe.name,
+            column=None if subject.dataset.column == usual else subject.dataset.column,
+            parameters=self.settings.parameters,
+            top=self.settings.top,
+            methods=self.settings.methods,
+            listed=self.listed,
+            view=None if is_whole else rows_of(subject, self.visible),
+            select=rows_of(subject, pick) if isinstance(pick, Stretch) else None,
+            follow=self.live.following,
+        )
+
+    def start(self, opening: Opening, link: Link | None = None) -> None:
         """Open the first series at once, so that the page arrives with it."""
         # The methods begin once the page is built, since loading their kernels would slow that.
         self.methods.paused = True
         self._post(self.methods.resume)
-        self.tuning.run_sweep = opening.run_sweep
-        if opening.saved is not None:
-            self._show(opening.saved)
+        self.tuning.run_sweep, link = opening.run_sweep, link or Link()
+        loaded = self._first(Opening() if link.sample else opening, link.sample)
+        recipe = loaded.subject.recipe
+        if not link.is_of(None if recipe.sample else recipe.name):
+            self.awaited, link = link, Link()
+        self._show(self._linked_to(loaded, link))
+        self._go_where(link)
+        self._link = link
+        if opening.follow or link.follow:
+            self.live.follow(on=True)
+
+    def _linked_to(self, loaded: Loaded, link: Link) -> Loaded:
+        subject = loaded.subject
+        if link.column in subject.table.columns:
+            recipe = replace(subject.recipe, column=link.column)
+            subject = Subject.of(recipe, subject.table, subject.fingerprint)
+        self.recipe = subject.recipe
+        settings = loaded.settings or self.settings.for_new_data()
+        return replace(loaded, subject=subject, settings=link.over(settings))
+
+    def _go_where(self, link: Link) -> None:
+        self.listed = link.listed or self.listed
+        if view := points_of(self.subject, link.view):
+            self.zoom_to(view)
+        if selected := points_of(self.subject, link.select):
+            self.selection = self._linked = selected
+
+    def _recognise_link(self, *_: object) -> None:
+        """Rows that a link selected are selected as the finding or anomaly that has just those."""
+        if self._linked is None or self.selection is not self._linked:
             return
+        for method in ("auto", self.listed):
+            found = self.detection(method)
+            if found and self._linked in (Stretch(a.start, a.end) for a in found.anomalies):
+                self.selection = AnomalyPick(method, self._linked)
+                return
+
+    def _first(self, opening: Opening, sample: str | None) -> Loaded:
+        if opening.saved is not None:
+            return opening.saved
         if opening.table is None:
-            recipe, settings = self._sample(opening.sample or next(iter(catalogue())))
+            recipe, settings = self._sample(sample or next(iter(catalogue())))
         else:
-            source = opening.path or opening.table
-            recipe = Recipe(source, opening.table.name, opening.reading, opening.column)
-            settings = Settings()
-        steps = {name: getattr(opening, name) for name in ("preparation", "beside", "channels")}
-        self.recipe = replace(recipe, **steps)
-        settings = settings.with_parameters(**opening.parameters)
-        methods = opening.methods or settings.methods
-        settings = replace(settings, top=opening.top or settings.top, methods=methods)
+            steps = opening.reading, opening.column, opening.preparation, opening.beside
+            source, settings = opening.path or opening.table, Settings()
+            recipe = Recipe(source, opening.table.name, *steps, channels=opening.channels)
+        settings = Link(parameters=opening.parameters, top=opening.top).over(settings)
         table, known = opening.table, ""
         if table and isinstance(path := opening.path, Path) and stamp_of(path) != opening.stamp:
             with suppress(InputError):  # the file has changed since the server read it
                 table, content = read_whole_lines(path, table.name, resolved(table))
                 known = fingerprint(content)
-        self._show(Loaded(Subject.of(self.recipe, table, known), settings))
-        self.listed = opening.listed or self.listed
-        if opening.follow:
-            self.live.follow(on=True)
+        return Loaded(Subject.of(recipe, table, known), settings)
 
     def open_sample(self, key: str) -> None:
         self.resuming = None
@@ -212,7 +268,7 @@ class Workspace(Desk):
 
     def dismiss_error(self) -> None:
         """Give up the recipe that failed."""
-        self.recipe, self.resuming = self.subject.recipe, None
+        self.recipe, self.resuming, self.awaited = self.subject.recipe, None, None
         super().dismiss_error()
 
     def switch(self, method: str, *, on: bool) -> None:
@@ -235,6 +291,12 @@ class Workspace(Desk):
         context = _CONTEXT * max(stretch.end - stretch.start, self.methods.window // 2)
         start, end = max(0, stretch.start - context), min(len(self.subject), stretch.end + context)
         self.zoom_to(Stretch(start, end))
+
+    def bring_into_sight(self, starts: Ints, length: int) -> None:
+        """If none of these stretches is, the timeline goes to the first."""
+        ends = starts + length
+        if len(starts) and self.visible.most_alike(starts, ends) is None:
+            self.zoom_around(Stretch(int(starts[0]), int(ends[0])))
 
     def zoom_to(self, stretch: Stretch | None) -> None:
         # The user may have scrolled away since, so asking for the same range again must count.
@@ -293,8 +355,16 @@ class Workspace(Desk):
             self._show(loaded)
 
     def _show(self, loaded: Loaded) -> None:
+        recipe, link = loaded.subject.recipe, None
+        if self.awaited and self.subject and not self.inputs.has_file_of(loaded.subject):
+            # Whichever file the user opens next is taken for the one that was asked for.
+            link, self.awaited = None if recipe.sample else self.awaited, None
+            loaded = self._linked_to(loaded, link) if link and not loaded.analysis else loaded
+        elif loaded.analysis is not None:  # after a reload, the address says where the page was
+            link = self._link
+        self._link = None
         if loaded.analysis is not None:
-            self.recipe = loaded.subject.recipe
+            self.recipe = recipe
         carried = loaded.carried or self.carried
         if self.subject and not (loaded.carried or self.inputs.has_file_of(loaded.subject)):
             source, known = self.subject.recipe.source, loaded.subject.fingerprint
@@ -304,6 +374,8 @@ class Workspace(Desk):
                 self.param.update(zoom=None, visible=Stretch(0, len(loaded.subject)))
         self.inputs.show(loaded)
         self.carried = carried
+        if link is not None:
+            self._go_where(link)
 
     def _list_rules(self, *_: object) -> None:
         if found := self.detection("density"):

@@ -13,10 +13,12 @@ import numpy as np
 from offbeat.arrays import Floats
 from offbeat.errors import InputError
 from offbeat_app.data.table import Table
+from offbeat_app.data.times import usual_step
 from offbeat_app.data.wording import counted, listed
 from offbeat_app.prepare.preparation import Preparation, prepare
 from offbeat_app.reading.options import NONE
 from offbeat_app.reading.times.order import EVENLY_SPACED
+from offbeat_app.traces.clock import Clock
 from offbeat_app.traces.options import Cutting as Cutting
 from offbeat_app.traces.options import checked
 from offbeat_app.traces.roles import guess_layout
@@ -52,6 +54,7 @@ class TraceSet:
     """Each `Cutting` option that applies, with the value that was used."""
     warnings: tuple[str, ...] = ()
     """Those of reading the files, then those of cutting."""
+    clock: Clock = field(default_factory=Clock, repr=False)
 
 
 def cut_traces(
@@ -88,7 +91,7 @@ def cut_traces(
         )
     traces = [np.array(run.values, np.float64) for run in runs]
     names = [run.name for run in runs]
-    return TraceSet(name, traces, names, notes.understood, tuple(notes.warnings))
+    return TraceSet(name, traces, names, notes.understood, tuple(notes.warnings), notes.clock)
 
 
 def _runs_in_table(
@@ -116,7 +119,12 @@ def _runs_in_table(
         runs = runs_in_columns(table, notes)
     else:
         runs = runs_by_id(table, column, plan.id_column, notes)
-    return [_prepared(run, steps, utc=table.utc) for run in runs]
+    prepared = [_prepared(run, steps, utc=table.utc) for run in runs]
+    if runs and runs[0].times is not None:
+        notes.clock = Clock(usual_step(prepared[0].times) or 0)
+    elif layout == "columns" and "resample" not in steps:
+        notes.clock = Clock.of(table.dataset())
+    return prepared
 
 
 def _runs_in_files(
@@ -124,7 +132,7 @@ def _runs_in_files(
 ) -> list[Run]:
     runs: list[Run] = []
     files_by_warning: dict[str, list[str]] = {}
-    for table in sorted(tables, key=lambda table: _natural(table.name)):
+    for place, table in enumerate(sorted(tables, key=lambda table: _natural(table.name))):
         own = Notes(understood=notes.understood)
         if plan.layout or plan.id_column:
             parts = _runs_in_table(table, column, steps, plan, own)
@@ -135,7 +143,11 @@ def _runs_in_files(
                 column = value_column(table, column, notes)
             dataset = prepare(table, column if len(table.columns) > 1 else None, **steps)
             own.warnings += dataset.warnings
+            own.clock = Clock.of(dataset)
             runs.append(Run(table.name, dataset.values))
+        # Files that differ in their steps have no time in common.
+        is_alike = not place or np.isclose(own.clock.step, notes.clock.step, rtol=0.05)
+        notes.clock = own.clock if is_alike else Clock()
         for warning in own.warnings:
             files_by_warning.setdefault(warning, []).append(table.name)
     warnings = [f"{listed(files, 3)}: {text}" for text, files in files_by_warning.items()]
@@ -149,7 +161,8 @@ def _prepared(run: Run, steps: dict[str, Any], *, utc: bool) -> Run:
     if not steps or _is_empty(run):
         return run
     table = Table(f"Trace {run.name}", {"value": run.values}, "value", run.times, utc=utc)
-    return Run(run.name, prepare(table, **steps).values)
+    dataset = prepare(table, **steps)
+    return Run(run.name, dataset.values, dataset.times)
 
 
 def _is_empty(run: Run) -> bool:

@@ -20,6 +20,7 @@ from offbeat_app.data.times import (
     usual_step,
 )
 from offbeat_app.data.wording import counted, listed
+from offbeat_app.traces.clock import Clock
 from offbeat_app.traces.options import Cutting
 from offbeat_app.traces.tables import Notes, Run
 
@@ -83,6 +84,7 @@ def _by_period(dataset: Dataset, period: int, offset: int, notes: Notes) -> list
         names = dataset.written(dataset.times[starts]).to_pylist()
     whole = (pieces + 1) * period <= slots[-1] + 1
     whole &= _filled(cells) >= _LEAST_FILLED * period
+    notes.clock = Clock.of(dataset)
     return _complete(names, cells, whole, "piece", notes)
 
 
@@ -133,6 +135,7 @@ def _by_calendar(dataset: Dataset, calendar: str, offset: int, notes: Notes) -> 
         whole[0] &= slots[0] % length <= usual[0]
         whole[-1] &= slots[-1] % length >= usual[-1]
     recorded = ~np.isnan(cells[whole]).all(axis=0)
+    notes.clock = Clock(span / length, calendar, np.flatnonzero(recorded) + offset)
     return _complete(names, cells[:, recorded], whole, calendar, notes)
 
 

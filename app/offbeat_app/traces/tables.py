@@ -11,6 +11,7 @@ from offbeat_app.data.table import Table
 from offbeat_app.data.wording import counted, listed, quoted
 from offbeat_app.reading.options import NONE
 from offbeat_app.traces import roles as roles
+from offbeat_app.traces.clock import Clock
 
 
 @dataclass
@@ -19,6 +20,7 @@ class Notes:
 
     warnings: list[str] = field(default_factory=list)
     understood: dict[str, Any] = field(default_factory=dict)
+    clock: Clock = field(default_factory=Clock)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""A HoloViews plot whose layers are fixed, so that an update only swaps their data."""
+"""A plot drawn through HoloViews, for the views behind tabs."""
 
 import weakref
 from collections.abc import Callable, Iterable, Mapping
@@ -9,12 +9,11 @@ import holoviews as hv
 import holoviews.plotting.bokeh  # registers the backend, without a notebook's set-up
 import numpy as np
 import panel as pn
-from bokeh import events
 from bokeh.models import Plot
 
 from offbeat_app.views import theme
-from offbeat_app.views.mailbox import soon
 from offbeat_app.views.pictures import Box, Line
+from offbeat_app.views.plotting import FramedPlot, OnTap
 
 
 def line_layer() -> hv.Contours:
@@ -32,22 +31,19 @@ def paths(lines: Iterable[Line]) -> list[dict[str, Any]]:
     ]
 
 
-class Layers:
+class Layers(FramedPlot):
     """`elements` are the layers, empty and styled. Their names are the keys for `show`."""
 
     def __init__(
         self,
         elements: Mapping[str, hv.Element],
-        on_tap: Callable[[float, float], None] | None = None,
+        on_tap: OnTap | None = None,
         prepare: Callable[[Plot], None] = lambda figure: None,
         to_scale: bool = False,
         **options: Any,
     ) -> None:
-        """With `to_scale`, a unit is as long upward as across."""
-        self._to_scale, self._shape = to_scale, {"inner_width": 1, "inner_height": 1}
-        self._elements, self._on_tap, self._prepare = elements, on_tap, prepare
-        self._box: Box = (0, 1, 0, 1)
-        self.figure: Plot | None = None
+        super().__init__(on_tap, to_scale=to_scale)
+        self._elements, self._prepare, self.is_built = elements, prepare, False
         self._pipe = hv.streams.Pipe(data={})
         layers = [
             hv.DynamicMap(partial(self._layer, name), streams=[self._pipe]) for name in elements
@@ -68,23 +64,9 @@ class Layers:
         )
 
     def show(self, box: Box | None = None, **data: Any) -> None:
-        """Replace all layers' data. The axes move only when `box` differs from the last one."""
+        """Replace all layers' data."""
         self._pipe.send(data)
-        if box is not None and box != self._box:
-            self._box = box
-            self.frame()
-
-    def frame(self) -> None:
-        if self.figure is not None:
-            left, right, bottom, top = self._box
-            if self._to_scale:
-                width, height = self._shape.values()
-                unit = max((right - left) / width, (top - bottom) / height) / 2
-                x, y = (left + right) / 2, (bottom + top) / 2
-                left, right = x - unit * width, x + unit * width
-                bottom, top = y - unit * height, y + unit * height
-            self.figure.x_range.update(start=left, end=right)
-            self.figure.y_range.update(start=bottom, end=top)
+        self.frame(box)
 
     def _layer(self, name: str, data: dict[str, Any]) -> hv.Element:
         empty = self._elements[name]
@@ -93,29 +75,16 @@ class Layers:
         return empty if content is None else empty.clone(content)
 
     def _adopt(self, plot: Any, element: hv.Element) -> None:
-        if self.figure is plot.state:
+        if self.is_built and self.figure is plot.state:
             return
-        self.figure = figure = plot.state
+        figure, self.is_built = plot.state, True
         # Or else each update would set all borders anew, and lay the card out again.
         plot.param.border.allow_None = True
         plot.border = None
         figure.output_backend = "canvas"  # WebGL only pays off with far more glyphs
-        theme.style(figure)
-        self.frame()
-        figure.on_event(events.DoubleTap, self.frame)
-        if self._on_tap is not None:
-            figure.on_event(events.Tap, self._tapped)
-        for side in self._shape if self._to_scale else ():
-            figure.on_change(side, self._resized)
+        self.adopt(figure)
+        self._frame()
         self._prepare(figure)
-
-    def _resized(self, attr: str, old: int, new: int) -> None:
-        self._shape[attr] = max(1, new)
-        soon(self.frame)
-
-    def _tapped(self, event: events.Tap) -> None:
-        if self._on_tap is not None and event.x is not None and event.y is not None:
-            soon(self._on_tap, event.x, event.y)
 
 
 def _weakly(method: Callable[..., None]) -> Callable[..., None]:

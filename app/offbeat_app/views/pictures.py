@@ -97,6 +97,13 @@ def crowd(traces: Floats, bottom: float, top: float, width: int, height: int) ->
     return np.where(counts > 0, 60 + 195 * shades, 0).astype(np.uint8)
 
 
+def from_segments(starts: Points, ends: Points) -> Floats:
+    """How far the origin is from each of these straight pieces; infinite for one with NaN."""
+    along = ends - starts
+    shares = (-(starts * along).sum(axis=1) / (along**2).sum(axis=1).clip(1e-30)).clip(0, 1)
+    return np.nan_to_num(np.hypot(*(starts + shares[:, np.newaxis] * along).T), nan=np.inf)
+
+
 def box_around(points: Points) -> Box:
     low, high = np.fmin.reduce(points), np.fmax.reduce(points)
     return *padded(low[0], high[0]), *padded(low[1], high[1])

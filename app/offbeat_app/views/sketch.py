@@ -1,42 +1,29 @@
-"""A Bokeh plot whose layers are fixed, so that an update only swaps their data.
+"""A plot drawn with Bokeh itself, which the first screen needs: HoloViews is slower to load."""
 
-The first screen draws with this. `layers.py` does the same through HoloViews, which is slower to
-load and to update.
-"""
-
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import panel as pn
-from bokeh import events
-from bokeh.models import ColumnDataSource, PanTool, PlainText, Plot, Range1d, WheelZoomTool
+from bokeh.models import ColumnDataSource, PlainText, Range1d
 from bokeh.plotting import figure
 
 from offbeat_app.export.pictures.expected import Ribbon
 from offbeat_app.views import theme
-from offbeat_app.views.mailbox import soon
 from offbeat_app.views.pictures import Box, Line
+from offbeat_app.views.plotting import FramedPlot, OnTap
 
 Columns = dict[str, Any]
 
 
-class Sketch:
-    def __init__(
-        self, name: str, on_tap: Callable[[float, float], None] | None = None, **options: Any
-    ) -> None:
+class Sketch(FramedPlot):
+    def __init__(self, name: str, on_tap: OnTap | None = None, **options: Any) -> None:
+        super().__init__(on_tap)
         ranges = {"x_range": Range1d(0, 1), "y_range": Range1d(0, 1)}
-        self.figure = figure(name=name, tools="", sizing_mode="stretch_both", **ranges, **options)
-        theme.style(self.figure)
+        self.adopt(figure(name=name, tools="", sizing_mode="stretch_both", **ranges, **options))
         self.pane = pn.pane.Bokeh(self.figure, margin=0, sizing_mode="stretch_both")
         self._sources: dict[str, ColumnDataSource] = {}
-        self._box: Box = (0, 1, 0, 1)
         self._titles = ("", "")
-        self.figure.on_event(events.DoubleTap, lambda: soon(self._frame))
-        if on_tap is not None:
-            self.figure.on_event(
-                events.Tap, lambda tap: None if tap.x is None else soon(on_tap, tap.x, tap.y)
-            )
 
     def source(self, layer: str, *columns: str) -> ColumnDataSource:
         self._sources[layer] = ColumnDataSource({column: [] for column in columns})
@@ -70,20 +57,13 @@ class Sketch:
                 axis.axis_label = PlainText(title) if title else None
 
     def show(self, box: Box | None = None, **layers: Columns) -> None:
-        """Replace all layers' data. The axes move only when `box` differs from the last one."""
+        """Replace all layers' data."""
         for layer, source in self._sources.items():
             if layer in layers:
                 source.data = layers[layer]
             elif any(map(len, source.data.values())):
                 source.data = {column: [] for column in source.data}
-        if box is not None and box != self._box:
-            self._box = box
-            self._frame()
-
-    def _frame(self) -> None:
-        left, right, bottom, top = self._box
-        self.figure.x_range.update(start=left, end=right)
-        self.figure.y_range.update(start=bottom, end=top)
+        self.frame(box)
 
 
 def lines(drawn: Sequence[Line]) -> Columns:
@@ -104,15 +84,3 @@ def labels(placed: Iterable[tuple[float, float, str, str]]) -> Columns:
     """Each is x, y, its text and its colour."""
     rows = list(placed)
     return {name: [row[at] for row in rows] for at, name in enumerate(("x", "y", "text", "colour"))}
-
-
-def movable(name: str) -> Callable[[Plot], None]:
-    """Prepares a figure to be dragged and zoomed."""
-
-    def prepare(plot: Plot) -> None:
-        pan, wheel = PanTool(), WheelZoomTool()
-        plot.add_tools(pan, wheel)
-        plot.toolbar.update(active_drag=pan, active_scroll=wheel)
-        plot.update(name=name, min_border=4)
-
-    return prepare

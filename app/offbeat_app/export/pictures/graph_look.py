@@ -41,4 +41,4 @@ def automatic_theta(edges: Edges) -> int:
 def edge_widths(edges: Edges, normal: Flags) -> Floats:
     """In pixels: by traffic, but thin for every edge that is not normal."""
     widths = 0.6 + 4.4 * np.sqrt(edges.weight / edges.weight.max(initial=1))
-    return np.where(normal, widths, widths.clip(max=1))
+    return np.where(normal, widths, 1.15)

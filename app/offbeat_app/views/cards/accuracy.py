@@ -28,7 +28,7 @@ class AccuracyView(TabbedView):
 
     def __init__(self, workspace: Workspace, shell: Shell) -> None:
         super().__init__(workspace, shell)
-        self.body = self._grid = Grid(label="Accuracy")
+        self.body = self._grid = Grid(self._pick, label="Accuracy")
         self._use = pn.widgets.Checkbox(label="Count my marks as labels", **theme.widget())
         on_user_change(self._use, lambda on: workspace.triage.param.update(as_labels=on))
         self.footer = column(self._use)
@@ -36,6 +36,9 @@ class AccuracyView(TabbedView):
         self.watch(workspace.triage.scoring, "result", "busy", "error")
         for job in workspace.detections.values():
             self.watch(job, "result")
+
+    def _pick(self, rows: list[int]) -> None:
+        self.workspace.listed = list(self.workspace.triage.scoring.result)[rows[0]]
 
     def draw(self) -> None:
         triage = self.workspace.triage
@@ -56,4 +59,7 @@ class AccuracyView(TabbedView):
 
         method = GridColumn("Method", "Those switched on.", titles, titles.__getitem__, "text")
         self._grid.show([method, *(measure(field, *text) for field, text in _MEASURES.items())])
-        self.say("Bars run from 0 to 1, which is perfect", triage.scoring)
+        self.say(
+            "1 is perfect. Of Auto, only clear findings count. Click a method to list it",
+            triage.scoring,
+        )

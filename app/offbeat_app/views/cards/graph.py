@@ -15,12 +15,12 @@ from offbeat_app.export.pictures.graph_look import (
     spread,
 )
 from offbeat_app.state.focus import Focus
-from offbeat_app.state.selection import NodePick
+from offbeat_app.state.selection import EdgePick, NodePick
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
-from offbeat_app.views.mailbox import soon
-from offbeat_app.views.pictures import Line, box_around, evenly, joined, thinned_walk
-from offbeat_app.views.sketch import Columns, Sketch, lines, movable
+from offbeat_app.views.pictures import Line, box_around, evenly, from_segments, joined, thinned_walk
+from offbeat_app.views.plotting import movable
+from offbeat_app.views.sketch import Columns, Sketch, lines
 from offbeat_app.views.view import View
 from offbeat_app.views.watching import watch
 from offbeat_app.views.widgets.part import key
@@ -29,12 +29,12 @@ from offbeat_app.views.widgets.slider import Slider
 _MOST_EDGES = 2500
 _MOST_POINTS = 12_000
 _ARROWS = 12
-# How near a click must be to a node, as a share of the picture.
-_REACH = 0.04
+# How near a click must be, in pixels. Edges meet in a node, so on the dot itself it wins.
+_REACH, _ON_A_NODE = 14, 5
 
 _RARE, _NORMAL, _SELECTED = range(3)
 _KEYS = {
-    False: [(theme.NORMAL, "normal"), (theme.FAINT, "rare")],
+    False: [(theme.NORMAL, "normal"), (theme.RARE, "rare")],
     True: [(theme.NORMAL, "path")],
 }
 
@@ -44,7 +44,7 @@ class GraphView(View):
     title = "Series2Graph"
     hint = (
         "Each node is a shape and each edge a step from one to the next. The heavy loop is normal "
-        "behaviour, and thin detours are rare. Click a node to see its subsequences."
+        "behaviour, and thin detours are rare. Click a node or an edge to see its subsequences."
     )
 
     def __init__(self, workspace: Workspace) -> None:
@@ -52,9 +52,7 @@ class GraphView(View):
         self._job = workspace.detections["series2graph"]
         self._sketch = _sketch(self._tapped)
         self.body = self._sketch.pane
-        self._shape = {"inner_width": 1, "inner_height": 1}
-        for side in self._shape:
-            self._sketch.figure.on_change(side, self._resized)
+        self._sketch.on_resize = self._draw
         self._theta = Slider(
             self._set_theta,
             label="θ",
@@ -77,10 +75,6 @@ class GraphView(View):
     def _open(self, *_: object) -> None:
         self._set_theta(self._theta.value if self.workspace.inputs.incoming.has_grown else None)
 
-    def _resized(self, side: str, old: int, new: int) -> None:
-        self._shape[side] = max(1, new)
-        soon(self._draw)
-
     def _choose(self, embedding: bool) -> None:
         self._embedding = embedding
         self._draw()
@@ -99,7 +93,7 @@ class GraphView(View):
         )
         focus = self.workspace.focusing.result
         focus = focus if focus and focus.graph is graph else None
-        drawn = graph, focus, self._theta.value, self._embedding, *self._shape.values()
+        drawn = graph, focus, self._theta.value, self._embedding, *self._sketch.pixels.values()
         if drawn != self._drawn:
             self._drawn = drawn
             self._paint(graph, focus or Focus())
@@ -126,20 +120,34 @@ class GraphView(View):
             layers = {"walk": _walk(graph, focus, self._power)}
         else:
             edges = _edges(graph, focus, self._theta.value or self._theta.automatic)
-            width, height = self._shape.values()
+            width, height = self._sketch.pixels.values()
             stretch = (box[1] - box[0]) / (box[3] - box[2]) * height / width
             layers = {"edges": edges, "arrows": _arrows(edges, stretch)}
         self._sketch.show(box, nodes=_nodes(graph, focus), **layers)
 
     def _tapped(self, x: float, y: float) -> None:
-        figure = self._sketch.figure
+        workspace, figure = self.workspace, self._sketch.figure
         if self._job.result is None or not len(self._job.result.evidence.nodes):
             return
         graph = self._job.result.evidence
         spans = [axis.end - axis.start for axis in (figure.x_range, figure.y_range)]
-        distances = np.hypot(*((spread(graph.nodes, self._power) - [x, y]) / spans).T)
-        if distances.min() < _REACH:
-            self.workspace.selection = NodePick(int(distances.argmin()), graph)
+        scale = np.array([*self._sketch.pixels.values()]) / spans
+        nodes = (spread(graph.nodes, self._power) - [x, y]) * scale
+        to_nodes = np.hypot(*nodes.T)
+        to_edges = from_segments(nodes[graph.edges.source], nodes[graph.edges.target])
+        if to_nodes.min() > _ON_A_NODE and self._embedding:
+            apart = np.hypot(*((spread(graph.embedding, self._power) - [x, y]) * scale).T)
+            if apart[start := int(np.nanargmin(apart))] < _REACH:
+                workspace.go.to_window(start + graph.pattern // 2, graph.pattern)
+                workspace.bring_into_sight(np.array([start]), graph.pattern)
+        elif to_nodes.min() > _ON_A_NODE and to_edges.min(initial=_REACH) < min(
+            _REACH, 0.99 * to_nodes.min()
+        ):
+            workspace.selection = EdgePick(edge := int(to_edges.argmin()), graph)
+            workspace.bring_into_sight(graph.traversals(edge), graph.pattern)
+        elif to_nodes.min() < _REACH:
+            workspace.selection = NodePick(node := int(to_nodes.argmin()), graph)
+            workspace.bring_into_sight(graph.visits(node), graph.pattern)
 
 
 def _sketch(on_tap: Callable[[float, float], None]) -> Sketch:
@@ -150,11 +158,11 @@ def _sketch(on_tap: Callable[[float, float], None]) -> Sketch:
         axis.update(ticker=[], major_tick_out=0, major_label_standoff=0)
     sketch.name_axes("shape, first component", "second component")
     sketch.add_lines("walk")
-    kinds = linear_cmap("color", [theme.FAINT, theme.NORMAL, theme.SELECTED], _RARE, _SELECTED)
+    kinds = linear_cmap("color", [theme.RARE, theme.NORMAL, theme.SELECTED], _RARE, _SELECTED)
     edges = sketch.source("edges", "x0", "y0", "x1", "y1", "color", "width")
     plot.segment(source=edges, line_color=kinds, line_width="width")
     nodes = sketch.source("nodes", "x", "y", "color", "size")
-    dots = linear_cmap("color", [theme.GAP, theme.INK, theme.SELECTED], _RARE, _SELECTED)
+    dots = linear_cmap("color", [theme.RARE, theme.INK, theme.SELECTED], _RARE, _SELECTED)
     plot.scatter(source=nodes, size="size", fill_color=dots, line_color=None)
     arrows = sketch.source("arrows", "x", "y", "color", "angle")
     plot.scatter(
@@ -189,7 +197,9 @@ def _edges(graph: Graph, focus: Focus, theta: float) -> Columns:
     kind = np.where(edges.normality >= theta, _NORMAL, _RARE)
     width = edge_widths(edges, kind == _NORMAL)
     kind[focus.edges] = _SELECTED
-    width[focus.edges] = width[focus.edges].clip(min=2.2 if len(focus.edges) < 300 else 1)
+    width[focus.edges] = width[focus.edges].clip(
+        min=4 if len(focus.edges) == 1 else 2.2 if len(focus.edges) < 300 else 1
+    )
     shown = np.lexsort([edges.weight, kind])[-_MOST_EDGES:]
     (x0, y0), (x1, y1) = graph.nodes[edges.source[shown]].T, graph.nodes[edges.target[shown]].T
     columns = {"x0": x0, "y0": y0, "x1": x1, "y1": y1, "color": kind[shown], "width": width[shown]}

@@ -16,7 +16,17 @@ from offbeat_app.state.selection import RulePick, Stretch
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
 from offbeat_app.views.judging import search_button, verdict_buttons
-from offbeat_app.views.pictures import Line, Points, evenly, joined, padded, ribbon, trace, z_scores
+from offbeat_app.views.pictures import (
+    Line,
+    Points,
+    evenly,
+    from_segments,
+    joined,
+    padded,
+    ribbon,
+    trace,
+    z_scores,
+)
 from offbeat_app.views.sketch import Sketch, labels, lines, ribbons
 from offbeat_app.views.view import View
 from offbeat_app.views.watching import watch
@@ -26,6 +36,7 @@ _MOST_STRETCHES = 48
 _POINTS_IN_ALL = 9000
 _MOST_POINTS = 1500
 _MOST_CHANNELS = 4
+_REACH_PIXELS = 10
 # The rest of a channel's band is for its name.
 _CHANNEL_HEIGHT = 0.58
 _FINDING = theme.METHODS["auto"]
@@ -36,7 +47,7 @@ class Inspector(View):
     title = "Inspector"
     hint = (
         "The selection in amber over its matches in green, aligned at their starts. "
-        "The band is what Auto expects there."
+        "The band is what Auto expects there. Click another line to select that stretch."
     )
 
     def __init__(self, workspace: Workspace) -> None:
@@ -59,6 +70,8 @@ class Inspector(View):
         self.body = self._sketch.pane
         self._drawn: tuple[object, ...] = ()
         self._stacked: tuple[str, ...] = ()
+        self._pickable: list[tuple[Stretch, Points]] = []
+        """The overlaid stretches of this series, each with its line."""
         # The user's choice of shape or values, and what it was made for.
         self._chosen: tuple[bool, object] = False, None
         for job in (workspace.focusing, workspace.previewing):
@@ -139,6 +152,15 @@ class Inspector(View):
     def _tapped(self, x: float, y: float) -> None:
         if 0 <= y < len(self._stacked):
             self.workspace.framing.explain_in(self._stacked[-1 - int(y)])
+        elif not self._stacked and self._pickable:
+            figure, sketch = self._sketch.figure, self._sketch
+            spans = [axis.end - axis.start for axis in (figure.x_range, figure.y_range)]
+            scale = np.array([*sketch.pixels.values()]) / spans
+            drawn = [(points - [x, y]) * scale for _, points in self._pickable]
+            apart = [from_segments(own[:-1], own[1:]).min(initial=np.inf) for own in drawn]
+            if min(apart) < _REACH_PIXELS:
+                self.workspace.selection = own = self._pickable[int(np.argmin(apart))][0]
+                self.workspace.bring_into_sight(np.array([own.start]), own.end - own.start)
 
     def _paint_channels(self, focus: Focus) -> None:
         subject, (start, end) = self.workspace.subject, (int(focus.starts[0]), int(focus.ends[0]))
@@ -204,6 +226,7 @@ class Inspector(View):
         size, unit = subject.axis.unit_for(int(last))
         lead = focus.starts[0] - focus.compared.start if focus.compared else 0
         drawn = [line._replace(points=(line.points - [lead, 0]) * [size, 1]) for line in drawn]
+        self._pickable = [(own, (line - [lead, 0]) * [size, 1]) for own, line in self._pickable]
         self._sketch.figure.yaxis.visible = True
         self._sketch.name_axes(
             _from_start(unit), subject.dataset.unit or "value" if as_values else "z-score"
@@ -247,7 +270,7 @@ class Inspector(View):
 
     def _lines(self, focus: Focus, as_values: bool) -> list[Line]:
         """From the back to the front."""
-        shown = evenly(len(focus.starts), _MOST_STRETCHES)
+        shown, self._pickable = evenly(len(focus.starts), _MOST_STRETCHES), []
         if len(shown) == 0:
             return []
         subject = self.workspace.subject
@@ -265,6 +288,9 @@ class Inspector(View):
             whole = cut(start, end)
             inside = (whole[:, 0] >= own.start - start) & (whole[:, 0] < own.end - start)
             matches = [cut(match.start, match.start + end - start, matched) for match in overlaid]
+            if matched is values:
+                places = (Stretch(match.start, match.end) for match in overlaid)
+                self._pickable = list(zip(places, matches, strict=True))
             return [
                 *([Line(joined(matches[1:]), theme.MATCH, 1.0, 0.35)] if matches[1:] else []),
                 *(Line(match, theme.MATCH, 1.6, 0.9) for match in matches[:1]),
@@ -274,10 +300,12 @@ class Inspector(View):
         groups = np.zeros(len(shown), int) if focus.groups is None else focus.groups[shown]
         colours = [theme.SELECTED_LINE, *theme.GROUPS[1:]]
         groups = groups % len(colours)
+        places = (Stretch(int(focus.starts[i]), int(focus.ends[i])) for i in shown)
+        self._pickable = [(own, cut(own.start, own.end)) for own in places]
         alpha = float(np.clip(2.5 / np.sqrt(len(shown)), 0.45, 0.9))
         return [
             Line(
-                joined(cut(focus.starts[i], focus.ends[i]) for i in shown[groups == group]),
+                joined(self._pickable[at][1] for at in np.flatnonzero(groups == group)),
                 colours[group],
                 1.0,
                 alpha,

@@ -36,7 +36,9 @@ class ParameterMap(TabbedView):
     def __init__(self, workspace: Workspace, shell: Shell) -> None:
         super().__init__(workspace, shell)
         self._tuning = tuning = workspace.tuning
-        self._layers = layers.Layers({"cells": _cells()}, self._tapped, _prepare)
+        self._layers = layers.Layers(
+            {"cells": _cells(), "figures": _figures()}, self._tapped, _prepare
+        )
         self._axes, self._colouring = ("window", "paa"), "found"
         self.body = self._layers.pane
         self._labelled: Sweep | None = None
@@ -66,18 +68,32 @@ class ParameterMap(TabbedView):
             [_value(cells.get(i), self._colouring) for i in range(len(sweep.settings))]
         )
         low, high = np.fmin.reduce(values), np.fmax.reduce(values)
-        rows = []
+        # By rank, so that a few very poor settings do not leave all others one colour.
+        levels = np.unique(values[~np.isnan(values)])
+        shades = np.where(np.isnan(values), np.nan, np.searchsorted(levels, values))
+        shades /= max(1, len(levels) - 1)
+        apart = [sum(abs(np.log(own[n] / now[n])) for n in own) for own in sweep.settings]
+        here = int(np.argmin(apart))
+        # Of equals, the best is the nearest to the sliders.
+        best = min(np.flatnonzero(values == high), key=apart.__getitem__, default=None)
+        best = best if low < high and self._colouring != "rules" else None
+        rows, figures = [], []
         for index, (setting, value) in enumerate(zip(sweep.settings, values, strict=True)):
-            y, x = divmod(index, width)
-            current = all(now[name] == each for name, each in setting.items())
-            shade = (value - low) / (high - low or 1)
+            (y, x), shade = divmod(index, width), shades[index]
             tip = _tip(setting, cells.get(index), value)
-            rows.append((x - 0.47, y - 0.45, x + 0.47, y + 0.45, shade, 3.0 * current, tip))
-        self._layers.show((-0.5, width - 0.5, -0.5, len(sweep.up[1]) - 0.5), cells=rows)
+            rows.append((x - 0.47, y - 0.45, x + 0.47, y + 0.45, shade, 3.0 * (index == here), tip))
+            text = "" if np.isnan(value) else f"{value:,.{2 * (self._colouring != 'rules')}f}"
+            figures.append(
+                (x, y, "★ " * (index == best) + text, "white" if shade > 0.6 else theme.INK)
+            )
+        box = -0.5, width - 0.5, -0.5, len(sweep.up[1]) - 0.5
+        self._layers.show(box, cells=rows, figures=figures)
         self._label_axes(sweep)
         note = f"{DETECTORS[sweep.method].title}, {len(cells)} of {len(rows)} settings"
         if not np.isnan(low):
             note += f" · from {low:,.3g} (faint) to {high:,.3g} (strong blue)"
+            note += " · ★ is the best" * (best is not None)
+            note += f" · outlined is {'nearest to' if apart[here] else 'at'} the sliders"
         elif cells and self._colouring == "accuracy":
             note += " · accuracy needs labels before the sweep"
         elif cells and self._colouring == "found":
@@ -85,8 +101,9 @@ class ParameterMap(TabbedView):
         self.say(job.error or note, notable=bool(job.error))
 
     def _label_axes(self, sweep: Sweep | None) -> None:
-        if (figure := self._layers.figure) is None:
+        if not self._layers.is_built:
             return
+        figure = self._layers.figure
         figure.axis.visible = sweep is not None
         if sweep is not None and sweep is not self._labelled:
             self._labelled = sweep
@@ -135,6 +152,12 @@ def _cells() -> Any:
         line_color=theme.ANOMALY,
         line_width="outline",
         tools=[HoverTool(tooltips="@tip")],
+    )
+
+
+def _figures() -> Any:
+    return hv.Labels([], vdims=["text", "colour"]).opts(
+        backend="bokeh", text_color="colour", text_font_size="10px"
     )
 
 

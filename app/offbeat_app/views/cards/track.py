@@ -14,7 +14,7 @@ from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
 from offbeat_app.views.deferred import hv, layers
 from offbeat_app.views.pictures import Line, box_around, evenly, joined
-from offbeat_app.views.sketch import movable
+from offbeat_app.views.plotting import movable
 from offbeat_app.views.view import TabbedView
 from offbeat_app.views.widgets.shell import Shell
 
@@ -101,7 +101,7 @@ class TrackView(TabbedView):
     def _tapped(self, x: float, y: float) -> None:
         workspace, figure = self.workspace, self._layers.figure
         distances = np.nan_to_num(np.hypot(*(self._points() - [x, y]).T), nan=np.inf)
-        if figure is None or len(distances) == 0:
+        if len(distances) == 0:
             return
         near = distances < _REACH * (figure.x_range.end - figure.x_range.start)
         method, anomalies = self._numbered()

@@ -3,11 +3,13 @@
 from functools import partial
 
 import numpy as np
+from markupsafe import Markup
 
+from offbeat.arrays import Floats
 from offbeat.grammar.grammar import Grammar
 from offbeat.numerics.windows import window_statistics
 from offbeat.sax.words import breakpoints
-from offbeat_app.state.selection import RulePick
+from offbeat_app.state.selection import RulePick, Selection, Stretch
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
 from offbeat_app.views.pictures import Line, joined, trace
@@ -20,6 +22,9 @@ _MOST_POINTS = 1500
 # A rule's words are written in so many rows in turn, and its inner rules in up to so many.
 _WORD_ROWS, _RULE_ROWS = 4, 2
 _MOST_WORDS = 32
+# The breakpoints lie within this. Beyond it the scale is compressed, so a spike leaves them room.
+_LINEAR = 2
+_COMPRESSED = Markup('<span class="ob-key">compressed beyond ±2</span>')
 
 
 class WordsView(TabbedView):
@@ -28,20 +33,23 @@ class WordsView(TabbedView):
     title = "Words"
     hint = (
         "The selected window is normalised and cut into PAA segments. Each segment's mean falls "
-        "between two breakpoints, which gives its letter. A selected rule is shown as its words."
+        "between two breakpoints, which gives its letter. A selected rule is shown as its words, "
+        "which can be clicked."
     )
 
     def __init__(self, workspace: Workspace, shell: Shell) -> None:
         super().__init__(workspace, shell)
         borders = {"min_border_left": 52, "min_border_right": 12, "min_border_top": 2}
-        self._sketch = Sketch("words", None, **borders, min_border_bottom=2)
+        self._sketch = Sketch("words", self._tapped, **borders, min_border_bottom=2)
         self._sketch.add_lines("guides", line_dash="dashed")
         self._sketch.add_lines("lines")
         self._sketch.add_labels("bands", anchor="center_left", x_offset=3)
         bold = {"text_font_size": "17px", "text_font_style": "bold"}
         self._sketch.add_labels("letters", anchor="bottom_center", y_offset=-2, **bold)
         self._sketch.add_labels("words", anchor="center_left", x_offset=3, text_font_size="11px")
-        self._sketch.figure.yaxis.ticker.desired_num_ticks = 3
+        self._sketch.figure.yaxis.ticker = [-_LINEAR, 0, _LINEAR]
+        self._pickable: list[tuple[float, float, Selection]] = []
+        """The words and inner rules of the rule on show, each with its place."""
         self.body = self._sketch.pane
         # How far the user has stepped, and from which selection's start.
         self._moved = 0, 0
@@ -55,6 +63,7 @@ class WordsView(TabbedView):
 
     def draw(self) -> None:
         job, focus = self.workspace.detections["density"], self.workspace.inspecting.result
+        self._pickable = []
         if job.result is None:
             self._sketch.show()
             self.say("", job, empty=self.switched_off("density"))
@@ -64,6 +73,11 @@ class WordsView(TabbedView):
         anchor = int(focus.starts[0]) if focus and len(focus.starts) else 0
         note = self._paint_rule(grammar, rules[0]) if rules else self._paint_window(grammar, anchor)
         self.say(note, job)
+
+    def _tapped(self, x: float, y: float) -> None:
+        before = [each for each in self._pickable if each[0] <= x and abs(each[1] - y) <= 0.5]
+        if before:
+            self.workspace.selection = max(before, key=lambda each: each[0])[2]
 
     def _step(self, grammar: Grammar, anchor: int, start: int, move: int) -> None:
         starts = grammar.words.starts[:-1]
@@ -101,8 +115,10 @@ class WordsView(TabbedView):
 
         size, unit = subject.axis.unit_for(window)
         edges = np.linspace(0, window * size, paa + 1)
-        top = 1.2 * max(2.0, float(np.abs(scaled).max()))
-        bottom = min(-1.8, 1.1 * float(scaled.min()))
+        is_wild = np.abs(scaled).max() > _LINEAR + 0.5
+        scaled, levels = _compressed(scaled), _compressed(levels)
+        top = max(2.4, float(scaled.max()) + 0.1, float(levels.max()) + 0.9)
+        bottom = min(-2.1, float(scaled.min()) - 0.1)
         guides = [np.array([[0, cut], [edges[-1], cut]]) for cut in cuts]
         guides += [np.array([[edge, bottom], [edge, top]]) for edge in edges[1:-1]]
         segments = (
@@ -137,6 +153,7 @@ class WordsView(TabbedView):
             key(theme.MUTED, "window"),
             key(theme.SELECTED_LINE, "PAA"),
             key(theme.FAINT, "breakpoints"),
+            _COMPRESSED * bool(is_wild),
         )
         return f"The window of {where} {'counts as flat, and ' * bool(flat)}spells {''.join(word)}"
 
@@ -159,6 +176,8 @@ class WordsView(TabbedView):
         for place, token in enumerate(range(first, min(last, first + _MOST_WORDS))):
             at, storey = (words.starts[token] - start) * size, -0.6 - place % _WORD_ROWS
             names.append((at, storey, spellings[words.tokens[token]], theme.INK))
+            begins = int(words.starts[token])
+            self._pickable.append((at, storey, Stretch(begins, begins + words.window)))
             marks.append(np.array([[at, storey - 0.4], [at, 0.7 * height]]))
         # Its inner rules, each in the first row where it has room.
         inner = np.flatnonzero((spans.first >= first) & (spans.last <= last) & (spans.rule != rule))
@@ -177,6 +196,8 @@ class WordsView(TabbedView):
                     )
                 )
                 names.append((left, level - 0.5, f"R{spans.rule[span]}", theme.MATCH))
+                inside = RulePick((int(spans.rule[span]),), grammar)
+                self._pickable.append((left, level - 0.5, inside))
         self._sketch.figure.yaxis.visible = False
         self._sketch.name_axes(f"{unit} from {subject.axis.place(start)}", "")
         guides = lines([Line(joined(marks), theme.SELECTED, 1.0, 0.6)])
@@ -193,3 +214,8 @@ class WordsView(TabbedView):
             else []
         )
         return " → ".join(dict.fromkeys([f"R{rule}", *forms]))
+
+
+def _compressed(values: Floats) -> Floats:
+    within = values.clip(-_LINEAR, _LINEAR)
+    return within + np.tanh((values - within) / 2)

@@ -9,11 +9,13 @@ from offbeat_app.analysis.rereading import marks_in
 from offbeat_app.analysis.saved import Analysis, fingerprint
 from offbeat_app.data.marks import Mark, with_mark
 from offbeat_app.data.origins import carried
-from offbeat_app.state.analyses import address
+from offbeat_app.data.wording import quoted
 from offbeat_app.state.subject import Subject
 from offbeat_app.state.workspace import Workspace
+from offbeat_app.views.mailbox import later
 from offbeat_app.views.widgets.keeper import Keeper
 
+_SETTLE_MS = 150
 _MARKED = "fingerprint", "marks", "resolved", "anchors"
 
 
@@ -27,7 +29,10 @@ class Keeping:
             job.param.watch(self._keep, "busy")
         workspace.triage.param.watch(self._keep, ["marks", "as_labels"])
         workspace.search.param.watch(self._keep, "example")
-        workspace.live.param.watch(self._keep, "following")
+        self._is_due = False
+        workspace.live.param.watch(self._keep_soon, "following")
+        workspace.inputs.param.watch(self._keep_soon, "selection")
+        workspace.param.watch(self._keep_soon, "visible")
         workspace.bundling.param.watch(
             lambda event: self._keeper.keep_files(*event.new) if event.new else None, "result"
         )
@@ -46,6 +51,9 @@ class Keeping:
                 self._keeper.tell(resend="analysis.offbeat")
             elif analysis is not None and analysis != replace(workspace.snapshot(), content=None):
                 workspace.open_analysis(analysis)
+            elif workspace.awaited:
+                name = quoted(workspace.awaited.file) if workspace.awaited.file else "a file"
+                workspace.complain(f"This link is to {name}, which is not here. Open it to go on.")
             self._keep()
         elif analysis is not None and analysis.fingerprint == workspace.subject.fingerprint:
             subject = workspace.subject
@@ -63,15 +71,19 @@ class Keeping:
             with self._workspace.history.step(new=False):
                 triage.marks = reduce(with_mark, triage.marks, kept)
 
+    def _keep_soon(self, *_: object) -> None:
+        if not self._is_due:
+            self._is_due = True
+            later(_SETTLE_MS, self._keep)
+
     def _keep(self, *_: object) -> None:
-        workspace = self._workspace
+        workspace, self._is_due = self._workspace, False
         opening = workspace.resuming or workspace.loading.busy or workspace.errand.busy
-        if opening or not self._greeted:
+        if opening or workspace.awaited or workspace.subject is None or not self._greeted:
             return
         now, recipe = workspace.snapshot(), workspace.subject.recipe
-        follow, state = "1" if workspace.live.following else None, now.to_json()
-        if self._keeper.is_news("state", (state, follow)):
-            query = address(now, workspace.settings.parameters, follow=follow)
+        state, query = now.to_json(), workspace.link().query()
+        if self._keeper.is_news("state", (state, query)):
             self._keeper.tell(state=state, query=query)
         self._keep_marks(now)
 

@@ -135,11 +135,14 @@ class Annotations:
         if self._matches:
             yield key(theme.MATCH, "best match")
 
-    def select_at(self, x: float, y: float) -> None:
-        """A badge, or else what lies there: a finding before a match, and that before a discord."""
+    def select_at(self, x: float, y: float | None) -> None:
+        """A badge, or else the first that lies there of a finding, a match, a discord, a window."""
         workspace, go, review = self._workspace, self._workspace.go, self._workspace.findings.review
         reach = 10 * self._cells.width  # a badge may be wider than its anomaly
-        label, search = self._plot.badge_at(x, y, reach), workspace.search.found
+        label, search = (
+            None if y is None else self._plot.badge_at(x, y, reach),
+            workspace.search.found,
+        )
         for names, pick in [
             ([badge.label for badge in self._discords], go.to_anomaly),
             (labels("auto", review) if review and label != "✕" else [], go.to_finding),
@@ -157,6 +160,7 @@ class Annotations:
             if (under := (left - reach <= x) & (x <= right + reach)).any():
                 select(int(np.where(under, np.abs((left + right) / 2 - x), np.inf).argmin()))
                 return
+        go.to_window(int(self._cells.axis.points(x)), workspace.methods.window)
 
     def _draw_badges(self, *, force: bool = False) -> None:
         """The findings, and whatever else of their list is inspected."""

@@ -1,5 +1,6 @@
 """The timeline card: it keeps its three plots in step with the state and the visible range."""
 
+import time
 from functools import partial
 
 import numpy as np
@@ -13,7 +14,7 @@ from offbeat.arrays import Floats
 from offbeat_app.data.wording import counted
 from offbeat_app.export.pictures.cells import Cells
 from offbeat_app.export.pictures.expected import expected_in
-from offbeat_app.state.selection import Stretch
+from offbeat_app.state.selection import Selection, Stretch
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
 from offbeat_app.views.mailbox import hurry, soon
@@ -29,6 +30,7 @@ from offbeat_app.views.watching import watch
 from offbeat_app.views.widgets.part import key
 
 _SHORTEST_SELECTION = 3
+_DOUBLE_CLICK_SECONDS = 0.8
 _SHADES = Markup(
     '<span class="ob-key">rare<i class="ob-shades" style="background:linear-gradient(90deg, {})">'
     "</i>common</span>"
@@ -43,7 +45,8 @@ class Timeline(View):
     hint = (
         "The deeper the blue, the more grammar rules cover a point; faint stretches are rare. "
         "The green band is what Auto expects. "
-        "Drag to select a stretch, scroll to zoom, drag the lanes to pan, double-click to see all."
+        "Click to select a window, or drag to select a stretch. Scroll to zoom, drag the lanes to "
+        "pan, and double-click to see all."
     )
 
     def __init__(self, workspace: Workspace) -> None:
@@ -57,15 +60,18 @@ class Timeline(View):
         self._shading = "density"
         self._notes = Annotations(workspace, self._plot, self._overview)
         self._expected: object = None
+        self._before_tap: tuple[float, Selection | None] = -np.inf, None
         self._extent: tuple[object, ...] = ()
         self._arranged: tuple[object, ...] = ()
 
         series = self._plot.figure
         series.on_change("inner_width", viewport.resized)
         series.on_event(events.SelectionGeometry, lambda event: soon(self._brushed, event))
-        series.on_event(events.Tap, lambda event: soon(self._tapped, event))
+        series.on_event(events.Tap, lambda event: soon(self._tapped, event.x, event.y))
+        for strip in (self._beside.figure, self._lanes.figure):
+            strip.on_event(events.Tap, lambda event: soon(self._tapped, event.x, None))
         for figure in figures:
-            figure.on_event(events.DoubleTap, lambda: soon(workspace.zoom_to, None))
+            figure.on_event(events.DoubleTap, lambda: soon(self._tapped_twice))
 
         watch(workspace.inputs, self._open, "subject")
         watch(workspace, self._zoom, "zoom")
@@ -99,7 +105,7 @@ class Timeline(View):
         if self.workspace.inputs.incoming.has_grown:
             self._viewport.grow(axis)
         elif extent != self._extent:
-            self._viewport.move_to(axis, Stretch(0, len(subject)))
+            self._viewport.move_to(axis, self.workspace.zoom or Stretch(0, len(subject)))
         self._redraw()
         self._describe()
 
@@ -236,9 +242,17 @@ class Timeline(View):
         if event.final and end - start >= _SHORTEST_SELECTION:
             self.workspace.selection = Stretch(start, end)
 
-    def _tapped(self, event: events.Tap) -> None:
-        if event.x is not None:
-            self._notes.select_at(event.x, event.y)
+    def _tapped(self, x: float | None, y: float | None) -> None:
+        if x is not None:
+            self._before_tap = time.monotonic(), self.workspace.selection
+            self._notes.select_at(x, y)
+
+    def _tapped_twice(self) -> None:
+        """The first click of the two was not meant to select."""
+        when, selection = self._before_tap
+        if time.monotonic() - when < _DOUBLE_CLICK_SECONDS:
+            self.workspace.selection = selection
+        self.workspace.zoom_to(None)
 
     def _zoom_in(self) -> None:
         focus = self.workspace.focus

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 
-from bokeh.models import Plot
+from bokeh.models import BasicTicker, Plot
 
 from offbeat.slade.results import TraceDetection
+from offbeat_app.export.traces import kinds_of
 from offbeat_app.state.traces import TraceDesk
 from offbeat_app.traces.cutting import TraceSet
 from offbeat_app.views import theme
+from offbeat_app.views.layers import Layers
 from offbeat_app.views.view import Card
 from offbeat_app.views.watching import watch
 
@@ -51,8 +53,14 @@ class TraceView(Card):
 
     def describe(self, trace: int) -> str:
         verdict, found = self.desk.verdict(trace), self.desk.found
-        state = found.kinds[verdict.kind or 0] if verdict and found else "normal"
+        state = kinds_of(self.traces, found)[verdict.kind or 0] if verdict and found else "normal"
         return f"{self.traces.names[trace]}: {state}"
+
+    def label_times(self, layers: Layers, length: int) -> None:
+        if layers.is_built:
+            axis, ticks = layers.figure.xaxis[0], self.traces.clock.ticks(length)
+            if ticks != axis.major_label_overrides:
+                axis.update(ticker=list(ticks) or BasicTicker(), major_label_overrides=ticks)
 
     def _update(self, *_: object) -> None:
         found = self.desk.found

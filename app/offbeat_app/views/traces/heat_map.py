@@ -47,6 +47,7 @@ class HeatMap(TraceView):
             x, y = [0, length, length, 0, 0], selected + reach * np.array([-1, -1, 1, 1, -1])
             layers["lines"] = paths([Line(np.column_stack([x, y]), theme.INK, 1.2)])
         self._layers.show((0, length, -0.5, len(self.traces.traces) - 0.5), **layers)
+        self.label_times(self._layers, length)
         return "trace × window · warm is over the threshold"
 
     def erase(self) -> None:

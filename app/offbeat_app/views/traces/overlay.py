@@ -50,6 +50,7 @@ class Overlay(TraceView):
             lines += self._stretches(found, only=selected)
             note += f" · {self.describe(selected)}"
         self._layers.show((0, length, bottom, top), crowd=self._crowd[1], lines=paths(lines))
+        self.label_times(self._layers, length)
         return note
 
     def erase(self) -> None:

@@ -5,6 +5,7 @@ from collections import Counter
 from markupsafe import Markup
 
 from offbeat.slade.results import TraceDetection
+from offbeat_app.export.traces import kinds_of, where_in
 from offbeat_app.state.traces import TraceDesk
 from offbeat_app.views.traces.common import TraceView, kind_colour
 from offbeat_app.views.widgets.basics import Text
@@ -29,7 +30,7 @@ class Ranking(TraceView):
         verdicts = found.anomalous
         numbers, scores = [v.trace for v in verdicts], [v.score for v in verdicts]
         names, kinds = self.traces.names, [v.kind or 0 for v in verdicts]
-        places = [", ".join(f"{s.start:,}–{s.end:,}" for s in v.segments) for v in verdicts]
+        places, told = [where_in(self.traces, v) for v in verdicts], kinds_of(self.traces, found)
         starts = [v.segments[0].start for v in verdicts]
         columns = [
             GridColumn("#", "The rank.", range(len(verdicts)), lambda i: str(i + 1)),
@@ -39,21 +40,19 @@ class Ranking(TraceView):
                 "Kind",
                 "Traces that differ in the same place and way share a colour.",
                 kinds,
-                lambda i: found.kinds[kinds[i]],
+                lambda i: told[kinds[i]],
                 "dots",
                 lambda i: [(kind_colour(kinds[i]), kind_letter(kinds[i]))],
             ),
             GridColumn(
-                "Where", "The anomalous points.", starts, places.__getitem__, "text", spare=1
+                "Where", "The anomalous stretches.", starts, places.__getitem__, "text", spare=1
             ),
         ]
         chosen = [i for i, number in enumerate(numbers) if number == self.desk.selected]
         self._grid.show(columns, selected=chosen)
         self._kinds.show(
             *(
-                _KIND.format(
-                    kind_colour(kind), kind_letter(kind), f"{count:,} ×", found.kinds[kind]
-                )
+                _KIND.format(kind_colour(kind), kind_letter(kind), f"{count:,} ×", told[kind])
                 for kind, count in Counter(kinds).most_common(_MOST_KINDS)
             )
         )
