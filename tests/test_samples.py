@@ -7,6 +7,7 @@ import pytest
 import offbeat
 from offbeat.arrays import runs
 from offbeat_app.analysis.parameters import page_parameters, parameters_for
+from offbeat_app.export.pictures.graph_look import automatic_theta, radial_power, spread
 from offbeat_app.prepare.preparation import prepare
 from offbeat_app.reading.samples import catalogue, trace_catalogue
 from scripts.ovens import oven_profiles
@@ -68,6 +69,18 @@ def test_auto_gives_no_all_clear_on_a_story_of_one_column(key):
     assert detect(SAMPLES[key], "auto").evidence.findings[0].clear
 
 
+@pytest.mark.parametrize("key", [*LABELLED, "pump-station", "commute", "water-flow"])
+def test_most_of_the_ink_of_the_rare_edges_is_the_storys(key):
+    dataset = prepare(SAMPLES[key].load(), SAMPLES[key].column)
+    starts, ends = runs(dataset.values < 50 if dataset.labels is None else dataset.labels)
+    graph = detect(SAMPLES[key], "series2graph").evidence
+    nodes, edges = spread(graph.nodes, radial_power(graph)), graph.edges
+    lengths = np.hypot(*((nodes[edges.source] - nodes[edges.target]) / np.ptp(nodes, axis=0)).T)
+    lengths[edges.normality >= automatic_theta(edges)] = 0
+    told = graph.path(starts - graph.pattern, ends + graph.pattern)
+    assert lengths[told].sum() > 2 / 3 * lengths.sum()
+
+
 def test_discords_cover_every_holiday():
     sample = SAMPLES["power-demand"]
     assert finds_each(detect(sample, "rra"), stretches(sample.load().labels))
@@ -80,7 +93,6 @@ def test_the_graph_finds_every_repeat_of_the_valve_fault():
 
 @pytest.mark.parametrize("method", ["rra", "series2graph", "auto"])
 def test_the_three_drops_in_water_flow_are_found(method):
-    """Rule density only shades them paler: they are alike, so rules cover them."""
     sample = SAMPLES["water-flow"]
     drops = stretches(prepare(sample.load()).values < 50)
     assert len(drops) == 3

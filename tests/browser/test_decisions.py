@@ -143,14 +143,18 @@ def test_a_result_is_pinned_and_changes_are_undone(tab):
 
 
 def test_parameters_are_suggested_from_a_normal_stretch(tab):
-    tab.page.get_by_text("Suggest parameters").click()
+    tab.type("Window", 200)
+    section = tab.unfold("Suggest parameters")
     tab.brush(20, 900)
     tab.settle().click("Suggest")
-    expect(tab.page.get_by_text("at finding test faults")).to_be_visible(timeout=90_000)
-    suggestion = tab.page.get_by_text(", alphabet ")
-    expect(tab.page.get_by_role("button", name="Suggest")).to_be_visible(timeout=90_000)
+    expect(section.get_by_role("row", name="Series2Graph")).to_be_visible(timeout=90_000)
+    alphabet = section.get_by_text("For RRA discords: ").inner_text().split()[-1][:-1]
     tab.click("Apply")
-    expect(tab.number("Alphabet")).to_have_value(suggestion.inner_text().split()[-1][:-1])
+    expect(tab.number("Window")).not_to_have_value("200")
+    expect(tab.number("Alphabet")).to_have_value(alphabet)
+    tab.settle().click("Suggest")
+    expect(section.get_by_text("no setting is clearly better")).to_be_visible(timeout=90_000)
+    expect(section.get_by_role("button", name="Apply")).to_be_hidden()
 
 
 def test_a_cluster_of_lengths_selects_rules_and_their_gaps_can_be_shown(tab):

@@ -1,10 +1,13 @@
 import io
 import json
+import re
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+
+from tests.signals import sine
 
 BAD, FAULT = 25, slice(120, 160)
 
@@ -78,3 +81,18 @@ def test_bad_input_gets_one_message_and_no_result(run, arguments, message):
     outcome = run(f"traces {arguments}", status=2)
     assert message in outcome.stderr
     assert not outcome.stdout
+
+
+@pytest.mark.parametrize(
+    ("flags", "where"),
+    [
+        ("--calendar week", r"Wed 1[0-2]:00–1[2-4]:00"),
+        ("--period 168", r"2\.\d\d–2\.\d\d days|5\d–6\d h"),
+    ],
+)
+def test_where_is_told_in_times_if_the_file_has_them(run, flags, where):
+    values = sine(168 * 30, 24)
+    values[168 * 20 + 59 : 168 * 20 + 62] += 3
+    times = pd.date_range("2024-01-01", periods=len(values), freq="h")
+    pd.DataFrame({"time": times, "load": values}).to_csv("weeks.csv", index=False)
+    assert re.search(f"higher around ({where})", run(f"traces weeks.csv {flags}").stdout)

@@ -30,3 +30,9 @@ def test_interruption_prints_the_best_so_far(run, monkeypatch):
 
 def test_short_stretch_is_refused(run):
     assert "several cycles" in run("tune plain.txt --end 10", status=2).stderr
+
+
+def test_rule_density_is_tuned_on_request_and_series2graph_is_not_offered(run):
+    flags = run("tune normal.txt --method density").stdout.partition("For offbeat detect: ")[2]
+    assert "Rule density" in run(f"detect plain.txt {flags}").stdout
+    assert "'rra', 'density'" in run("tune normal.txt --method series2graph", 2).stderr

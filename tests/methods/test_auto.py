@@ -1,6 +1,8 @@
 """Auto finds each kind of fault, bounds it tightly, says why, and stays quiet on clean series."""
 
+import gc
 import sys
+import weakref
 
 import numpy as np
 import pytest
@@ -219,3 +221,16 @@ def test_on_a_long_series_an_outage_is_reported_before_the_work_is_done():
     assert (early[0].start, early[0].end) == (found.anomalies[0].start, found.anomalies[0].end)
     assert overlaps(early[0], 70_000, 70_200)
     assert sum(bool(each.provisional) for each in heard) > len(heard) / 4
+
+
+def test_a_scan_is_freed_without_waiting_for_the_collector():
+    """A followed file has Auto run several times a second."""
+    series = Series.of(faulty())
+    gone = weakref.ref(series)
+    gc.disable()
+    try:
+        offbeat.Auto().detect(series)
+        del series
+        assert gone() is None
+    finally:
+        gc.enable()

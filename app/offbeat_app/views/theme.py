@@ -34,6 +34,7 @@ DENSITY = interp_palette(["#ffffff", "#dcebf8", "#a9cdec", DENSEST], 64)
 GROUPS = [SELECTED, MATCH, "#cc79a7", "#0072b2", ANOMALY, "#6b5b00"]
 EXPECTED_KEY = f"{EXPECTED}60", "expected"
 EXPECTED_AREA = {"fill_color": EXPECTED, "fill_alpha": EXPECTED_ALPHA, "line_color": None}
+EXPECTED_OUTLINE = {"fill_alpha": EXPECTED_ALPHA / 6, "line_color": EXPECTED}
 EXPECTED_MIDDLE = {"line_color": EXPECTED, "line_dash": [4, 3]}
 
 

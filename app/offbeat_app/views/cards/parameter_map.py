@@ -75,7 +75,7 @@ class ParameterMap(TabbedView):
         apart = [sum(abs(np.log(own[n] / now[n])) for n in own) for own in sweep.settings]
         here = int(np.argmin(apart))
         # Of equals, the best is the nearest to the sliders.
-        best = min(np.flatnonzero(values == high), key=apart.__getitem__, default=None)
+        best = min(np.flatnonzero(values == high).tolist(), key=apart.__getitem__, default=None)
         best = best if low < high and self._colouring != "rules" else None
         rows, figures = [], []
         for index, (setting, value) in enumerate(zip(sweep.settings, values, strict=True)):

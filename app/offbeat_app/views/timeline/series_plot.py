@@ -77,7 +77,7 @@ class SeriesPlot:
             line_width=1.5,
             **marks,
         )
-        plot.patch(source=self._expected, **theme.EXPECTED_AREA)
+        self._band = plot.patch(source=self._expected, **theme.EXPECTED_AREA).glyph
         line = plot.line(source=self._line, color=theme.INK, line_join="bevel")
         plot.multi_line(source=self._odd, color="colour", line_width=1.6, line_join="bevel")
         text = {"text_font": {"value": theme.FONT}, "text_font_style": "bold", **marks}
@@ -133,6 +133,12 @@ class SeriesPlot:
         x, y, _ = cells.ribbon(band).outline() if band else np.empty((3, 0))
         if len(x) or self.shows_expected:
             self._expected.data = {"x": x, "y": y}
+        if band:  # one that fills the plot says little, and would muddy the shading
+            sample, scale = slice(None, None, 1 + len(band.low) // 1000), self.figure.y_range
+            is_wide = (
+                np.mean(band.high[sample] - band.low[sample] > (scale.end - scale.start) / 2) > 0.5
+            )
+            self._band.update(**theme.EXPECTED_OUTLINE if is_wide else theme.EXPECTED_AREA)
 
     @property
     def shows_expected(self) -> bool:
