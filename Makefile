@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run install test lint benchmark
+.PHONY: run install quick test lint benchmark
 
 run: install
 	$(BIN)/offbeat
@@ -10,9 +10,12 @@ install: .venv/has-app
 	$(BIN)/python -m compileall -q algorithms app
 	$(BIN)/python -m offbeat.compiling
 
+quick: .venv/has-test
+	$(BIN)/pytest --numprocesses 2 --dist worksteal -m "not slow"
+
 test: .venv/has-test
 	$(BIN)/python -m tests.browser.chromium
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
 lint: .venv/has-test
 	$(BIN)/ruff check .

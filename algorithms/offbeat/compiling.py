@@ -19,7 +19,7 @@ from offbeat.grammar.sequitur import sequitur
 from offbeat.monitor.monitor import Monitor
 from offbeat.numerics import jit
 from offbeat.numerics.distance import query_of, scan
-from offbeat.numerics.windows import Flatness, gauge_for
+from offbeat.numerics.windows import Flatness, normalisation_for
 from offbeat.progress import thread_count
 from offbeat.sax.words import breakpoints, kept_words, window_letters
 from offbeat.series import Series
@@ -41,7 +41,7 @@ def _words(values: Floats) -> None:
 
 def _distances(values: Floats) -> None:
     series = Series.of(values)
-    query = query_of(series.values[:_WINDOW], gauge_for(series, _WINDOW, None))
+    query = query_of(series.values[:_WINDOW], normalisation_for(series, _WINDOW, None))
     scan(query, series.values, np.inf)
 
 

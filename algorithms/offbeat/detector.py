@@ -67,6 +67,11 @@ class Detector(Method, Generic[Evidence]):
 
     A subclass declares its parameters and writes `_detect`. Sliders, tooltips and command-line
     flags come from each parameter's `label`, `doc`, `bounds` and `softbounds`.
+
+    >>> from offbeat import DETECTORS
+    >>> detector = DETECTORS["rra"](window=20)
+    >>> isinstance(detector, Detector), detector.title
+    (True, 'RRA discords')
     """
 
     title: ClassVar[str]
@@ -192,7 +197,7 @@ class ShapeDetector(Detector[Evidence]):
         softbounds=(0, 0.5),
         step=0.01,
         label="Flat below",
-        doc="A window that varies less than this share of a lively one counts as flat.",
+        doc="A window that varies less than this share of the 90th percentile counts as flat.",
     )
     flat_threshold = param.Number(
         default=None,

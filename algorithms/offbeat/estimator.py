@@ -79,7 +79,14 @@ class Estimator:
 
 
 def as_estimator(detector: Detector[Any], contamination: float = 0.1) -> Estimator:
-    """Give `detector` the `fit`, `decision_function` and `predict` of PyOD and TSB-AD."""
+    """Give `detector` the `fit`, `decision_function` and `predict` of PyOD and TSB-AD.
+
+    >>> import numpy as np, offbeat
+    >>> values = np.random.default_rng(0).normal(50, 1, 500)
+    >>> values[300] = 90
+    >>> int(as_estimator(offbeat.Auto()).fit(values).decision_scores_.argmax())
+    300
+    """
     if not isinstance(detector, Detector):
         raise InputError(f"as_estimator takes a detector, such as offbeat.RRA(), not {detector!r}.")
     return Estimator(detector, contamination)

@@ -24,7 +24,14 @@ _MOST_THREADS = 4096
 
 @dataclass(frozen=True)
 class Progress:
-    """How far one step of the work has come."""
+    """How far one step of the work has come.
+
+    >>> import offbeat
+    >>> heard: list[Progress] = []
+    >>> _ = offbeat.RRA(window=4).detect([0, 1, 2, 1] * 30 + [0, 9, 2, 1], progress=heard.append)
+    >>> heard[-1].fraction
+    1.0
+    """
 
     task: str
     fraction: float

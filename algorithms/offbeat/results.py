@@ -10,7 +10,12 @@ Evidence = TypeVar("Evidence")
 
 @dataclass(frozen=True)
 class Anomaly:
-    """The points `start` to `end`, counted from 0 with `end` excluded. Higher is stranger."""
+    """The points `start` to `end`, counted from 0 with `end` excluded. Higher is stranger.
+
+    >>> anomaly = Anomaly(start=2, end=4, score=1.5)
+    >>> [5, 5, 9, 9, 5][anomaly.start : anomaly.end]
+    [9, 9]
+    """
 
     start: int
     end: int
@@ -18,7 +23,12 @@ class Anomaly:
 
 
 class Match(NamedTuple):
-    """The points `start` to `end`, and how far they are from an example."""
+    """The points `start` to `end`, and how far they are from an example.
+
+    >>> import offbeat
+    >>> offbeat.similar([0, 5, 1, 0, 0, 0, 0, 5, 1, 0], 0, 4, top=1)
+    [Match(start=6, end=10, distance=0.0)]
+    """
 
     start: int
     end: int
@@ -37,7 +47,13 @@ class Findings(NamedTuple, Generic[Evidence]):
 
 @dataclass(frozen=True, eq=False)
 class Detection(Generic[Evidence]):
-    """The result of one detector on one series."""
+    """The result of one detector on one series.
+
+    >>> import offbeat
+    >>> found = offbeat.Discords(window=4).detect([0, 1, 2, 1] * 9 + [0, 9, 2, 1], top=1)
+    >>> len(found.anomalies), len(found.scores), found.parameters["window"]
+    (1, 40, 4)
+    """
 
     anomalies: list[Anomaly]
     """Strangest first. No two overlap."""

@@ -11,11 +11,11 @@ from offbeat.detector import SHORTEST_WINDOW, checked_top
 from offbeat.errors import InputError
 from offbeat.numerics.distance import query_of, squared_distance
 from offbeat.numerics.matching import nearest_apart, squared_distances
-from offbeat.numerics.windows import NEGLIGIBLE, Gauge
+from offbeat.numerics.windows import NEGLIGIBLE, Normalisation
 from offbeat.results import Match
 from offbeat.series import Series, real_numbers
 
-_SHAPES = Gauge(raw=False, flat_below=NEGLIGIBLE, floor=NEGLIGIBLE)
+_SHAPES = Normalisation(raw=False, flat_below=NEGLIGIBLE, floor=NEGLIGIBLE)
 # Matches end where the next one is so many times as far away.
 _JUMP = 1.4
 # As shares of the example's own variation: a match is close, or at least not unrelated.
@@ -38,9 +38,9 @@ def similar(
     [(7, 12)]
     """
     top, channels = checked_top(top), _channels(values, start, end)
-    length, gauge = end - start, _SHAPES if normalize else Gauge()
+    length, normalisation = end - start, _SHAPES if normalize else Normalisation()
     weights = _weights(channels, normalize)
-    queries = [query_of(channel.values[start:end], gauge) for channel in channels]
+    queries = [query_of(channel.values[start:end], normalisation) for channel in channels]
     parts = list(zip(weights, queries, (channel.values for channel in channels), strict=True))
     squared = sum(weight * squared_distances(query, own) for weight, query, own in parts)
     assert isinstance(squared, np.ndarray)

@@ -40,6 +40,11 @@ def explore(values: ArrayLike, **parameters: Any) -> Explorer:
     """Serve the app on `values`, on loopback, until `stop` or the end of the process.
 
     A pandas Series brings its name and its index of times. `parameters` set the sliders.
+
+    >>> app = explore(np.sin(np.arange(2000) / 5), window=31)
+    >>> app.url
+    'http://localhost:.../'
+    >>> app.stop()
     """
     if refused := parameters.keys() - accepted(parameters).keys():
         name = min(refused)

@@ -8,7 +8,7 @@ import numpy as np
 from benchmarks.accuracy._labelled import Labelled, by_family, listed
 from benchmarks.report import Report
 from offbeat.arrays import runs
-from offbeat.auto.detector import POOL, Thorough
+from offbeat.auto.detector import POOL, ExhaustiveAuto
 from offbeat.auto.marks import Mark, with_marks
 from offbeat.auto.recording import Recording
 from offbeat.results import Anomaly
@@ -54,7 +54,7 @@ def _review(case: Labelled) -> list[float]:
     assert case.table is not None
     known = case.train_end
     recording = Recording.of(case.table.iloc[known:], case.table.iloc[:known] if known else None)
-    pool, shares = Thorough().detect(recording, top=POOL + 1), []
+    pool, shares = ExhaustiveAuto().detect(recording, top=POOL + 1), []
     for teaches in (False, True):
         marks, events = list[Mark](), set[int]()
         for _ in range(REVIEWED):

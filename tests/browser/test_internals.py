@@ -3,11 +3,18 @@
 import logging
 from types import SimpleNamespace
 
+import numpy as np
+import pytest
 from bokeh.core.property.descriptors import PropertyDescriptor
-from bokeh.models import LinearAxis, Plot
+from bokeh.core.serialization import Buffer
+from bokeh.document import Document
+from bokeh.models import ColumnDataSource, LinearAxis, Plot
+from bokeh.protocol import Protocol
+from bokeh.protocol.message import Message
 from panel.custom import JSComponent
 
 import offbeat_app
+from offbeat import InputError
 from offbeat_app.views import internals
 from tests.signals import faulty
 
@@ -75,3 +82,20 @@ def test_remembered_defaults_are_bokehs_own(monkeypatch):
         assert (plain(Plot()), plain(LinearAxis())) == expected
     assert (changed.width, changed.tags, Plot().tags) == (7, ["own"], [])
     assert changed.x_range is not themed.x_range
+
+
+@pytest.mark.parametrize("gone", [None, (Buffer, "to_base64"), (Message, "create_header")])
+def test_arrays_are_inlined_or_else_sent_as_bokeh_would(monkeypatch, gone):
+    document, changes = Document(), []
+    document.add_root(source := ColumnDataSource({"x": []}))
+    document.on_change(lambda event: changes.append(event))
+    source.data = {"x": np.arange(3.0)}
+    message = Protocol().create("PATCH-DOC", changes)
+    if gone:
+        monkeypatch.delattr(*gone)
+    assert len(internals._inlined(message).buffers) == bool(gone)
+
+
+def test_a_server_that_cannot_be_guarded_is_refused():
+    with pytest.raises(InputError, match="cannot guard its server"):
+        internals.application_of(SimpleNamespace())

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from offbeat import RRA
 from offbeat.arrays import runs
 from offbeat_app.reading.samples import catalogue
 from tests.signals import faulty
@@ -58,10 +59,11 @@ def test_the_tour_leads_through_each_link_both_ways(open_tab, server):
 
     go_on("The inspector")
     tab.press("d")
-    match, lines = marked(tab)[1], tab.layer("inspector", "xs")
+    lines, values = tab.layer("inspector", "xs"), catalogue()["early-beat"].load().dataset().values
+    match = RRA(window=300, paa=5, alphabet=5).detect(values).evidence.discords[0].match
     at = int(np.abs(np.subtract(*lines["ys"])).argmax())
     tab.page.mouse.click(*tab.on_screen("inspector", lines["xs"][0][at], lines["ys"][0][at]))
-    expect(tab.note("inspector")).to_contain_text(f"Selection, rows {int(match[0] + 0.5):,}")
+    expect(tab.note("inspector")).to_contain_text(f"Selection, rows {match:,}")
 
     go_on("Rules")
     tab.rows("rules").first.click()

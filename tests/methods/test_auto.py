@@ -1,8 +1,10 @@
 """Auto finds each kind of fault, bounds it tightly, says why, and stays quiet on clean series."""
 
 import gc
+import subprocess
 import sys
 import weakref
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -187,10 +189,16 @@ def test_nothing_stands_out_in_a_clean_series_but_candidates_are_listed(values):
     assert not clear_ones(found)
 
 
-def test_runs_without_series2graph(monkeypatch):
-    monkeypatch.setitem(sys.modules, "offbeat.graph.series2graph", None)
-    found = offbeat.Auto().detect(faulty())
-    assert overlaps(found.anomalies[0], FAULT, FAULT + PERIOD)
+@pytest.mark.slow
+def test_runs_without_series2graph():
+    """The README promises that no other method needs it."""
+    script = (
+        "import sys; sys.modules['offbeat.graph'] = None\n"
+        "import offbeat, tests.signals as signals\n"
+        "print(offbeat.Auto().detect(signals.faulty()).anomalies[0].start)"
+    )
+    start = subprocess.check_output([sys.executable, "-c", script], cwd=Path(__file__).parents[2])
+    assert abs(int(start) - FAULT) < PERIOD
 
 
 def test_a_normal_stretch_keeps_positions():

@@ -6,14 +6,14 @@ import pytest
 from offbeat.discords import tiles
 from offbeat.discords.detector import Discords
 from offbeat.discords.profile import matrix_profile
-from offbeat.numerics.windows import Gauge
+from offbeat.numerics.windows import Normalisation
 from offbeat.series import Series
 from tests.signals import FAULT, PERIOD, faulty, overlaps, sine
 from tests.twins import discords as twin
 
-FLAT = Gauge(False, 0.01, 0.01)
-GAUGES = {"normalised": FLAT, "fading": Gauge(False, 0.0, 1.0), "raw": Gauge()}
-all_distances = pytest.mark.parametrize("gauge", GAUGES.values(), ids=GAUGES)
+FLAT = Normalisation(False, 0.01, 0.01)
+GAUGES = {"normalised": FLAT, "fading": Normalisation(False, 0.0, 1.0), "raw": Normalisation()}
+all_distances = pytest.mark.parametrize("normalisation", GAUGES.values(), ids=GAUGES)
 
 
 def walk(points=1300, seed=0):
@@ -62,22 +62,22 @@ def assert_as_twin(*arguments):
 @all_distances
 @pytest.mark.parametrize("reference", [0, 700, 1700])
 @pytest.mark.parametrize("make", SERIES.values(), ids=SERIES)
-def test_profile_is_that_of_brute_force(make, reference, gauge, small_tiles):
-    assert_as_twin(make(1300, 0), make(reference, 1) if reference else None, 16, gauge)
+def test_profile_is_that_of_brute_force(make, reference, normalisation, small_tiles):
+    assert_as_twin(make(1300, 0), make(reference, 1) if reference else None, 16, normalisation)
 
 
 @all_distances
 @pytest.mark.parametrize("exclusion", [1, 5, 900, 5000])
-def test_matches_keep_out_of_the_exclusion_zone(exclusion, gauge):
-    assert_as_twin(SERIES["stuck"](1300, 0), None, 16, gauge, exclusion)
+def test_matches_keep_out_of_the_exclusion_zone(exclusion, normalisation):
+    assert_as_twin(SERIES["stuck"](1300, 0), None, 16, normalisation, exclusion)
 
 
 @all_distances
 @pytest.mark.parametrize("huge", [1e4, 1e9, 1e17])
 @pytest.mark.parametrize("with_reference", [False, True])
-def test_a_huge_value_leaves_no_drift(huge, with_reference, gauge):
+def test_a_huge_value_leaves_no_drift(huge, with_reference, normalisation):
     spiked = changed(150, huge)
-    arguments = spiked(1300, 0), spiked(900, 1) if with_reference else None, 16, gauge
+    arguments = spiked(1300, 0), spiked(900, 1) if with_reference else None, 16, normalisation
     found, (distances, matches) = matrix_profile(*arguments), twin.matrix_profile(*arguments)
     clear = np.r_[:135, 151 : len(matches)]
     np.testing.assert_array_equal(found.matches[clear], matches[clear])
@@ -91,11 +91,11 @@ def test_a_target_shorter_than_the_window_gives_no_match():
 
 
 @all_distances
-def test_profile_does_not_depend_on_threads(gauge, small_tiles, monkeypatch):
+def test_profile_does_not_depend_on_threads(normalisation, small_tiles, monkeypatch):
     profiles = []
     for threads in "14":
         monkeypatch.setenv("NUMBA_NUM_THREADS", threads)
-        profiles.append(matrix_profile(repeating(5000, 0) / 7, None, 16, gauge))
+        profiles.append(matrix_profile(repeating(5000, 0) / 7, None, 16, normalisation))
     np.testing.assert_array_equal(*profiles)
 
 
@@ -120,7 +120,7 @@ def test_asking_for_more_compares_nothing_again():
 def test_raw_distances_are_in_the_units_of_the_data():
     values, reference = 50 * faulty() + 7, 50 * sine(900, seed=1) + 7
     found = Discords(window=PERIOD, normalize=False).detect(values, reference=reference)
-    distances, matches = twin.matrix_profile(values, reference, PERIOD, Gauge())
+    distances, matches = twin.matrix_profile(values, reference, PERIOD, Normalisation())
     np.testing.assert_allclose(found.evidence.distances, distances)
     np.testing.assert_array_equal(found.evidence.matches, matches)
     assert found.anomalies[0].score == pytest.approx(distances.max())

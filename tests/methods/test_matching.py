@@ -4,7 +4,7 @@ import pytest
 from offbeat import InputError
 from offbeat.numerics.distance import _lower_bounds, query_of, scan, squared_distance
 from offbeat.numerics.matching import best_matches, distance_profile, nearest_by_transform
-from offbeat.numerics.windows import Flatness, Gauge
+from offbeat.numerics.windows import Flatness, Normalisation
 from offbeat.progress import reporting_to
 from offbeat.series import Series
 from tests.methods.grammar_inputs import AWKWARD
@@ -14,11 +14,11 @@ from tests.twins.sax import flat_limit
 USUAL = Flatness(0.05)
 
 
-ABSOLUTE = Gauge(False, 0.01, 0.01)
+ABSOLUTE = Normalisation(False, 0.01, 0.01)
 GAUGES = {
-    "fading": lambda limit: Gauge(False, 0.0, limit),
-    "flat": lambda limit: Gauge(False, limit, limit),
-    "raw": lambda _: Gauge(),
+    "fading": lambda limit: Normalisation(False, 0.0, limit),
+    "flat": lambda limit: Normalisation(False, limit, limit),
+    "raw": lambda _: Normalisation(),
 }
 
 
@@ -27,9 +27,9 @@ GAUGES = {
 @pytest.mark.parametrize("length", [3, 20, 37, 150])
 def test_distances_equal_the_twins_and_bounds_stay_below_them(name, kind, length):
     values = AWKWARD[name]
-    gauge = GAUGES[kind](flat_limit(values, length))
-    query = query_of(values[310 : 310 + length], gauge)
-    expected = twin.distances(values[310 : 310 + length], values, gauge) ** 2
+    normalisation = GAUGES[kind](flat_limit(values, length))
+    query = query_of(values[310 : 310 + length], normalisation)
+    expected = twin.distances(values[310 : 310 + length], values, normalisation) ** 2
     # A raw distance is as exact as the energy of the stretches allows.
     error = 1e-6 + 1e-11 * query.energy
     direct = [squared_distance(query, values[i:]) for i in range(len(expected))]
@@ -46,13 +46,13 @@ def test_like_windows_on_either_side_of_the_flat_fraction_stay_close():
     assert squared_distance(query_of(below, ABSOLUTE), above) == pytest.approx(20)
 
 
-@pytest.mark.parametrize("gauge", [ABSOLUTE, Gauge()], ids=["shape", "values"])
+@pytest.mark.parametrize("normalisation", [ABSOLUTE, Normalisation()], ids=["shape", "values"])
 @pytest.mark.parametrize("length", [10, 100, 700])
-def test_a_scan_and_a_transform_find_the_nearest_across_blocks(length, gauge):
+def test_a_scan_and_a_transform_find_the_nearest_across_blocks(length, normalisation):
     values = np.random.default_rng(length).normal(size=21_000).cumsum()
     values[5000] = np.nan
-    query, others = query_of(values[:length], gauge), values[length:]
-    expected = twin.distances(values[:length], others, gauge) ** 2
+    query, others = query_of(values[:length], normalisation), values[length:]
+    expected = twin.distances(values[:length], others, normalisation) ** 2
     nearest = pytest.approx((np.nanmin(expected), np.nanargmin(expected)))
     squared, start, done, calls = scan(query, others, np.inf)
     assert (squared, start) == nearest
@@ -76,8 +76,10 @@ def test_a_scan_stops_where_bounds_do_not_prune():
 def test_best_matches_equal_the_twins(name, stretch, reference, flatness):
     values = AWKWARD[name]
     joined = values if reference is None else np.concatenate([reference, [np.nan], values])
-    gauge = GAUGES["fading" if flatness else "raw"](flat_limit(joined, stretch[1] - stretch[0]))
-    expected = twin.best_matches(values, *stretch, 6, gauge, reference)
+    normalisation = GAUGES["fading" if flatness else "raw"](
+        flat_limit(joined, stretch[1] - stretch[0])
+    )
+    expected = twin.best_matches(values, *stretch, 6, normalisation, reference)
     found = best_matches(Series.of(values, reference), *stretch, 6, flatness)
     np.testing.assert_allclose([(m.start, m.distance) for m in found], expected, atol=1e-5)
 

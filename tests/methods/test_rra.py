@@ -15,9 +15,11 @@ from tests.twins import rra as twin
 def assert_exact(values, top, reference=None, window=PERIOD, power=0.5, **parameters):
     found = RRA(window=window, **parameters).detect(values, top=top, reference=reference)
     joined = values if reference is None else np.concatenate([reference, [np.nan], values])
-    gauge = not parameters.get("normalize", True), 0, sax.flat_limit(joined, window)
+    normalisation = not parameters.get("normalize", True), 0, sax.flat_limit(joined, window)
     _, starts, ends = found.evidence.candidates
-    expected = twin.discords(values, zip(starts, ends, strict=True), gauge, power, reference)
+    expected = twin.discords(
+        values, zip(starts, ends, strict=True), normalisation, power, reference
+    )
     assert expected
     pairs = list(zip(found.anomalies, found.evidence.discords, strict=True))
     rows = [(anomaly.start, anomaly.end, anomaly.score, d.distance) for anomaly, d in pairs]
@@ -27,7 +29,7 @@ def assert_exact(values, top, reference=None, window=PERIOD, power=0.5, **parame
         assert (start, end) == (anomaly.start, anomaly.end)
         assert reference is not None or abs(match - start) >= end - start
         other = (values if reference is None else reference)[match : match + end - start]
-        distance = matching.distances(values[start:end], other, gauge)
+        distance = matching.distances(values[start:end], other, normalisation)
         assert distance == pytest.approx([discord.distance], rel=1e-6)
     return found
 
@@ -130,8 +132,8 @@ def test_a_cancelled_search_leaves_the_series_fit_for_another():
 
 
 def search_reports(monkeypatch, clock):
-    monkeypatch.setattr("offbeat.rra.standings.monotonic", clock)
-    monkeypatch.setattr("offbeat.rra.standings._PAUSE", 100)
+    monkeypatch.setattr("offbeat.rra.reporting.monotonic", clock)
+    monkeypatch.setattr("offbeat.rra.reporting._PAUSE", 100)
     heard, noise = [], np.random.default_rng(0).normal(size=6000)
     found = RRA(window=PERIOD).detect(noise, top=5, progress=heard.append)
     return found, [progress for progress in heard if progress.task == "Finding discords"]

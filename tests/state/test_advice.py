@@ -57,4 +57,4 @@ def test_a_link_counts_in_the_files_rows(loop):
 
 def test_an_earlier_releases_link_to_an_upload_does_not_set_the_sample(loop):
     made = opened(loop, Opening(), window="33", top="5", methods="rra", list="rra")
-    assert (made.awaited.parameters, made.settings.value("window")) == ({"window": 33}, 300)
+    assert (made.linking.awaited.parameters, made.settings.value("window")) == ({"window": 33}, 300)

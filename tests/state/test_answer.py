@@ -36,7 +36,7 @@ def outage():
 def test_an_own_file_opens_so_that_the_first_discord_is_the_finding(opened):
     workspace = opened(outage())
     workspace.settle()
-    assert (workspace.subject.dataset.column, workspace.framing.chose_column) == ("load", True)
+    assert (workspace.subject.dataset.column, workspace.auto_setup.chose_column) == ("load", True)
     assert (workspace.settings.value("compare"), workspace.settings.parameters) == ("values", {})
     assert overlaps(workspace.anomalies()[0], 2000, 2130)
     assert workspace.snapshot().parameters["compare"] == "values"
@@ -71,7 +71,7 @@ def test_another_column_keeps_the_scan_and_the_selection_but_not_the_marks_in_si
     workspace.triage.judge("confirmed")
     assert (workspace.triage.marks[0].channels, workspace.triage.shown()) == (("vibration",), [])
 
-    workspace.framing.explain_in("vibration")
+    workspace.auto_setup.explain_in("vibration")
     workspace.settle()
     assert workspace.detection("auto").pool is found.pool
     assert isinstance(workspace.selection, AnomalyPick)

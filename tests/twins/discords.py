@@ -6,13 +6,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 from tests.twins.matching import scaled
 
 
-def shapes(values, window, gauge):
-    return scaled(sliding_window_view(values, window), gauge)
+def shapes(values, window, normalisation):
+    return scaled(sliding_window_view(values, window), normalisation)
 
 
-def matrix_profile(query, target, window, gauge, exclusion=None):
-    rows = shapes(query, window, gauge)
-    columns = rows if target is None else shapes(target, window, gauge)
+def matrix_profile(query, target, window, normalisation, exclusion=None):
+    rows = shapes(query, window, normalisation)
+    columns = rows if target is None else shapes(target, window, normalisation)
     exclusion = exclusion or window
     distances, matches = np.full(len(rows), np.nan), np.full(len(rows), -1)
     for row, shape in enumerate(rows):

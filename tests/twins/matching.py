@@ -4,8 +4,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 
-def scaled(windows, gauge):
-    raw, flat_below, floor = gauge
+def scaled(windows, normalisation):
+    raw, flat_below, floor = normalisation
     if raw:
         return windows
     windows = windows - windows[:, :1]
@@ -14,18 +14,18 @@ def scaled(windows, gauge):
     return centred / np.where(deviations < flat_below, np.inf, np.maximum(deviations, floor))
 
 
-def distances(query, values, gauge):
+def distances(query, values, normalisation):
     """From `query` to every subsequence of `values`; NaN where a value is missing."""
     if len(values) < len(query):
         return np.empty(0)
-    windows = scaled(sliding_window_view(values, len(query)), gauge)
-    return np.linalg.norm(windows - scaled(query[None], gauge), axis=1)
+    windows = scaled(sliding_window_view(values, len(query)), normalisation)
+    return np.linalg.norm(windows - scaled(query[None], normalisation), axis=1)
 
 
-def best_matches(values, start, end, count, gauge, reference=None):
+def best_matches(values, start, end, count, normalisation, reference=None):
     """(start, distance) pairs, nearest first."""
     length, found = end - start, []
-    left = distances(values[start:end], values if reference is None else reference, gauge)
+    left = distances(values[start:end], values if reference is None else reference, normalisation)
     if reference is None:
         left[max(0, start - length + 1) : end] = np.nan
     while len(found) < count and not np.isnan(left).all():
@@ -40,8 +40,8 @@ def similar(table, start, end, count, normalize):
     length, found = end - start, []
     if not normalize and table.shape[1] > 1:
         table = table / np.nanstd(table, axis=0)
-    gauge = (not normalize, 1e-9, 1e-9)
-    left = np.sqrt(sum(distances(own[start:end], own, gauge) ** 2 for own in table.T))
+    normalisation = (not normalize, 1e-9, 1e-9)
+    left = np.sqrt(sum(distances(own[start:end], own, normalisation) ** 2 for own in table.T))
     left[max(0, start - length + 1) : end] = np.nan
     while len(found) < count and not np.isnan(left).all():
         match = int(np.nanargmin(left.round(9)))

@@ -17,12 +17,14 @@ def candidates(words, window, points):
     return sorted((*density.points_under(words, a, b, window, points), r) for r, a, b in spans)
 
 
-def discords(values, intervals, gauge, power, reference=None):
+def discords(values, intervals, normalisation, power, reference=None):
     """(start, end, score, distance, match) of all discords, in rank order."""
     scored = [
         (start, end, distance / (end - start) ** power, distance, match)
         for start, end in intervals
-        for match, distance in matching.best_matches(values, start, end, 1, gauge, reference)
+        for match, distance in matching.best_matches(
+            values, start, end, 1, normalisation, reference
+        )
         if distance > 1e-5
     ]
     found = []

@@ -19,20 +19,20 @@ def no_band(recording: Recording) -> Band:
 
 def band_of(recording: Recording, scan: Scan, ranking: Ranking) -> Band:
     band = no_band(recording)
-    for place, look in enumerate(scan.looks):
-        expected, signal, column = look.expected, look.signal, look.channel.places[0]
+    for place, scoring in enumerate(scan.per_channel):
+        expected, signal, column = scoring.expected, scoring.signal, scoring.channel.places[0]
         trend, spread = expected.trend.astype(np.float64), expected.spread.astype(np.float64)
         # A trend follows a long fault, but what was expected does not.
-        for _, _, _, outline, looks, _ in reversed(ranking.clear):
-            if looks[0] == place and outline.baseline is not None:
+        for _, _, _, outline, per_channel, _ in reversed(ranking.clear):
+            if per_channel[0] == place and outline.baseline is not None:
                 trend[outline.span] = outline.baseline[outline.span]
         sure = ranking.sure[signal.some]
         residuals = expected.residuals[signal.some[sure <= max(CLEAR / 2, median(sure))]]
         least = max(SIGNIFICANT * expected.noise, signal.resolution / 2)  # few rows have no tail
         low, high = np.quantile(residuals, [_OUTSIDE, 1 - _OUTSIDE])
         # What is never negative is not expected to be, and a counter goes on from its last reading.
-        floor = 0 if np.nanmin(look.channel.series.readings) > -ROUNDING * signal.unit else None
-        own = recording.columns[column] if look.channel.is_counter else None
+        floor = 0 if np.nanmin(scoring.channel.series.readings) > -ROUNDING * signal.unit else None
+        own = recording.columns[column] if scoring.channel.is_counter else None
         last = np.append(np.nan, own.readings[:-1]) if own else 0
         for side, reach in zip(band, (0, min(low, -least), max(high, least)), strict=True):
             readings = expected.in_units(trend + reach * spread).clip(floor, np.inf)

@@ -38,7 +38,7 @@ FAMILIES = {
     "rarity": Rule((Measure.RARITY,), 0.3, (0, 1), 2),
     "values": Rule((Measure.VALUES, Measure.NEW, Measure.RESIDUE), 0.9, (1, 0.6), 1),
     "relations": Rule((Measure.RELATION,), 1, (1, 1), 2),
-    "company": Rule((Measure.ALONE, Measure.COMMON), 2),
+    "cross-channel": Rule((Measure.ALONE, Measure.COMMON), 2),
 }
 _RUNNERS_UP = 4
 # Peaks that are so many times the next lower one are of another kind.

@@ -6,7 +6,7 @@ STEP = 4
 """Each length of window is this many times the last, and this many windows hold each row."""
 FEWEST, ENOUGH, LONG = 8, 32, 256
 """So many readings give a rough measure of a level or of noise, a fair one, and a sure one."""
-GLANCE, SAMPLE = 1536, 8192
+SMALL_SAMPLE, SAMPLE = 1536, 8192
 """How many rows or windows a quantile is read from, and how many a model is fitted to."""
 QUARTER, TENTH, HUNDREDTH = 0.25, 0.1, 0.01
 SIGNIFICANT = 4

@@ -14,7 +14,7 @@ from offbeat.auto.events import Event, Ranking
 from offbeat.auto.evidence import NOTHING_CLEAR, Explanation
 from offbeat.auto.likeness import Episode, distances, grouped
 from offbeat.auto.recording import Recording
-from offbeat.auto.scan import Look, Scan
+from offbeat.auto.scan import ChannelScores, Scan
 from offbeat.auto.words import finding_of
 from offbeat.detector import Detector, checked_top, missing_values, why_nothing_differs
 from offbeat.errors import InputError
@@ -34,6 +34,13 @@ class Auto(Detector[Explanation]):
 
     The window is the base length, from which those of the shapes are derived. The evidence has
     `findings`, one for each anomaly, the `expected` band, and `channel_scores`.
+
+    >>> import numpy as np
+    >>> values = np.random.default_rng(0).normal(50, 1, 500)
+    >>> values[300:320] -= 30
+    >>> found = Auto().detect(values, top=1)
+    >>> found.anomalies[0].start, found.anomalies[0].end, found.evidence.findings[0].clear
+    (300, 320, True)
     """
 
     title = "Auto"
@@ -64,7 +71,7 @@ class Auto(Detector[Explanation]):
         top, recording = checked_top(top), Recording.of(values, reference)
         shape = recording.rows, len(recording.names)
         if own := marks.checked(confirmed, True, shape) + marks.checked(dismissed, False, shape):
-            found = Thorough(**self._parameters()).detect(
+            found = ExhaustiveAuto(**self._parameters()).detect(
                 recording, top=max(top, POOL) + 1, progress=progress
             )
             return marks.first_of(marks.with_marks(found, own, recording.readings), top)
@@ -76,37 +83,41 @@ class Auto(Detector[Explanation]):
             names = some([flag.name for flag in flags])
             warnings.append(f"Used only to predict the other channels, as flags: {names}.")
         with reporting_to(progress):
-            looks = self._looks(measured, warnings)
+            per_channel = self._per_channel(measured, warnings)
             if only := recording.only:
                 parameters["window"] = self._base(channels[0].series if channels else only)
                 warnings = [why] if (why := why_nothing_differs(only)) else warnings
-                if looks and not looks[0].is_cyclic and self.window is None:
+                if per_channel and not per_channel[0].is_cyclic and self.window is None:
                     warnings.append(_NO_PERIOD)
                 warnings += missing_values(only, self.bridges_gaps)
             elif gappy := some(recording.gappy()):
                 warnings.append(f"Values are missing in {gappy}. No channel is scored in its gaps.")
-            if looks:
-                scan = Scan(looks, flags)
+            if per_channel:
+                scan = Scan(per_channel, flags)
                 return _detection(recording, scan, top, self._is_thorough, parameters, warnings)
         warnings += [] if only else ["No channel varies, so there is nothing to find."]
         cells = np.where(recording.missing(), np.nan, 0.0)
         evidence = Explanation([], cells, no_band(recording))
         return Detection([], np.fmax.reduce(cells, axis=1), parameters, warnings, evidence)
 
-    def _looks(self, channels: list[Channel], warnings: list[str]) -> list[Look]:
-        def look(channel: Channel) -> Look | InputError | str:
+    def _per_channel(self, channels: list[Channel], warnings: list[str]) -> list[ChannelScores]:
+        def scoring(channel: Channel) -> ChannelScores | InputError | str:
             try:
                 base = self._base(channel.series)
             except InputError as error:
                 return error
-            return why_nothing_differs(channel.series) or Look(channel, base, len(channels))
+            return why_nothing_differs(channel.series) or ChannelScores(
+                channel, base, len(channels)
+            )
 
-        outcomes = in_parallel("Looking at each channel", look, channels)
+        outcomes = in_parallel("Looking at each channel", scoring, channels)
         if outcomes and all(isinstance(each, InputError) for each in outcomes):
             raise InputError(str(outcomes[0]))
         for channel, why in zip(channels, outcomes, strict=True):
-            warnings += [] if isinstance(why, Look) else [f"Left out {channel.name}. {why}"]
-        return [each for each in outcomes if isinstance(each, Look)]
+            warnings += (
+                [] if isinstance(why, ChannelScores) else [f"Left out {channel.name}. {why}"]
+            )
+        return [each for each in outcomes if isinstance(each, ChannelScores)]
 
     def _base(self, series: Series) -> int:
         detector, _ = self._resolved(series)
@@ -114,7 +125,7 @@ class Auto(Detector[Explanation]):
         return int(detector.window)
 
 
-class Thorough(Auto):
+class ExhaustiveAuto(Auto):
     """It lists every clear finding, up to some hundreds, and candidates after them."""
 
     _is_thorough = True
@@ -143,9 +154,9 @@ def _detection(
     scores = np.fmax.reduce(cells, axis=1) + ranking.row_scores()[offset:]
     # A row's score goes to the channel that is most to blame, and a share of it to the others.
     most = ranking.blames.max(axis=0)[offset:]
-    for look, blames in zip(scan.looks, ranking.blames[:, offset:], strict=True):
+    for scoring, blames in zip(scan.per_channel, ranking.blames[:, offset:], strict=True):
         shares = np.divide(blames, most, out=np.ones(len(most)), where=most > 0)
-        cells[:, look.channel.places] += (scores * shares)[:, None]
+        cells[:, scoring.channel.places] += (scores * shares)[:, None]
     found, band = anomalies(ranking.events), band_of(recording, scan, ranking)
     apart = distances(list(map(Episode.of, found, findings)), recording.readings, band)
     evidence = Explanation(grouped(findings, apart), cells, band)

@@ -37,7 +37,7 @@ class Event(NamedTuple):
     """A sudden lasting change is listed where it begins. Its outline has its whole length."""
     score: float
     outline: Outline
-    looks: list[int]
+    per_channel: list[int]
     """Places in the scan, the most responsible first."""
     sources: list[Source]
     """Strongest first."""
@@ -47,9 +47,9 @@ class Ranking:
     def __init__(self, scan: Scan, top: int, *, thorough: bool = False) -> None:
         """If `thorough`, it goes on past `top` to the last clear event, and some candidates."""
         self._scan, (self.sure, self._scores) = scan, scan.strengths()
-        self.blames = np.array([look.blame().astype(np.float16) for look in scan.looks])
+        self.blames = np.array([scoring.blame().astype(np.float16) for scoring in scan.per_channel])
         sure = self.sure  # with `self` in it, the cache would keep a whole scan from being freed
-        self._outliner = lru_cache(2)(lambda place: Outliner(scan.looks[place], sure))
+        self._outliner = lru_cache(2)(lambda place: Outliner(scan.per_channel[place], sure))
         self._taken = np.zeros(len(scan.rows), bool)
         events: list[Event] = []
         most, clear = max(top, _THOROUGH + 1 if thorough else _MOST_CLEAR), 0
@@ -72,7 +72,7 @@ class Ranking:
         for event in self.clear:
             scores[event.outline.span] = self._scores[event.outline.span]
         # The more channels agree on where an incident ends, the less is left to suspect around it.
-        halo = fading(scores.clip(0, CLEAR) ** 2, _FADING) / np.sqrt(len(self._scan.looks))
+        halo = fading(scores.clip(0, CLEAR) ** 2, _FADING) / np.sqrt(len(self._scan.per_channel))
         return np.maximum(scores, (scores + halo) / 2)
 
     def _peaks(self) -> Iterator[Peak]:
@@ -93,19 +93,19 @@ class Ranking:
     def _event(self, peak: Peak) -> Event | None:
         """None if the peak belongs to a listed event."""
         scan, (score, row, top), (places, sources) = self._scan, peak, self._responsible(peak)
-        look, (measure, length) = scan.looks[places[0]], sources[0]
+        scoring, (measure, length) = scan.per_channel[places[0]], sources[0]
         # A short event may be one edge of a faulty cycle, whose other edge is no news.
-        reach = max(FEWEST // 2, look.base if measure in BY_SHAPE and length > 1 else 0)
+        reach = max(FEWEST // 2, scoring.base if measure in BY_SHAPE and length > 1 else 0)
         reach = reach if measure in FAMILIES["values"].measures else max(reach, length)
         if self._taken[max(0, row - reach) : row + reach + 1].any():
             return None
         if measure in BY_SHAPE:  # windows that only touch a fault make its peak wider
-            lacking = max(min(length, look.base) - top.rows, -length)
+            lacking = max(min(length, scoring.base) - top.rows, -length)
             start, end = top.start - lacking // 2, top.end + (lacking + 1) // 2
             top = top._replace(start=max(0, start), end=min(len(scan.rows), end))
         outliner = self._outliner(places[0])
         options = list(outliner.outlines(top, row, measure))
-        if places[1:] and 2 * look.vote.strengths[row] < scan.vote.strengths[row]:
+        if places[1:] and 2 * scoring.vote.strengths[row] < scan.vote.strengths[row]:
             options = [each for each in options if 2 * each.rows > top.rows]  # or it is chance
         if measure is Measure.RELATION:
             options = [self._broken(places[0], top)]
@@ -124,7 +124,7 @@ class Ranking:
 
     def _responsible(self, peak: Peak) -> tuple[list[int], list[Source]]:
         scan, row = self._scan, peak.row
-        own = np.array([look.vote.strengths[row] for look in scan.looks])
+        own = np.array([scoring.vote.strengths[row] for scoring in scan.per_channel])
         blames = self.blames[:, peak.top.span].mean(axis=1, dtype=np.float64)
         if is_joint := scan.vote.strengths[row] > own.max():
             first, involved = int(blames.argmax()), 2 * blames >= blames.max()
@@ -132,7 +132,7 @@ class Ranking:
             first = int(own.argmax())
             involved = (own >= CLEAR) | (blames >= (1 - QUARTER) * blames[first])
         order = [first, *(place for place in np.argsort(-blames).tolist() if involved[place])]
-        lead, other = [scan.looks[first].vote, scan.vote][:: -1 if is_joint else 1]
+        lead, other = [scan.per_channel[first].vote, scan.vote][:: -1 if is_joint else 1]
         agrees = other.sources and 2 * other.strengths[row] >= lead.strengths[row]
         seeing = [lead, other] if agrees else [lead]
         return list(dict.fromkeys(order)), [vote.sources[vote.leads[row]] for vote in seeing]

@@ -27,7 +27,7 @@ class Finding:
     channels: tuple[int, ...] = (0,)
     """The columns responsible, from 0, with the most responsible first."""
     expected: tuple[float, ...] = field(default=(), repr=False)
-    """For a broken relation, what the others foretell for the first channel, one a point."""
+    """For a broken relation, what the others predict for the first channel, one a point."""
     measures: tuple[str, ...] = field(default=(), repr=False)
     """The names of the measures that saw it, strongest first."""
     group: int = 0

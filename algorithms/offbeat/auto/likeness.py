@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from offbeat.arrays import Floats
-from offbeat.auto.constants import GLANCE
+from offbeat.auto.constants import SMALL_SAMPLE
 from offbeat.auto.evidence import Band, Finding
 from offbeat.results import Anomaly
 
@@ -37,7 +37,7 @@ def distances(episodes: Sequence[Episode], readings: Readings, band: Band) -> Fl
 
     @cache
     def channel(column: int) -> tuple[Floats, float]:
-        widths = (band.high[:, column] - band.low[:, column])[:: 1 + len(band.high) // GLANCE]
+        widths = (band.high[:, column] - band.low[:, column])[:: 1 + len(band.high) // SMALL_SAMPLE]
         widths = widths[widths > 0]
         return readings(column), float(np.median(widths)) / 2 if len(widths) else np.nan
 

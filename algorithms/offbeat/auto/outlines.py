@@ -12,9 +12,17 @@ from typing import NamedTuple
 import numpy as np
 
 from offbeat.arrays import Floats, Ints
-from offbeat.auto.constants import CLEARLY, ENOUGH, FEWEST, GLANCE, QUARTER, SIGNIFICANT, TENTH
+from offbeat.auto.constants import (
+    CLEARLY,
+    ENOUGH,
+    FEWEST,
+    QUARTER,
+    SIGNIFICANT,
+    SMALL_SAMPLE,
+    TENTH,
+)
 from offbeat.auto.filters import Heights, grown_stretch, median, running_level
-from offbeat.auto.scan import Look
+from offbeat.auto.scan import ChannelScores
 from offbeat.auto.scorers.curves import Measure, ladder
 from offbeat.auto.scorers.stuck import runs_of
 from offbeat.auto.signal import Signal
@@ -35,7 +43,7 @@ class Change(Enum):
     ROUGH = auto()
     CALM = auto()
     RELATION = auto()
-    """Not what the other channels foretell."""
+    """Not what the other channels predict."""
     SHAPE = auto()
     """Odd in none of those plain ways."""
 
@@ -79,17 +87,17 @@ class _Trend:
 
 
 class Outliner:
-    def __init__(self, look: Look, sure: Heights) -> None:
-        self._look, self._sure, self._signal = look, sure, look.signal
-        self._plain = plain = look.expected.plain
-        self._some = look.signal.some[:: 1 + len(look.signal.some) // GLANCE]
-        self.longest = max(FEWEST, int(TENTH * look.signal.known))
+    def __init__(self, scoring: ChannelScores, sure: Heights) -> None:
+        self._scoring, self._sure, self._signal = scoring, sure, scoring.signal
+        self._plain = plain = scoring.expected.plain
+        self._some = scoring.signal.some[:: 1 + len(scoring.signal.some) // SMALL_SAMPLE]
+        self.longest = max(FEWEST, int(TENTH * scoring.signal.known))
         # Ever stiffer ones, each of which leaves a longer fault whole.
-        windows = ladder(look.expected.model.window, len(plain))
+        windows = ladder(scoring.expected.model.window, len(plain))
         stiffer = [running_level(plain, window) for window in windows[1:]]
-        level = np.full(len(plain), median(plain[look.signal.normal]))
-        baselines = look.expected.trend.astype(np.float64), *stiffer, level
-        self._trends = [_Trend(plain, baseline, look.signal) for baseline in baselines]
+        level = np.full(len(plain), median(plain[scoring.signal.normal]))
+        baselines = scoring.expected.trend.astype(np.float64), *stiffer, level
+        self._trends = [_Trend(plain, baseline, scoring.signal) for baseline in baselines]
 
     def outlines(self, top: Outline, peak: int, measure: Measure) -> Iterator[Outline]:
         """What may have made a peak with this top, the likeliest first."""
@@ -173,7 +181,7 @@ class Outliner:
     @cached_property
     def _break(self) -> Outline | None:
         """The lasting change, against the line that led up to it."""
-        if (at := self._look.break_at) is None:
+        if (at := self._scoring.break_at) is None:
             return None
         rows = len(self._plain)
         trend, middle = self._line_until(max(2, at - max(1, rows // ENOUGH))), (at + rows) // 2

@@ -5,20 +5,20 @@ import numpy as np
 from offbeat.auto.constants import CLEARLY, ENOUGH, HUNDREDTH, QUARTER
 from offbeat.auto.filters import centred_average, median, prominences
 from offbeat.auto.outlines import Outline
-from offbeat.auto.scan import Look
+from offbeat.auto.scan import ChannelScores
 
 # A cycle is compared with this many on each side, and is off time by more than this share.
 _CYCLES, _OFF_TIME = 6, 0.15
 
 
-def off_beat(look: Look, outline: Outline) -> str | None:
-    first = max(look.signal.offset, outline.start - _CYCLES * look.base)
-    near = look.signal.values[first : outline.end + _CYCLES * look.base]
-    near = centred_average(near, look.base // (2 * ENOUGH))
+def off_beat(scoring: ChannelScores, outline: Outline) -> str | None:
+    first = max(scoring.signal.offset, outline.start - _CYCLES * scoring.base)
+    near = scoring.signal.values[first : outline.end + _CYCLES * scoring.base]
+    near = centred_average(near, scoring.base // (2 * ENOUGH))
     low, high = np.quantile(near - median(near), [HUNDREDTH, 1 - HUNDREDTH])
     peak, near = ("peak", near) if CLEARLY * high >= -low else ("trough", -near)
     rises = prominences(near - near.min())[1:-1]
-    usual = np.sort(rises)[-max(1, len(near) // look.base // 2)]
+    usual = np.sort(rises)[-max(1, len(near) // scoring.base // 2)]
     peaks = first + 1 + np.flatnonzero(rises > usual / 2)
     gaps, own = np.diff(peaks), (peaks[1:] >= outline.start) & (peaks[:-1] < outline.end)
     if not own.any() or np.count_nonzero(~own) < _CYCLES:

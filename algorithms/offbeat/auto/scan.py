@@ -12,7 +12,7 @@ from offbeat.auto.expectation.clocks import clocks_for
 from offbeat.auto.expectation.cycles import keeps_time
 from offbeat.auto.expectation.model import Model
 from offbeat.auto.filters import Heights, centred_average, median
-from offbeat.auto.scorers.company import Company
+from offbeat.auto.scorers.cross_channel import CrossChannel
 from offbeat.auto.scorers.curves import Curve, Measure, scored
 from offbeat.auto.scorers.lasting import Breaks
 from offbeat.auto.scorers.relations import Relations
@@ -28,7 +28,7 @@ from offbeat.progress import in_parallel
 _NEARLY_CLEAR = 0.05
 
 
-class Look:
+class ChannelScores:
     """One channel on its own. Rows count in the reference and the series in a row."""
 
     def __init__(self, channel: Channel, base: int, channels: int) -> None:
@@ -50,10 +50,10 @@ class Look:
         place = int(self.vote.strengths.argmax())
         self.break_at = place if self.vote.strengths[place] >= CLEAR else None
         for family in ["residuals", "noise", "stuck"] + ["departures"] * (keeps and is_few):
-            self.hear(family, curves)
+            self.add_family(family, curves)
         self._points = [curve for curve in curves if curve.measure is Measure.POINT]
 
-    def hear(self, family: str, curves: list[Curve]) -> None:
+    def add_family(self, family: str, curves: list[Curve]) -> None:
         self.vote = self.vote.joined(Calibration(family, curves, self.kind).vote)
 
     def compare_shapes(self) -> Heights:
@@ -75,34 +75,46 @@ class Look:
 
 
 class Scan:
-    def __init__(self, looks: list[Look], flags: Sequence[Channel]) -> None:
+    def __init__(self, per_channel: list[ChannelScores], flags: Sequence[Channel]) -> None:
         """A flag is mostly a command or a mode, so it only helps to predict the others."""
-        self.looks, expected = looks, [look.expected for look in looks]
-        self.channels = [*(look.channel for look in looks), *flags]
-        self.signals = [*(look.signal for look in looks), *(Signal(flag.series) for flag in flags)]
+        self.per_channel, expected = per_channel, [scoring.expected for scoring in per_channel]
+        self.channels = [*(scoring.channel for scoring in per_channel), *flags]
+        self.signals = [
+            *(scoring.signal for scoring in per_channel),
+            *(Signal(flag.series) for flag in flags),
+        ]
         self.rows = rows = rows_of(expected)
-        kind = Kind(rows, float(np.mean([look.kind.regularity for look in looks])), len(looks))
-        curves = scored(expected, partial(Values, lead=2 * kind.regularity < 1), Company)
+        kind = Kind(
+            rows,
+            float(np.mean([scoring.kind.regularity for scoring in per_channel])),
+            len(per_channel),
+        )
+        curves = scored(expected, partial(Values, lead=2 * kind.regularity < 1), CrossChannel)
         values = Calibration("values", curves, kind).vote
-        self.vote = values.joined(Calibration("company", curves, kind._replace(channels=1)).vote)
+        self.vote = values.joined(
+            Calibration("cross-channel", curves, kind._replace(channels=1)).vote
+        )
         """What only the channels' windows side by side can tell."""
         self._leading = values.strengths
         self.relations = Relations(self.signals, rows)
-        for place, look in enumerate(looks):
+        for place, scoring in enumerate(per_channel):
             if place in self.relations.related:
-                look.hear("relations", list(self.relations.curves(self.signals, place)))
+                scoring.add_family("relations", list(self.relations.curves(self.signals, place)))
 
     def compare_shapes(self) -> None:
         """Where a shape repeats, shapes lead. Elsewhere an odd one is no news, and values do."""
-        shares = [min(1, 2 * look.kind.regularity) / len(self.looks) for look in self.looks]
-        shapes = in_parallel("Comparing shapes", Look.compare_shapes, self.looks)
+        shares = [
+            min(1, 2 * scoring.kind.regularity) / len(self.per_channel)
+            for scoring in self.per_channel
+        ]
+        shapes = in_parallel("Comparing shapes", ChannelScores.compare_shapes, self.per_channel)
         self._leading = max(0, 1 - sum(shares)) * self._leading
         for share, strengths in zip(shares, shapes, strict=True):
             self._leading += share * strengths
 
     def strengths(self) -> tuple[Heights, Heights]:
         """At each row: how sure all scorers together are, and the score that orders findings."""
-        own = np.maximum.reduce([look.vote.strengths for look in self.looks])
+        own = np.maximum.reduce([scoring.vote.strengths for scoring in self.per_channel])
         sure = norm(own, self.vote.strengths)
         nearly = np.square(np.minimum(sure, CLEAR) ** 2)
         return sure, (1 - _NEARLY_CLEAR) * self._leading + _NEARLY_CLEAR * nearly

@@ -12,7 +12,7 @@ from offbeat.auto.evidence import Finding, about, in_points
 from offbeat.auto.filters import median
 from offbeat.auto.outlines import BY_SHAPE, Change, Outline
 from offbeat.auto.rhythm import off_beat
-from offbeat.auto.scan import Look, Scan
+from offbeat.auto.scan import ChannelScores, Scan
 from offbeat.auto.scorers.curves import Measure
 from offbeat.grammar.base import INCIDENT_WINDOW
 
@@ -42,62 +42,64 @@ _DIGITS = 12
 
 def finding_of(event: Event, scan: Scan, named: bool) -> Finding:
     """With `named`, the sentence says which channel it is about."""
-    (first, *others), outline, foretold = event.looks, event.outline, np.empty(0)
-    look, names = scan.looks[first], [scan.channels[place].name for place in others]
-    account = _Account(look, outline)
+    (first, *others), outline, foretold = event.per_channel, event.outline, np.empty(0)
+    scoring, names = scan.per_channel[first], [scan.channels[place].name for place in others]
+    account = _Account(scoring, outline)
     if outline.change is Change.RELATION:
         misfits = scan.relations.misfits(scan.signals, first, outline.span)
-        foretold = look.signal.in_units(look.signal.values[outline.span] - np.nan_to_num(misfits))
+        foretold = scoring.signal.in_units(
+            scoring.signal.values[outline.span] - np.nan_to_num(misfits)
+        )
         reason, others = account.against(foretold, " and ".join(names)), []
     else:
         reason = account.told(event.sources[0].measure)
-    if look.channel.is_counter:
+    if scoring.channel.is_counter:
         reason = about("The rate", reason)
     if named:
-        reason = about(look.channel.name, reason)
-    asides = [(k, text) for k in others if (text := _Account(scan.looks[k], outline).aside())]
+        reason = about(scoring.channel.name, reason)
+    asides = [(k, text) for k in others if (text := _Account(scan.per_channel[k], outline).aside())]
     told = [text for _, text in asides[:_MOST_TOLD]]
     if rest := [scan.channels[place].name for place, _ in asides[_MOST_TOLD:]]:
         told.append(f"{some(rest, _MOST_TOLD)} also {'change' if rest[1:] else 'changes'}")
     return Finding(
         reason + (f" Meanwhile {'; '.join(told)}." if told else ""),
         event.score >= CLEAR,
-        *_shown_by(event, look),
+        *_shown_by(event, scoring),
         outline.rows,
-        tuple(column for place in event.looks for column in scan.channels[place].places),
+        tuple(column for place in event.per_channel for column in scan.channels[place].places),
         tuple(foretold.tolist()),
         tuple(source.measure.value for source in event.sources),
         kind=account.kind(),
     )
 
 
-def _shown_by(event: Event, look: Look) -> tuple[str | None, dict[str, object]]:
+def _shown_by(event: Event, scoring: ChannelScores) -> tuple[str | None, dict[str, object]]:
     source = next((each for each in event.sources if each.measure in _SHOWN_BY), None)
     if source is None or event.outline.change is Change.RELATION:
-        return None, {"window": look.base}
+        return None, {"window": scoring.base}
     (method, parameters), window = _SHOWN_BY[source.measure], source.length
     if source.measure not in BY_SHAPE:  # a rule or a run of one word spans a longer incident
         window = int(np.clip((event.end - event.start) // STEP, INCIDENT_WINDOW, LONG))
-    series = look.channel.series
+    series = scoring.channel.series
     room = min(part.longest_stretch for part in (series, series.reference) if part is not None)
-    return method, {"window": window if 2 * window <= room else look.base, **parameters}
+    return method, {"window": window if 2 * window <= room else scoring.base, **parameters}
 
 
 class _Account:
     """One channel's readings during an event, and those that were expected."""
 
-    def __init__(self, look: Look, outline: Outline) -> None:
-        self._look, self._outline, span = look, outline, outline.span
+    def __init__(self, scoring: ChannelScores, outline: Outline) -> None:
+        self._scoring, self._outline, span = scoring, outline, outline.span
         self._readings = self._read(span)
         if np.isnan(self._readings).all():  # it happened in other channels
-            self._readings = look.signal.in_units(look.signal.values[span])
-        self._to_the_end = outline.end >= look.signal.parts[-1].stop and outline.rows > 1
+            self._readings = scoring.signal.in_units(scoring.signal.values[span])
+        self._to_the_end = outline.end >= scoring.signal.parts[-1].stop and outline.rows > 1
         self._length = f"for {'the last ' * self._to_the_end}{in_points(outline.rows)}"
 
     @cached_property
     def _expected(self) -> Floats:
         """Only for the first channel, since the outline's baseline is that one's."""
-        expected, outline = self._look.expected, self._outline
+        expected, outline = self._scoring.expected, self._outline
         baseline = expected.trend if outline.baseline is None else outline.baseline
         return expected.in_units(baseline[outline.span].astype(np.float64), outline.span)
 
@@ -106,12 +108,12 @@ class _Account:
         where = f"{f'at {low}' if low == high else f'between {low} and {high}'} {self._length}"
         match self._outline.change:
             case Change.LEVEL:
-                return self._level(measure in BY_SHAPE and self._outline.rows < self._look.base)
+                return self._level(measure in BY_SHAPE and self._outline.rows < self._scoring.base)
             case Change.STEP | Change.DRIFT:
                 return self._lasting()
             case Change.STUCK:
                 # Standardising may have left rounding error where there was a 0.
-                exact = _rounded(np.nanmax(self._readings), self._look.channel.series.scale)
+                exact = _rounded(np.nanmax(self._readings), self._scoring.channel.series.scale)
                 stuck = f"The value is stuck at {exact:,.7g} {self._length}"
                 if self._outline.baseline is None:
                     return f"{stuck}."
@@ -124,13 +126,13 @@ class _Account:
                 return f"Stays {where}, much calmer than usual."
         if self._outline.rows <= _WIDEST_SPIKE:
             return self._spike() if measure is Measure.POINT else self._level()
-        if measure in BY_SHAPE and (cycle := off_beat(self._look, self._outline)):
+        if measure in BY_SHAPE and (cycle := off_beat(self._scoring, self._outline)):
             return cycle
-        others = "the normal data" if self._look.signal.offset else "this series"
+        others = "the normal data" if self._scoring.signal.offset else "this series"
         verb, how = "Stays" if low == high else "Moves", "shape" if measure in BY_SHAPE else "way"
         least, most = self._numbers(self._expected.min(), self._expected.max(), ends[1] - ends[0])
-        beyond = np.nanmax(np.abs(self._look.expected.residuals[self._outline.span]))
-        if measure not in BY_SHAPE and beyond > 2 * SIGNIFICANT * self._look.expected.noise:
+        beyond = np.nanmax(np.abs(self._scoring.expected.residuals[self._outline.span]))
+        if measure not in BY_SHAPE and beyond > 2 * SIGNIFICANT * self._scoring.expected.noise:
             return f"{verb} {where}; {' to '.join(dict.fromkeys([least, most]))} is expected."
         return f"{verb} {where}, in a {how} that is unusual for {others}."
 
@@ -147,7 +149,7 @@ class _Account:
 
     def aside(self) -> str | None:
         """If it is off its level before, which a trend may have left to follow the change."""
-        expected, channel, outline = self._look.expected, self._look.channel, self._outline
+        expected, channel, outline = self._scoring.expected, self._scoring.channel, self._outline
         before = float(expected.trend[max(0, outline.start - expected.model.window // 2)])
         away = expected.trend[outline.span] + expected.residuals[outline.span] - before
         if (
@@ -174,12 +176,12 @@ class _Account:
     def _level(self, in_a_cycle: bool = False) -> str:
         """Within an odd cycle, a reading that fails to move may be a peak that is lacking."""
         (value, usual, away, is_extreme), start = self._telling(self._expected), self._outline.start
-        before = self._read(slice(max(self._look.signal.offset, start - _WIDEST_SPIKE), start))
+        before = self._read(slice(max(self._scoring.signal.offset, start - _WIDEST_SPIKE), start))
         before = before[~np.isnan(before)]
         moved = np.nanmax((self._readings - median(before)) * np.sign(away)) if len(before) else 0
         if 3 * moved <= abs(away):  # it is the expectation that moves
-            has_begun = start > self._look.signal.parts[-1].start
-            if has_begun and in_a_cycle and (cycle := off_beat(self._look, self._outline)):
+            has_begun = start > self._scoring.signal.parts[-1].start
+            if has_begun and in_a_cycle and (cycle := off_beat(self._scoring, self._outline)):
                 return cycle
             verb = "Is at" if has_begun else "Starts at"
         elif self._outline.rows <= _WIDEST_SPIKE:
@@ -205,7 +207,7 @@ class _Account:
 
     def _spike(self) -> str:
         """A fault too slight for the expectation, which its neighbours show."""
-        signal, (_, start, end, *_) = self._look.signal, self._outline
+        signal, (_, start, end, *_) = self._scoring.signal, self._outline
         ends = signal.values[max(0, start - 1)], signal.values[min(end, len(signal) - 1)]
         line = signal.in_units(np.linspace(*ends, end - start + 2)[1:-1])
         value, usual, away, _ = self._telling(line)
@@ -213,12 +215,12 @@ class _Account:
         return f"{verb} to {value} {self._length}; its neighbours suggest {usual}."
 
     def _read(self, span: slice) -> Floats:
-        series = self._look.channel.series
+        series = self._scoring.channel.series
         return series.joined.values[span] * series.scale + series.centre
 
     def _numbers(self, one: float, other: float, apart: float = 0) -> tuple[str, str]:
         """With two digits of how far they are apart, but no finer than counts are read."""
-        unit, count = self._look.signal.unit, self._look.signal.resolution
+        unit, count = self._scoring.signal.unit, self._scoring.signal.resolution
         size = (min(apart or abs(one - other), 10 * unit) or unit) / 10
         size = max(size, (1 + NEGLIGIBLE) * count * unit) if count > NEGLIGIBLE else size
         places = max(0, -int(np.floor(np.log10(size))))

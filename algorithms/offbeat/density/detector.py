@@ -30,7 +30,15 @@ class DensityEvidence:
 
 
 class RuleDensity(GrammarDetector[DensityEvidence]):
-    """Finds the stretches that few grammar rules cover, without measuring any distance."""
+    """Finds the stretches that few grammar rules cover, without measuring any distance.
+
+    >>> import numpy as np
+    >>> values = np.random.default_rng(0).normal(np.sin(np.arange(2000) * np.pi / 10), 0.02)
+    >>> values[1000:1020] = np.linspace(-1, 1, 20)
+    >>> first = RuleDensity(window=20).detect(values).anomalies[0]
+    >>> first.start <= 1010 < first.end
+    True
+    """
 
     title = "Rule density"
 

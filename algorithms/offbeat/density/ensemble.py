@@ -70,7 +70,15 @@ class EnsembleEvidence:
 
 
 class Ensemble(WordDetector[EnsembleEvidence]):
-    """Finds the stretches that few rules cover in most grammars, with no PAA or alphabet to set."""
+    """Finds the stretches that few rules cover in most grammars, with no PAA or alphabet to set.
+
+    >>> import numpy as np
+    >>> values = np.random.default_rng(0).normal(np.sin(np.arange(2000) * np.pi / 10), 0.02)
+    >>> values[1000:1020] = np.linspace(-1, 1, 20)
+    >>> first = Ensemble(window=20).detect(values).anomalies[0]
+    >>> first.start <= 1010 < first.end
+    True
+    """
 
     title = "Ensemble"
 

@@ -6,7 +6,7 @@ from offbeat.arrays import Flags
 from offbeat.detector import ShapeDetector
 from offbeat.discords.profile import Profile, matrix_profile
 from offbeat.numerics.ranking import ONLY_COPIES, centred, doubts, top_windows
-from offbeat.numerics.windows import Flatness, gauge_for, window_statistics
+from offbeat.numerics.windows import Flatness, normalisation_for, window_statistics
 from offbeat.results import Findings
 from offbeat.series import Series, stage
 
@@ -16,6 +16,13 @@ class Discords(ShapeDetector[Profile]):
 
     The evidence has `distances` and `matches`, one a window. Matches count in the reference if
     there is one. A window with no match has NaN and -1.
+
+    >>> import numpy as np
+    >>> values = np.random.default_rng(0).normal(np.sin(np.arange(2000) * np.pi / 10), 0.02)
+    >>> values[1000:1020] = np.linspace(-1, 1, 20)
+    >>> first = Discords(window=20).detect(values).anomalies[0]
+    >>> first.start <= 1010 < first.end
+    True
     """
 
     title = "Exact discords"
@@ -49,7 +56,7 @@ def _both_flat(series: Series, profile: Profile, window: int, flatness: Flatness
 def _profile(series: Series, window: int, flatness: Flatness | None) -> Profile:
     """The z-normalised profile, or with no flatness the raw one, in the user's units."""
     target = None if series.reference is None else series.reference.values
-    gauge = gauge_for(series.joined, window, flatness)
-    distances, matches = matrix_profile(series.values, target, window, gauge)
+    normalisation = normalisation_for(series.joined, window, flatness)
+    distances, matches = matrix_profile(series.values, target, window, normalisation)
     # Rounding lets two windows that are each other's match tie, and ties go to the first.
-    return Profile(distances.round(9) * (series.scale if gauge.raw else 1), matches)
+    return Profile(distances.round(9) * (series.scale if normalisation.raw else 1), matches)

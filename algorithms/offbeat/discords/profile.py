@@ -11,7 +11,7 @@ from offbeat.discords.terms import normalised_terms, raw_terms, raw_unit
 from offbeat.discords.tiles import keep_nearer, nearest_matches
 from offbeat.numerics.distance import query_of, squared_distance
 from offbeat.numerics.jit import vector_kernel
-from offbeat.numerics.windows import Gauge, rolling_statistics
+from offbeat.numerics.windows import Normalisation, rolling_statistics
 from offbeat.progress import chunks, in_parallel
 
 
@@ -28,7 +28,7 @@ def matrix_profile(
     query: Floats,
     target: Floats | None,
     window: int,
-    gauge: Gauge,
+    normalisation: Normalisation,
     exclusion: int | None = None,
 ) -> Profile:
     """The nearest window of `target` to each window of `query`. Exact; linear in memory.
@@ -46,27 +46,29 @@ def matrix_profile(
     # Means far from 0 would be rounded too coarsely.
     level = np.nanmedian(query)
     query, others = (np.subtract(values, level, dtype=np.float64) for values in (query, others))
-    matches = _matches(query, others, window, gauge, exclusion)
+    matches = _matches(query, others, window, normalisation, exclusion)
     prefer_first_copies(matches, others, window, exclusion)
     distances = np.empty(count)
 
     def measure(chunk: tuple[int, int]) -> None:
         part = slice(*chunk)
-        _measure(query[chunk[0] :], others, window, gauge, matches[part], distances[part])
+        _measure(query[chunk[0] :], others, window, normalisation, matches[part], distances[part])
 
     in_parallel("Measuring distances", measure, chunks(count, 1 + 2**24 // window))
     return Profile(distances, matches)
 
 
-def _matches(query: Floats, target: Floats, window: int, gauge: Gauge, exclusion: int) -> Ints:
+def _matches(
+    query: Floats, target: Floats, window: int, normalisation: Normalisation, exclusion: int
+) -> Ints:
     means, deviations = rolling_statistics(query, window)
     sides = (query, means, deviations), (target, *rolling_statistics(target, window))
-    if gauge.raw:
+    if normalisation.raw:
         unit = raw_unit(query, deviations)
         rows, columns = (raw_terms(*side, unit) for side in sides)
         return nearest_matches(rows, columns, False, exclusion).matches
 
-    rows, columns = (normalised_terms(*side, gauge) for side in sides)
+    rows, columns = (normalised_terms(*side, normalisation) for side in sides)
     nearest = nearest_matches(rows, columns, True, exclusion)
     _settle_flat(nearest, rows, columns, exclusion)
     return nearest.matches
@@ -95,7 +97,12 @@ def _settle_flat(nearest: Nearest, rows: Terms, columns: Terms, exclusion: int) 
 
 @vector_kernel
 def _measure(
-    query: Floats, target: Floats, window: int, gauge: Gauge, matches: Ints, distances: Floats
+    query: Floats,
+    target: Floats,
+    window: int,
+    normalisation: Normalisation,
+    matches: Ints,
+    distances: Floats,
 ) -> None:
     """Fill `distances` from the points themselves. O(window) each."""
     for row in range(len(matches)):
@@ -104,9 +111,9 @@ def _measure(
             continue
         own, match = query[row : row + window], target[matches[row] :]
         squared = 0.0
-        if gauge.raw:
+        if normalisation.raw:
             for i in range(window):
                 squared += (own[i] - match[i]) ** 2
         else:
-            squared = squared_distance(query_of(own, gauge), match)
+            squared = squared_distance(query_of(own, normalisation), match)
         distances[row] = np.sqrt(squared)

@@ -5,7 +5,7 @@ import numpy as np
 from offbeat.arrays import Flags, Floats
 from offbeat.discords.sweep import Terms
 from offbeat.numerics.jit import kernel
-from offbeat.numerics.windows import NEGLIGIBLE, Gauge
+from offbeat.numerics.windows import NEGLIGIBLE, Normalisation
 
 # The sweep rounds closeness to whole numbers, so that equal matches tie despite rounding error.
 # This is the closeness of a correlation of 1.
@@ -15,17 +15,19 @@ PERFECT = 2.0**36
 _DYNAMIC_RANGE = 64.0
 
 
-def normalised_terms(values: Floats, means: Floats, deviations: Floats, gauge: Gauge) -> Terms:
+def normalised_terms(
+    values: Floats, means: Floats, deviations: Floats, normalisation: Normalisation
+) -> Terms:
     """Terms whose closeness is `PERFECT` × (1 − squared distance / 2 window).
 
     Between windows that are not faint, that is their correlation. Flat windows are passed over.
     """
     window = len(values) - len(means) + 1
-    flat = deviations < max(gauge.flat_below, NEGLIGIBLE)
-    weights = np.where(flat, np.nan, np.sqrt(PERFECT / window) * gauge.gains(deviations))
-    energies = np.where(flat, 0, np.minimum(deviations / gauge.floor, 1) ** 2)
-    lively = np.maximum(deviations, gauge.floor)
-    return _terms(values, means, lively, weights, PERFECT / 2 * (1 - energies))
+    flat = deviations < max(normalisation.flat_below, NEGLIGIBLE)
+    weights = np.where(flat, np.nan, np.sqrt(PERFECT / window) * normalisation.gains(deviations))
+    energies = np.where(flat, 0, np.minimum(deviations / normalisation.floor, 1) ** 2)
+    divisors = np.maximum(deviations, normalisation.floor)
+    return _terms(values, means, divisors, weights, PERFECT / 2 * (1 - energies))
 
 
 def raw_terms(values: Floats, means: Floats, deviations: Floats, unit: float) -> Terms:
@@ -35,8 +37,8 @@ def raw_terms(values: Floats, means: Floats, deviations: Floats, unit: float) ->
     gain = 2.0 ** np.round(np.log2(np.sqrt(PERFECT / window) / unit))
     deviations = deviations * gain
     # Error that is small beside the unit is harmless, however still the window.
-    lively = np.maximum(deviations, unit * gain)
-    return _terms(values * gain, means * gain, lively, 0 * lively + 1, -window * deviations**2)
+    divisors = np.maximum(deviations, unit * gain)
+    return _terms(values * gain, means * gain, divisors, 0 * divisors + 1, -window * deviations**2)
 
 
 def raw_unit(values: Floats, deviations: Floats) -> float:

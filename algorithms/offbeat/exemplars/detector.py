@@ -15,6 +15,13 @@ class Exemplars(Detector[Comparison]):
     """Sums up normal data in a few typical windows, and finds the windows that fit none.
 
     Windows are not normalised, so a change of level, spread or noise counts as one of shape does.
+
+    >>> import numpy as np
+    >>> values = np.random.default_rng(0).normal(np.sin(np.arange(2000) * np.pi / 10), 0.02)
+    >>> values[1000:1020] = np.linspace(-1, 1, 20)
+    >>> [first] = Exemplars(window=20).detect(values[900:], reference=values[:900], top=1).anomalies
+    >>> first.start <= 110 < first.end
+    True
     """
 
     title = "Exemplars"

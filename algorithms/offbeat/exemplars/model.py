@@ -22,7 +22,13 @@ from offbeat.series import Series, stage
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ExemplarModel:
-    """Exemplars with their window and scaling. Made by `Exemplars.learn` or `from_bytes`."""
+    """Exemplars with their window and scaling. Made by `Exemplars.learn` or `from_bytes`.
+
+    >>> import numpy as np, offbeat
+    >>> model = offbeat.Exemplars(window=20).learn(np.sin(np.arange(500) * np.pi / 10))
+    >>> ExemplarModel.from_bytes(model.to_bytes()).window
+    20
+    """
 
     _contents: storage.Contents
 

@@ -24,6 +24,13 @@ class Series2Graph(Detector[Graph]):
     """Finds windows that take a rare path through the graph of the series' shapes.
 
     Unlike a discord, such an anomaly is still found when it recurs.
+
+    >>> import numpy as np
+    >>> values = np.random.default_rng(0).normal(np.sin(np.arange(2000) * np.pi / 10), 0.02)
+    >>> values[1000:1020] = np.linspace(-1, 1, 20)
+    >>> first = Series2Graph(window=20).detect(values).anomalies[0]
+    >>> first.start <= 1010 < first.end
+    True
     """
 
     title = "Series2Graph"

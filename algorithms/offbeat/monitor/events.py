@@ -19,7 +19,13 @@ _NEW_NORM = 384
 
 @dataclass(frozen=True)
 class Alert:
-    """Rows count from the first reading ever."""
+    """Rows count from the first reading ever.
+
+    >>> import offbeat
+    >>> [alert] = offbeat.Monitor().update([10.0, 10.2, 9.9] * 100 + [17.0])
+    >>> alert.raised, alert.channels, alert.end
+    (300, (0,), None)
+    """
 
     start: int
     raised: int

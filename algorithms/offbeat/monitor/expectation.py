@@ -6,7 +6,7 @@ import numpy as np
 
 from offbeat.arrays import Floats
 from offbeat.auto.channels import is_counter
-from offbeat.auto.constants import GLANCE, TENTH
+from offbeat.auto.constants import SMALL_SAMPLE, TENTH
 from offbeat.numerics.jit import inline_kernel
 from offbeat.numerics.period import strong_periods
 from offbeat.series import Series
@@ -52,7 +52,7 @@ def _best_period(series: Series, current: int) -> int:
     values, found = series.values, strong_periods(series)[:3]
     periods = [0, current, *found, *(_WEEK * period for period in sorted(found)[:1])]
     periods = [period for period in dict.fromkeys(periods) if 2.5 * period <= len(values)]
-    rows = np.arange(len(values))[max(1, 2 * max(periods)) :][-GLANCE:]
+    rows = np.arange(len(values))[max(1, 2 * max(periods)) :][-SMALL_SAMPLE:]
 
     def misfit(period: int) -> float:
         earlier = np.zeros(len(rows))

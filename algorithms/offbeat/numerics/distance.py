@@ -1,4 +1,4 @@
-"""Distances between subsequences of any length, by shape or by value, as a `Gauge` says.
+"""Distances between subsequences of any length, by shape or by value, as a `Normalisation` says.
 
 All distances here are squared.
 """
@@ -9,7 +9,7 @@ import numpy as np
 
 from offbeat.arrays import Floats
 from offbeat.numerics.jit import inline_kernel, vector_kernel
-from offbeat.numerics.windows import Gauge
+from offbeat.numerics.windows import Normalisation
 
 # Below this much a point, a squared distance is rounding error.
 _IDENTICAL = 1e-12
@@ -31,11 +31,11 @@ class Query(NamedTuple):
     energy: float
     """The shape's sum of squares."""
     mean: float
-    gauge: Gauge
+    normalisation: Normalisation
 
 
 @vector_kernel
-def query_of(values: Floats, gauge: Gauge) -> Query:
+def query_of(values: Floats, normalisation: Normalisation) -> Query:
     """O(length)."""
     length, anchor = len(values), values[0]
     total = square = 0.0
@@ -44,19 +44,22 @@ def query_of(values: Floats, gauge: Gauge) -> Query:
         total += step
         square += step * step
     mean = total / length
-    gain, energy = _scaling(square / length - mean * mean, gauge)
+    gain, energy = _scaling(square / length - mean * mean, normalisation)
     shape = np.empty(length)
     for i in range(length):
         shape[i] = (values[i] - anchor - mean) * gain
-    return Query(shape, length * energy, anchor + mean, gauge)
+    return Query(shape, length * energy, anchor + mean, normalisation)
 
 
 @inline_kernel
-def _scaling(variance: float, gauge: Gauge) -> tuple[float, float]:
+def _scaling(variance: float, normalisation: Normalisation) -> tuple[float, float]:
     """What a centred stretch is multiplied by, and its variance after that."""
-    least = gauge.floor * gauge.floor
-    divisor = least if gauge.raw or variance < least else variance
-    flat = gauge.flat_below > 0 and variance < gauge.flat_below * gauge.flat_below
+    least = normalisation.floor * normalisation.floor
+    divisor = least if normalisation.raw or variance < least else variance
+    flat = (
+        normalisation.flat_below > 0
+        and variance < normalisation.flat_below * normalisation.flat_below
+    )
     gain = 0.0 if flat else 1 / np.sqrt(divisor)
     return gain, variance * gain * gain
 
@@ -73,9 +76,9 @@ def squared_distance(query: Query, values: Floats) -> float:
         square += step * step
         product += step * shape[i]
     mean = total / length
-    gain, energy = _scaling(square / length - mean * mean, query.gauge)
+    gain, energy = _scaling(square / length - mean * mean, query.normalisation)
     squared = query.energy + length * energy - 2 * gain * product
-    if query.gauge.raw:
+    if query.normalisation.raw:
         squared += length * (anchor + mean - query.mean) ** 2
     return 0.0 if squared < _IDENTICAL * max(length, query.energy) else squared
 
@@ -116,7 +119,7 @@ def _lower_bounds(query: Query, values: Floats, scratch: Floats) -> Floats:
     computed, and that of the rests is at most the product of their norms. Bounds allow for the
     rounding of the prefix sums, so a huge value nearby makes them loose but never wrong.
     """
-    shape, energy, level, gauge = query
+    shape, energy, level, normalisation = query
     length, count = len(shape), len(values) - len(shape) + 1
     sums, squares, segments = scratch[0], scratch[1], scratch[2]
     means, products, explained, bounds = scratch[3], scratch[4], scratch[5], scratch[6]
@@ -146,8 +149,8 @@ def _lower_bounds(query: Query, values: Floats, scratch: Floats) -> Floats:
             products[i] += qa * a + qb * b + qc * c + qd * d
             explained[i] += a * a + b * b + c * c + d * d
 
-    flat_variance = gauge.flat_below**2 if gauge.flat_below > 0 else -np.inf
-    least, level_weight = gauge.floor**2, 1.0 if gauge.raw else 0.0
+    flat_variance = normalisation.flat_below**2 if normalisation.flat_below > 0 else -np.inf
+    least, level_weight = normalisation.floor**2, 1.0 if normalisation.raw else 0.0
     for i in range(count):
         variance = (square_ends[i] - squares[i]) / length - means[i] * means[i]
         rest = abs(query_rest * (length * (variance + error) - width * explained[i]))

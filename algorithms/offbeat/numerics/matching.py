@@ -6,7 +6,7 @@ from offbeat.arrays import Floats
 from offbeat.errors import InputError
 from offbeat.numerics.distance import Query, query_of, squared_distance
 from offbeat.numerics.ranking import highest_apart
-from offbeat.numerics.windows import Flatness, fill_rolling_statistics, gauge_for
+from offbeat.numerics.windows import Flatness, fill_rolling_statistics, normalisation_for
 from offbeat.progress import chunks, in_parallel
 from offbeat.results import Match
 from offbeat.series import Series
@@ -33,7 +33,7 @@ def best_matches(
     values = (series if series.reference is None else series.reference).values
     if count < 1 or length > len(values) or series.missing[start:end].any():
         return []
-    query = query_of(series.values[start:end], gauge_for(series.joined, length, flatness))
+    query = query_of(series.values[start:end], normalisation_for(series.joined, length, flatness))
     unit = series.scale if flatness is None else 1.0
     squared = squared_distances(query, values)
     if series.reference is None:
@@ -80,15 +80,15 @@ def distance_profile(query: Query, values: Floats) -> Floats:
     pass clips the values to the scale of one subsequence, and settles those of a like scale.
     Ordinary data takes one pass.
     """
-    shape, energy, level, gauge = query
+    shape, energy, level, normalisation = query
     length, count = len(shape), len(values) - len(shape) + 1
     means, deviations = np.empty(count), np.empty(count)
     fill_rolling_statistics(values, length, means, deviations)
-    gains, scales = gauge.gains(deviations), np.maximum(deviations, gauge.floor)
+    gains, scales = normalisation.gains(deviations), np.maximum(deviations, normalisation.floor)
     profile = energy + length * (gains * deviations) ** 2
-    if gauge.raw:
+    if normalisation.raw:
         profile += length * (means - level) ** 2
-    pending = deviations >= gauge.flat_below
+    pending = deviations >= normalisation.flat_below
     size = _fast_size(len(values))
     spectrum = np.fft.rfft(shape, size).conj()
     while pending.any():

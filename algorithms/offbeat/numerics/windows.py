@@ -35,7 +35,7 @@ class Windows(NamedTuple):
     """A window with a smaller deviation is flat: its word is that of zeros. """
 
 
-class Gauge(NamedTuple):
+class Normalisation(NamedTuple):
     """How a stretch is scaled before it is compared. The default leaves values as they are."""
 
     raw: bool = True
@@ -81,13 +81,13 @@ def value_scale(series: Series) -> tuple[float, float]:
     return float(sample.mean()), max(2 * float(sample.std()), NEGLIGIBLE)
 
 
-def gauge_for(series: Series, window: int, flatness: Flatness | None) -> Gauge:
+def normalisation_for(series: Series, window: int, flatness: Flatness | None) -> Normalisation:
     """For shapes, or with no flatness for values. An absolute threshold is GrammarViz's rule."""
     if flatness is None:
-        return Gauge()
+        return Normalisation()
     limit = window_statistics(series, window, flatness).flat_below
     fades = flatness.threshold is None and limit > NEGLIGIBLE
-    return Gauge(False, 0.0 if fades else limit, limit)
+    return Normalisation(False, 0.0 if fades else limit, limit)
 
 
 def rolling_statistics(values: Floats, window: int) -> tuple[Floats, Floats]:

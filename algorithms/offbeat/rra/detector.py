@@ -13,12 +13,12 @@ from offbeat.grammar.base import GrammarDetector, grammar_warnings
 from offbeat.grammar.grammar import Grammar, Induction, joint_grammar, own_grammar
 from offbeat.numerics.jit import kernel
 from offbeat.numerics.ranking import ONLY_COPIES, doubts
-from offbeat.numerics.windows import gauge_for
+from offbeat.numerics.windows import normalisation_for
 from offbeat.progress import report, reporting_to
 from offbeat.results import Anomaly, Findings
 from offbeat.rra.candidates import NO_RULE, Candidates, candidate_intervals
+from offbeat.rra.reporting import SearchReporter
 from offbeat.rra.search import NO_MATCH, Search, exact_distances
-from offbeat.rra.standings import Standings
 from offbeat.series import Series, stage
 
 # The power of its length by which each ranking divides a candidate's distance.
@@ -49,7 +49,15 @@ class RRAEvidence:
 
 
 class RRA(GrammarDetector[RRAEvidence]):
-    """Finds the grammar's intervals that are furthest from anything else in the series."""
+    """Finds the grammar's intervals that are furthest from anything else in the series.
+
+    >>> import numpy as np
+    >>> values = np.random.default_rng(0).normal(np.sin(np.arange(2000) * np.pi / 10), 0.02)
+    >>> values[1000:1020] = np.linspace(-1, 1, 20)
+    >>> first = RRA(window=20).detect(values).anomalies[0]
+    >>> first.start <= 1010 < first.end
+    True
+    """
 
     title = "RRA discords"
 
@@ -89,7 +97,7 @@ class RRA(GrammarDetector[RRAEvidence]):
         elif doubts(anomalies, bounds):  # those are upper bounds, so the doubt needs a check
             chosen = _witnesses(candidates, anomalies)
             exact = exact_distances(
-                series, Candidates(*(c[chosen] for c in candidates)), search.gauge
+                series, Candidates(*(c[chosen] for c in candidates)), search.normalisation
             )
             warnings += doubts(anomalies, unit * exact * weights[chosen])
         evidence = RRAEvidence(grammar, discords, candidates, search.calls)
@@ -101,7 +109,7 @@ class RRA(GrammarDetector[RRAEvidence]):
 def _seeded_search(series: Series, induction: Induction) -> tuple[Candidates, Search]:
     sax = induction.sax
     candidates = candidate_intervals(series, own_grammar(series, induction), sax)
-    search = Search(series, candidates, gauge_for(series.joined, sax.window, sax.flatness))
+    search = Search(series, candidates, normalisation_for(series.joined, sax.window, sax.flatness))
     search.seed(_same_rule_starts(series, joint_grammar(series, induction), candidates))
     return candidates, search
 
@@ -123,14 +131,14 @@ def _same_rule_starts(series: Series, joint: Grammar, candidates: Candidates) ->
 
 
 def _top_discords(search: Search, candidates: Candidates, weights: Floats, top: int) -> list[int]:
-    standings = Standings(search, candidates, weights, top)
+    reporter = SearchReporter(search, candidates, weights, top)
     # Each round of the search reports from 0 to 1; the listener hears of the whole instead.
     outside = copy_context()
-    with reporting_to(lambda _: outside.run(standings.report)):
+    with reporting_to(lambda _: outside.run(reporter.report)):
         for candidate in islice(search.discords(weights), top):
-            standings.confirmed.append(candidate)  # one at a time, for the reports
+            reporter.confirmed.append(candidate)  # one at a time, for the reports
     report("Finding discords", 1.0)
-    return standings.confirmed
+    return reporter.confirmed
 
 
 def _witnesses(candidates: Candidates, anomalies: list[Anomaly]) -> Ints:

@@ -19,7 +19,7 @@ from offbeat.arrays import Flags, Floats, Ints
 from offbeat.numerics.distance import query_of, scan, squared_distance
 from offbeat.numerics.jit import kernel
 from offbeat.numerics.matching import nearest_by_transform
-from offbeat.numerics.windows import Gauge
+from offbeat.numerics.windows import Normalisation
 from offbeat.progress import in_parallel, reporting_to
 from offbeat.rra.candidates import Candidates
 from offbeat.series import Series
@@ -45,7 +45,7 @@ class _Field(NamedTuple):
     """What is searched, in the points of `series.joined`."""
 
     values: Floats
-    gauge: Gauge
+    normalisation: Normalisation
     limit: int
     """Matches end at or before this point."""
     starts: Ints
@@ -55,12 +55,12 @@ class _Field(NamedTuple):
 class Search:
     """Each candidate's nearest match so far."""
 
-    def __init__(self, series: Series, candidates: Candidates, gauge: Gauge):
+    def __init__(self, series: Series, candidates: Candidates, normalisation: Normalisation):
         """Candidates are in the series' own points; matches, in the reference's if it has one."""
         starts, ends = candidates.start + series.offset, candidates.end + series.offset
         limit = len(series if series.reference is None else series.reference)
-        self.gauge = gauge
-        self._field = _Field(series.joined.values, gauge, limit, starts, ends)
+        self.normalisation = normalisation
+        self._field = _Field(series.joined.values, normalisation, limit, starts, ends)
         self.lengths = ends - starts
         self._places = starts // self.lengths.min(initial=len(series))
         self.squared = np.full(len(starts), np.inf)
@@ -173,8 +173,8 @@ class Search:
         return int(sizes.sum())
 
     def _transform(self, candidate: int, first: int, last: int) -> tuple[float, int]:
-        values, gauge, _, starts, ends = self._field
-        query = query_of(values[starts[candidate] : ends[candidate]], gauge)
+        values, normalisation, _, starts, ends = self._field
+        query = query_of(values[starts[candidate] : ends[candidate]], normalisation)
         return nearest_by_transform(query, values[first : last + len(query.shape) - 1])
 
     def _try(self, batch: Ints, guesses: Ints) -> None:
@@ -201,12 +201,14 @@ class Search:
         self.calls += sum(in_parallel("Matching candidates", work, parts))
 
 
-def exact_distances(series: Series, candidates: Candidates, gauge: Gauge) -> Floats:
+def exact_distances(series: Series, candidates: Candidates, normalisation: Normalisation) -> Floats:
     """Each candidate's distance to its nearest match, or infinity. O(candidates × points)."""
 
     def measure(index: int) -> float:
         # A search among one candidate ends when that one's distance is exact.
-        search = Search(series, Candidates(*(c[index : index + 1] for c in candidates)), gauge)
+        search = Search(
+            series, Candidates(*(c[index : index + 1] for c in candidates)), normalisation
+        )
         with reporting_to(lambda _: None):  # the listener hears of the whole instead
             next(search.discords(np.ones(1)), None)
         return float(np.sqrt(search.squared[0]))
@@ -241,11 +243,11 @@ def _try_guesses(field: _Field, batch: Ints, guesses: Ints, squared: Floats, mat
 
     A guess that wins then slides while it improves. O(length) a guess.
     """
-    values, gauge, limit, starts, ends = field
+    values, normalisation, limit, starts, ends = field
     calls = 0
     for row, candidate in enumerate(batch):
         start, end = starts[candidate], ends[candidate]
-        query, length = query_of(values[start:end], gauge), end - start
+        query, length = query_of(values[start:end], normalisation), end - start
         known, step = matches[candidate], 1
         for attempt in range(guesses.shape[1] + _SLIDE):
             slides = attempt - guesses.shape[1]
@@ -273,12 +275,12 @@ def _scan_pieces(
     field: _Field, owners: Ints, firsts: Ints, lasts: Ints, squared: Floats, matches: Ints
 ) -> int:
     """Improve each piece's match, and move its first start past those that are dealt with."""
-    values, gauge, _, starts, ends = field
+    values, normalisation, _, starts, ends = field
     calls = 0
     for row, owner in enumerate(owners):
         if row and owner == owners[row - 1]:
             squared[row], matches[row] = squared[row - 1], matches[row - 1]
-        query = query_of(values[starts[owner] : ends[owner]], gauge)
+        query = query_of(values[starts[owner] : ends[owner]], normalisation)
         stretch = values[firsts[row] : lasts[row] + len(query.shape) - 1]
         best, start, done, computed = scan(query, stretch, squared[row])
         if start >= 0:

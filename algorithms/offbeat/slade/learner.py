@@ -27,6 +27,12 @@ class Slade(Method):
     """Finds the runs of a repeated process that differ from the others, and where they differ.
 
     SLADE-TS (Wang et al. 2016). `update` keeps the parameters that it had at the first trace.
+
+    >>> import numpy as np
+    >>> runs = np.random.default_rng(0).normal(np.sin(np.arange(400) / 30), 0.03, (30, 400))
+    >>> runs[20, 120:150] += 1
+    >>> Slade().detect(runs).anomalous[0].trace
+    20
     """
 
     segment = param.Integer(

@@ -55,6 +55,11 @@ def tune(
     `on_best` is called, in this thread, with each suggestion that beats all before it, so a caller
     whose `progress` cancels the work by raising keeps the best so far. The other keywords are
     those of `RRA`, and are held fixed; `normalize` and `flat_fraction` are searched unless given.
+
+    >>> normal = np.random.default_rng(0).normal(np.sin(np.arange(1000) * np.pi / 10), 0.02)
+    >>> best = tune(normal, method="density")
+    >>> best.found >= best.found_by_default, "window" in best.parameters
+    (True, True)
     """
     if criterion not in CRITERIA:
         raise InputError(f"criterion is {criterion!r}, but must be 'faults' or 'coverage'.")
@@ -97,7 +102,8 @@ def leaders(
 ) -> Iterator[Suggestion]:
     """The current setting or the defaults, and then the best rival if that is clearly better."""
     weights, graded, detector = exam.weights, list[_Graded](), DETECTORS[method]
-    usual, *rivals = [*([current] if current else []), *settings_for(method, exam.normal, fixed)]
+    settings = settings_for(method, exam.normal, fixed)
+    usual, *rivals = [current, *settings] if current else settings
     # Each run reports from 0 to 1; the listener hears of the whole instead.
     outside = copy_context()
 
@@ -115,7 +121,11 @@ def leaders(
         with reporting_to(lambda _: None):
             words = {k: v for k, v in best.parameters.items() if k in GrammarDetector.param}
             figures = coverage.measured(exam.normal.series, fixed, words).suggestion
-        grades = {"tried": len(graded), "found": found, "found_by_default": by_default}
+        grades: dict[str, Any] = {
+            "tried": len(graded),
+            "found": found,
+            "found_by_default": by_default,
+        }
         return replace(figures, parameters=best.parameters, **grades)
 
     yield suggestion(default := best_of([usual]))

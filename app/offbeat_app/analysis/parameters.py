@@ -10,6 +10,7 @@ import param
 from offbeat.catalogue import DETECTORS, all_parameters
 from offbeat.detector import Method
 from offbeat.errors import InputError
+from offbeat_app.data.traits import traits
 
 
 class _Compare(Method):
@@ -31,7 +32,7 @@ def page_parameters() -> Mapping[str, param.Parameter]:
 
 def parameters_for(method: str, parameters: Mapping[str, Any]) -> dict[str, Any]:
     """The keywords of the method's detector."""
-    if method == "auto":
+    if traits(method).gives_findings:
         # It chooses its own lengths, so that setting the sliders to a finding does not move it.
         return {}
     given = {k: v for k, v in parameters.items() if k != "normalize" or method == "discords"}

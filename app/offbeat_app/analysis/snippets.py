@@ -10,6 +10,7 @@ from offbeat.catalogue import DETECTORS
 from offbeat_app.analysis.parameters import parameters_for
 from offbeat_app.analysis.saved import Analysis
 from offbeat_app.data.marks import VERDICTS, Mark
+from offbeat_app.data.traits import traits
 from offbeat_app.prepare.preparation import Preparation
 from offbeat_app.reading.samples import SAMPLE
 
@@ -73,7 +74,7 @@ def as_python(analysis: Analysis, method: str) -> str:
         options["columns"] = list(channels)
     steps = [f"data = {_load(_source(analysis), options)}"]
     values, reference = whole, ""
-    by_place = ".iloc" if method == "auto" else ""
+    by_place = ".iloc" if traits(method).gives_findings else ""
     if analysis.normal_rows is not None and analysis.normal_file is None:
         rows = f"{by_place}[normal]"
         steps += [
@@ -121,13 +122,13 @@ def _source(analysis: Analysis) -> str:
 
 
 def _channels(analysis: Analysis, method: str) -> tuple[str, ...]:
-    return (analysis.channels or ()) if method == "auto" else ()
+    return (analysis.channels or ()) if traits(method).gives_findings else ()
 
 
 def _marks(analysis: Analysis, method: str) -> list[tuple[Mark, list[str]]]:
     """Each with the first of its columns that is scanned, where several are."""
     channels = _channels(analysis, method)
-    marks = analysis.marks if method == "auto" else ()
+    marks = analysis.marks if traits(method).gives_findings else ()
     return [(mark, [name for name in mark.channels if name in channels][:1]) for mark in marks]
 
 
@@ -137,7 +138,7 @@ def _stretch(mark: Mark, channel: list[int]) -> str:
 
 
 def _uses_model(analysis: Analysis, method: str) -> bool:
-    return method == "exemplars" and analysis.model is not None
+    return traits(method).takes_model and analysis.model is not None
 
 
 def _reference_name(analysis: Analysis, method: str) -> str | None:

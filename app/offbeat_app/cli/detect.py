@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from offbeat.auto.detector import Thorough
+from offbeat.auto.detector import ExhaustiveAuto
 from offbeat.auto.evidence import Finding
 from offbeat.catalogue import DETECTORS
 from offbeat.errors import InputError
@@ -29,6 +29,7 @@ from offbeat_app.cli.saved import is_saved, open_saved
 from offbeat_app.cli.terminal import printable, say, warn
 from offbeat_app.data.axis import axis_of
 from offbeat_app.data.dataset import Dataset
+from offbeat_app.data.traits import traits
 from offbeat_app.export import results, verdict
 from offbeat_app.export.exports import anomalies_csv, anomalies_json, scores_csv
 from offbeat_app.export.findings import Shortlist, enough_for, reviewed, shortlist, with_marks
@@ -135,7 +136,7 @@ def detect(
     if model is None:
         method = options.method_for_flags(method, flags, only="rra" if output_prefix else None)
     detector = options.make_detector(method, flags)
-    if method != "auto" and (confirmed or dismissed):
+    if not traits(method).gives_findings and (confirmed or dismissed):
         raise InputError(
             f"Only Auto learns from marks. Leave them out, or use it and not {method}."
         )
@@ -172,10 +173,10 @@ def detect(
             warnings += best.warnings
         if saved is not None and split.normal is not None and normal is None:
             saved = saved.updated(split.normal)
-        if method == "auto" and (
+        if traits(method).gives_findings and (
             marks or report or output_format == "table"
         ):  # which need all the clear
-            pool = Thorough(window=detector.window, use_graph=detector.use_graph).detect(
+            pool = ExhaustiveAuto(window=detector.window, use_graph=detector.use_graph).detect(
                 split.series, top=enough_for(top)
             )
             found: Detection[Any] = shortlist(pool, top, with_marks(pool, dataset, marks, offset))
@@ -241,7 +242,7 @@ def _run_again(
 def _method_for_models(method: str, model: Path | None, save_model: Path | None) -> str:
     if model and options.is_default("method"):
         return "exemplars"
-    if method != "exemplars" and (model or save_model):
+    if not traits(method).takes_model and (model or save_model):
         raise InputError(
             f"{'--model' if model else '--save-model'} does not apply to {method}. "
             "Leave it out, or use --method exemplars."
@@ -296,7 +297,7 @@ def _print_anomalies(
             record["length"] = formats.length(end - start, axis.lasts(start, end))
             if axis.elapsed:
                 record |= {"start_time": axis.place(start), "end_time": axis.place(end - 1)}
-    if result["method"] != "auto":
+    if not traits(result["method"]).gives_findings:
         formats.print_table(fields, records, if_empty="No anomalies were found.")
         return
     if records:

@@ -16,6 +16,7 @@ from offbeat.errors import InputError
 from offbeat_app.analysis.parameters import page_parameters
 from offbeat_app.analysis.snippets import RENAMED_FLAGS
 from offbeat_app.data.options import Options
+from offbeat_app.data.traits import traits
 
 Command = Callable[..., None]
 Decorator = Callable[[Command], Command]
@@ -124,7 +125,7 @@ def is_default(option: str) -> bool:
 
 def method_for_flags(method: str, flags: dict[str, Any], only: str | None = None) -> str:
     """Auto, unless only another method can use what was given. RRA comes first among those."""
-    if method != "auto" or not is_default("method"):
+    if not traits(method).gives_findings or not is_default("method"):
         return method
     # With no flag of a grammar's beside it, `--no-normalize` asks for exact discords.
     first = "discords" if "normalize" in given(flags) else "auto"

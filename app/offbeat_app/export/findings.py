@@ -12,10 +12,11 @@ from offbeat.auto.evidence import Explanation
 from offbeat.results import Detection
 from offbeat_app.data.dataset import Dataset
 from offbeat_app.data.marks import CONFIRMED, Mark
-from offbeat_app.export.results import columns_of, names_of, vouched_for
+from offbeat_app.data.traits import traits
+from offbeat_app.export.results import clear_findings, columns_of, names_of
 
 Pool = Detection[Explanation]
-"""All that `Thorough` finds when it is asked for `enough_for(top)`."""
+"""All that `ExhaustiveAuto` finds when it is asked for `enough_for(top)`."""
 
 NO_POOL: Pool = Detection([], np.empty(0), {"window": None}, [], Explanation([]))
 """For while Auto has not answered. What the user confirmed is a finding even then."""
@@ -62,8 +63,11 @@ def shortlist(
 def reviewed(pool: Pool, candidates: int, taught: Pool | None = None) -> Shortlist:
     """Every finding, so many candidates, and all that is set aside."""
     found = taught or pool
-    standings, clear = [each.standing for each in found.evidence.findings], len(vouched_for(found))
-    more = len(vouched_for(pool)) == len(pool.anomalies) > POOL
+    standings, clear = (
+        [each.standing for each in found.evidence.findings],
+        len(clear_findings(found)),
+    )
+    more = len(clear_findings(pool)) == len(pool.anomalies) > POOL
     counts = clear - (more and found is pool), more, standings.count("settled")
     whole = Shortlist(
         found.anomalies,
@@ -100,17 +104,13 @@ def applicable(marks: Sequence[Mark], dataset: Dataset) -> list[Mark]:
 
 def labels(method: str, found: Detection[Any]) -> list[str]:
     """Only findings have plain numbers: C1 is a candidate, D1 a discord, A1 another anomaly."""
-    if method != "auto":
-        return [f"{letter_of(method)}{place + 1}" for place in range(len(found.anomalies))]
-    clear = len(vouched_for(found))
+    if not traits(method).gives_findings:
+        return [f"{traits(method).letter}{place + 1}" for place in range(len(found.anomalies))]
+    clear = len(clear_findings(found))
     return [
         "✕" if each.standing in SET_ASIDE else str(at + 1) if each.clear else f"C{at - clear + 1}"
         for at, each in enumerate(found.evidence.findings)
     ]
-
-
-def letter_of(method: str) -> str:
-    return "D" if method in ("rra", "discords") else "A"
 
 
 def groups(found: Detection[Explanation], places: Sequence[int]) -> list[list[int]]:

@@ -3,6 +3,7 @@
 from itertools import cycle
 
 from offbeat.catalogue import DETECTORS
+from offbeat_app.data.traits import AUTO, DENSITY
 
 INK = "#16283c"
 MUTED = "#5b6b7e"
@@ -20,6 +21,7 @@ DENSEST = "#7fb2df"
 METHODS = dict(
     zip(DETECTORS, cycle(["#0072b2", ANOMALY, MATCH, "#3d6f80", "#946200", LABEL, "#7b3fb8"]))
 )
+FINDING, TROUGH = METHODS[AUTO], METHODS[DENSITY]
 VERDICTS = {"confirmed": INK, "dismissed": GAP}
 
 FONT = "-apple-system, BlinkMacSystemFont, 'Segoe UI', Roboto, 'Liberation Sans', Arial, sans-serif"

@@ -12,6 +12,7 @@ from offbeat.results import Detection
 from offbeat_app.data.axis import axis_of
 from offbeat_app.data.dataset import Dataset
 from offbeat_app.data.marks import DISMISSED, Mark
+from offbeat_app.data.traits import AUTO, traits
 from offbeat_app.data.wording import counted
 from offbeat_app.export import results
 from offbeat_app.export.exports import mark_of, mark_records, with_verdicts
@@ -43,10 +44,12 @@ def report_html(
     Auto's detection is as the marks leave it.
     """
     detections = {method: moved(found, offset) for method, found in detections.items()}
-    auto = detections.get("auto")
-    told = _records(dataset, detections, "auto", marks)
+    auto = detections.get(AUTO)
+    told = _records(dataset, detections, AUTO, marks)
     findings = [record for record in told if record["clear"]]
-    anomalies = [] if listed == "auto" else _records(dataset, detections, listed, marks)
+    anomalies = (
+        [] if traits(listed).gives_findings else _records(dataset, detections, listed, marks)
+    )
     pictured = (findings or told[:1] or anomalies)[:_MOST_CLOSE_UPS]
     for record in pictured:
         record["picture"] = close_up_svg(_shown(dataset, record), record["anomaly"], auto)
@@ -70,7 +73,7 @@ def report_html(
         dismissed=mark_records(dataset, [mark for mark in others if mark.verdict == DISMISSED]),
         settled=getattr(auto, "settled", 0),
         other_marks=mark_records(dataset, [mark for mark in others if mark.verdict != DISMISSED]),
-        method=None if listed == "auto" else DETECTORS[listed].title,
+        method=None if traits(listed).gives_findings else DETECTORS[listed].title,
         anomalies=anomalies,
         compared=len(detections) > 1,
         settings=_settings(dataset, detections, offset),
@@ -89,7 +92,7 @@ def _records(
         lasts = axis_of(dataset).lasts(own.start, own.end) or counted(own.end - own.start, "point")
         also = [DETECTORS[other].title for other in results.agreeing(own, detections, method)]
         record |= {"anomaly": own, "label": label, "length": lasts, "also": also}
-    if method != "auto":
+    if not traits(method).gives_findings:
         return records
     pairs = zip(records, found.evidence.findings, strict=True)
     return [r | {"seen_by": seen_by(own)} for r, own in pairs if own.standing not in SET_ASIDE]

@@ -108,11 +108,11 @@ def agreeing(anomaly: Anomaly, found: Mapping[str, Detection[Any]], listed: str)
         method
         for method, detection in found.items()
         if method != listed
-        and any(a.start < anomaly.end and anomaly.start < a.end for a in vouched_for(detection))
+        and any(a.start < anomaly.end and anomaly.start < a.end for a in clear_findings(detection))
     ]
 
 
-def vouched_for(found: Detection[Any]) -> list[Anomaly]:
+def clear_findings(found: Detection[Any]) -> list[Anomaly]:
     """All its anomalies; of Auto's, only the clear ones, which come first."""
     findings = getattr(found.evidence, "findings", None)
     return found.anomalies[: None if findings is None else sum(each.clear for each in findings)]

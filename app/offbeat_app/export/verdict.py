@@ -13,7 +13,7 @@ from offbeat_app.data.axis import axis_of
 from offbeat_app.data.dataset import Dataset
 from offbeat_app.data.wording import counted, listed
 from offbeat_app.export.findings import SET_ASIDE, Shortlist
-from offbeat_app.export.results import columns_of, reason, vouched_for
+from offbeat_app.export.results import clear_findings, columns_of, reason
 
 NO_CLEAR_FINDING = "No clear finding"
 
@@ -58,7 +58,7 @@ def clear_count(found: Detection[Explanation]) -> tuple[int, bool]:
     """How many findings are known to be clear, listed or not, and whether yet more are."""
     if isinstance(found, Shortlist):
         return found.clear, found.more
-    return len(vouched_for(found)), False
+    return len(clear_findings(found)), False
 
 
 def headline(found: Detection[Explanation]) -> str:
@@ -66,7 +66,7 @@ def headline(found: Detection[Explanation]) -> str:
     (count, more), listed = clear_count(found), len(found.anomalies)
     if not count:
         pool = found.pool if isinstance(found, Shortlist) else found
-        return "No finding left" if vouched_for(pool) else NO_CLEAR_FINDING
+        return "No finding left" if clear_findings(pool) else NO_CLEAR_FINDING
     part = f", of which {listed:,} {'is' if listed == 1 else 'are'} listed"
     noun = "finding" if any(each.standing for each in found.evidence.findings) else "clear finding"
     return "More than " * more + counted(count, noun) + part * (more or listed < count)

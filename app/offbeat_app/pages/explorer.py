@@ -102,13 +102,7 @@ def explorer(opening: Opening) -> pn.Template:
         title="How the file was read",
         hint="See how the file was read, and overrule any guess.",
     )
-    frame.add_dialog(
-        "sharing",
-        lambda: SharingDialog(workspace, frame.shell).body,
-        button="Save and export",
-        title="Save and export",
-        hint="Save the analysis, export results, or copy them as code.",
-    )
+    frame.add_sharing(lambda: SharingDialog(workspace, frame.shell).body)
 
     frame.add_card(timeline)
     for view in (Anomalies, RulesView, GraphView, Inspector):

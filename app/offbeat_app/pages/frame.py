@@ -9,7 +9,7 @@ import panel as pn
 from bokeh.document import Document
 from panel.viewable import Viewable
 
-from offbeat_app.state.desk import Desk
+from offbeat_app.state.page import PageState
 from offbeat_app.views import internals, theme
 from offbeat_app.views.mailbox import current_mailbox
 from offbeat_app.views.view import Card, TabbedView
@@ -27,7 +27,7 @@ class Frame:
     Sections, dialogs and tabs are built when they are first shown.
     """
 
-    def __init__(self, name: str, desk: Desk) -> None:
+    def __init__(self, name: str, page: PageState) -> None:
         self.shell = Shell()
         self._name = name
         self._roots: dict[str, Viewable] = {"shell": self.shell}
@@ -35,9 +35,9 @@ class Frame:
         self._sections: list[str] = []
         self._dialogs: list[dict[str, str]] = []
         self._cards: list[Card | type[TabbedView]] = []
-        pn.state.on_session_destroyed(lambda _: desk.close())
+        pn.state.on_session_destroyed(lambda _: page.close())
         if mailbox := current_mailbox():
-            mailbox.complain = desk.complain
+            mailbox.complain = page.complain
 
     def place(self, **parts: Viewable | Part | Caption) -> None:
         """Fill places that the template names."""
@@ -57,6 +57,10 @@ class Frame:
     def add_dialog(self, name: str, build: Build, *, button: str, title: str, hint: str) -> None:
         self._dialogs.append({"name": name, "button": button, "title": title, "hint": hint})
         self._roots[name] = self.shell.lazy(name, build)
+
+    def add_sharing(self, build: Build) -> None:
+        title, hint = "Save and export", "Export the results, or copy them as code."
+        self.add_dialog("sharing", build, button=title, title=title, hint=hint)
 
     def add_card(self, card: Card) -> None:
         self._cards.append(card)

@@ -30,6 +30,10 @@ def load(
     The result has `values`, `times`, `labels` and `warnings`. `to_rows(starts, ends)` turns
     positions in `values` into the file's rows, and `to_points` turns them back. With several
     `columns`, `channels` has the values of each by its name, on the same points.
+
+    >>> data = load("sample:power-demand", resample="1h")
+    >>> len(data.values), [int(row) for row in data.to_rows(10, 12)]
+    (8760, [40, 48])
     """
     reading = {name: value for name, value in options.items() if name in Reading.param}
     steps = {name: value for name, value in options.items() if name not in reading}

@@ -5,7 +5,7 @@ import numpy as np
 from offbeat.arrays import Flags, Floats
 from offbeat_app.reading.draft import Draft
 
-_GLANCE = 1000
+_SAMPLE_ROWS = 1000
 
 
 def few(rows: int) -> int:
@@ -26,7 +26,7 @@ def tidy(draft: Draft) -> None:
 
 def tidied(values: Floats, odd: int) -> Floats:
     """The values themselves, unless they follow a plain pattern but for at most `odd` cells."""
-    head = values[:_GLANCE]
+    head = values[:_SAMPLE_ROWS]
     if not odd or not len(head := head[~np.isnan(head)]):
         return values
     usual, steps = np.median(head), np.diff(head)
@@ -70,5 +70,5 @@ def _drawn_through(values: Floats, astray: Flags) -> Floats:
     beyond = rows - np.clip(rows, kept[0], kept[-1])
     drawn = values.copy()
     drawn[rows] = np.interp(rows, kept, values[kept])
-    drawn[rows] += beyond * np.median(np.diff(values[kept[:_GLANCE]]))
+    drawn[rows] += beyond * np.median(np.diff(values[kept[:_SAMPLE_ROWS]]))
     return drawn

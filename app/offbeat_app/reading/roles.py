@@ -18,7 +18,7 @@ TIME_NAME = re.compile(r"(t|ts|ds|(date|time|epoch|unix)(time|stamp)?|zeit|datum
 KEY_NAME = re.compile(r"(p?p|u|g|t|tg)id$|.*[ _]id$|id$|(?-i:.*[a-z]I[Dd]$)", re.I)
 
 # Most columns show at a glance that they are no flags or counters.
-_GLANCE = 1000
+_SAMPLE_ROWS = 1000
 _FEWEST_READINGS = 10
 _INDEX_NAME = re.compile(r"(index|idx|id|row|no|nr|sample|step|year|unnamed: 0)$|.*[ _]id$", re.I)
 _LABEL_NAME = re.compile(r"label|anomal|outlier|class|target|fault|attack", re.I)
@@ -120,7 +120,7 @@ def all_doubts(draft: Draft, numbers: Numbers) -> Doubts:
 def is_index(name: str, values: Floats) -> bool:
     """Whether the column only counts the rows, or their time."""
     named = _INDEX_NAME.match(name) or TIME_NAME.match(name)
-    return is_counter(values) and bool(named or np.ptp(np.diff(values[:_GLANCE])) < 1e-9)
+    return is_counter(values) and bool(named or np.ptp(np.diff(values[:_SAMPLE_ROWS])) < 1e-9)
 
 
 def is_measurement(values: Floats) -> bool:
@@ -128,7 +128,7 @@ def is_measurement(values: Floats) -> bool:
 
 
 def is_binary(values: Floats) -> bool:
-    parts = (values[:_GLANCE], values)
+    parts = (values[:_SAMPLE_ROWS], values)
     return all(((part == 0) | (part == 1) | np.isnan(part)).all() for part in parts)
 
 
@@ -138,7 +138,7 @@ def _never_falls(values: Floats) -> bool:
 
 def is_counter(values: Floats) -> bool:
     """Whether the values move one way like a counter or a clock, give or take rounding."""
-    head = values[:_GLANCE]
+    head = values[:_SAMPLE_ROWS]
     if (head[1:] >= head[:-1]).any() and (head[1:] <= head[:-1]).any():
         return False
     steps = np.diff(values[~np.isnan(values)] / 2)  # halves, whose differences cannot overflow

@@ -24,12 +24,12 @@ _FORGOTTEN_AFTER = 900
 
 
 def guard(application: Application, sites: set[Site], prefix: str) -> None:
-    doorman = _Doorman(sites, time.monotonic)
+    request_filter = _RequestFilter(sites, time.monotonic)
     # The page's and the login's addresses are relative, so the prefix needs its closing slash.
     slash = url(f"{re.escape(prefix)}$", RedirectHandler, {"url": f"{prefix}/", "permanent": False})
     # Rules that are added so come before the application's own.
-    application.add_handlers(".*", [Rule(doorman, _Refusal), slash])
-    application.add_transform(type("Transform", (_Headers,), {"doorman": doorman}))
+    application.add_handlers(".*", [Rule(request_filter, _Refusal), slash])
+    application.add_transform(type("Transform", (_Headers,), {"request_filter": request_filter}))
 
 
 class Attempts:
@@ -61,7 +61,7 @@ class Attempts:
         self._failures[_EVERYONE] = count - 1, when
 
 
-class _Doorman(Matcher):
+class _RequestFilter(Matcher):
     """Matches the requests that are to be refused."""
 
     def __init__(self, sites: set[Site], clock: Callable[[], float]) -> None:
@@ -106,7 +106,7 @@ class _Refusal(RequestHandler):
 
 
 class _Headers(OutputTransform):
-    doorman: _Doorman
+    request_filter: _RequestFilter
 
     def __init__(self, request: HTTPServerRequest) -> None:
         self._request = request
@@ -116,7 +116,7 @@ class _Headers(OutputTransform):
     ) -> tuple[int, HTTPHeaders, bytes]:
         headers["Content-Security-Policy"], headers["X-Content-Type-Options"] = _POLICY, "nosniff"
         if _logs_in(self._request) and status_code == 302 and "error=" not in headers["Location"]:
-            self.doorman.attempts.succeeded(str(self._request.remote_ip))
+            self.request_filter.attempts.succeeded(str(self._request.remote_ip))
         return status_code, _SecureCookies(headers) if self._is_secure() else headers, chunk
 
     def _is_secure(self) -> bool:

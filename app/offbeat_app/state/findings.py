@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import param
 
 from offbeat_app.data.marks import Mark
+from offbeat_app.data.traits import traits
 from offbeat_app.data.wording import counted
 from offbeat_app.export.findings import NO_POOL, Shortlist, reviewed, with_marks
 from offbeat_app.state.inputs import Inputs
@@ -20,7 +21,7 @@ class Findings(param.Parameterized):
         self, inputs: Inputs, methods: Methods, marks: Callable[[], Sequence[Mark]]
     ) -> None:
         super().__init__()
-        self._inputs, self._job, self._marks = inputs, methods.jobs["auto"], marks
+        self._inputs, self._job, self._marks = inputs, methods.auto, marks
         self._job.param.watch(self._update, "result")
         inputs.param.watch(self._update, ["incoming", "subject"])
 
@@ -35,7 +36,7 @@ class Findings(param.Parameterized):
         pick = self._inputs.selection
         if pick is None or self.review is None:
             return self.first
-        is_ours = isinstance(pick, AnomalyPick) and pick.method == "auto"
+        is_ours = isinstance(pick, AnomalyPick) and traits(pick.method).gives_findings
         return pick.index_in(self.review.anomalies) if is_ours else None
 
     def stretch(self, place: int) -> Stretch:

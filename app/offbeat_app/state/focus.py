@@ -13,6 +13,7 @@ from offbeat.graph.walk import Graph
 from offbeat.numerics.matching import best_matches
 from offbeat.numerics.windows import Flatness
 from offbeat.results import Detection, Match
+from offbeat_app.data.traits import DENSITY, GRAPH, RRA, traits
 from offbeat_app.data.wording import counted
 from offbeat_app.export.findings import labels
 from offbeat_app.export.matches import Matches
@@ -86,12 +87,12 @@ class Scene:
 
     @property
     def grammar(self) -> Grammar | None:
-        found = self.detections.get("density")
+        found = self.detections.get(DENSITY)
         return found.evidence.grammar if found else None
 
     @property
     def graph(self) -> Graph | None:
-        found = self.detections.get("series2graph")
+        found = self.detections.get(GRAPH)
         return found.evidence if found else None
 
 
@@ -141,11 +142,11 @@ def _on_anomaly(pick: AnomalyPick, scene: Scene) -> Focus:
     if found is None or index is None:
         return _on_stretch(pick.stretch, scene, "No longer listed" if found else "Candidate")
     stretch = Stretch(found.anomalies[index].start, found.anomalies[index].end)
-    if pick.method == "rra":
+    if pick.method == RRA:
         return _on_discord(stretch, found, index, scene)
     matches, compared, label = None, stretch, labels(pick.method, found)[index]
     name = f"{'Discord' if pick.method == 'discords' else 'Anomaly'} {label}"
-    finding = found.evidence.findings[index] if pick.method == "auto" else None
+    finding = found.evidence.findings[index] if traits(pick.method).gives_findings else None
     window = found.parameters["window"] or finding.parameters["window"]  # type: ignore[union-attr]
     if finding and not finding.parameters.get("normalize", finding.method is not None):
         # A change of level shows only as values, and beside the level around it.
@@ -177,7 +178,7 @@ def _on_discord(stretch: Stretch, found: Detection[Any], index: int, scene: Scen
     discord = found.evidence.discords[index]
     match = Match(discord.match, discord.match + stretch.end - stretch.start, discord.distance)
     focus = _on_stretch(stretch, scene, f"Discord D{index + 1}", [match])
-    focus = replace(focus, anomaly=("rra", index))
+    focus = replace(focus, anomaly=(RRA, index))
     if found.evidence.grammar is not scene.grammar:  # the rules on show are already newer
         return focus
     if discord.rule is None:

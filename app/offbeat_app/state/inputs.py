@@ -12,6 +12,7 @@ from offbeat.tuning.sweep import Cell, sweep
 from offbeat_app.analysis.carrying import Carried
 from offbeat_app.analysis.saved import Analysis
 from offbeat_app.data.table import Table
+from offbeat_app.data.traits import RRA, traits
 from offbeat_app.reading.growing import Stamp
 from offbeat_app.state.selection import AnomalyPick, MatchPick, Stretch
 from offbeat_app.state.settings import Settings
@@ -69,7 +70,7 @@ class Inputs(param.Parameterized):
     subject = param.Parameter(doc="The open `Subject`.")
     settings = param.Parameter(default=Settings())
     selection = param.Parameter(doc="A `Selection`, or None.")
-    listed = param.String(default="rra", doc="The method whose anomalies are listed.")
+    listed = param.String(default=RRA, doc="The method whose anomalies are listed.")
     incoming = param.Parameter(
         doc="The `Loaded` that is about to be shown. Watch it to drop what belongs to the old "
         "subject, so that no view meets the two together."
@@ -103,8 +104,8 @@ class Inputs(param.Parameterized):
 
     def _outlasts(self, subject: Subject) -> bool:
         """Whether the selection means the same beside another column."""
-        pick, same_scan = self.selection, subject.scanned is self.subject.scanned
-        if isinstance(pick, AnomalyPick) and not (pick.method == "auto" and same_scan):
+        pick, same_scan = self.selection, subject.auto_input is self.subject.auto_input
+        if isinstance(pick, AnomalyPick) and not (traits(pick.method).gives_findings and same_scan):
             self.selection = pick.stretch
         return (
             isinstance(self.selection, Stretch | AnomalyPick | MatchPick)

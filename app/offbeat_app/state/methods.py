@@ -9,13 +9,13 @@ import param
 from offbeat.catalogue import DETECTORS
 from offbeat.errors import InputError
 from offbeat.results import Detection
+from offbeat_app.data.traits import AUTO, DENSITY, GRAPH, traits
 from offbeat_app.state.inputs import Inputs, Results
 from offbeat_app.state.jobs import Job, Post
 from offbeat_app.state.settings import CORE_METHODS, Settings
 from offbeat_app.state.subject import Subject
 
-# On a longer series, a method of quadratic cost does not follow the sliders, but waits to be asked.
-_QUADRATIC = ("discords",)
+# Up to this length, even a method of quadratic cost follows the sliders.
 _QUICK_POINTS = 40_000
 
 
@@ -26,8 +26,8 @@ class _Run(NamedTuple):
 
     @classmethod
     def of(cls, method: str, subject: Subject, settings: Settings) -> "_Run":
-        model = settings.model if method == "exemplars" else None
-        data = subject.scanned if method == "auto" else subject.series
+        model = settings.model if traits(method).takes_model else None
+        data = subject.auto_input if traits(method).gives_findings else subject.series
         return cls(data, model or settings.parameters_of(method), settings.top)
 
 
@@ -38,12 +38,13 @@ class Methods(param.Parameterized):
         super().__init__()
         self._inputs = inputs
         self.jobs = {method: Job(post) for method in DETECTORS}
+        self.auto, self.density, self.graph = (self.jobs[key] for key in (AUTO, DENSITY, GRAPH))
         self._launched: dict[str, _Run] = {}
         self.paused = False
         self._stopped: set[str] = set()
-        for method in _QUADRATIC:
-            self.jobs[method].param.watch(self._update, "result")
-        for job in self.jobs.values():
+        for method, job in self.jobs.items():
+            if traits(method).is_quadratic:
+                job.param.watch(self._update, "result")
             job.param.watch(_drop_result, "error")
         for method in CORE_METHODS:
             self.jobs[method].param.watch(self._start_auto, "busy")
@@ -82,7 +83,7 @@ class Methods(param.Parameterized):
     def _change_subject(self, *_: object) -> None:
         old, new = self._inputs.subject, self._inputs.incoming
         if new.results is None:
-            self.clear("auto" if old and old.scanned is new.subject.scanned else "")
+            self.clear(AUTO if old and old.auto_input is new.subject.auto_input else "")
             return
         self.clear(*new.results.found)
         for method, found in new.results.found.items():
@@ -90,7 +91,7 @@ class Methods(param.Parameterized):
             self.jobs[method].settle(found)
 
     def _start_auto(self, event: param.parameterized.Event) -> None:
-        if not event.new and "auto" not in self._launched:
+        if not event.new and AUTO not in self._launched:
             self._update()
 
     def _update(self, *_: object) -> None:
@@ -115,10 +116,10 @@ class Methods(param.Parameterized):
 
     def _must_wait(self, method: str, run: _Run) -> bool:
         last = self._launched.get(method)
-        if method == "auto":  # which leaves the cores to the first screen
+        if traits(method).gives_findings:  # which leaves the cores to the first screen
             return last is None and any(self.jobs[core].busy for core in CORE_METHODS)
         quick = len(self._inputs.subject.series.joined) <= _QUICK_POINTS
-        if last is None or method not in _QUADRATIC or quick:
+        if last is None or not traits(method).is_quadratic or quick:
             return False
         # Listing more from a finished search costs nothing.
         finished = not self.jobs[method].busy and method not in self._stopped
@@ -129,7 +130,7 @@ def detect_all(subject: Subject, settings: Settings) -> Results:
     """A method that is too slow or that fails is left out, and then runs or fails as usual."""
     found = {}
     for method in settings.methods:
-        if method not in _QUADRATIC or len(subject.series.joined) <= _QUICK_POINTS:
+        if not traits(method).is_quadratic or len(subject.series.joined) <= _QUICK_POINTS:
             with suppress(InputError):
                 found[method] = settings.detect(method, subject)
     return Results(settings, found)

@@ -4,9 +4,10 @@ from collections.abc import Callable, Sequence
 
 from offbeat.results import Anomaly, Match
 from offbeat_app.data.marks import DISMISSED
+from offbeat_app.data.traits import AUTO, traits
 from offbeat_app.export.results import columns_of
+from offbeat_app.state.auto_setup import AutoSetup
 from offbeat_app.state.findings import Findings
-from offbeat_app.state.framing import Framing
 from offbeat_app.state.inputs import Inputs
 from offbeat_app.state.search import Search
 from offbeat_app.state.selection import AnomalyPick, MatchPick, Stretch
@@ -20,26 +21,26 @@ class Navigation:
         findings: Findings,
         search: Search,
         triage: Triage,
-        framing: Framing,
+        auto_setup: AutoSetup,
         listed: Callable[[], Sequence[Anomaly]],
         zoom: Callable[[Stretch], None],
     ) -> None:
         self._inputs, self._findings, self._search = inputs, findings, search
-        self._triage, self._framing, self._listed, self._zoom = triage, framing, listed, zoom
+        self._triage, self._auto_setup, self._listed, self._zoom = triage, auto_setup, listed, zoom
 
     def to_finding(self, place: int, column: str | None = None) -> None:
         """A column that has no part in it gives way to `column`, or to the one that has most."""
         review, dataset = self._findings.review, self._inputs.subject.dataset
         if review is None or place >= len(review.anomalies):
             return
-        self._select(AnomalyPick("auto", self._findings.stretch(place)))
+        self._select(AnomalyPick(AUTO, self._findings.stretch(place)))
         columns = columns_of(dataset, review.evidence.findings[place])
         if column or dataset.column not in columns:
-            self._framing.explain_in(column or columns[0])
+            self._auto_setup.explain_in(column or columns[0])
 
     def to_anomaly(self, place: int) -> None:
         """Of the listed method."""
-        if self._inputs.listed == "auto" and self._findings.review:
+        if traits(self._inputs.listed).gives_findings and self._findings.review:
             self.to_finding(place)
         elif place < len(anomalies := self._listed()):
             self._select(AnomalyPick(self._inputs.listed, _stretch(anomalies[place])))
@@ -61,7 +62,7 @@ class Navigation:
             beyond = not found.alike or (here is not None and here >= len(found.alike))
             self.to_match(_next(range(len(found.nearest if beyond else found.alike)), here, move))
         elif self._findings.first is None or (
-            isinstance(pick, AnomalyPick) and pick.method != "auto"
+            isinstance(pick, AnomalyPick) and not traits(pick.method).gives_findings
         ):
             self.step_in_anomalies(move)
         else:

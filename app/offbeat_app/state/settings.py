@@ -9,9 +9,10 @@ from offbeat.exemplars.model import ExemplarModel
 from offbeat.numerics.windows import Flatness
 from offbeat.results import Detection
 from offbeat_app.analysis.parameters import page_parameters, parameters_for
+from offbeat_app.data.traits import AUTO, DENSITY, GRAPH, RRA, traits
 from offbeat_app.state.subject import Subject
 
-CORE_METHODS = ("density", "rra", "series2graph")
+CORE_METHODS = (DENSITY, RRA, GRAPH)
 MOST_TOP = 500
 
 
@@ -20,7 +21,7 @@ class Settings:
     parameters: dict[str, Any] = field(default_factory=dict)
     """Those that were set, by name. A name applies to every detector that has it."""
     top: int = 5
-    methods: tuple[str, ...] = (*CORE_METHODS, "auto")
+    methods: tuple[str, ...] = (*CORE_METHODS, AUTO)
     model: ExemplarModel | None = None
     """Exemplars to score with, in place of learning them."""
     automatic: dict[str, Any] = field(default_factory=dict)
@@ -62,8 +63,8 @@ class Settings:
 
     def detect(self, method: str, subject: Subject) -> Detection[Any]:
         series = subject.series
-        if method == "auto":
-            return subject.scanned.detect(self.top)
-        if method == "exemplars" and self.model is not None:
+        if traits(method).gives_findings:
+            return subject.auto_input.detect(self.top)
+        if traits(method).takes_model and self.model is not None:
             return self.model.detect(series, top=self.top)
         return self.detector(method).detect(series, top=self.top)

@@ -20,7 +20,7 @@ from offbeat_app.prepare.channels import analysed, measurements
 from offbeat_app.prepare.preparation import prepare, prepare_reference
 from offbeat_app.reading.reader import read_table
 from offbeat_app.reading.samples import Sample
-from offbeat_app.state.scanned import Scanned
+from offbeat_app.state.auto_input import AutoInput
 from offbeat_app.state.selection import Stretch
 
 
@@ -72,7 +72,7 @@ class Subject:
     dataset: Dataset
     series: Series
     fingerprint: str
-    scanned: Scanned
+    auto_input: AutoInput
     measurements: list[str]
     whole_length: int
     """Its points, with those that a replay has not reached."""
@@ -118,7 +118,7 @@ class Subject:
             reference, dataset = other.values, replace(dataset, normal=second.name)
         series = analysed(replace(dataset, channels={}), other, span)
         make = partial(analysed, dataset, other, span) if dataset.channels else lambda: series
-        rest = known, Scanned(make), measured, whole, reference, normal
+        rest = known, AutoInput(make), measured, whole, reference, normal
         return cls(recipe, table, dataset, series, *rest)
 
     def after(self, earlier: "Subject") -> Self:
@@ -129,7 +129,7 @@ class Subject:
             and self.dataset.channels
             and [*self.dataset.channels] == [*earlier.dataset.channels]
         ):
-            return replace(self, scanned=earlier.scanned)
+            return replace(self, auto_input=earlier.auto_input)
         return self
 
     def has_points_of(self, other: "Subject | None") -> bool:

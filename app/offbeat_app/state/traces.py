@@ -15,8 +15,8 @@ from offbeat.slade.results import TraceDetection, Verdict
 from offbeat_app.data.table import Table
 from offbeat_app.reading.reader import read_table
 from offbeat_app.reading.samples import Sample, trace_catalogue
-from offbeat_app.state.desk import Desk
 from offbeat_app.state.jobs import Job, Post
+from offbeat_app.state.page import PageState
 from offbeat_app.traces.cutting import TraceSet, cut_traces
 from offbeat_app.traces.options import AS_THEY_STAND
 
@@ -31,7 +31,7 @@ class Batch:
     sample: Sample | None = None
 
 
-class TraceDesk(Desk):
+class TraceState(PageState):
     batch = param.Parameter(doc="The `Batch` last asked for.")
     parameters = param.Dict(default={})
     seen = param.Integer(default=None, allow_None=True, doc="In a replay, the traces fed so far.")

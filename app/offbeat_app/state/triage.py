@@ -14,8 +14,8 @@ from offbeat_app.export.results import columns_of
 from offbeat_app.state.findings import Findings
 from offbeat_app.state.inputs import Inputs
 from offbeat_app.state.jobs import Job, Post
-from offbeat_app.state.lens import Lens
 from offbeat_app.state.methods import Methods
+from offbeat_app.state.resolver import SelectionResolver
 from offbeat_app.state.selection import Stretch
 
 
@@ -29,10 +29,15 @@ class Triage(param.Parameterized):
     as_labels = param.Boolean(default=False, doc="Whether marks amend the file's labels.")
 
     def __init__(
-        self, inputs: Inputs, methods: Methods, findings: Findings, lens: Lens, post: Post
+        self,
+        inputs: Inputs,
+        methods: Methods,
+        findings: Findings,
+        resolver: SelectionResolver,
+        post: Post,
     ) -> None:
         super().__init__()
-        self._inputs, self._methods, self._lens = inputs, methods, lens
+        self._inputs, self._methods, self._resolver = inputs, methods, resolver
         self._findings, self.scoring = findings, Job(post)
         self.param.watch(findings.follow_marks, "marks")
         inputs.param.watch(self._change_subject, "incoming")
@@ -42,7 +47,7 @@ class Triage(param.Parameterized):
         """The points that a verdict would be about: the one stretch in the inspector."""
         if (place := self._findings.current) is not None:  # whose focus may be on its way
             return self._findings.stretch(place)
-        focus = self._lens.inspecting.result
+        focus = self._resolver.inspecting.result
         if focus is None or len(focus.starts) != 1:
             return None
         return Stretch(int(focus.starts[0]), int(focus.ends[0]))
@@ -50,7 +55,7 @@ class Triage(param.Parameterized):
     @property
     def channels(self) -> tuple[str, ...]:
         """The columns that a verdict would be about; none in a file that has only one."""
-        focus, subject = self._lens.inspecting.result, self._inputs.subject
+        focus, subject = self._resolver.inspecting.result, self._inputs.subject
         own = (subject.dataset.column,) if len(subject.measurements) > 1 else ()
         if (place := self._findings.current) is not None and subject.dataset.channels:
             return tuple(

@@ -17,6 +17,7 @@ from offbeat.series import Series
 from offbeat.tuning import coverage, search
 from offbeat.tuning.exam import Exam, Marked, Normal
 from offbeat.tuning.sweep import Cell, stability, sweep
+from offbeat_app.data.traits import RRA
 from offbeat_app.state.advice import Advice, advised
 from offbeat_app.state.inputs import Inputs
 from offbeat_app.state.jobs import Job, Post
@@ -49,7 +50,7 @@ class Sweep:
         return [{x: across, y: up} for up in ys for across in xs]
 
 
-class _Lesson(NamedTuple):
+class _Supervision(NamedTuple):
     """What the user has told about the series."""
 
     series: Series
@@ -89,7 +90,7 @@ class Tuning(param.Parameterized):
     def start_sweep(self, across: str, up: str) -> None:
         """Try the listed method over a grid, or RRA if that has no words."""
         inputs = self._inputs
-        method = inputs.listed if "paa" in DETECTORS[inputs.listed].param else "rra"
+        method = inputs.listed if "paa" in DETECTORS[inputs.listed].param else RRA
         self.sweep = plan = Sweep(method, self._axis(across, _ACROSS), self._axis(up, _UP))
         base = inputs.settings.parameters_of(method) | {"window": self._methods.window}
         settings = [base | each for each in plan.settings]
@@ -97,27 +98,27 @@ class Tuning(param.Parameterized):
         run = partial(
             self.run_sweep, method, settings, series, top, labels, on_cell=plan.cells.__setitem__
         )
-        lesson = self._lesson()
+        supervision = self._supervision()
 
         def work() -> object:
             try:
-                exam = lesson.exam()
+                exam = supervision.exam()
             except InputError:  # too little is normal, so the map has only its other colourings
                 exam = None
             return run(exam=exam)
 
         self.sweeping.submit(plan, work)
 
-    def suggest(self, method: str = "rra", criterion: str = "faults") -> None:
+    def suggest(self, method: str = RRA, criterion: str = "faults") -> None:
         self._search = ticket = object()
         self.suggestion = None
         settings, subject = self._inputs.settings, self._inputs.subject
-        lesson, labels = self._lesson(), self._triage.labels()
+        supervision, labels = self._supervision(), self._triage.labels()
         own = settings.parameters_of(method)
         fixed = {name: own[name] for name in search.HELD_FIXED if name in own}
 
         def work() -> None:
-            exam = lesson.exam()
+            exam = supervision.exam()
             if criterion == "coverage":
                 leaders = coverage.leaders(exam.normal, fixed)
             else:
@@ -132,7 +133,7 @@ class Tuning(param.Parameterized):
 
         self.suggesting.submit(ticket, work)
 
-    def _lesson(self) -> "_Lesson":
+    def _supervision(self) -> "_Supervision":
         subject, triage, stretch = self._inputs.subject, self._triage, self._inputs.selection
         trusted = subject.series.reference
         if isinstance(stretch, Stretch):
@@ -141,7 +142,7 @@ class Tuning(param.Parameterized):
         if (labels := subject.dataset.labels) is not None and labels.any():
             faults = faults | (labels & ~false)
             false = ~faults
-        return _Lesson(subject.series, trusted, faults, false)
+        return _Supervision(subject.series, trusted, faults, false)
 
     def _clear(self, *_: object) -> None:
         if self._inputs.incoming.has_grown:

@@ -1,41 +1,39 @@
 """One browser tab's state: what is open, set, selected and computed."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from operator import attrgetter
-from pathlib import Path
 from typing import Any
 
 import param
 
 from offbeat.arrays import Ints
 from offbeat.catalogue import DETECTORS
-from offbeat.errors import InputError
 from offbeat.results import Anomaly, Detection
-from offbeat_app.analysis.rereading import resolved
 from offbeat_app.analysis.saved import Analysis, fingerprint, is_analysis
-from offbeat_app.reading.growing import read_whole_lines, stamp_of
+from offbeat_app.data.traits import AUTO, traits
 from offbeat_app.reading.samples import catalogue
 from offbeat_app.state.analyses import reopened, snapshot
+from offbeat_app.state.auto_setup import AutoSetup
 from offbeat_app.state.carrying import left_behind, taken_over, uploaded
-from offbeat_app.state.desk import Desk
 from offbeat_app.state.findings import Findings
 from offbeat_app.state.focus import Focus
-from offbeat_app.state.framing import Framing
 from offbeat_app.state.history import History
 from offbeat_app.state.inputs import Inputs, Loaded, Opening
 from offbeat_app.state.jobs import Job, Post
-from offbeat_app.state.lens import Lens
-from offbeat_app.state.links import Link, points_of, rows_of
+from offbeat_app.state.linking import Linking
+from offbeat_app.state.links import Link, rows_of
 from offbeat_app.state.live import Live
 from offbeat_app.state.methods import Methods
 from offbeat_app.state.navigation import Navigation
+from offbeat_app.state.page import PageState
+from offbeat_app.state.resolver import SelectionResolver
 from offbeat_app.state.rule_list import RuleList
 from offbeat_app.state.search import Search
-from offbeat_app.state.selection import AnomalyPick, Stretch
+from offbeat_app.state.selection import Stretch
 from offbeat_app.state.settings import Settings
+from offbeat_app.state.starting import first_subject, of_sample
 from offbeat_app.state.subject import Recipe, Subject
 from offbeat_app.state.triage import Triage
 from offbeat_app.state.tuning import Tuning
@@ -49,7 +47,7 @@ def _input(name: str) -> Any:
     return property(attrgetter(f"inputs.{name}"), lambda own, new: setattr(own.inputs, name, new))
 
 
-class Workspace(Desk):
+class Workspace(PageState):
     """Views set the inputs and watch what follows from them."""
 
     subject, settings = _input("subject"), _input("settings")
@@ -66,48 +64,46 @@ class Workspace(Desk):
         self.methods = methods = Methods(inputs, post)
         self.findings = findings = Findings(inputs, methods, lambda: self.triage.marks)
         self.search = search = Search(inputs, post)
-        self._lens = lens = Lens(inputs, methods, findings, search, post)
-        self.triage: Triage = Triage(inputs, methods, findings, lens, post)
+        self._resolver = resolver = SelectionResolver(inputs, methods, findings, search, post)
+        self.triage: Triage = Triage(inputs, methods, findings, resolver, post)
         self.history = History(inputs, methods, self.triage)
-        self.framing = Framing(inputs, methods, findings, post, self._show_framed)
+        self.auto_setup = AutoSetup(inputs, methods, findings, post, self._show_set_up)
         self.go = Navigation(
-            inputs, findings, search, self.triage, self.framing, self.anomalies, self.zoom_around
+            inputs, findings, search, self.triage, self.auto_setup, self.anomalies, self.zoom_around
         )
         self.tuning = Tuning(inputs, methods, self.triage, post)
         self.live = Live(inputs, methods, post, self.snapshot, self._show_frame, self._is_opening)
         self.detections = methods.jobs
-        self.focusing, self.previewing = lens.focusing, lens.previewing
+        self.focusing, self.previewing = resolver.focusing, resolver.previewing
         self.rules = Job(post)
         self.bundling = Job(post)
         """The uploaded files, packed for the browser to keep."""
         self.resuming: Analysis | None = None
         """An analysis that waits for its data to be uploaded."""
-        self.awaited: Link | None = None
-        """A link that waits for its file."""
-        self._link: Link | None = None
-        """The one that the tab was opened with, until the subject has changed once."""
-        self._linked: Stretch | None = None
+        self.linking = Linking(inputs, methods, findings, self.zoom_to)
 
         self.loading.param.watch(lambda event: self._show(event.new), "result")
-        self.detections["density"].param.watch(self._list_rules, "result")
-        findings.param.watch(self._recognise_link, "review")
-        for job in self.detections.values():
-            job.param.watch(self._recognise_link, "result")
+        self.methods.density.param.watch(self._list_rules, "result")
 
     @property
     def focus(self) -> Focus:
         return self.focusing.result or Focus()
 
     @property
+    def answer(self) -> Detection[Any] | None:
+        """Auto's, as the marks leave it."""
+        return self.detection(AUTO)
+
+    @property
     def jobs(self) -> list[Job]:
         own = [self.rules, self.focusing, self.previewing, self.bundling, self.triage.scoring]
-        own += [self.tuning.sweeping, self.tuning.suggesting, self.framing.job, self.search.job]
+        own += [self.tuning.sweeping, self.tuning.suggesting, self.auto_setup.job, self.search.job]
         return [*super().jobs, *own, *self.detections.values()]
 
     @property
     def inspecting(self) -> Job:
         """The job whose focus the inspector shows."""
-        return self._lens.inspecting
+        return self._resolver.inspecting
 
     def anomalies(self) -> Sequence[Anomaly]:
         """The list on show."""
@@ -125,7 +121,7 @@ class Workspace(Desk):
     def detection(self, method: str) -> Detection[Any] | None:
         """Auto's is as the marks leave it."""
         found = self.detections[method].result
-        return (found and self.findings.review) if method == "auto" else found
+        return (found and self.findings.review) if traits(method).gives_findings else found
 
     def results(self) -> dict[str, Detection[Any]]:
         return {method: found for method in DETECTORS if (found := self.detection(method))}
@@ -159,68 +155,21 @@ class Workspace(Desk):
         self.methods.paused = True
         self._post(self.methods.resume)
         self.tuning.run_sweep, link = opening.run_sweep, link or Link()
-        loaded = self._first(Opening() if link.sample else opening, link.sample)
-        recipe = loaded.subject.recipe
-        if not link.is_of(None if recipe.sample else recipe.name):
-            self.awaited, link = link, Link()
-        self._show(self._linked_to(loaded, link))
-        self._go_where(link)
-        self._link = link
+        loaded = self.linking.begin(first_subject(opening, link.sample), link)
+        self.recipe = loaded.subject.recipe
+        self._show(loaded)
         if opening.follow or link.follow:
             self.live.follow(on=True)
 
-    def _linked_to(self, loaded: Loaded, link: Link) -> Loaded:
-        subject = loaded.subject
-        if link.column in subject.table.columns:
-            recipe = replace(subject.recipe, column=link.column)
-            subject = Subject.of(recipe, subject.table, subject.fingerprint)
-        self.recipe = subject.recipe
-        settings = loaded.settings or self.settings.for_new_data()
-        return replace(loaded, subject=subject, settings=link.over(settings))
-
-    def _go_where(self, link: Link) -> None:
-        self.listed = link.listed or self.listed
-        if view := points_of(self.subject, link.view):
-            self.zoom_to(view)
-        if selected := points_of(self.subject, link.select):
-            self.selection = self._linked = selected
-
-    def _recognise_link(self, *_: object) -> None:
-        """Rows that a link selected are selected as the finding or anomaly that has just those."""
-        if self._linked is None or self.selection is not self._linked:
-            return
-        for method in ("auto", self.listed):
-            found = self.detection(method)
-            if found and self._linked in (Stretch(a.start, a.end) for a in found.anomalies):
-                self.selection = AnomalyPick(method, self._linked)
-                return
-
-    def _first(self, opening: Opening, sample: str | None) -> Loaded:
-        if opening.saved is not None:
-            return opening.saved
-        if opening.table is None:
-            recipe, settings = self._sample(sample or next(iter(catalogue())))
-        else:
-            steps = opening.reading, opening.column, opening.preparation, opening.beside
-            source, settings = opening.path or opening.table, Settings()
-            recipe = Recipe(source, opening.table.name, *steps, channels=opening.channels)
-        settings = Link(parameters=opening.parameters, top=opening.top).over(settings)
-        table, known = opening.table, ""
-        if table and isinstance(path := opening.path, Path) and stamp_of(path) != opening.stamp:
-            with suppress(InputError):  # the file has changed since the server read it
-                table, content = read_whole_lines(path, table.name, resolved(table))
-                known = fingerprint(content)
-        return Loaded(Subject.of(recipe, table, known), settings)
-
     def open_sample(self, key: str) -> None:
         self.resuming = None
-        self.open(*self._sample(key))
+        self.open(*of_sample(key, self.settings))
 
     def open_upload(self, name: str, content: bytes) -> None:
         """Open a data file or a saved analysis."""
         waiting, self.resuming = self.resuming, None
         if is_analysis(content):
-            self.run_errand(partial(Analysis.from_bytes, content), partial(self._unpacked, waiting))
+            self.run_task(partial(Analysis.from_bytes, content), partial(self._unpacked, waiting))
         elif waiting is not None and waiting.fingerprint == fingerprint(content):
             self.open_analysis(replace(waiting, content=content))
         else:
@@ -268,7 +217,7 @@ class Workspace(Desk):
 
     def dismiss_error(self) -> None:
         """Give up the recipe that failed."""
-        self.recipe, self.resuming, self.awaited = self.subject.recipe, None, None
+        self.recipe, self.resuming, self.linking.awaited = self.subject.recipe, None, None
         super().dismiss_error()
 
     def switch(self, method: str, *, on: bool) -> None:
@@ -319,13 +268,6 @@ class Workspace(Desk):
             self.recipe = self.carried = None
             self.inputs.param.update(subject=None, selection=None, incoming=None)
 
-    def _sample(self, key: str) -> tuple[Recipe, Settings]:
-        sample = catalogue()[key]
-        settings = replace(
-            self.settings.for_new_data(), parameters=sample.parameters, top=sample.top
-        )
-        return Recipe(sample.path, sample.title, column=sample.column, sample=sample), settings
-
     def open(self, recipe: Recipe, settings: Settings | None = None) -> None:
         """What is open stays open until the recipe succeeds."""
         table = self.subject.table if recipe.reads_like(self.subject.recipe) else None
@@ -339,32 +281,25 @@ class Workspace(Desk):
     def _begin(self, recipe: Recipe) -> None:
         self.recipe = recipe
         self.problem = self.loading.error = ""
-        self.framing.job.stop()
+        self.auto_setup.job.stop()
 
     def _is_opening(self) -> bool:
-        return self.loading.busy or self.framing.job.busy
+        return self.loading.busy or self.auto_setup.job.busy
 
     def _show_frame(self, loaded: Loaded) -> None:
         if self.recipe is self.subject.recipe:
             self.recipe = loaded.subject.recipe
         self._show(loaded)
 
-    def _show_framed(self, loaded: Loaded) -> None:
+    def _show_set_up(self, loaded: Loaded) -> None:
         if self.recipe is self.subject.recipe:  # or else the user has asked for other data since
             self.recipe = loaded.subject.recipe
             self._show(loaded)
 
     def _show(self, loaded: Loaded) -> None:
-        recipe, link = loaded.subject.recipe, None
-        if self.awaited and self.subject and not self.inputs.has_file_of(loaded.subject):
-            # Whichever file the user opens next is taken for the one that was asked for.
-            link, self.awaited = None if recipe.sample else self.awaited, None
-            loaded = self._linked_to(loaded, link) if link and not loaded.analysis else loaded
-        elif loaded.analysis is not None:  # after a reload, the address says where the page was
-            link = self._link
-        self._link = None
-        if loaded.analysis is not None:
-            self.recipe = recipe
+        given, loaded = loaded, self.linking.before_showing(loaded)
+        if loaded.analysis is not None or loaded is not given:
+            self.recipe = loaded.subject.recipe
         carried = loaded.carried or self.carried
         if self.subject and not (loaded.carried or self.inputs.has_file_of(loaded.subject)):
             source, known = self.subject.recipe.source, loaded.subject.fingerprint
@@ -374,11 +309,10 @@ class Workspace(Desk):
                 self.param.update(zoom=None, visible=Stretch(0, len(loaded.subject)))
         self.inputs.show(loaded)
         self.carried = carried
-        if link is not None:
-            self._go_where(link)
+        self.linking.after_showing()
 
     def _list_rules(self, *_: object) -> None:
-        if found := self.detection("density"):
+        if found := self.methods.density.result:
             self.rules.submit(found.evidence.grammar, partial(RuleList.of, found.evidence.grammar))
         else:
             self.rules.clear()

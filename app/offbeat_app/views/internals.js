@@ -1,4 +1,4 @@
-// Every use of the private parts of Bokeh's and Panel's scripts. Without their footing the page is only slower.
+// Every use of the private parts of Bokeh's and Panel's scripts. If one changes, the page is only slower.
 (() => {
   const prototypeOf = (module, name) => Bokeh.require(module)[name].prototype;
 

@@ -1,6 +1,7 @@
 """Every use of Bokeh's and Panel's private parts.
 
-Where the shortcuts' footing is gone, a plain and slower way is taken, and a test says so.
+If the private API changes, a public and slower way is taken, and a test says so. Where there is
+none, the app stops with a message.
 """
 
 import json
@@ -8,9 +9,10 @@ import re
 from pathlib import Path
 from typing import Any
 
+import bokeh
 import panel.auth
+from bokeh.core import serialization
 from bokeh.core.property.descriptors import PropertyDescriptor
-from bokeh.core.serialization import Buffer
 from bokeh.document import Document
 from bokeh.document.events import ColumnDataChangedEvent, DocumentPatchedEvent
 from bokeh.document.models import DocumentModelManager
@@ -19,6 +21,8 @@ from panel.custom import JSComponent
 from panel.io.server import Server
 from panel.io.state import set_curdoc
 from tornado.web import Application
+
+from offbeat.errors import InputError
 
 SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
 FRONT = "front"
@@ -33,7 +37,13 @@ def needed_scripts(tags: str) -> str:
 
 def application_of(server: Server) -> Application:
     """There is no other way to it, and without it nothing guards the server: so no fallback."""
-    return server._tornado
+    application = getattr(server, "_tornado", None)
+    if not isinstance(application, Application):
+        raise InputError(
+            f"Offbeat cannot guard its server under Bokeh {bokeh.__version__}, so it will not "
+            "start. Install Offbeat again, which brings a version that fits."
+        )
+    return application
 
 
 def login_needs_root() -> bool:
@@ -77,7 +87,7 @@ def shortcuts_hold(document: Document, session: Any) -> bool:
     connections = getattr(session, "_subscribed_connections", None)
     return (
         isinstance(getattr(document.callbacks, "_held_events", None), list)
-        and type(document.models) in (DocumentModelManager, _ThriftyModels)
+        and type(document.models) in (DocumentModelManager, _LazyModelManager)
         and hasattr(document.models, "_document")
         and connections is not None
         and all(hasattr(getattr(each, "_socket", None), "send_message") for each in connections)
@@ -85,7 +95,7 @@ def shortcuts_hold(document: Document, session: Any) -> bool:
     )
 
 
-class _ThriftyModels(DocumentModelManager):
+class _LazyModelManager(DocumentModelManager):
     """While changes are held, walks all models only if one may have come or gone.
 
     HoloViews asks for that walk at every update, and it took most of an update's time.
@@ -106,13 +116,16 @@ class _ThriftyModels(DocumentModelManager):
             super().recompute()
 
 
-class Brisk(JSComponent):
+class FastComponent(JSComponent):
     """A component whose messages and plain values take a short way through Panel.
 
     The long one keeps a busy indicator, which we have none of, and looks for models in each value.
     """
 
     def _server_event(self, doc: Document, event: Any) -> None:
+        if not hasattr(self, "_process_event"):
+            super()._server_event(doc, event)
+            return
         with set_curdoc(doc):
             self._process_event(event)
 
@@ -127,7 +140,7 @@ class Brisk(JSComponent):
 def skip_needless_walks(document: Document, session: Any) -> None:
     """Call this once the document has its roots."""
     if shortcuts_hold(document, session):
-        document.models.__class__ = _ThriftyModels
+        document.models.__class__ = _LazyModelManager
 
 
 async def send_held_changes(document: Document, session: Any) -> None:
@@ -145,11 +158,18 @@ async def send_held_changes(document: Document, session: Any) -> None:
     document.unhold()
     for connection in list(session._subscribed_connections) if changes else ():
         message = connection.protocol.create("PATCH-DOC", changes)
-        # Each array would follow as two frames of its own, which costs more than spelling it out.
-        if sum(memoryview(each.data).nbytes for each in message.buffers) < _MOST_INLINE_BYTES:
-            inline = json.loads(json.dumps(message.content, default=Buffer.to_base64))
-            message = type(message)(message.create_header(), {}, inline)
-        await connection._socket.send_message(message)
+        await connection._socket.send_message(_inlined(message))
+
+
+def _inlined(message: Any) -> Any:
+    """Each small array would follow as two frames, which costs more than spelling it out."""
+    try:
+        if sum(memoryview(each.data).nbytes for each in message.buffers) >= _MOST_INLINE_BYTES:
+            return message
+        inline = json.loads(json.dumps(message.content, default=serialization.Buffer.to_base64))
+        return type(message)(message.create_header(), {}, inline)
+    except (AttributeError, TypeError):
+        return message
 
 
 def _whole(changes: list[Any]) -> list[Any]:

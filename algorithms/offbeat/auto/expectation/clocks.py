@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from offbeat.arrays import Floats, Times
-from offbeat.auto.constants import ENOUGH, GLANCE, HUNDREDTH, QUARTER, STEP
+from offbeat.auto.constants import ENOUGH, HUNDREDTH, QUARTER, SMALL_SAMPLE, STEP
 from offbeat.auto.filters import moving_average
 from offbeat.auto.signal import Signal, sampled
 from offbeat.series import Series
@@ -78,7 +78,7 @@ def _exact(signal: Signal, period: int) -> float:
     swings, slack = values[period // 2 :][: len(means)] - means, 1 + period // ENOUGH
     if not (turns := min(TURNS, len(swings) // (2 * period))):
         return period
-    at = sampled(np.arange(len(swings) - turns * (period + 2 * slack)), GLANCE)
+    at = sampled(np.arange(len(swings) - turns * (period + 2 * slack)), SMALL_SAMPLE)
 
     def misfit(length: float) -> float:
         lags, shares = np.divmod(length * np.arange(1, turns + 1)[:, None], 1)

@@ -59,7 +59,7 @@ def chosen_cycles(values: Floats, rows: Rows, clocks: list[Clock]) -> tuple[list
 
 
 def keeps_time(signal: Signal, cycle: Cycle) -> bool:
-    """Whether far cycles foretell most of its swings too, as they do not for a heart's beats."""
+    """Whether far cycles predict most of its swings too, as they do not for a heart's beats."""
     swings, at = swings_of(signal.values, signal, cycle.clock), signal.some
     left = swings[at] - cycle._replace(clock=cycle.clock.sparse()).swing(swings, at, held_out=True)
     return cycle.clock.calendar or bool(2 * np.abs(left).mean() < np.abs(swings[at]).mean())

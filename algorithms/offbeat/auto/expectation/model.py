@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from offbeat.arrays import Floats, Ints
-from offbeat.auto.constants import CLEARLY, GLANCE, SAMPLE, STEP
+from offbeat.auto.constants import CLEARLY, SAMPLE, SMALL_SAMPLE, STEP
 from offbeat.auto.expectation.clocks import Clock
 from offbeat.auto.expectation.cycles import Cycle, chosen_cycles, season
 from offbeat.auto.expectation.scale import Fit, Scale
@@ -54,7 +54,7 @@ class Model(NamedTuple):
     @classmethod
     def learn(cls, signal: Signal, clocks: list[Clock], shortest: int) -> Self:
         """The trend follows nothing that is over within `shortest` rows."""
-        fewer = slice(None, None, 1 + len(signal.some) // GLANCE)
+        fewer = slice(None, None, 1 + len(signal.some) // SMALL_SAMPLE)
         model, middle = cls._fitted(signal, Scale(), clocks, shortest)
         fit = Fit(signal.values[signal.some[fewer]], middle[fewer], signal.resolution)
         clocks, least = [cycle.clock for cycle in model.cycles], fit.cost(Scale(), middle[fewer])

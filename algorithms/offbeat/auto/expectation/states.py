@@ -3,7 +3,7 @@
 import numpy as np
 
 from offbeat.arrays import Floats, Ints
-from offbeat.auto.constants import ENOUGH, FEWEST, GLANCE
+from offbeat.auto.constants import ENOUGH, FEWEST, SMALL_SAMPLE
 from offbeat.auto.filters import medians_of
 
 MOST_STATES = 4
@@ -13,7 +13,7 @@ _HOLDS = 5
 
 def fitted_levels(values: Floats, count: int) -> Floats | None:
     """By k-medians. None unless each level holds for a while, and keeps coming back."""
-    ordered = np.sort(values[:: 1 + len(values) // GLANCE])
+    ordered = np.sort(values[:: 1 + len(values) // SMALL_SAMPLE])
     outer = len(ordered) // ENOUGH
     levels = np.linspace(ordered[outer], ordered[-1 - outer], count)
     for _ in range(FEWEST):

@@ -9,7 +9,7 @@ import numpy as np
 
 from offbeat.arrays import Floats, Ints
 from offbeat.auto import constants
-from offbeat.auto.constants import ENOUGH, FEWEST, GLANCE, NEGLIGIBLE, QUARTER, STEP, TENTH
+from offbeat.auto.constants import ENOUGH, FEWEST, NEGLIGIBLE, QUARTER, SMALL_SAMPLE, STEP, TENTH
 from offbeat.auto.filters import centred_average, median, moving_average, running_level
 from offbeat.auto.scorers.curves import Curve, Measure
 from offbeat.auto.scorers.neighbours import LANES, Matches, Pool, Sketches, match, pools_of
@@ -21,7 +21,7 @@ from offbeat.numerics.jit import kernel
 _DOZEN = 12
 # The work that one curve may spend on a row, in pairs of values compared.
 _EFFORT = 3000
-# A window that varies less than this share of a lively one is not blown up to full size.
+# A window that varies less than this share of an active one is not blown up to full size.
 _QUIET = 0.1
 # Regularity rests on the decimal logarithm of this power of the cycles, and begins at this height.
 _POWER, _IRREGULAR = 1.5, 2.8
@@ -34,13 +34,13 @@ class _View(NamedTuple):
     length: int
     step: int
     offsets: Ints
-    lively: float
+    full_size: float
 
     def sketcher(self, signal: Signal) -> "partial[Sketches]":
         if self.measure is Measure.TEXTURE:
-            source = np.log(moving_average(signal.roughness(), self.step) + self.lively)
+            source = np.log(moving_average(signal.roughness(), self.step) + self.full_size)
         else:
-            source = moving_average(signal.values, self.step) / self.lively
+            source = moving_average(signal.values, self.step) / self.full_size
         centred, scaled = self.measure is not Measure.TEXTURE, self.measure is Measure.SHAPE
         return partial(sketches_of, source, self.offsets, centred, scaled)
 
@@ -66,10 +66,10 @@ class Shapes:
             own, known = ordinary.sample(length, stride, most // len(ordinary.parts))
             if not len(own) or 2 * length > ordinary.known:
                 continue
-            lively = _lively(_deviations(moving_average(ordinary.values, step), own, offsets))
-            sizes = {Measure.SHAPE: lively}
+            full_size = _full_size(_deviations(moving_average(ordinary.values, step), own, offsets))
+            sizes = {Measure.SHAPE: full_size}
             sizes |= {Measure.TEXTURE: rough} if length >= 2 * _DOZEN else {}
-            sizes |= {Measure.RARITY: lively} if length == self._base else {}
+            sizes |= {Measure.RARITY: full_size} if length == self._base else {}
             for measure, usual in sizes.items():
                 view = _View(measure, length, step, offsets, usual)
                 self._learned.append((view, pools_of(own, known, view.sketcher(ordinary))))
@@ -95,21 +95,21 @@ class Shapes:
 def regularity(signal: Signal, base: int, cyclic: bool) -> float:
     """From 0 to 1: how much an odd shape means. More with more cycles, less as they differ anyway.
 
-    Their mismatch is one less the correlation of a lively window with its match in most eras.
+    Their mismatch is one less the correlation of an active window with its match in most eras.
     """
     length = min(max(base, STEP * _DOZEN), signal.known // 3)
-    if length < FEWEST or not len((pooled := signal.sample(length, 1, GLANCE))[0]):
+    if length < FEWEST or not len((pooled := signal.sample(length, 1, SMALL_SAMPLE))[0]):
         return 0
     offsets = np.linspace(0, length - 1, min(length, 2 * ENOUGH)).round().astype(np.int64)
     deviations = _deviations(signal.values, pooled[0], offsets)
-    view = _View(Measure.SHAPE, length, 1, offsets, _lively(deviations))
-    lively = pooled[0][2 * deviations >= min(view.lively, deviations.max())]
-    queries, sketch = lively[:: 1 + len(lively) // constants.LONG].copy(), view.sketcher(signal)
+    view = _View(Measure.SHAPE, length, 1, offsets, _full_size(deviations))
+    active = pooled[0][2 * deviations >= min(view.full_size, deviations.max())]
+    queries, sketch = active[:: 1 + len(active) // constants.LONG].copy(), view.sketcher(signal)
     distance = median(match(queries, sketch, pools_of(*pooled, sketch), length).common)
     # Counts match exactly by chance, and smooth stretches resemble each other with no cycle.
-    mismatch = min(1, distance**2 / 2) + (signal.resolution / view.lively) ** 2 / 12
+    mismatch = min(1, distance**2 / 2) + (signal.resolution / view.full_size) ** 2 / 12
     mismatch = mismatch if cyclic else max(1, 10 * mismatch)
-    cycles = signal.known / length * min(1, 2 * len(lively) / len(deviations))
+    cycles = signal.known / length * min(1, 2 * len(active) / len(deviations))
     return float(np.clip((np.log10(cycles**_POWER / mismatch) - _IRREGULAR) / 2, 0, 1))
 
 
@@ -118,11 +118,13 @@ def _hop(length: int) -> int:
 
 
 def _deviations(values: Floats, starts: Ints, offsets: Ints) -> Floats:
-    deviations: Floats = values[starts[:: 1 + (len(starts) - 1) // GLANCE, None] + offsets].std(1)
+    deviations: Floats = values[
+        starts[:: 1 + (len(starts) - 1) // SMALL_SAMPLE, None] + offsets
+    ].std(1)
     return deviations
 
 
-def _lively(deviations: Floats) -> float:
+def _full_size(deviations: Floats) -> float:
     return max(NEGLIGIBLE, float(np.quantile(deviations, 1 - TENTH)))
 
 

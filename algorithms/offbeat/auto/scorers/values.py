@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from offbeat.arrays import Floats, Ints
-from offbeat.auto.constants import FEWEST, GLANCE, LONG, STEP
+from offbeat.auto.constants import FEWEST, LONG, SMALL_SAMPLE, STEP
 from offbeat.auto.expectation.model import Expectation
 from offbeat.auto.filters import Heights
 from offbeat.auto.scorers.curves import Curve, Measure, ladder
@@ -37,7 +37,7 @@ class Values:
         lengths = ladder(STEP, min(LONG, rows.known / FEWEST))[is_vast:]
         floors = np.array([[each.signal.resolution] for each in ordinary])
         for measure, length in product((Measure.VALUES, Measure.RESIDUE), lengths):
-            own, known = rows.sample(length, 1, GLANCE)
+            own, known = rows.sample(length, 1, SMALL_SAMPLE)
             if len(starts := known if len(known) > length else own) > 1:
                 sources = _sources(ordinary, measure)
                 samples = np.array([window_statistics(each, starts, length) for each in sources])

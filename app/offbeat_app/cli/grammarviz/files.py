@@ -9,7 +9,7 @@ import pandas as pd
 from offbeat.arrays import Floats, Ints
 from offbeat.density.detector import rule_counts
 from offbeat.errors import InputError
-from offbeat.numerics.windows import Flatness, gauge_for
+from offbeat.numerics.windows import Flatness, normalisation_for
 from offbeat.results import Detection
 from offbeat.rra.detector import RRAEvidence
 from offbeat.rra.search import exact_distances
@@ -60,7 +60,9 @@ def _candidates(series: Series, found: Detection[Any]) -> tuple[Ints, Ints, Floa
         return starts, starts + used["window"], evidence.distances
     # RRA itself settles only the few candidates that could be discords.
     flatness = Flatness(used["flat_fraction"], used["flat_threshold"])
-    gauge = gauge_for(series.joined, used["window"], flatness if used["normalize"] else None)
-    distances = exact_distances(series, evidence.candidates, gauge)
-    unit = series.scale if gauge.raw else 1
+    normalisation = normalisation_for(
+        series.joined, used["window"], flatness if used["normalize"] else None
+    )
+    distances = exact_distances(series, evidence.candidates, normalisation)
+    unit = series.scale if normalisation.raw else 1
     return evidence.candidates.start, evidence.candidates.end, unit * distances

@@ -11,6 +11,7 @@ from offbeat.results import Anomaly, Detection
 from offbeat_app.data.axis import axis_of
 from offbeat_app.data.dataset import Dataset
 from offbeat_app.data.marks import Mark, about
+from offbeat_app.data.traits import AUTO, DENSITY, traits
 from offbeat_app.data.wording import counted, shortened
 from offbeat_app.export.findings import labels
 from offbeat_app.export.pictures.canvas import Band, Canvas, Scale
@@ -21,7 +22,7 @@ from offbeat_app.export.pictures.graph_look import (
     radial_power,
     spread,
 )
-from offbeat_app.export.results import vouched_for
+from offbeat_app.export.results import clear_findings
 from offbeat_app.export.templates import render
 
 _TIMELINE = {"width": 1200, "height": 250}
@@ -58,7 +59,7 @@ def timeline_svg(
         )
     findings, discords = (
         _ranked(canvas, method, detections[method]) if method in detections else []
-        for method in ("auto", "" if listed == "auto" else listed)
+        for method in (AUTO, "" if traits(listed).gives_findings else listed)
     )
     title = f"{shortened(dataset.name)} · {shortened(dataset.column)}"
     return render(
@@ -76,7 +77,7 @@ def close_up_svg(dataset: Dataset, anomaly: Anomaly, auto: Detection[Any] | None
     """An anomaly with enough on either side to show what it departs from."""
     context = max(20, 2 * (anomaly.end - anomaly.start))
     start, end = anomaly.start - context, anomaly.end + context
-    detections = {"auto": auto} if auto else {}
+    detections = {AUTO: auto} if auto else {}
     canvas, plot = _plot(dataset, detections, (), start, end, **_CLOSE_UP, close=True)
     band = canvas.band(anomaly.start, anomaly.end)
     return render(
@@ -119,7 +120,7 @@ def _plot(
     points = len(dataset.values)
     start = min(max(start, 0), points - 1)
     end = points if end is None else min(max(end, start + 1), points)
-    expected, heights = expected_in(dataset, detections.get("auto")), dataset.values[start:end]
+    expected, heights = expected_in(dataset, detections.get(AUTO)), dataset.values[start:end]
     if expected and close:
         heights = np.append(heights, expected.middle[start:end])
     scale = Scale.around(heights, height)
@@ -127,8 +128,8 @@ def _plot(
     left = _MARGIN + int(_DIGIT_WIDTH * max((len(label) for _, label in levels), default=0))
     canvas = Canvas(axis_of(dataset), start, end, width - left - _MARGIN)
     shading = []
-    if "density" in detections:
-        shading = canvas.shading((1 - detections["density"].scores) / _DENSEST)
+    if DENSITY in detections:
+        shading = canvas.shading((1 - detections[DENSITY].scores) / _DENSEST)
     marked = (
         (mark, dataset.to_points(mark.start, mark.end)) for mark in about(marks, [dataset.column])
     )
@@ -154,6 +155,6 @@ def _plot(
 
 def _ranked(canvas: Canvas, method: str, found: Detection[Any]) -> list[tuple[str, Band]]:
     """Those in view by their labels, with the strangest last, so that it is drawn on top."""
-    bands = (canvas.band(anomaly.start, anomaly.end) for anomaly in vouched_for(found))
+    bands = (canvas.band(anomaly.start, anomaly.end) for anomaly in clear_findings(found))
     pairs = zip(labels(method, found), bands, strict=False)
     return [(label, band) for label, band in pairs if band][::-1]

@@ -11,7 +11,7 @@ from offbeat_app.reading.layouts.slots import SLOTS_A_DAY
 from offbeat_app.reading.odd_cells import few
 from offbeat_app.reading.times.parts import are_repeated_days
 
-_GLANCE = 20_000
+_SAMPLE_ROWS = 20_000
 _SLOT_NAME = re.compile(r"period|slot|interval|block|hour|\bhh\b|quarter|\b(isp|ptu|sp)\b", re.I)
 _CALENDAR_NAME = re.compile(
     r"(week|month|quarter|year|weekday|dow|doy|woy|season|day|hour)s?"
@@ -46,9 +46,9 @@ def find_counters(draft: Draft) -> None:
     free, stamps = roles.free(draft), draft.clock.stamps
     if stamps is None:
         return
-    still = np.diff(stamps.times[:_GLANCE]) == np.timedelta64(0)
+    still = np.diff(stamps.times[:_SAMPLE_ROWS]) == np.timedelta64(0)
     for column, values in free.items():
-        head = values[:_GLANCE]
+        head = values[:_SAMPLE_ROWS]
         if np.count_nonzero(still & (np.diff(head) != 0)) > 2 * draft.odd:
             continue
         named = _CALENDAR_NAME.match(column.name) and _follows_calendar(head, stamps.times)
@@ -60,7 +60,7 @@ def find_counters(draft: Draft) -> None:
 
 def _goes_round(values: Floats, odd: int) -> bool:
     """Whether whole numbers climb by like steps from their least to their greatest, and again."""
-    head = values[:_GLANCE]
+    head = values[:_SAMPLE_ROWS]
     odd = min(odd, few(len(head)))
     whole = head[head == np.round(head)]
     if len(whole) < max(4, len(head) - odd):

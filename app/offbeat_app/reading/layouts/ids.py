@@ -22,7 +22,7 @@ _ID_NAME = re.compile(
     re.I,
 )
 _COUNTER_NAME = re.compile(r"(t|ts|time|timestamp|step|index|sample|cycle|frame|tick)$", re.I)
-_GLANCE = 2000
+_SAMPLE_ROWS = 2000
 _FEWEST_ROWS = 4
 # In one series, hardly a time comes twice.
 _REPEATS = 0.02
@@ -209,7 +209,7 @@ def _smoother(values: Floats, grouped: Ints) -> bool:
 
 
 def _is_coded(values: Floats, odd: int) -> bool:
-    head = values[:_GLANCE]
+    head = values[:_SAMPLE_ROWS]
     whole = np.count_nonzero(head != np.round(head)) <= min(odd, few(len(head)))
     return bool(whole and len(np.unique(head)) <= max(2, len(head) / 2))
 

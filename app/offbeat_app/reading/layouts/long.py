@@ -28,7 +28,7 @@ from offbeat_app.reading.roles import FAR_SHORTER, is_counter
 
 # A series with readings in fewer of the rows keeps a clock of its own.
 _SPARSE = 0.75
-_GLANCE = 5000
+_SAMPLE_ROWS = 5000
 
 
 def widen(draft: Draft) -> None:
@@ -68,7 +68,7 @@ def find_sparse_columns(draft: Draft) -> None:
     """Series that were joined on their times leave most rows to each other."""
 
     def is_sparse(values: Floats) -> bool:
-        known = ~np.isnan(values[:_GLANCE])
+        known = ~np.isnan(values[:_SAMPLE_ROWS])
         lone = np.count_nonzero(known[:-1] & ~known[1:])
         return bool(lone > max(10, 0.7 * known.sum()) and np.isnan(values).mean() > 0.4)
 
@@ -213,7 +213,7 @@ def _measurements(draft: Draft, ids: Ids, members: list[Ints]) -> list[str]:
         slips = 0
         for part in (values[rows] for rows in members):
             if np.fmin.reduce(part) < np.fmax.reduce(part):
-                usual = np.nanmedian(part[:: 1 + len(part) // _GLANCE])
+                usual = np.nanmedian(part[:: 1 + len(part) // _SAMPLE_ROWS])
                 slips += int(np.count_nonzero((part != usual) & ~np.isnan(part)))
                 if slips > draft.odd or usual == 0:
                     return True

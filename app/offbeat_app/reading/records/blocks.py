@@ -13,7 +13,7 @@ from offbeat_app.reading.records.documents import Cells, by_field, flat
 from offbeat_app.reading.roles import TIME_NAME
 from offbeat_app.reading.text.separator import most
 
-GLANCE = 25
+SAMPLE_CELLS = 25
 CLOCK_NAME = re.compile(rf"{TIME_NAME.pattern}|(time(stamp)?s|dates|dt)$", re.I)
 
 # A field that holds up to so many numbers, as x, y and z, is a column for each.
@@ -37,7 +37,7 @@ class Block:
     def times(self) -> list[Any] | None:
         """The cells of the first column that looks like a clock."""
         for place, (name, values) in enumerate(self.cells.items()):
-            head = values[:GLANCE]
+            head = values[:SAMPLE_CELLS]
             epochs = not place and most([isinstance(v, int | float) and v > _EPOCH for v in head])
             if CLOCK_NAME.match(name) or are_times(head) or (epochs and len(self.cells) > 1):
                 return values
@@ -50,7 +50,7 @@ def are_times(values: list[Any]) -> bool:
 
 def usual_type(values: list[Any]) -> type | None:
     """`dict` or `list` if most values are one, and otherwise None."""
-    known = [value for value in values[:: 1 + len(values) // GLANCE] if value is not None]
+    known = [value for value in values[:: 1 + len(values) // SAMPLE_CELLS] if value is not None]
     return next((kind for kind in (dict, list) if most([type(v) is kind for v in known])), None)
 
 
@@ -130,7 +130,7 @@ def _components(values: list[Any]) -> dict[int, list[Any]]:
     lists = [value if isinstance(value, list) else [] for value in values]
     sizes = Counter(map(len, lists))
     [(size, count)] = sizes.most_common(1)
-    numeric = most([isinstance(v, int | float) for own in lists[:GLANCE] for v in own])
+    numeric = most([isinstance(v, int | float) for own in lists[:SAMPLE_CELLS] for v in own])
     if not numeric or not size or max(sizes) > _MOST_COMPONENTS or count < 0.9 * len(lists):
         return {}
     return by_field([dict(enumerate(own)) for own in lists])

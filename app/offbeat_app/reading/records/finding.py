@@ -11,7 +11,7 @@ from offbeat_app.reading.patterns import CellKind, kind_of
 from offbeat_app.reading.records import prometheus
 from offbeat_app.reading.records.blocks import (
     CLOCK_NAME,
-    GLANCE,
+    SAMPLE_CELLS,
     Block,
     are_times,
     follow_each_other,
@@ -111,7 +111,7 @@ def _joined(blocks: list[Block]) -> list[Block]:
 
 def _are_holders(records: list[Any]) -> bool:
     """Whether the readings are inside these records, which are then no rows themselves."""
-    sample = [record for record in records[:GLANCE] if isinstance(record, dict)]
+    sample = [record for record in records[:SAMPLE_CELLS] if isinstance(record, dict)]
     lists = [list(_lists_in(record)) for record in sample]
     longest = max((len(own) for each in lists for _, own in each), default=0)
     if len(records) == 1 or longest < FEWEST_ROWS:
@@ -146,19 +146,19 @@ def _names(holder: Any) -> Path:
 
 
 def _is_index(keys: dict[str, Any]) -> bool:
-    kinds = [kind_of(key) for key in islice(keys, GLANCE)]
+    kinds = [kind_of(key) for key in islice(keys, SAMPLE_CELLS)]
     return most([kind in (CellKind.NUMBER, CellKind.TIME) for kind in kinds])
 
 
 def _is_column_by_index(value: Any) -> bool:
     if not isinstance(value, dict) or not (_is_index(value) or len(value) >= _MANY_KEYS):
         return False
-    return not any(isinstance(cell, list | dict) for cell in islice(value.values(), GLANCE))
+    return not any(isinstance(cell, list | dict) for cell in islice(value.values(), SAMPLE_CELLS))
 
 
 def _is_keyed_by_row(fields: dict[str, Any]) -> bool:
     """As pandas writes a series, or a frame with `orient="index"`."""
-    values = list(islice(fields.values(), GLANCE))
+    values = list(islice(fields.values(), SAMPLE_CELLS))
     if len(values) < 2 or (kind := usual_type(values)) is None:
         return len(values) >= 2 and _is_index(fields)
     inner: Any = next(value for value in values if type(value) is kind)
@@ -167,7 +167,7 @@ def _is_keyed_by_row(fields: dict[str, Any]) -> bool:
     if any(len(own) >= FEWEST_ROWS for _, own in _lists_in(inner)):
         return False
     if _is_index(inner):
-        dated = [are_times(list(islice(keys, GLANCE))) for keys in (fields, inner)]
+        dated = [are_times(list(islice(keys, SAMPLE_CELLS))) for keys in (fields, inner)]
         return _is_index(fields) and (dated[0], len(fields)) > (dated[1], len(inner))
     return _is_index(fields) or len(fields) >= max(_MANY_KEYS, 2 * len(inner))
 

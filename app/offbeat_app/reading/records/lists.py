@@ -5,7 +5,7 @@ from offbeat_app.reading.draft import Draft
 from offbeat_app.reading.formats.typed import choose_part, is_transposed
 from offbeat_app.reading.patterns import CellKind, kind_of
 from offbeat_app.reading.records.blocks import (
-    GLANCE,
+    SAMPLE_CELLS,
     Block,
     labels,
     side_by_side,
@@ -50,7 +50,9 @@ def _parts(blocks: list[Block]) -> list[Block]:
     families: dict[frozenset[str] | int, list[Block]] = {}
     for place, block in enumerate(sorted(blocks, key=len, reverse=True)):
         times = None if block.id_column else block.times
-        distinct = times and len(set(map(str, times[:GLANCE]))) > 0.75 * len(times[:GLANCE])
+        distinct = times and len(set(map(str, times[:SAMPLE_CELLS]))) > 0.75 * len(
+            times[:SAMPLE_CELLS]
+        )
         families.setdefault(frozenset(block.cells) if distinct else place, []).append(block)
     parts = [under_each_other(own, labels(own)) for own in families.values() if own[1:]]
     clocks: dict[str | int, list[Block]] = {}
@@ -71,7 +73,7 @@ def _is_matrix(document: object) -> bool:
 
 
 def _has_numbers(block: Block) -> bool:
-    samples = (values[:: 1 + len(values) // GLANCE] for values in block.cells.values())
+    samples = (values[:: 1 + len(values) // SAMPLE_CELLS] for values in block.cells.values())
     return any(
         isinstance(cell, int | float) or (isinstance(cell, str) and kind_of(cell) in _NUMERIC)
         for sample in samples

@@ -9,7 +9,7 @@ from offbeat.arrays import Floats, Ints, Times
 from offbeat_app.reading.column import as_text
 from offbeat_app.reading.times.timestamps import to_times
 
-_GLANCE = 2000
+_SAMPLE_ROWS = 2000
 _FIELDS = {"YYYY": (1900, 2099), "YY": (0, 99), "MM": (1, 12), "DD": (1, 31), "DDD": (1, 366)}
 _FIELDS |= {"hh": (0, 24), "mm": (0, 59), "ss": (0, 59)}
 _SECONDS = {"DD": 86400, "DDD": 86400, "hh": 3600, "mm": 60, "ss": 1}
@@ -44,7 +44,7 @@ def dates_in_digits(values: Floats, odd: int) -> Dated | None:
 
     A count of seconds leaves the calendar within minutes, and dates leap where a count would not.
     """
-    head = values[:_GLANCE]
+    head = values[:_SAMPLE_ROWS]
     if not len(head := head[~np.isnan(head)]):
         return None
     as_numbers, readings = _evenness(head), []

@@ -6,6 +6,7 @@ from typing import Any
 
 from offbeat.catalogue import DETECTORS
 from offbeat.results import Anomaly, Detection
+from offbeat_app.data.traits import traits
 from offbeat_app.data.wording import rounded
 from offbeat_app.export import results
 from offbeat_app.export.findings import labels
@@ -19,11 +20,6 @@ from offbeat_app.views.widgets.grid import Grid, GridColumn
 
 _SIGNS = {"confirmed": "✓ ", "dismissed": "✕ "}
 _METHODS = {detector.title: method for method, detector in DETECTORS.items()}
-_INITIALS = {"series2graph": "G", "exemplars": "X", "discords": "="}
-_SCORES = {
-    "rra": ("Distance", "How far it is from its nearest match, allowing for its length."),
-    "discords": ("Distance", "How far it is from its nearest match."),
-}
 
 
 class Anomalies(View):
@@ -86,7 +82,7 @@ class Anomalies(View):
             ]
             self._grid.show(columns, selected=selected)
         empty = " ".join(found.warnings) or "Nothing stands out. Try another window."
-        more = method == "auto" and clear_count(found)[1]
+        more = traits(method).gives_findings and clear_count(found)[1]
         note = "More are clear" if more else f"{len(found.anomalies):,} listed"
         self.say(note, job, empty="" if found.anomalies else empty, notable=more)
 
@@ -115,11 +111,11 @@ class Anomalies(View):
             yield GridColumn(
                 "Channel", "The most responsible.", named, named.__getitem__, "text", spare=1
             )
-        name, meaning = _SCORES.get(self.workspace.listed, ("Score", "Higher is stranger."))
+        name, meaning = traits(self.workspace.listed).score
         yield GridColumn(name, meaning, scores, lambda i: rounded(scores[i]), "bar", spare=3)
 
     def _support(self, found: Detection[Any]) -> GridColumn:
-        if self.workspace.listed == "auto":
+        if traits(self.workspace.listed).gives_findings:
             clear = ["yes" if finding.clear else "no" for finding in found.evidence.findings]
             hint = "Whether it is a clear finding, or only a candidate."
             return GridColumn("Clear", hint, clear, clear.__getitem__, "text")
@@ -131,6 +127,6 @@ class Anomalies(View):
             [len(methods) for methods in agreeing],
             lambda i: ", ".join(DETECTORS[method].title for method in agreeing[i]),
             "dots",
-            lambda i: [(theme.METHODS[m], _INITIALS.get(m, m[0].upper())) for m in agreeing[i]],
+            lambda i: [(theme.METHODS[m], traits(m).initial or m[0].upper()) for m in agreeing[i]],
             spare=4,
         )

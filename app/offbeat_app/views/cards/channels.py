@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from offbeat_app.data.traits import AUTO
 from offbeat_app.data.wording import counted
 from offbeat_app.export.pictures.canvas import Canvas
 from offbeat_app.export.pictures.cells import Cells
@@ -32,7 +33,7 @@ class ChannelsView(TabbedView):
         self.body = self._grid = Grid(
             self._pick, label="Channels", on_tick=self._tick, sort=("Peak", True)
         )
-        self.watch(workspace.detections["auto"], "result", "busy", "error")
+        self.watch(workspace.methods.auto, "result", "busy", "error")
         self.watch(workspace.inputs, "subject")
         self.watch(workspace, "visible")
 
@@ -41,7 +42,7 @@ class ChannelsView(TabbedView):
         return len(subject.measurements) > 1
 
     def draw(self) -> None:
-        subject, job = self.workspace.subject, self.workspace.detections["auto"]
+        subject, job = self.workspace.subject, self.workspace.methods.auto
         names, scanned, visible = subject.measurements, self._scanned(), self.workspace.visible
         scores = (
             dict(zip(scanned, job.result.evidence.channel_scores.T, strict=False))
@@ -87,14 +88,14 @@ class ChannelsView(TabbedView):
         selected = [row for row, name in enumerate(names) if name == subject.dataset.column]
         self._grid.show(columns, selected=selected)
         note = f"{sum(ticks):,} of {counted(len(names), 'column')} scanned · redder is stranger"
-        self.say(self.switched_off("auto") or note, job)
+        self.say(self.switched_off(AUTO) or note, job)
 
     def _scanned(self) -> list[str]:
         dataset = self.workspace.subject.dataset
         return list(dataset.channels) or [dataset.column]
 
     def _pick(self, rows: list[int]) -> None:
-        self.workspace.framing.explain_in(self.workspace.subject.measurements[rows[0]])
+        self.workspace.auto_setup.explain_in(self.workspace.subject.measurements[rows[0]])
 
     def _tick(self, row: int) -> None:
         workspace, names = self.workspace, self.workspace.subject.measurements

@@ -112,14 +112,12 @@ class ExemplarsView(TabbedView):
         self.shell.download("exemplars.offbeat-model", self._job.result.evidence.model.to_bytes())
 
     def _load(self, name: str, content: bytes) -> None:
-        self.workspace.run_errand(partial(ExemplarModel.from_bytes, content), self._use)
+        self.workspace.run_task(partial(ExemplarModel.from_bytes, content), self._use)
 
     def _learn(self) -> None:
         focus, values = self.workspace.focus, self.workspace.subject.dataset.values
         normal = values[focus.starts[0] : focus.ends[0]]
-        self.workspace.run_errand(
-            partial(self._job.result.evidence.model.updated, normal), self._use
-        )
+        self.workspace.run_task(partial(self._job.result.evidence.model.updated, normal), self._use)
 
 
 def _tile(place: int) -> Box:

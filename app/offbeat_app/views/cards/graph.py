@@ -7,6 +7,7 @@ import numpy as np
 from bokeh.transform import linear_cmap
 
 from offbeat.graph.walk import Graph
+from offbeat_app.data.traits import GRAPH
 from offbeat_app.data.wording import counted
 from offbeat_app.export.pictures.graph_look import (
     automatic_theta,
@@ -49,7 +50,7 @@ class GraphView(View):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self._job = workspace.detections["series2graph"]
+        self._job = workspace.methods.graph
         self._sketch = _sketch(self._tapped)
         self.body = self._sketch.pane
         self._sketch.on_resize = self._draw
@@ -99,7 +100,7 @@ class GraphView(View):
             self._paint(graph, focus or Focus())
         if graph is None or len(graph.nodes) == 0:
             empty = "The series never circles in this embedding. Try another pattern length."
-            self.say("", self._job, empty=empty if graph else self.switched_off("series2graph"))
+            self.say("", self._job, empty=empty if graph else self.switched_off(GRAPH))
             return
         normal = int((graph.edges.normality >= (self._theta.value or self._theta.automatic)).sum())
         nodes, edges = counted(len(graph.nodes), "node"), counted(len(graph.edges.weight), "edge")

@@ -39,7 +39,6 @@ _MOST_CHANNELS = 4
 _REACH_PIXELS = 10
 # The rest of a channel's band is for its name.
 _CHANNEL_HEIGHT = 0.58
-_FINDING = theme.METHODS["auto"]
 
 
 class Inspector(View):
@@ -76,7 +75,7 @@ class Inspector(View):
         self._chosen: tuple[bool, object] = False, None
         for job in (workspace.focusing, workspace.previewing):
             watch(job, self._draw, "result", "busy", "error")
-        watch(workspace.detections["auto"], self._draw, "result")
+        watch(workspace.methods.auto, self._draw, "result")
         watch(workspace.triage, self._draw, "marks")
         watch(workspace.inputs, self._draw, "settings")
         self._draw()
@@ -96,7 +95,7 @@ class Inspector(View):
             focus.channels != (subject.dataset.column,)
         )
         self.tools.show(*self._controls(focus, as_values, occasion))
-        drawn = job.result, as_values, self.workspace.detections["auto"].result
+        drawn = job.result, as_values, self.workspace.methods.auto.result
         if self._drawn != drawn:
             self._drawn = drawn
             if self._stacked:
@@ -151,7 +150,7 @@ class Inspector(View):
 
     def _tapped(self, x: float, y: float) -> None:
         if 0 <= y < len(self._stacked):
-            self.workspace.framing.explain_in(self._stacked[-1 - int(y)])
+            self.workspace.auto_setup.explain_in(self._stacked[-1 - int(y)])
         elif not self._stacked and self._pickable:
             figure, sketch = self._sketch.figure, self._sketch
             spans = [axis.end - axis.start for axis in (figure.x_range, figure.y_range)]
@@ -165,7 +164,7 @@ class Inspector(View):
     def _paint_channels(self, focus: Focus) -> None:
         subject, (start, end) = self.workspace.subject, (int(focus.starts[0]), int(focus.ends[0]))
         context = 0 if focus.is_search else max(24, end - start)
-        colour = theme.SELECTED_LINE if focus.is_search else _FINDING
+        colour = theme.SELECTED_LINE if focus.is_search else theme.FINDING
         first, stop = max(0, start - context), min(len(subject), end + context)
         size, unit = subject.axis.unit_for(stop - first)
         drawn, names, bands = [], [], []
@@ -239,7 +238,7 @@ class Inspector(View):
         bands = [band._replace(x=(band.x - lead) * size).within(bottom, top)] if band else []
         self._sketch.show(box, lines=lines(drawn), expected=ribbons(bands))
         meanings = {
-            _FINDING: "the finding",
+            theme.FINDING: "the finding",
             theme.MATCH: _matches_are(focus),
             theme.SELECTED_LINE: "selected",
         }
@@ -254,7 +253,7 @@ class Inspector(View):
 
     def _expected(self, column: str, start: int, end: int) -> Ribbon | None:
         dataset = self.workspace.subject.dataset.of_channel(column)
-        band = expected_in(dataset, self.workspace.detection("auto"))
+        band = expected_in(dataset, self.workspace.answer)
         return band and ribbon(band, start, end, _MOST_POINTS // 2)
 
     def _expected_under(self, focus: Focus, as_values: bool) -> Ribbon | None:
@@ -295,7 +294,7 @@ class Inspector(View):
                 *([Line(joined(matches[1:]), theme.MATCH, 1.0, 0.35)] if matches[1:] else []),
                 *(Line(match, theme.MATCH, 1.6, 0.9) for match in matches[:1]),
                 Line(whole, theme.SELECTED_LINE, 2.2 if inside.all() else 1.4),
-                *[Line(whole[inside], _FINDING, 3.5)] * (0 < int(inside.sum()) < len(inside)),
+                *[Line(whole[inside], theme.FINDING, 3.5)] * (0 < int(inside.sum()) < len(inside)),
             ]
         groups = np.zeros(len(shown), int) if focus.groups is None else focus.groups[shown]
         colours = [theme.SELECTED_LINE, *theme.GROUPS[1:]]

@@ -4,6 +4,7 @@ import numpy as np
 from bokeh.models import Plot
 
 from offbeat.grammar.statistics import length_clusters
+from offbeat_app.data.traits import DENSITY
 from offbeat_app.data.wording import counted
 from offbeat_app.state.selection import RulePick
 from offbeat_app.state.workspace import Workspace
@@ -42,7 +43,7 @@ class LengthsView(TabbedView):
         job = self.workspace.rules
         if job.result is None or len(job.result.summary.rule) == 0:
             self._layers.show()
-            self.say("", job, empty=self.switched_off("density") or "There are no rules.")
+            self.say("", job, empty=self.switched_off(DENSITY) or "There are no rules.")
             return
         summary = job.result.summary
         clusters = length_clusters(summary)[0]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from offbeat.arrays import Floats, Ints
+from offbeat_app.data.traits import DENSITY
 from offbeat_app.data.wording import counted
 from offbeat_app.state.rule_list import RuleList
 from offbeat_app.state.selection import RulePick
@@ -33,7 +34,7 @@ class RulesView(View):
         self._drawn: tuple[object, ...] = ()
         watch(workspace.rules, self._draw, "result", "busy", "error")
         watch(workspace.focusing, self._draw, "result")
-        watch(workspace.detections["density"], self._draw, "busy", "error")
+        watch(workspace.methods.density, self._draw, "busy", "error")
         self._draw()
 
     def _look_for(self, text: str) -> None:
@@ -47,12 +48,12 @@ class RulesView(View):
         workspace.selection = pick if rules else None
 
     def _draw(self, *_: object) -> None:
-        jobs = self.workspace.detections["density"], self.workspace.rules
+        jobs = self.workspace.methods.density, self.workspace.rules
         listed, focus = self.workspace.rules.result, self.workspace.focus
         if listed is None:
             self._drawn = ()
             self._grid.show([])
-            self.say("", *jobs, empty=self.switched_off("density"))
+            self.say("", *jobs, empty=self.switched_off(DENSITY))
             return
         drawn = listed, self._search, focus.within, focus.rules
         if drawn != self._drawn:

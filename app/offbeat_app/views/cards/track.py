@@ -7,7 +7,7 @@ import numpy as np
 
 from offbeat.arrays import Floats, Ints
 from offbeat.results import Anomaly
-from offbeat_app.export.findings import letter_of
+from offbeat_app.data.traits import AUTO, traits
 from offbeat_app.state.selection import Stretch
 from offbeat_app.state.subject import Subject
 from offbeat_app.state.workspace import Workspace
@@ -58,8 +58,8 @@ class TrackView(TabbedView):
             self._layers.show()
             self.say("", empty="This file has no latitude and longitude.")
             return
-        (method, anomalies), density = self._numbered(), workspace.detection("density")
-        colour, letter = theme.METHODS[method], "" if method == "auto" else letter_of(method)
+        (method, anomalies), density = self._numbered(), workspace.methods.density.result
+        colour, letter = theme.METHODS[method], traits(method).letter
         starts, ends = (np.array([getattr(a, e) for a in anomalies], int) for e in ("start", "end"))
         visible, focus = workspace.visible, workspace.focus
         lines = [
@@ -83,8 +83,8 @@ class TrackView(TabbedView):
     def _numbered(self) -> tuple[str, Sequence[Anomaly]]:
         """The findings or, if there are none, the list on show."""
         workspace, review = self.workspace, self.workspace.findings.review
-        if (review and review.clear) or workspace.listed == "auto":
-            return "auto", review.anomalies[: review.clear] if review else []
+        if (review and review.clear) or traits(workspace.listed).gives_findings:
+            return AUTO, review.anomalies[: review.clear] if review else []
         return workspace.listed, workspace.anomalies()
 
     def _points(self) -> Floats:
@@ -107,7 +107,11 @@ class TrackView(TabbedView):
         method, anomalies = self._numbered()
         for index, anomaly in enumerate(anomalies):
             if near[anomaly.start : anomaly.end].any():
-                (workspace.go.to_finding if method == "auto" else workspace.go.to_anomaly)(index)
+                (
+                    workspace.go.to_finding
+                    if traits(method).gives_findings
+                    else workspace.go.to_anomaly
+                )(index)
                 return
         if near.any():
             half = workspace.methods.window // 2

@@ -9,6 +9,7 @@ from offbeat.arrays import Floats
 from offbeat.grammar.grammar import Grammar
 from offbeat.numerics.windows import window_statistics
 from offbeat.sax.words import breakpoints
+from offbeat_app.data.traits import DENSITY
 from offbeat_app.state.selection import RulePick, Selection, Stretch
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
@@ -56,17 +57,17 @@ class WordsView(TabbedView):
         for job in (
             workspace.focusing,
             workspace.previewing,
-            workspace.detections["density"],
+            workspace.methods.density,
             workspace.rules,
         ):
             self.watch(job, "result", "busy", "error")
 
     def draw(self) -> None:
-        job, focus = self.workspace.detections["density"], self.workspace.inspecting.result
+        job, focus = self.workspace.methods.density, self.workspace.inspecting.result
         self._pickable = []
         if job.result is None:
             self._sketch.show()
-            self.say("", job, empty=self.switched_off("density"))
+            self.say("", job, empty=self.switched_off(DENSITY))
             return
         grammar, selection = job.result.evidence.grammar, self.workspace.selection
         rules = selection.rules_in(grammar) if isinstance(selection, RulePick) else ()
@@ -88,7 +89,7 @@ class WordsView(TabbedView):
     def _paint_window(self, grammar: Grammar, anchor: int) -> str:
         subject, used = (
             self.workspace.subject,
-            self.workspace.detections["density"].result.parameters,
+            self.workspace.methods.density.result.parameters,
         )
         window, paa, cuts = used["window"], used["paa"], breakpoints(used["alphabet"])
         start = min(anchor + self._moved[0] * (self._moved[1] == anchor), len(subject) - window)

@@ -5,6 +5,7 @@ from functools import partial
 
 from markupsafe import Markup
 
+from offbeat_app.data.traits import AUTO
 from offbeat_app.data.wording import counted
 from offbeat_app.export.findings import Shortlist, groups, kind_of, labels
 from offbeat_app.export.verdict import statement
@@ -31,7 +32,7 @@ class FindingList(Part):
         watch(workspace.findings, self._draw, "review")
         watch(workspace.inputs, self._draw, "selection")
         watch(workspace.inputs, self._fold_all, "subject")
-        watch(workspace.detections["auto"], self._draw, "busy")
+        watch(workspace.methods.auto, self._draw, "busy")
         self._draw()
 
     def _fold_all(self, *_: object) -> None:
@@ -40,12 +41,12 @@ class FindingList(Part):
         self._draw()
 
     def _draw(self, *_: object) -> None:
-        review, job = self._workspace.findings.review, self._workspace.detections["auto"]
+        review, job = self._workspace.findings.review, self._workspace.methods.auto
         waiting = "Auto is looking…" if job.busy else "Auto has not answered."
         if review is None:
             self.show(_TITLE.format(""), _NONE.format(waiting))
             return
-        self._labels = labels("auto", review)
+        self._labels = labels(AUTO, review)
         rows = [self._row(review, group) for group in groups(review, range(review.clear))]
         below = {
             "Candidates": (review.candidates, counted(len(review.candidates), "weaker candidate")),

@@ -23,9 +23,8 @@ class Keeping:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
         self.body = self._keeper = Keeper(self._heard, workspace.complain)
-        self._greeted = False
         workspace.inputs.param.watch(self._keep, ["subject", "settings", "listed"])
-        for job in (workspace.loading, workspace.errand):
+        for job in (workspace.loading, workspace.task):
             job.param.watch(self._keep, "busy")
         workspace.triage.param.watch(self._keep, ["marks", "as_labels"])
         workspace.search.param.watch(self._keep, "example")
@@ -45,20 +44,23 @@ class Keeping:
         except InputError:  # written by a later release, or damaged
             analysis = None
         if message.get("hello"):
-            self._greeted = True
             if analysis is not None and message["files"]:
                 workspace.resuming = analysis
                 self._keeper.tell(resend="analysis.offbeat")
             elif analysis is not None and analysis != replace(workspace.snapshot(), content=None):
                 workspace.open_analysis(analysis)
-            elif workspace.awaited:
-                name = quoted(workspace.awaited.file) if workspace.awaited.file else "a file"
+            elif workspace.linking.awaited:
+                name = (
+                    quoted(workspace.linking.awaited.file)
+                    if workspace.linking.awaited.file
+                    else "a file"
+                )
                 workspace.complain(f"This link is to {name}, which is not here. Open it to go on.")
             self._keep()
         elif analysis is not None and analysis.fingerprint == workspace.subject.fingerprint:
             subject = workspace.subject
             work = partial(marks_in, subject.table, subject.recipe.source, analysis)
-            workspace.run_errand(work, partial(self._recalled, subject))
+            workspace.run_task(work, partial(self._recalled, subject))
         elif analysis and analysis.marks and workspace.live.can_follow:
             # They were kept under the path, and the file there has changed since.
             marked = {name: getattr(analysis, name) for name in _MARKED}
@@ -78,8 +80,13 @@ class Keeping:
 
     def _keep(self, *_: object) -> None:
         workspace, self._is_due = self._workspace, False
-        opening = workspace.resuming or workspace.loading.busy or workspace.errand.busy
-        if opening or workspace.awaited or workspace.subject is None or not self._greeted:
+        opening = workspace.resuming or workspace.loading.busy or workspace.task.busy
+        if (
+            opening
+            or workspace.linking.awaited
+            or workspace.subject is None
+            or not self._keeper.has_greeted
+        ):
             return
         now, recipe = workspace.snapshot(), workspace.subject.recipe
         state, query = now.to_json(), workspace.link().query()

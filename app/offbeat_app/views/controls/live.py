@@ -72,7 +72,7 @@ class LiveControls:
         review = workspace.findings.review
         places = self._live.news(review) if is_live else []
         if error or not places:
-            calm = "No new finding." if workspace.detection("auto") else "Auto has not answered."
+            calm = "No new finding." if workspace.answer else "Auto has not answered."
             self.news.show((error or calm) * is_live)
             tools.show()
             return

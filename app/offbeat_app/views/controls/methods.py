@@ -5,6 +5,7 @@ from functools import partial
 from markupsafe import Markup
 
 from offbeat.catalogue import DETECTORS
+from offbeat_app.data.traits import traits
 from offbeat_app.state.jobs import Job
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
@@ -69,7 +70,7 @@ class MethodList:
         state, action = _state(job) if on else "", "stop" if job.progress else ""
         if method in self._workspace.methods.outdated and not job.busy:
             state, action = "outdated" if job.result else "stopped", "run"
-        elif on and method == "auto" and not (job.busy or job.result or job.error):
+        elif on and traits(method).gives_findings and not (job.busy or job.result or job.error):
             state = "next"
         return {
             "key": method,

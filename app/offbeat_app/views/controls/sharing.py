@@ -13,19 +13,20 @@ from offbeat.catalogue import DETECTORS
 from offbeat.errors import InputError
 from offbeat.results import Detection
 from offbeat_app.analysis.snippets import as_command, as_python
+from offbeat_app.data.traits import AUTO, DENSITY, GRAPH, traits
 from offbeat_app.export import exports
 from offbeat_app.export.decided import findings_csv, findings_json
 from offbeat_app.export.findings import Shortlist, applicable
 from offbeat_app.export.matches import matches_csv
 from offbeat_app.export.pictures.svg import graph_svg, timeline_svg
 from offbeat_app.export.report import report_html
-from offbeat_app.export.results import vouched_for
+from offbeat_app.export.results import clear_findings
 from offbeat_app.state.analyses import with_data
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views.theme import widget
 from offbeat_app.views.watching import watch
 from offbeat_app.views.widgets.basics import Text, button, column, follow, on_user_change
-from offbeat_app.views.widgets.exporting import code_box, copier, titled_row
+from offbeat_app.views.widgets.exporting import code_box, copier, download, titled_row
 from offbeat_app.views.widgets.shell import Shell
 
 Make = Callable[[], bytes | str]
@@ -82,7 +83,7 @@ class SharingDialog:
         self.body = column(*lines, self._status, titled_row("Code for", self._method), *copies)
         watch(shell.panes, self._follow, "shown")
         watch(workspace.findings, self._follow, "review")
-        watch(workspace.errand, self._follow, "busy", "error")
+        watch(workspace.task, self._follow, "busy", "error")
         self._follow()
 
     def _follow(self, *_: object) -> None:
@@ -91,15 +92,15 @@ class SharingDialog:
             return
         dataset, review, listed = (
             workspace.subject.dataset,
-            workspace.detection("auto"),
+            workspace.answer,
             workspace.listed,
         )
-        others = {} if listed == "auto" else {DETECTORS[listed].title: False}
+        others = {} if traits(listed).gives_findings else {DETECTORS[listed].title: False}
         follow(self._method, options={"Findings": True} | others)
-        method = "auto" if self._method.value else listed
+        method = AUTO if self._method.value else listed
         top = (
-            max(1, len(vouched_for(review)))
-            if review and method == "auto"
+            max(1, len(clear_findings(review)))
+            if review and traits(method).gives_findings
             else workspace.settings.top
         )
         marks = tuple(applicable(workspace.triage.marks, dataset))
@@ -109,19 +110,14 @@ class SharingDialog:
         self._code["command"].value = as_command(analysis, method)
         self._code["Python"].value = as_python(analysis, method)
         self._buttons["Matches CSV"].visible = workspace.search.found is not None
-        status = "Preparing the file…" if workspace.errand.busy else workspace.errand.error
+        status = "Preparing the file…" if workspace.task.busy else workspace.task.error
         self._status.show(
             *([Markup('<div class="warning">{}</div>').format(status)] if status else [])
         )
 
     def _export(self, what: str, ending: str) -> None:
         stem = PurePath(self._workspace.subject.recipe.name).name.partition(".")[0] or "offbeat"
-        make = self._makers()[what]
-
-        def content() -> bytes:
-            return made.encode() if isinstance(made := make(), str) else made
-
-        self._workspace.run_errand(content, partial(self._shell.download, stem + ending))
+        download(self._workspace, self._shell, stem + ending, self._makers()[what])
 
     def _makers(self) -> dict[str, Make]:
         """Each export, bound to the state as it is now, to be made on another thread."""
@@ -148,7 +144,7 @@ class SharingDialog:
             return timeline_svg(dataset, with_listed(), listed, marks, start, end)
 
         def graph() -> str:
-            return graph_svg(result("series2graph").evidence)
+            return graph_svg(result(GRAPH).evidence)
 
         return {
             "Save with the data": lambda: with_data(analysis, subject.recipe).to_bytes(),
@@ -166,8 +162,8 @@ class SharingDialog:
                 dataset, listed, result(listed), marks
             ),
             "Scores": lambda: exports.scores_csv(dataset, found),
-            "Rules": lambda: exports.rules_csv(dataset, result("density").evidence.grammar),
-            "GraphML": lambda: exports.graph_graphml(result("series2graph").evidence),
+            "Rules": lambda: exports.rules_csv(dataset, result(DENSITY).evidence.grammar),
+            "GraphML": lambda: exports.graph_graphml(result(GRAPH).evidence),
             "Marks": lambda: exports.marks_csv(dataset, marks),
             "Labelled data": lambda: exports.labelled_csv(dataset, marks),
         }

@@ -10,6 +10,7 @@ from panel.viewable import Viewable
 
 from offbeat.catalogue import DETECTORS
 from offbeat_app.analysis.parameters import page_parameters
+from offbeat_app.data.traits import traits
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views.watching import watch
 from offbeat_app.views.widgets import fields
@@ -17,7 +18,6 @@ from offbeat_app.views.widgets.basics import Text, column
 from offbeat_app.views.widgets.slider import Slider
 
 _ALWAYS_SHOWN = ("window", "paa", "alphabet")
-_SECTIONS = {"density": "Grammar", "rra": "Grammar", "series2graph": "Graph"}
 # A slider for a length ends here; a longer one can be typed.
 _LONGEST_TRAVEL = 5000
 
@@ -100,5 +100,5 @@ def _sections() -> dict[str, list[str]]:
         for name in detector.parameter_names():
             if name not in placed and own.get(name, method) == method:
                 placed.add(name)
-                found.setdefault(_SECTIONS.get(method, detector.title), []).append(name)
+                found.setdefault(traits(method).section or detector.title, []).append(name)
     return found

@@ -30,7 +30,7 @@ class Source:
         self.choices = Part()
         watch(workspace.inputs, self._follow, "subject", "settings")
         watch(workspace.loading, self._follow, "error")
-        watch(workspace.framing, self._follow, "chose_column")
+        watch(workspace.auto_setup, self._follow, "chose_column")
         self._follow()
 
     def _follow(self, *_: object) -> None:
@@ -55,6 +55,6 @@ class Source:
         )
         chosen = "compare" in settings.automatic and "compare" not in settings.parameters
         part.show(
-            _ROW.format("Column", _AUTOMATIC * workspace.framing.chose_column, column),
+            _ROW.format("Column", _AUTOMATIC * workspace.auto_setup.chose_column, column),
             _ROW.format("Compare", _AUTOMATIC * chosen, compare),
         )

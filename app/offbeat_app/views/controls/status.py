@@ -19,7 +19,7 @@ class Status:
         self.notices, self.alert = Notices(), Alert(workspace, self._reading_options)
         watch(workspace.inputs, self._draw, "subject", "settings")
         watch(workspace.loading, self._draw, "busy")
-        watch(workspace.framing, self._draw, "chose_column")
+        watch(workspace.auto_setup, self._draw, "chose_column")
         for job in workspace.detections.values():
             watch(job, self._draw, "result")
         self._draw()
@@ -34,17 +34,21 @@ class Status:
         listed: dict[str, Markup | None] = {}
         if not workspace.recipe.reads_like(subject.recipe) and workspace.loading.busy:
             listed[f"Reading {workspace.recipe.name}…"] = None
-        if framed := self._framed():
-            plain = self.notices.button("Use the defaults", "Drop these choices.", self._unframe)
-            listed[framed] = plain if workspace.settings.automatic else None
+        if set_up := self._set_up():
+            plain = self.notices.button(
+                "Use the defaults", "Drop these choices.", self._use_defaults
+            )
+            listed[set_up] = plain if workspace.settings.automatic else None
         for text in notices(subject.dataset, workspace.results()):
             remedy = self._remedy(text)
             listed[text] = None if remedy in listed.values() else remedy
         self.notices.list(listed)
 
-    def _framed(self) -> str:
+    def _set_up(self) -> str:
         workspace, automatic = self._workspace, self._workspace.settings.automatic
-        chosen = [f"the column {workspace.subject.dataset.column}"] * workspace.framing.chose_column
+        chosen = [
+            f"the column {workspace.subject.dataset.column}"
+        ] * workspace.auto_setup.chose_column
         chosen += ["values compared"] * (automatic.get("compare") == "values")
         if "window" in automatic and workspace.settings.parameters.get("window") is None:
             chosen.append(f"a window of {automatic['window']:,}")
@@ -52,7 +56,7 @@ class Status:
             f"To show the finding, the page opened with {' and '.join(chosen)}." if chosen else ""
         )
 
-    def _unframe(self) -> None:
+    def _use_defaults(self) -> None:
         self._workspace.settings = replace(self._workspace.settings, automatic={})
 
     def _remedy(self, text: str) -> Markup | None:

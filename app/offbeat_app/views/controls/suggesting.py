@@ -5,6 +5,7 @@ from markupsafe import Markup
 
 from offbeat.catalogue import DETECTORS
 from offbeat.tuning.rivals import RIVALS
+from offbeat_app.data.traits import RRA
 from offbeat_app.state.advice import Advice, Change
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views.theme import widget
@@ -34,7 +35,7 @@ class SuggestionControls:
         self._search = button("Suggest", hint, self._toggle)
         self._apply = button("Apply", "Set the sliders to the suggestion.", self._use)
         goals = {DETECTORS[method].title: (method, "faults") for method in RIVALS}
-        goals["Coverage, as GrammarViz"] = "rra", "coverage"
+        goals["Coverage, as GrammarViz"] = RRA, "coverage"
         self._goal = pn.widgets.Select(
             label="Tune", options=goals, **widget(sizing_mode="stretch_width")
         )

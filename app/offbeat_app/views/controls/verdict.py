@@ -5,6 +5,7 @@ from functools import partial
 from markupsafe import Markup
 
 from offbeat.numerics.jit import is_compiling
+from offbeat_app.data.traits import AUTO
 from offbeat_app.data.wording import counted, shortened
 from offbeat_app.export.findings import Shortlist, groups, kind_of
 from offbeat_app.export.verdict import headline, statement, what_was_checked
@@ -12,9 +13,8 @@ from offbeat_app.state.workspace import Workspace
 from offbeat_app.views.judging import search_button, verdict_buttons
 from offbeat_app.views.mailbox import later
 from offbeat_app.views.watching import watch
-from offbeat_app.views.widgets.part import Caption, Part
+from offbeat_app.views.widgets.part import VERDICT, Caption, Part
 
-_LINE = Markup('<strong class="ob-{}">{}</strong><p aria-live="polite">{}</p>')
 _FOUND = Markup('<span title="{0.seen_by}"><time>{0.when}</time> {0.what}</span>')
 _SMALL = Markup("<small>{}</small>")
 _CHANGE = Markup('<small role="status">{} {}</small>')
@@ -31,10 +31,10 @@ class Verdict(Part):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.caption = Caption()
-        self._workspace, self._job = workspace, workspace.detections["auto"]
+        self._workspace, self._job = workspace, workspace.methods.auto
         self._compiling = self._watching = False
         watch(self._job, self._draw, "result", "busy", "error", "progress")
-        watch(workspace.framing.job, self._draw, "busy")
+        watch(workspace.auto_setup.job, self._draw, "busy")
         watch(workspace.findings, self._draw, "review", "change")
         watch(workspace.history, self._draw, "past")
         watch(workspace.methods, self._draw, "outdated")
@@ -42,30 +42,30 @@ class Verdict(Part):
         self._draw()
 
     def fail(self, error: Exception) -> None:
-        self.show(_LINE.format("pending", "No verdict", f"It could not be shown ({error!r})."))
+        self.show(VERDICT.format("pending", "No verdict", f"It could not be shown ({error!r})."))
         self.caption.show("error")
 
     def _draw(self, *_: object) -> None:
         workspace, job, review = self._workspace, self._job, self._workspace.findings.review
         waiting = False
-        if "auto" not in workspace.settings.methods or "auto" in workspace.methods.outdated:
+        if AUTO not in workspace.settings.methods or AUTO in workspace.methods.outdated:
             self.show(
-                _LINE.format("pending", "No verdict", "Auto has not checked this series."),
+                VERDICT.format("pending", "No verdict", "Auto has not checked this series."),
                 self.button("Check it", "Run Auto.", self._run),
             )
         elif job.error:
-            self.show(_LINE.format("pending", "No verdict", job.error))
+            self.show(VERDICT.format("pending", "No verdict", job.error))
         elif waiting := job.result is None or review is None:
             self._show_progress()
         elif review.clear:
             self._show_finding(review)
         else:
             self._show_candidate(review)
-        self.caption.show("busy" if waiting or workspace.framing.job.busy else "ready")
+        self.caption.show("busy" if waiting or workspace.auto_setup.job.busy else "ready")
 
     def _run(self) -> None:
-        self._workspace.switch("auto", on=True)
-        self._workspace.methods.rerun("auto")
+        self._workspace.switch(AUTO, on=True)
+        self._workspace.methods.rerun(AUTO)
 
     def _show_candidate(self, review: Shortlist) -> None:
         dataset = self._workspace.subject.dataset
@@ -73,7 +73,7 @@ class Verdict(Part):
         if review.candidates:
             strongest = _FOUND.format(statement(dataset, review, 0))
             text = Markup("Strongest candidate: ") + strongest + _SMALL.format(text)
-        line = _LINE.format("unclear", headline(review), Markup.escape(text) + self._change())
+        line = VERDICT.format("unclear", headline(review), Markup.escape(text) + self._change())
         self.show(line, *self._buttons(0, "candidate") if review.candidates else ())
 
     def _show_finding(self, review: Shortlist) -> None:
@@ -112,7 +112,7 @@ class Verdict(Part):
         count = _MORE.format(review.clear) if review.more else review.clear
         title = Markup("{} of {} findings").format(place + 1, count) if steps else "1 finding"
         text = _FOUND.format(told) + _CONFIRMED * (finding.standing == "confirmed")
-        line = _LINE.format("found", title, text + (self._change() or kind))
+        line = VERDICT.format("found", title, text + (self._change() or kind))
         self.show(line, *others, *self._buttons(place, "finding"), *steps)
 
     def _buttons(self, place: int, noun: str) -> list[Markup]:
@@ -139,7 +139,7 @@ class Verdict(Part):
         if progress and progress.provisional:
             first = progress.provisional[0]
             text += f" The strangest so far is {subject.axis.stretch(first.start, first.end)}."
-        self.show(_LINE.format("pending", "Checking", _COMPILING if self._compiling else text))
+        self.show(VERDICT.format("pending", "Checking", _COMPILING if self._compiling else text))
         if not self._watching:
             self._watching = True
             later(_CHECK_MS, self._check_compiler)

@@ -9,8 +9,9 @@ from markupsafe import Markup
 from offbeat.arrays import Ints, runs
 from offbeat.results import Anomaly, Match
 from offbeat_app.data.marks import VERDICTS
+from offbeat_app.data.traits import AUTO, traits
 from offbeat_app.data.wording import shortened
-from offbeat_app.export.findings import labels, letter_of
+from offbeat_app.export.findings import labels
 from offbeat_app.export.pictures.cells import Cells
 from offbeat_app.export.results import columns_of
 from offbeat_app.state.focus import Focus
@@ -22,11 +23,10 @@ from offbeat_app.views.timeline.series_plot import Badge, SeriesPlot
 from offbeat_app.views.widgets.part import key
 
 _MOST_NAMED = 5
-_FINDING = theme.METHODS["auto"]
 _KEYS = {
-    "findings": (_FINDING, "finding"),
+    "findings": (theme.FINDING, "finding"),
     "similar": (f"{theme.MATCH}80", "similar"),
-    "rare": (theme.METHODS["density"], "trough"),
+    "rare": (theme.TROUGH, "trough"),
     "gaps": (theme.GAP, "missing"),
     "normal": ("#b5ddd2", "normal"),
     "pinned": (theme.PINNED, "pinned"),
@@ -63,7 +63,7 @@ class Annotations:
             self._workspace.subject,
             self._workspace.triage,
         )
-        review, progress = workspace.findings.review, workspace.detections["auto"].progress
+        review, progress = workspace.findings.review, workspace.methods.auto.progress
         findings = review.anomalies[: review.clear] if review else []
         pinned, search = workspace.history.pinned, workspace.search.found
         # While Auto is at work, its best so far are shaded, but have no number yet.
@@ -95,14 +95,16 @@ class Annotations:
         self._draw_badges(force=True)
 
     def draw_troughs(self) -> None:
-        found = self._workspace.detection("density")
+        found = self._workspace.methods.density.result
         self._draw_band("rare", *(found.evidence.rare if found else _edges([])))
 
     def draw_discords(self) -> None:
         listed = self._workspace.listed
-        anomalies = () if listed == "auto" else self._workspace.anomalies()
+        anomalies = () if traits(listed).gives_findings else self._workspace.anomalies()
         self._discords = [
-            Badge(each.start, each.end, f"{letter_of(listed)}{place + 1}", theme.METHODS[listed])
+            Badge(
+                each.start, each.end, f"{traits(listed).letter}{place + 1}", theme.METHODS[listed]
+            )
             for place, each in enumerate(anomalies)
         ]
         self._plot.draw_discords(self._cells, self._discords, self._edges)
@@ -145,7 +147,7 @@ class Annotations:
         )
         for names, pick in [
             ([badge.label for badge in self._discords], go.to_anomaly),
-            (labels("auto", review) if review and label != "✕" else [], go.to_finding),
+            (labels(AUTO, review) if review and label != "✕" else [], go.to_finding),
         ]:
             if label in names:
                 pick(names.index(label))
@@ -167,13 +169,13 @@ class Annotations:
         review, current = self._workspace.findings.review, self._workspace.findings.current
         badges = []
         if review is not None:
-            names = labels("auto", review)
+            names = labels(AUTO, review)
             for place in dict.fromkeys(
                 [*([] if current is None else [current]), *range(review.clear)]
             ):
                 own, colour = (
                     review.anomalies[place],
-                    _FINDING if place < review.clear else theme.WEAK,
+                    theme.FINDING if place < review.clear else theme.WEAK,
                 )
                 badges.append(Badge(own.start, own.end, names[place], colour))
         if force or set(badges) != set(self._findings):

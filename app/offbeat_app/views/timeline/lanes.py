@@ -15,6 +15,7 @@ from bokeh.models import (
 from offbeat.arrays import Floats
 from offbeat.catalogue import DETECTORS
 from offbeat_app.data.axis import Axis
+from offbeat_app.data.traits import DENSITY
 from offbeat_app.export.pictures.cells import Cells
 from offbeat_app.views import theme
 from offbeat_app.views.timeline.strip import name_bands, strip
@@ -49,16 +50,16 @@ class Lanes:
                 "y",
                 source=ColumnDataSource(_empty(), name=f"lane-{method}"),
                 color=colour,
-                alpha=0.18 if method == "density" else 0.85,
+                alpha=0.18 if method == DENSITY else 0.85,
             )
             for method, (_, colour) in _LANES.items()
         }
-        curve = self._areas["density"].data_source
+        curve = self._areas[DENSITY].data_source
         plot.line(
             "x",
             "y",
             source=curve,
-            color=theme.METHODS["density"],
+            color=theme.TROUGH,
             line_width=1.2,
             line_join="bevel",
         )
@@ -72,7 +73,7 @@ class Lanes:
         self._rows.visible, self._times.visible = not axis.timed, axis.timed
         self._rows.formatter.format = "0,0.[000000]" if axis.elapsed else "0,0"
         self._rows.ticker.min_interval = 0 if axis.elapsed else 1
-        heights = [_DENSITY_LANES if method == "density" else 1 for method in methods]
+        heights = [_DENSITY_LANES if method == DENSITY else 1 for method in methods]
         floors = name_bands(self.figure, [_LANES[method][0] for method in methods], heights)
         self._floors = dict(zip(methods, floors, strict=True))
         for lane in self._areas.keys() - self._floors.keys():
@@ -84,8 +85,8 @@ class Lanes:
             axis.ticker.desired_num_ticks = max(2, pixels // _LABEL_PIXELS)
 
     def draw_threshold(self, threshold: float | None) -> None:
-        shown = threshold is not None and "density" in self._floors
-        heights = [self._floors["density"] + 0.1 + _rise(threshold or 0)] if shown else []
+        shown = threshold is not None and DENSITY in self._floors
+        heights = [self._floors[DENSITY] + 0.1 + _rise(threshold or 0)] if shown else []
         if heights != self._threshold.data["y"]:
             self._threshold.data = {"y": heights}
 
@@ -96,10 +97,10 @@ class Lanes:
         if lane not in self._scales or self._scales[lane][0] is not scores:
             self._scales[lane] = (
                 scores,
-                *((0.0, 1.0) if lane in ("stability", "density") else _scale(scores)),
+                *((0.0, 1.0) if lane in ("stability", DENSITY) else _scale(scores)),
             )
         _, low, span = self._scales[lane]
-        if lane == "density":  # whose score is how far the curve dips under 1
+        if lane == DENSITY:  # whose score is how far the curve dips under 1
             heights = 0.1 + _rise(np.nan_to_num(1 - cells.highest(scores)))
         else:
             heights = 0.04 + 0.86 * np.nan_to_num((cells.highest(scores) - low) / span).clip(0, 1)

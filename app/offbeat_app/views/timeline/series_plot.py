@@ -92,7 +92,7 @@ class SeriesPlot:
             **text,
         )
         self._named = _source("named", "x", "text")
-        small = {"text_font_size": "11px", "text_color": theme.METHODS["auto"], "x_offset": 4}
+        small = {"text_font_size": "11px", "text_color": theme.FINDING, "x_offset": 4}
         halo = {"background_fill_color": "white", "background_fill_alpha": 0.75}
         plot.text("x", 0.5, source=self._named, **small, **halo, **text)
         quiet = {"source": self._discords, "color": "colour", "line_width": 1.5, "line_alpha": 0.6}
@@ -196,7 +196,7 @@ class SeriesPlot:
             inside[first : max(last, first + 2)] = True
         kept = inside | np.roll(inside, 1)  # the point after each stretch becomes its break
         ys = np.where(inside, y, np.nan)
-        self._odd.data = {"xs": [x[kept]], "ys": [ys[kept]], "colour": [theme.METHODS["auto"]]}
+        self._odd.data = {"xs": [x[kept]], "ys": [ys[kept]], "colour": [theme.FINDING]}
 
     def name_findings(self, cells: Cells, named: Sequence[tuple[float, str]]) -> None:
         """A finding in another column has nothing to show here but that column's name."""
@@ -249,10 +249,10 @@ class SeriesPlot:
 
 # The bottom, top, colour and opacity of each kind of band.
 _BANDS = {
-    "findings": (0.0, 1.0, theme.METHODS["auto"], 0.13),
-    "finding bars": (0.965, 1.0, theme.METHODS["auto"], 1.0),
+    "findings": (0.0, 1.0, theme.FINDING, 0.13),
+    "finding bars": (0.965, 1.0, theme.FINDING, 1.0),
     "similar": (0.0, 1.0, theme.MATCH, 0.3),
-    "rare": (0.0, 0.022, theme.METHODS["density"], 1.0),
+    "rare": (0.0, 0.022, theme.TROUGH, 1.0),
     "gaps": (0.0, 1.0, theme.GAP, 0.3),
     "normal": (0.0, 1.0, theme.MATCH, 0.12),
     "confirmed": (0.025, 0.07, theme.VERDICTS["confirmed"], 1.0),

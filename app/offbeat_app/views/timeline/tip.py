@@ -58,10 +58,10 @@ class Tip(Part):
             subject.axis.place(point),
         )
         yield "Value", "missing" if np.isnan(value) else f"{value:,.6g} {subject.dataset.unit}"
-        band = expected_in(subject.dataset, self._workspace.detection("auto"))
+        band = expected_in(subject.dataset, self._workspace.answer)
         if band and not np.isnan(band.middle[point]):
             yield "Expected", f"{band.low[point]:,.6g} to {band.high[point]:,.6g}"
-        found = self._workspace.detection("density")
+        found = self._workspace.methods.density.result
         if found is None or np.isnan(relative := found.evidence.relative[point]):
             return
         yield "Density", f"{found.evidence.counts[point]:,}, or {relative:.0%} of the usual"

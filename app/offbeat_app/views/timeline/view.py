@@ -11,6 +11,7 @@ from bokeh.layouts import column
 from markupsafe import Markup
 
 from offbeat.arrays import Floats
+from offbeat_app.data.traits import DENSITY, traits
 from offbeat_app.data.wording import counted
 from offbeat_app.export.pictures.cells import Cells
 from offbeat_app.export.pictures.expected import expected_in
@@ -36,7 +37,7 @@ _SHADES = Markup(
     "</i>common</span>"
 )
 _EXPECTED = key(*theme.EXPECTED_KEY)
-_SHADINGS = {"One grammar": "density", "Ensemble": "ensemble"}
+_SHADINGS = {"One grammar": DENSITY, "Ensemble": "ensemble"}
 
 
 class Timeline(View):
@@ -57,7 +58,7 @@ class Timeline(View):
         figures = [part.figure for part in (self._plot, self._beside, self._lanes, self._overview)]
         self.body = pn.pane.Bokeh(column(figures, sizing_mode="stretch_both"), margin=0)
         self.tip = Tip(workspace, self._plot.figure, self._lanes.figure)
-        self._shading = "density"
+        self._shading = DENSITY
         self._notes = Annotations(workspace, self._plot, self._overview)
         self._expected: object = None
         self._before_tap: tuple[float, Selection | None] = -np.inf, None
@@ -86,7 +87,7 @@ class Timeline(View):
         watch(workspace.loading, self._describe, "busy")
         watch(workspace.focusing, self._draw_focus, "result")
         watch(workspace.previewing, self._draw_focus, "result")
-        watch(workspace.detections["density"], self._describe, "busy", "error")
+        watch(workspace.methods.density, self._describe, "busy", "error")
         for method, job in workspace.detections.items():
             watch(job, partial(self._new_result, method), "result")
             watch(job, self._draw_provisional, "progress")
@@ -159,8 +160,8 @@ class Timeline(View):
             soon(self._draw_lane, lane)
         else:
             self._draw_lane(lane)
-        if lane == "auto":
-            found = self.workspace.detection("auto")
+        if traits(lane).gives_findings:
+            found = self.workspace.answer
             if (found and found.evidence.expected) is not self._expected:  # or only `top` is new
                 self._draw_expected()
         elif lane == self.workspace.listed:
@@ -171,7 +172,7 @@ class Timeline(View):
             self._lanes.draw(lane, self._cells, self._scores().get(lane))
 
     def _draw_expected(self) -> None:
-        found = self.workspace.detection("auto")
+        found = self.workspace.answer
         self._expected = found and found.evidence.expected
         self._plot.draw_expected(self._cells, expected_in(self.workspace.subject.dataset, found))
 
@@ -217,7 +218,7 @@ class Timeline(View):
         self._offer()
 
     def _draw_shading(self, *_: object) -> None:
-        found = self.workspace.detection("density")
+        found = self.workspace.methods.density.result
         shown = self.workspace.detection(self._shading) or found
         self._plot.draw_shading(self._cells, shown.evidence.relative if shown else None)
         self._notes.draw_troughs()
@@ -229,7 +230,7 @@ class Timeline(View):
             self._draw_discords()
 
     def _describe(self, *_: object) -> None:
-        subject, job = self.workspace.subject, self.workspace.detections["density"]
+        subject, job = self.workspace.subject, self.workspace.methods.density
         note = f"{subject.dataset.column}, {counted(len(subject), 'point')}"
         note += subject.axis.clock and f", {subject.axis.clock}"
         # The series itself is always worth seeing, so an error goes beside it and not over it.

@@ -6,7 +6,7 @@ from bokeh.models import BasicTicker, Plot
 
 from offbeat.slade.results import TraceDetection
 from offbeat_app.export.traces import kinds_of
-from offbeat_app.state.traces import TraceDesk
+from offbeat_app.state.traces import TraceState
 from offbeat_app.traces.cutting import TraceSet
 from offbeat_app.views import theme
 from offbeat_app.views.layers import Layers
@@ -28,18 +28,18 @@ _KINDS = [
 class TraceView(Card):
     """A card that draws the latest result, and follows the selected trace."""
 
-    def __init__(self, desk: TraceDesk) -> None:
+    def __init__(self, page: TraceState) -> None:
         super().__init__()
-        self.desk = desk
+        self.page = page
         self._drawn: tuple[object, ...] = ()
         self._note = ""
-        watch(desk.judging, self._update, "result", "busy", "error")
-        watch(desk, self._update, "selected")
+        watch(page.judging, self._update, "result", "busy", "error")
+        watch(page, self._update, "selected")
 
     @property
     def traces(self) -> TraceSet:
-        assert self.desk.traces is not None
-        return self.desk.traces
+        assert self.page.traces is not None
+        return self.page.traces
 
     def draw(self, found: TraceDetection) -> str:
         """Draw the result, and give the note for the caption."""
@@ -52,7 +52,7 @@ class TraceView(Card):
         return ""
 
     def describe(self, trace: int) -> str:
-        verdict, found = self.desk.verdict(trace), self.desk.found
+        verdict, found = self.page.verdict(trace), self.page.found
         state = kinds_of(self.traces, found)[verdict.kind or 0] if verdict and found else "normal"
         return f"{self.traces.names[trace]}: {state}"
 
@@ -63,14 +63,14 @@ class TraceView(Card):
                 axis.update(ticker=list(ticks) or BasicTicker(), major_label_overrides=ticks)
 
     def _update(self, *_: object) -> None:
-        found = self.desk.found
+        found = self.page.found
         if found is None:
             self._note = ""
             self.erase()
-        elif self._drawn[1:] != (self.desk.selected,) or self._drawn[0] is not found:
+        elif self._drawn[1:] != (self.page.selected,) or self._drawn[0] is not found:
             self._note = self.draw(found)
-        self._drawn = found, self.desk.selected
-        self.say(self._note, self.desk.judging, empty=self.empty(found) if found else "")
+        self._drawn = found, self.page.selected
+        self.say(self._note, self.page.judging, empty=self.empty(found) if found else "")
 
 
 def kind_colour(kind: int | None) -> str:

@@ -6,7 +6,7 @@ from bokeh.palettes import interp_palette
 
 from offbeat.arrays import Ints
 from offbeat.slade.results import TraceDetection
-from offbeat_app.state.traces import TraceDesk
+from offbeat_app.state.traces import TraceState
 from offbeat_app.views import theme
 from offbeat_app.views.layers import Layers, line_layer, paths
 from offbeat_app.views.pictures import Line, evenly
@@ -26,14 +26,14 @@ class HeatMap(TraceView):
     title = "Scores"
     hint = "One row a trace, in order of arrival. Warm colours are over the threshold. Click a row."
 
-    def __init__(self, desk: TraceDesk) -> None:
+    def __init__(self, page: TraceState) -> None:
         scores = hv.Image(np.zeros((2, 2), np.uint8)).opts(
             backend="bokeh", cmap=_COLOURS, clim=(0, 255)
         )
         layers = {"scores": scores, "lines": line_layer()}
         self._layers = Layers(layers, self._tapped, aligned("heat"), ylabel="trace")
         self.body = self._layers.pane
-        super().__init__(desk)
+        super().__init__(page)
 
     def draw(self, found: TraceDetection) -> str:
         count, length = found.traces.shape
@@ -42,7 +42,7 @@ class HeatMap(TraceView):
         windows = np.searchsorted(found.windows, evenly(length, _COLUMNS), side="right") - 1
         heat = np.nan_to_num(rows[::-1, windows]).clip(0, _HOTTEST) * (255 / _HOTTEST)
         layers = {"scores": hv.Image(heat.astype(np.uint8), bounds=(0, -0.5, length, count - 0.5))}
-        if (selected := self.desk.selected) is not None and selected < count:
+        if (selected := self.page.selected) is not None and selected < count:
             reach = max(0.5, len(self.traces.traces) / 120)
             x, y = [0, length, length, 0, 0], selected + reach * np.array([-1, -1, 1, 1, -1])
             layers["lines"] = paths([Line(np.column_stack([x, y]), theme.INK, 1.2)])
@@ -54,14 +54,14 @@ class HeatMap(TraceView):
         self._layers.show()
 
     def _tapped(self, x: float, y: float) -> None:
-        found = self.desk.found
+        found = self.page.found
         if found is None or not 0 <= round(y) < len(found.traces):
             return
         # Rows may be thinner than a finger, so the hottest of those nearby is taken.
         reach = len(self.traces.traces) // 100
         near = np.arange(max(0, round(y) - reach), min(len(found.traces), round(y) + reach + 1))
         window = np.searchsorted(found.windows[1:-1], x, side="right")
-        self.desk.selected = int(near[np.nan_to_num(found.scores[near, window]).argmax()])
+        self.page.selected = int(near[np.nan_to_num(found.scores[near, window]).argmax()])
 
 
 def _row_starts(count: int) -> Ints:

@@ -10,7 +10,7 @@ from offbeat.errors import InputError
 from offbeat.slade.learner import Slade
 from offbeat_app.analysis.saved import fingerprint
 from offbeat_app.reading.samples import trace_catalogue
-from offbeat_app.state.traces import Batch, TraceDesk
+from offbeat_app.state.traces import Batch, TraceState
 from offbeat_app.traces.options import checked
 from offbeat_app.views.widgets.keeper import Keeper
 
@@ -18,25 +18,23 @@ _BUNDLE = "kept.offbeat-traces"
 
 
 class TraceKeeping:
-    def __init__(self, desk: TraceDesk) -> None:
-        self._desk = desk
-        self.body = self._keeper = Keeper(self._heard, desk.complain, store="offbeat-traces")
-        self._greeted = False
+    def __init__(self, page: TraceState) -> None:
+        self._page = page
+        self.body = self._keeper = Keeper(self._heard, page.complain, store="offbeat-traces")
         self._awaited: dict[str, Any] | None = None
-        desk.param.watch(self._keep, ["parameters", "selected"])
-        desk.loading.param.watch(self._keep, ["result", "busy"])
+        page.param.watch(self._keep, ["parameters", "selected"])
+        page.loading.param.watch(self._keep, ["result", "busy"])
 
     def open_uploads(self, files: Sequence[tuple[str, bytes]]) -> None:
         """The user's, or those that the browser has kept."""
         state, self._awaited = self._awaited, None
         if state is None or files[0][0] != _BUNDLE:
-            self._desk.open_uploads(files)
+            self._page.open_uploads(files)
             return
         with suppress(ValueError, TypeError):
             self._resume(state, _unpacked(files[0][1]))
 
     def _heard(self, message: dict[str, Any]) -> None:
-        self._greeted = True
         with suppress(ValueError, TypeError, KeyError):  # none, or from a later release
             state = json.loads(message["state"])
             if sample := trace_catalogue().get(state["sample"]):
@@ -45,7 +43,7 @@ class TraceKeeping:
                 self._awaited = state
                 self._keeper.tell(resend=_BUNDLE)
             else:
-                self._desk.complain("The browser could not keep your files. Open them again.")
+                self._page.complain("The browser could not keep your files. Open them again.")
         self._keep()
 
     def _resume(self, state: dict[str, Any], files: Sequence[tuple[str, Any]]) -> None:
@@ -54,19 +52,24 @@ class TraceKeeping:
             Slade(**state["parameters"])
             sample = trace_catalogue().get(state["sample"])
             column = state["column"] and str(state["column"])
-            self._desk.resume(
+            self._page.resume(
                 Batch(files, state["cutting"], column, sample),
                 state["parameters"],
                 state["selected"],
             )
 
     def _keep(self, *_: object) -> None:
-        desk = self._desk
-        if not self._greeted or self._awaited or desk.loading.busy or desk.loading.result is None:
+        page = self._page
+        if (
+            not self._keeper.has_greeted
+            or self._awaited
+            or page.loading.busy
+            or page.loading.result is None
+        ):
             return
-        batch = desk.loading.result[0]
+        batch = page.loading.result[0]
         state = {"sample": batch.sample and batch.sample.key, "cutting": batch.cutting}
-        state |= {"column": batch.column, "parameters": desk.parameters, "selected": desk.selected}
+        state |= {"column": batch.column, "parameters": page.parameters, "selected": page.selected}
         if self._keeper.is_news("state", text := json.dumps(state)):
             self._keeper.tell(state=text)
         if self._keeper.is_news("files", batch.files):

@@ -6,7 +6,7 @@ from bokeh.palettes import interp_palette
 
 from offbeat.slade.results import TraceDetection
 from offbeat_app.data.wording import counted
-from offbeat_app.state.traces import TraceDesk
+from offbeat_app.state.traces import TraceState
 from offbeat_app.views import theme
 from offbeat_app.views.layers import Layers, line_layer, paths
 from offbeat_app.views.pictures import Line, crowd, joined, padded, trace
@@ -24,7 +24,7 @@ class Overlay(TraceView):
         "and anomalous stretches are coloured by their kind. Click a trace to select it."
     )
 
-    def __init__(self, desk: TraceDesk) -> None:
+    def __init__(self, page: TraceState) -> None:
         crowded = hv.Image(np.zeros((2, 2), np.uint8)).opts(
             backend="bokeh", cmap=interp_palette(["#ffffff", "#5f86ad"], 64), clim=(0, 255)
         )
@@ -32,7 +32,7 @@ class Overlay(TraceView):
         self._layers = Layers(layers, self._tapped, aligned("overlay"))
         self.body = self._layers.pane
         self._crowd: tuple[TraceDetection, hv.Image] | None = None
-        super().__init__(desk)
+        super().__init__(page)
 
     def draw(self, found: TraceDetection) -> str:
         length = found.traces.shape[1]
@@ -45,7 +45,7 @@ class Overlay(TraceView):
         note = (
             f"{counted(len(found.traces), 'trace')} in {counted(len(found.windows) - 1, 'window')}"
         )
-        if (selected := self.desk.selected) is not None and selected < len(found.traces):
+        if (selected := self.page.selected) is not None and selected < len(found.traces):
             lines.append(Line(trace(found.traces[selected], 1500, False), theme.INK, 1.3))
             lines += self._stretches(found, only=selected)
             note += f" · {self.describe(selected)}"
@@ -69,11 +69,11 @@ class Overlay(TraceView):
                 )
                 by_kind.setdefault(verdict.kind, []).append(points)
         look = (
-            (3.0, 1.0) if only is not None else (1.3, 0.85 if self.desk.selected is None else 0.6)
+            (3.0, 1.0) if only is not None else (1.3, 0.85 if self.page.selected is None else 0.6)
         )
         return [Line(joined(parts), kind_colour(kind), *look) for kind, parts in by_kind.items()]
 
     def _tapped(self, x: float, y: float) -> None:
-        if (found := self.desk.found) is not None and 0 <= x < found.traces.shape[1]:
+        if (found := self.page.found) is not None and 0 <= x < found.traces.shape[1]:
             distances = np.nan_to_num(np.abs(found.traces[:, int(x)] - y), nan=np.inf)
-            self.desk.selected = int(distances.argmin())
+            self.page.selected = int(distances.argmin())

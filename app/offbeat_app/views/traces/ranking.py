@@ -6,7 +6,7 @@ from markupsafe import Markup
 
 from offbeat.slade.results import TraceDetection
 from offbeat_app.export.traces import kinds_of, where_in
-from offbeat_app.state.traces import TraceDesk
+from offbeat_app.state.traces import TraceState
 from offbeat_app.views.traces.common import TraceView, kind_colour
 from offbeat_app.views.widgets.basics import Text
 from offbeat_app.views.widgets.grid import Grid, GridColumn
@@ -21,10 +21,10 @@ class Ranking(TraceView):
     hint = "The traces with a stretch that few others share. Click one to see it."
     is_chart = False
 
-    def __init__(self, desk: TraceDesk) -> None:
+    def __init__(self, page: TraceState) -> None:
         self.body = self._grid = Grid(self._pick, label="Anomalous traces", sort=("#", False))
         self.footer = self._kinds = Text(sizing_mode="stretch_width")
-        super().__init__(desk)
+        super().__init__(page)
 
     def draw(self, found: TraceDetection) -> str:
         verdicts = found.anomalous
@@ -48,7 +48,7 @@ class Ranking(TraceView):
                 "Where", "The anomalous stretches.", starts, places.__getitem__, "text", spare=1
             ),
         ]
-        chosen = [i for i, number in enumerate(numbers) if number == self.desk.selected]
+        chosen = [i for i, number in enumerate(numbers) if number == self.page.selected]
         self._grid.show(columns, selected=chosen)
         self._kinds.show(
             *(
@@ -66,8 +66,8 @@ class Ranking(TraceView):
         return "" if found.anomalous else "No trace stands out so far."
 
     def _pick(self, rows: list[int]) -> None:
-        if self.desk.found is not None:
-            self.desk.selected = self.desk.found.anomalous[rows[0]].trace
+        if self.page.found is not None:
+            self.page.selected = self.page.found.anomalous[rows[0]].trace
 
 
 def kind_letter(kind: int) -> str:

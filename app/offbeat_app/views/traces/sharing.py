@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 
-from markupsafe import Markup
-
 from offbeat.slade.results import TraceDetection
 from offbeat_app.analysis.snippets import traces_command
 from offbeat_app.export.results import csv_text
@@ -15,43 +13,41 @@ from offbeat_app.export.traces import (
     traces_record,
     traces_report,
 )
-from offbeat_app.state.traces import TraceDesk
+from offbeat_app.state.traces import TraceState
 from offbeat_app.traces.cutting import TraceSet
 from offbeat_app.views.watching import watch
 from offbeat_app.views.widgets.basics import button, column
-from offbeat_app.views.widgets.exporting import code_box, copier, titled_row
-from offbeat_app.views.widgets.part import Caption, Part
+from offbeat_app.views.widgets.exporting import code_box, copier, download, titled_row
+from offbeat_app.views.widgets.part import VERDICT, Caption, Part
 from offbeat_app.views.widgets.shell import Shell
-
-_LINE = Markup('<strong class="ob-{}">{}</strong><p aria-live="polite">{}</p>')
 
 
 class TraceVerdict(Part):
-    def __init__(self, desk: TraceDesk) -> None:
+    def __init__(self, page: TraceState) -> None:
         super().__init__()
-        self._desk, self.caption = desk, Caption()
-        watch(desk.judging, self._draw, "result", "error")
+        self._page, self.caption = page, Caption()
+        watch(page.judging, self._draw, "result", "error")
         self._draw()
 
     def _draw(self, *_: object) -> None:
-        traces, found, error = self._desk.traces, self._desk.found, self._desk.judging.error
+        traces, found, error = self._page.traces, self._page.found, self._page.judging.error
         if traces is None or found is None or error:
             self.show(
-                _LINE.format(
+                VERDICT.format(
                     "pending",
                     *(("No verdict", error) if error else ("Checking", "Comparing the traces…")),
                 )
             )
         else:
             self.show(
-                _LINE.format("found" if found.anomalous else "calm", *summary_of(traces, found))
+                VERDICT.format("found" if found.anomalous else "calm", *summary_of(traces, found))
             )
         self.caption.show("ready" if found or error else "busy")
 
 
 class TraceSharing:
-    def __init__(self, desk: TraceDesk, shell: Shell) -> None:
-        self._desk, self._shell = desk, shell
+    def __init__(self, page: TraceState, shell: Shell) -> None:
+        self._page, self._shell = page, shell
         self._command = code_box("Command", 58)
         exports = titled_row(
             "Results",
@@ -67,21 +63,21 @@ class TraceSharing:
         self._follow()
 
     def _follow(self, *_: object) -> None:
-        if (loaded := self._desk.loading.result) is not None:
+        if (loaded := self._page.loading.result) is not None:
             batch = loaded[0]
             names = (
                 [f"sample:{batch.sample.key}"]
                 if batch.sample
                 else [name for name, _ in batch.files]
             )
-            options = {**batch.cutting, "column": batch.column, **self._desk.parameters}
+            options = {**batch.cutting, "column": batch.column, **self._page.parameters}
             self._command.value = traces_command(names, options)
 
     def _export(self, ending: str, make: Callable[[TraceSet, TraceDetection], str]) -> None:
-        traces, found = self._desk.traces, self._desk.found
+        traces, found = self._page.traces, self._page.found
         if traces is not None and found is not None:
-            save = partial(self._shell.download, f"anomalous-traces{ending}")
-            self._desk.run_errand(lambda: make(traces, found).encode(errors="replace"), save)
+            name = f"anomalous-traces{ending}"
+            download(self._page, self._shell, name, partial(make, traces, found))
 
 
 def _csv(traces: TraceSet, found: TraceDetection) -> str:

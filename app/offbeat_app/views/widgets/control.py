@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from offbeat_app.views.internals import Brisk
+from offbeat_app.views.internals import FastComponent
 from offbeat_app.views.mailbox import soon
 
 
-class Control(Brisk):
+class Control(FastComponent):
     """Parameters go to the browser, and what the user does comes back as messages."""
 
     def __init__(self, **params: Any) -> None:

@@ -1,11 +1,16 @@
 """What the two pages' dialogs for exporting have in common."""
 
+from collections.abc import Callable
+from functools import partial
+
 import panel as pn
 from markupsafe import Markup
 from panel.viewable import Viewable
 
+from offbeat_app.state.page import PageState
 from offbeat_app.views import theme
 from offbeat_app.views.widgets.basics import Text, button, row
+from offbeat_app.views.widgets.shell import Shell
 
 _COPY = """
 const text = source.value;
@@ -29,3 +34,12 @@ def copier(name: str, box: pn.widgets.TextAreaInput) -> Viewable:
     copy = button(f"Copy as {name}", "It gives the anomalies that the page lists.", lambda: None)
     copy.js_on_click(args={"source": box}, code=_COPY)
     return copy
+
+
+def download(page: PageState, shell: Shell, name: str, make: Callable[[], bytes | str]) -> None:
+    """The file is made off the event loop."""
+
+    def content() -> bytes:
+        return made.encode(errors="replace") if isinstance(made := make(), str) else made
+
+    page.run_task(content, partial(shell.download, name))

@@ -30,6 +30,8 @@ class Keeper(Control):
     ) -> None:
         super().__init__(**params)
         self._on_message, self._complain = on_message, complain
+        self.has_greeted = False
+        """Until the browser has told what it keeps, nothing must overwrite that."""
         self._told: set[str] = set()
         self._sent: dict[str, Any] = {}
 
@@ -46,6 +48,7 @@ class Keeper(Control):
 
     def _receive(self, message: dict[str, Any]) -> None:
         if (what := message.get("unkept")) not in _UNKEPT:
+            self.has_greeted = True
             self._on_message(message)
         elif what == "marks" or what not in self._told:
             self._told.add(what)

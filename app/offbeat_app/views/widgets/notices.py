@@ -6,7 +6,7 @@ from markupsafe import Markup
 
 from offbeat_app.data.wording import counted
 from offbeat_app.reading.samples import Sample, catalogue
-from offbeat_app.state.desk import Desk
+from offbeat_app.state.page import PageState
 from offbeat_app.views.widgets.part import Part
 
 _TOUR = Markup('<button type="button" data-action="Take the tour">Take the tour</button>')
@@ -48,16 +48,16 @@ class SampleMenu:
 
 class Alert(Part):
     def __init__(
-        self, desk: Desk, remedy: Callable[[Part], Markup | None] = lambda _: None
+        self, page: PageState, remedy: Callable[[Part], Markup | None] = lambda _: None
     ) -> None:
         super().__init__()
-        self._desk, self._remedy = desk, remedy
-        desk.param.watch(self._draw, "problem")
+        self._page, self._remedy = page, remedy
+        page.param.watch(self._draw, "problem")
         self._draw()
 
     def _draw(self, *_: object) -> None:
-        close = self.button("Close", "Hide this message.", self._desk.dismiss_error)
-        problem = self._desk.problem
+        close = self.button("Close", "Hide this message.", self._page.dismiss_error)
+        problem = self._page.problem
         self.show(*((_ALERT.format(problem), self._remedy(self), close) if problem else ()))
 
 

@@ -22,6 +22,9 @@ _TRACK = Markup(
 )
 _KEY = Markup('<span class="ob-key"><i style="background:%s"></i>%s</span>')
 
+VERDICT = Markup('<strong class="ob-{}">{}</strong><p aria-live="polite">{}</p>')
+"""Either page's first line: its look, a few words, and a sentence."""
+
 
 class Part:
     """Takes only `Markup`, which escapes whatever is put into it."""

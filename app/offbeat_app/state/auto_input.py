@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
-from offbeat.auto.detector import Thorough
+from offbeat.auto.detector import ExhaustiveAuto
 from offbeat_app.export.findings import Pool, Shortlist, enough_for, shortlist
 
 
-class Scanned:
+class AutoInput:
     def __init__(self, make: Callable[[], Any]) -> None:
         """`make` gives the `Series` or the `Recording`."""
         self._make = make
@@ -16,5 +16,8 @@ class Scanned:
     def detect(self, top: int) -> Shortlist:
         """The first `top` findings, and any more that are clear."""
         if self._known is None or self._known[0] < enough_for(top):
-            self._known = enough_for(top), Thorough().detect(self._make(), top=enough_for(top))
+            self._known = (
+                enough_for(top),
+                ExhaustiveAuto().detect(self._make(), top=enough_for(top)),
+            )
         return shortlist(self._known[1], top, all_clear=True)

@@ -12,7 +12,7 @@ _FEWEST_TOGETHER = 4
 _LENGTH = 2 * FEWEST
 
 
-class Company:
+class CrossChannel:
     def __init__(self, ordinary: Sequence[Expectation]) -> None:
         self._units = [each.noise + each.signal.resolution for each in ordinary]
         self._usual: list[float] = []

@@ -16,7 +16,7 @@ _PAUSE = 0.25
 _LEADERS = 32
 
 
-class Standings:
+class SearchReporter:
     """Watches a search, and never changes it."""
 
     def __init__(self, search: Search, candidates: Candidates, weights: Floats, top: int):

@@ -12,6 +12,7 @@ from offbeat.auto.evidence import Explanation
 from offbeat.errors import InputError
 from offbeat.results import Detection
 from offbeat_app.analysis.parameters import on_the_page
+from offbeat_app.data.traits import DENSITY, RRA
 from offbeat_app.export.results import columns_of
 from offbeat_app.state.findings import Findings
 from offbeat_app.state.inputs import Inputs, Loaded
@@ -25,7 +26,7 @@ from offbeat_app.state.subject import Subject
 _EFFORT, _FEWEST_TRIES = 2_000_000, 3
 
 
-class Framing(param.Parameterized):
+class AutoSetup(param.Parameterized):
     """Acts once on a user's own file, and never on what was set or touched."""
 
     chose_column = param.Boolean(default=False)
@@ -44,7 +45,7 @@ class Framing(param.Parameterized):
         self._due = False
         inputs.param.watch(self._change_subject, "incoming")
         inputs.param.watch(self._touched, ["subject", "settings", "selection"])
-        methods.jobs["auto"].param.watch(self._answered, "result")
+        methods.auto.param.watch(self._answered, "result")
         self.job.param.watch(self._apply, "result")
 
     def explain_in(self, column: str) -> None:
@@ -53,7 +54,7 @@ class Framing(param.Parameterized):
         self._submit(column, self._findings.review, [] if place is None else [place], chosen=False)
 
     def _submit(self, column: str, found: Any, indices: list[int], *, chosen: bool) -> None:
-        work = partial(_framed, self._inputs.subject, self._inputs.settings, column, found, indices)
+        work = partial(_set_up, self._inputs.subject, self._inputs.settings, column, found, indices)
         self.job.submit(object(), lambda: (work(), chosen))
 
     def _change_subject(self, *_: object) -> None:
@@ -99,7 +100,7 @@ class Framing(param.Parameterized):
             self.chose_column = chosen
 
 
-def _framed(
+def _set_up(
     subject: Subject,
     settings: Settings,
     column: str,
@@ -155,6 +156,6 @@ def _grade(
         middles = [(first.start + first.end) // 2 for first in found.anomalies[:1]]
         return any(t.start - slack <= at < t.end + slack for t in stretches for at in middles)
 
-    if not is_on("rra", targets):
+    if not is_on(RRA, targets):
         return False, False, False
-    return True, is_on("density", targets), is_on("rra", targets[:1])
+    return True, is_on(DENSITY, targets), is_on(RRA, targets[:1])

@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 from offbeat.results import Detection
+from offbeat_app.data.traits import AUTO, RRA, traits
 from offbeat_app.state.findings import Findings
 from offbeat_app.state.focus import Scene, focus_on
 from offbeat_app.state.inputs import Inputs
@@ -13,7 +14,7 @@ from offbeat_app.state.search import Search
 from offbeat_app.state.selection import AnomalyPick, Stretch
 
 
-class Lens:
+class SelectionResolver:
     def __init__(
         self, inputs: Inputs, methods: Methods, findings: Findings, search: Search, post: Post
     ) -> None:
@@ -40,8 +41,12 @@ class Lens:
             self.previewing.clear()
             self._previewed = None
             return
-        found = {method: own for method, own in self._methods.results().items() if method != "auto"}
-        found |= {"auto": review} if review else {}
+        found = {
+            method: own
+            for method, own in self._methods.results().items()
+            if not traits(method).gives_findings
+        }
+        found |= {AUTO: review} if review else {}
         if (selection := inputs.selection) is not None:
             scene = Scene(inputs.subject, inputs.settings.flatness, found, self._search.found)
             self.focusing.submit((selection, scene), partial(focus_on, selection, scene))
@@ -51,8 +56,8 @@ class Lens:
         if self.focusing.busy or self.focusing.result or self.focusing.error:
             self.focusing.clear()
         # With no finding and no candidate, the listed method has the word.
-        method = "auto" if self._findings.first is not None else inputs.listed
-        has_one = method != "auto" or self._findings.first is not None
+        method = AUTO if self._findings.first is not None else inputs.listed
+        has_one = not traits(method).gives_findings or self._findings.first is not None
         self._preview(method, found.get(method) if has_one else None)
 
     def _preview(self, method: str, found: Detection[Any] | None) -> None:
@@ -61,7 +66,7 @@ class Lens:
             return
         first = AnomalyPick(method, Stretch(found.anomalies[0].start, found.anomalies[0].end))
         scene = Scene(self._inputs.subject, self._inputs.settings.flatness, {method: found})
-        if method != "rra":
+        if method != RRA:
             self.previewing.submit(scene, partial(focus_on, first, scene))
         elif scene != self._previewed or self.previewing.result is None:
             self.previewing.settle(focus_on(first, scene))  # a discord brings its match
