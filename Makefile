@@ -11,10 +11,13 @@ install: .venv/has-app
 	$(BIN)/python -m offbeat.compiling
 
 quick: .venv/has-test
+	$(BIN)/python -m compileall -q algorithms app
 	$(BIN)/pytest --numprocesses 2 --dist worksteal -m "not slow"
 
 test: .venv/has-test
 	$(BIN)/python -m tests.browser.chromium
+	$(BIN)/python -m compileall -q algorithms app
+	$(BIN)/python -m offbeat.compiling
 	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
 lint: .venv/has-test

@@ -52,6 +52,7 @@ def test_starting_parameters_give_the_promised_number_of_discords(sample):
 
 @pytest.mark.parametrize("method", ["rra", "density", "series2graph", "auto"])
 @pytest.mark.parametrize("key", LABELLED)
+@pytest.mark.slow
 def test_the_first_anomaly_is_a_labelled_one(key, method):
     first = detect(SAMPLES[key], method).anomalies[0]
     assert SAMPLES[key].load().labels[first.start : first.end].any()
@@ -65,6 +66,7 @@ def test_what_a_story_tells_of_is_shaded_paler_than_the_rest(key):
 
 
 @pytest.mark.parametrize("key", sorted(SAMPLES.keys() - {"pump-station"}))
+@pytest.mark.slow
 def test_auto_gives_no_all_clear_on_a_story_of_one_column(key):
     assert detect(SAMPLES[key], "auto").evidence.findings[0].clear
 

@@ -11,6 +11,7 @@ import pytest
 from offbeat import ExemplarModel, InputError
 from offbeat_app.analysis.saved import VERSION, Analysis, fingerprint, is_analysis
 from offbeat_app.data import limits
+from offbeat_app.data.anchors import Anchors
 from offbeat_app.data.example import Example
 from offbeat_app.data.marks import Mark
 
@@ -46,7 +47,11 @@ FORMAT_2 = replace(
     channels=("flow", "level"),
     marks=(Mark(1, 5, "confirmed", "", ("level",)),),
 )
-FORMAT_3 = replace(FORMAT_2, example=Example(200, 220, ("flow", "level"), False, 1.5))
+FORMAT_3 = replace(
+    FORMAT_2,
+    example=Example(200, 220, ("flow", "level"), False, 1.5),
+    anchors=Anchors(("flow", "level"), 400, "0" * 32, ((0, 1_709_251_200_000_000),)),
+)
 
 
 def zipped(members, packing=zipfile.ZIP_DEFLATED):

@@ -84,6 +84,7 @@ def from_command(analysis, method):
 
 @pytest.mark.parametrize("run", [from_python, from_command])
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.slow
 def test_snippet_gives_the_pages_anomalies(run, case):
     assert run(*CASES[case]) == on_the_page(*CASES[case])
 
@@ -129,6 +130,7 @@ def test_importing_the_package_loads_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
 
 
+@pytest.mark.slow
 def test_sharing_needs_no_widgets():
     script = (
         "import sys; import offbeat_app.export.exports, offbeat_app.export.report;"

@@ -20,6 +20,8 @@ from offbeat_app.batch import cluster
 from offbeat_app.batch.store import Store
 from tests.signals import FAULT, faulty, sine
 
+pytestmark = pytest.mark.slow
+
 GRID = [{"window": window, "paa": paa} for window in (5, 20, 30) for paa in (3, 4, 9)]
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 LOCAL_SWEEP = """

@@ -139,6 +139,7 @@ def test_a_users_own_summary_is_not_overwritten(offbeat):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="Sends a signal.")
+@pytest.mark.slow
 def test_ctrl_c_does_not_wait_for_work_and_the_run_resumes(offbeat, analysed):
     # `flow` never ends and never reports. It speaks once the others are in the journal.
     code = f"""

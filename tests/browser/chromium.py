@@ -10,6 +10,13 @@ from playwright.sync_api import sync_playwright
 
 NAMES = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable"]
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+# Pages of Chromium's own, which would cost a second for each window.
+# The list replaces Playwright's, so it repeats what matters of that.
+UNUSED = [
+    *("WebUIOmniboxPopup", "WebUIOmniboxAimPopup", "PreloadTopChromeWebUI"),
+    *("SpareRendererForSitePerProcess", "DestroyProfileOnBrowserClose", "HttpsUpgrades"),
+    *("MediaRouter", "OptimizationHints", "PaintHolding", "Translate"),
+]
 IS_ROOT = hasattr(os, "geteuid") and os.geteuid() == 0
 
 
@@ -23,9 +30,10 @@ def launch(playwright):
     path = find(playwright)
     if path is None:
         raise RuntimeError("No Chromium was found. Run `make test`, or set OFFBEAT_CHROMIUM.")
+    flags = [*QUIET, f"--disable-features={','.join(UNUSED)}"]
     # Chromium's sandbox refuses to start as root.
     return playwright.chromium.launch(
-        executable_path=path, args=QUIET, chromium_sandbox=not IS_ROOT
+        executable_path=path, args=flags, chromium_sandbox=not IS_ROOT
     )
 
 

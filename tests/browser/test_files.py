@@ -1,5 +1,7 @@
 """Analysts' own files, in the page."""
 
+import re
+
 import numpy as np
 import pandas as pd
 from playwright.sync_api import expect
@@ -37,7 +39,7 @@ def test_the_dialog_shows_what_was_understood_and_a_guess_can_be_overruled(tab, 
     expect(dialog.get_by_role("columnheader").last).to_have_text("<b>x</b>")
     dialog.get_by_label("Time column").select_option(label="none")
     tab.click("Close")
-    expect(tab.note("inspector")).to_contain_text("rows")
+    expect(tab.note("inspector")).to_contain_text(re.compile(r"Finding 1, rows? \d"))
 
 
 def test_a_workbook_offers_its_sheets(tab, tmp_path):

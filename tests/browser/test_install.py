@@ -26,23 +26,30 @@ def run(*command, **options):
     return done.stdout
 
 
-def from_wheel(folder):
+def installed(source, site):
+    run(
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "--no-deps",
+        "--no-compile",
+        "--target",
+        site,
+        source,
+    )
+    return site
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
     run(sys.executable, "-m", "build", "--wheel", "--outdir", folder, ROOT)
-    return str(next(folder.glob("*.whl")))
+    return installed(next(folder.glob("*.whl")), folder / "site")
 
 
-def from_git(folder):
-    if not (ROOT / ".git").exists() or not shutil.which("git"):
-        pytest.skip("not a git checkout")
-    return f"git+{ROOT.as_uri()}"
-
-
-@pytest.mark.parametrize("source", [from_wheel, from_git])
-def test_an_install_runs_the_app_and_its_samples(source, tmp_path, open_tab):
-    site, empty = tmp_path / "site", tmp_path / "empty"
-    empty.mkdir()
-    run(sys.executable, "-m", "pip", "install", "--no-deps", "--target", site, source(tmp_path))
-    elsewhere = {"cwd": empty, "env": os.environ | {"PYTHONPATH": str(site)}}
+def test_a_wheel_runs_the_app_and_its_samples(site, tmp_path, open_tab):
+    elsewhere = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
     paths = run(sys.executable, "-c", LIST_SAMPLES, **elsewhere).splitlines()
     assert [Path(path).is_relative_to(site) for path in paths] == [True] * len(catalogue())
 
@@ -50,3 +57,14 @@ def test_an_install_runs_the_app_and_its_samples(source, tmp_path, open_tab):
         tab = open_tab(server)
         assert len(tab.cells("anomalies")) == next(iter(catalogue().values())).top
         tab.close()
+
+
+def test_git_installs_the_same_files_as_a_wheel(site, tmp_path):
+    if not (ROOT / ".git").exists() or not shutil.which("git"):
+        pytest.skip("not a git checkout")
+
+    def files(folder):
+        found = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
+        return {path for path in found if path.suffix != ".pyc"}
+
+    assert files(installed(f"git+{ROOT.as_uri()}", tmp_path)) == files(site)

@@ -31,6 +31,7 @@ def clear_ones(found):
 
 
 @pytest.mark.parametrize("seed", range(0, 45, 2))
+@pytest.mark.slow
 def test_an_outage_is_one_finding_of_its_true_length(seed):
     assert is_one_finding(*planted_outage(seed))
 
@@ -109,6 +110,7 @@ def test_a_clean_sine_has_no_finding_wherever_it_is_cut_off(points):
     assert not clear_ones(offbeat.Auto().detect(10 * sine(points, period=288, noise=0.005)))
 
 
+@pytest.mark.slow
 def test_clean_series_of_every_kind_seldom_have_a_clear_finding():
     alarms = [clear_ones(offbeat.Auto().detect(clean_series(i))) for i in range(3 * len(KINDS))]
     assert sum(map(bool, alarms)) <= 2
@@ -221,6 +223,7 @@ def test_a_zigzag_is_not_told_as_a_level(start):
     assert offbeat.Auto().detect(values, top=1).evidence.findings[0].reason.startswith("Swings")
 
 
+@pytest.mark.slow
 def test_on_a_long_series_an_outage_is_reported_before_the_work_is_done():
     values, heard = noise(200_000), []
     values[70_000:70_200] -= 9

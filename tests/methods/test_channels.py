@@ -34,6 +34,7 @@ def test_two_faults_are_two_findings_that_name_their_sensors():
     assert Auto(**found.parameters).detect(table.to_numpy(), top=5).anomalies == found.anomalies
 
 
+@pytest.mark.slow
 def test_one_faulty_channel_among_forty_is_not_drowned():
     table = waves(40)
     table[2000:2030, 17] += 2
@@ -42,6 +43,7 @@ def test_one_faulty_channel_among_forty_is_not_drowned():
     assert finding.channels == (17,)
 
 
+@pytest.mark.slow
 def test_a_slight_change_in_many_channels_is_one_finding():
     table = waves(30)
     table[2000:2060] += 0.1
@@ -66,6 +68,7 @@ def test_a_broken_relation_is_found_though_each_channel_looks_normal(seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_thirty_clean_channels_raise_no_alarm(seed):
     found = Auto().detect(waves(30, seed))
     assert not clear(found)

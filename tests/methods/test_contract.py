@@ -93,6 +93,7 @@ def test_what_the_reference_holds_is_no_longer_strange(method):
     assert overlaps(found.anomalies[0], 1400, 1420)
 
 
+@pytest.mark.slow
 def test_result_does_not_depend_on_threads(method, monkeypatch):
     values = faulty(30_000, points=70_000, period=50)
     results = []

@@ -62,6 +62,7 @@ def assert_as_twin(*arguments):
 @all_distances
 @pytest.mark.parametrize("reference", [0, 700, 1700])
 @pytest.mark.parametrize("make", SERIES.values(), ids=SERIES)
+@pytest.mark.slow
 def test_profile_is_that_of_brute_force(make, reference, normalisation, small_tiles):
     assert_as_twin(make(1300, 0), make(reference, 1) if reference else None, 16, normalisation)
 

@@ -115,6 +115,7 @@ def test_scattered_gaps_in_a_long_cycle_leave_most_points_scored(method):
 
 @every_method
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_a_window_that_was_not_set_is_never_refused(method, seed):
     random = np.random.default_rng(seed)
     period = int(random.integers(8, 200))

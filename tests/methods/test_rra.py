@@ -59,6 +59,7 @@ def test_the_papers_ranking_equals_brute_force():
 
 
 @pytest.mark.parametrize("walk", [False, True], ids=["noise, by transform", "walk, by bounds"])
+@pytest.mark.slow
 def test_scans_of_many_steps_equal_brute_force(walk):
     values = np.random.default_rng(5).normal(size=9000)
     reduction = {"alphabet": 5 if walk else 20, "reduction": "mindist", "paa": 3}

@@ -23,6 +23,7 @@ def flagged(traces, **parameters):
 
 
 @pytest.mark.parametrize("rate", [0.02, 0.05, 0.1])
+@pytest.mark.slow
 def test_about_the_chosen_share_of_sound_runs_is_flagged(rate):
     learner = Slade(false_alarms=rate)
     assert rate / 3 < len(learner.detect(beats()).anomalous) / 400 < 1.5 * rate

@@ -78,6 +78,7 @@ def test_a_sweep_grades_cells_by_the_same_exam_also_after_pickling():
     assert cell.found == tune(NORMAL).found_by_default
 
 
+@pytest.mark.slow
 def test_progress_rises_and_threads_change_nothing(monkeypatch):
     reports, bests = [], []
     best = tune(metric(0), progress=reports.append, on_best=bests.append)
@@ -90,6 +91,7 @@ def test_progress_rises_and_threads_change_nothing(monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
 def test_short_and_gappy_stretches_get_a_setting_that_runs(seed):
     random = np.random.default_rng(seed)
     values = sine(int(random.integers(40, 400)), int(random.integers(8, 60)), seed=seed)

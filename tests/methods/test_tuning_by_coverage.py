@@ -83,6 +83,7 @@ def test_a_grammar_of_chance_repeats_or_of_very_few_rules_is_not_sound():
     assert _is_sound(evidence(NORMAL, 20, 4, 4).grammar)
 
 
+@pytest.mark.slow
 def test_a_long_stretch_is_tuned_on_its_first_part_without_gaps():
     values = sine(20_000, noise=0.01)
     assert tune(np.concatenate([NORMAL, [np.nan], values, NORMAL])) == tune(values)

@@ -36,6 +36,7 @@ def numbers(finding):
 
 
 @pytest.mark.parametrize("backgrounds", [DEVELOPED_ON, SET_ASIDE], ids=["developed on", "aside"])
+@pytest.mark.slow
 def test_the_everyday_exam_is_passed(backgrounds):
     table = exam(backgrounds, lengths=(36, 120, 500))
     ordinary = table.fault == "none"
@@ -145,6 +146,7 @@ def test_one_channel_that_peaks_alone_is_clear_among_common_peaks():
     assert (anomaly.start, anomaly.end, finding.channels) == (1001, 1002, (2,))
 
 
+@pytest.mark.slow
 def test_a_reference_need_not_end_at_the_phase_where_the_series_begins():
     shares = []
     for seed in range(6):
@@ -233,6 +235,7 @@ def with_fault(seed):
 
 
 @pytest.mark.parametrize("seed", range(len(KINDS)), ids=KINDS)
+@pytest.mark.slow
 def test_idle_columns_and_units_change_nothing(seed):
     values = with_fault(seed)
     usual, constant = answer(values), np.full(1500, 3.0)
@@ -243,6 +246,7 @@ def test_idle_columns_and_units_change_nothing(seed):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_the_channels_order_and_units_change_nothing(seed):
     random, table = np.random.default_rng(seed), plant(seed).to_numpy()
     changed = table * 10 ** random.uniform(-3, 3, 5) + random.normal(0, 100, 5)

@@ -27,6 +27,7 @@ def test_each_column_is_offered_or_named_and_each_guess_has_a_reason(kind):
 
 
 @pytest.mark.parametrize("kind", EVERY)
+@pytest.mark.slow
 def test_the_options_as_they_came_out_give_the_same_table(kind):
     table = read_table(EVERY[kind])
     assert read_table(EVERY[kind], **resolved(table)).same_as(table)
@@ -46,6 +47,7 @@ def test_describe_says_what_became_of_each_column_and_why(output, tmp_path):
 
 
 @pytest.mark.parametrize("kind", OVERSIZED)
+@pytest.mark.slow
 def test_a_file_past_a_limit_is_refused_before_it_is_unpacked(kind, tmp_path):
     OVERSIZED[kind](path := tmp_path / "file")
     tracemalloc.start()

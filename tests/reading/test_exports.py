@@ -68,6 +68,7 @@ def test_the_readings_come_back_with_their_seconds(kind):
 
 
 @pytest.mark.parametrize("kind", [*HOURLY, *DAILY, *ELAPSED])
+@pytest.mark.slow
 def test_the_resolved_options_give_the_same_table(kind):
     content = (HOURLY | DAILY | ELAPSED)[kind][-1]
     table = read_table(content)
@@ -311,6 +312,7 @@ def test_a_period_index_gives_times():
 
 
 @pytest.mark.parametrize("kind", ["matlab", "sound", "edf", "bdf", "records", "range query"])
+@pytest.mark.slow
 def test_damage_gives_an_input_error_and_nothing_else(kind):
     content, random = (HOURLY | ELAPSED)[kind][-1], np.random.default_rng(0)
     for _ in range(4 if kind == "matlab" else 150):

@@ -158,6 +158,7 @@ def test_a_missing_file_is_refused_by_name(tmp_path):
         read_table(tmp_path / "absent.csv")
 
 
+@pytest.mark.slow
 def test_mangled_files_give_a_table_or_an_input_error():
     random = np.random.default_rng(0)
     originals = [CLEAN, GERMAN, "t,v\n" + "".join(f"0{d}/02/2024 10:00,{d}\n" for d in range(1, 7))]

@@ -64,6 +64,7 @@ WRITERS = [
 
 
 @pytest.mark.parametrize("seed", range(200))
+@pytest.mark.slow
 def test_a_few_cells_change_no_column_role_or_time(seed):
     random = np.random.default_rng(seed)
     frame, write = ordinary(random), WRITERS[seed % len(WRITERS)]

@@ -9,6 +9,8 @@ from offbeat_app.reading.reader import read_table
 from offbeat_app.reading.text import cells, splitting
 from offbeat_app.reading.times import timestamps
 
+pytestmark = pytest.mark.slow
+
 TIMES = pd.date_range("2024-03-10 06:30", periods=30, freq="5h")
 LAYOUTS = ["%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%MZ", "%d.%m.%Y %H:%M", "%m/%d/%Y %I:%M %p", "epoch"]
 

@@ -52,6 +52,7 @@ def test_matlabs_day_numbers_are_times():
         {"fs1": 25, "x1": OTHER[:48], "fs2": 250, "x2": VALUES},
     ],
 )
+@pytest.mark.slow
 def test_a_series_takes_the_rate_beside_it(variables):
     table = read_table(content := matlab(variables))
     [slower] = set(table.choices["sheet"]) - {table.value_column}
@@ -74,6 +75,7 @@ def test_complex_variables_are_offered_in_parts_and_a_cube_is_named():
     assert table.left_out == {"cube": "has 3 dimensions (4 × 5 × 6)", "who": "holds text"}
 
 
+@pytest.mark.slow
 def test_cells_and_records_are_read():
     assert list(read_table(matlab({"run": cells(VALUES, OTHER)})).columns) == ["run 1", "run 2"]
     log = np.array(list(zip(map(str, TIMES), VALUES, strict=True)), [("t", object), ("v", object)])

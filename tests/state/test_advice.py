@@ -11,6 +11,7 @@ from tests.signals import faulty
 
 
 @pytest.mark.parametrize("method", ["rra", "density"])
+@pytest.mark.slow
 def test_a_change_is_offered_only_while_it_gains(workspace, method):
     workspace.set(window=200, paa=2, alphabet=2)
     workspace.tuning.suggest(method)

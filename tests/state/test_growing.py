@@ -93,6 +93,7 @@ def test_a_fresh_start_drops_what_was_kept_and_still_leads_back(workspace):
 
 
 @pytest.mark.parametrize("other", [export().replace(b"flow", b"level"), b"1\n5\n2\n" * 200])
+@pytest.mark.slow
 def test_other_columns_start_afresh_with_a_word_about_the_marks(workspace, other):
     worked_on(workspace, export())
     upload(workspace, other)
@@ -116,6 +117,7 @@ def test_a_range_that_the_new_file_lacks_is_dropped_and_said(workspace):
 
 
 @pytest.mark.parametrize("kept", [{"content": None}, {"anchors": None}])
+@pytest.mark.slow
 def test_detect_takes_a_setup_with_anchors_or_with_data(workspace, tmp_path, monkeypatch, kept):
     worked_on(workspace, export())
     monkeypatch.chdir(tmp_path)
@@ -200,6 +202,7 @@ def test_only_a_file_that_the_command_named_can_be_followed(followed):
     assert (followed.live.can_follow, followed.live.following) == (False, False)
 
 
+@pytest.mark.slow
 def test_a_replay_shows_only_what_has_arrived(followed):
     followed.open_upload("all.csv", export(0, 3000))
     followed.wait(lambda: len(followed.subject) == 3000)
