@@ -89,7 +89,7 @@ def test_nothing_clear_names_the_candidate_and_its_measures(open_tab, none_clear
     expect(tab.view("verdict")).to_contain_text("Strongest candidate: row 100")
     expect(tab.view("verdict").get_by_title(SEEN_BY)).to_contain_text("46 is expected.")
     tab.click("Show")
-    expect(tab.note("inspector")).to_contain_text("Candidate C1, not clear")
+    expect(tab.settle().note("inspector")).to_contain_text("Candidate C1, not clear")
     assert tab.note("inspector").get_attribute("title").endswith(SEEN_BY)
 
 

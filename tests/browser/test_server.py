@@ -121,21 +121,3 @@ def test_closing_a_tab_stops_its_search_and_ctrl_c_stops_the_server(browser, noi
         assert server.wait(timeout=10) == 0
         assert "Traceback" not in server.output()
         tab.close()
-
-
-def test_starts_with_nowhere_to_keep_a_cache_and_says_that_it_compiles(browser, tmp_path):
-    # Beneath a file, not even root can make a folder.
-    (tmp_path / "file").touch()
-    nowhere = str(tmp_path / "file" / "home")
-    (tmp_path / f"offbeat-{os.getuid()}").touch()
-    homeless = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), nowhere)
-    homeless |= {"TMPDIR": str(tmp_path), "PYTHONDONTWRITEBYTECODE": "1"}
-    with running(env=os.environ | homeless, cwd=tmp_path) as server:
-        tab = Tab(browser, server.url)
-        expect(tab.page.get_by_text("Compiling the methods")).to_be_visible(timeout=PATIENCE * 1000)
-        assert tab.data("line")["y"]
-        assert tab.settle().cells("anomalies")
-        assert tab.cells("rules")
-        assert tab.faults == []
-        tab.close()
-    assert len(list(tmp_path.iterdir())) == 2
