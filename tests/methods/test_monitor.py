@@ -80,6 +80,21 @@ def test_a_new_level_is_one_event_and_then_the_norm():
     assert 1100 < monitor.ended[0].end < 1500
 
 
+def test_an_open_event_does_not_hide_a_far_worse_one():
+    values, monitor = noise(), Monitor()
+    values[1000:] += 12
+    values[1100] += 100
+    assert [alert.raised for alert in monitor.update(values)] == [1000, 1100]
+    assert [alert.start for alert in monitor.ended] == [1000, 1100]
+    assert monitor.ended[0].end == 1100
+
+
+def test_a_spread_that_grows_with_the_level_seldom_raises_an_alert():
+    rows, week = np.arange(4000), np.array([1, 1.1, 1.1, 1.1, 1, 0.6, 0.5])
+    series = [noise(4000, seed) * week[rows % 7] * 10 ** (rows / 4000) for seed in range(10)]
+    assert sum(len(Monitor().update(values)) for values in series) < len(series)
+
+
 def test_a_nightly_job_is_an_alert_only_the_first_few_times():
     values, nights = noise(20 * 288), np.arange(400, 20 * 288, 288)
     for start in nights + np.random.default_rng(0).integers(0, 10, len(nights)):

@@ -79,7 +79,7 @@ def test_digits_that_step_evenly_are_an_epoch_though_they_begin_like_a_date():
 def test_times_with_no_year_get_one_that_is_named(layout):
     lines = rows(f"{{t:{layout}}},{{v}}")
     table = read_table(text("time,x", lines))
-    assert set(np.diff(table.times)) == {np.timedelta64(1, "h")}
+    assert (np.diff(table.times) == np.timedelta64(1, "h")).all()
     assert f"taken to begin in {iso_time(table.times[0])[:4]}" in said(table)
     assert_array_equal(read_table(text("time,x", lines), year=2024).times, TIMES)
     assert_array_equal(read_table(text("Started 2024-01-01", "time,x", lines)).times, TIMES)

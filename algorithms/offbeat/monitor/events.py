@@ -15,6 +15,8 @@ from offbeat.monitor.scores import LENGTHS, PLAIN, READINGS, STUCK, VALUES, Memo
 _CALM_ROWS, _CALM = 20, 0.7
 # A level that has lasted so many rows is the norm.
 _NEW_NORM = 384
+# What is so many times as strange as all of an event so far is another event.
+_ESCALATION = 2
 
 
 @dataclass(frozen=True)
@@ -50,13 +52,18 @@ class Event:
     level: float
     """The first channel's plain value before it."""
     reach: float
-    """How far from that level it still goes on; 0 if the level says nothing."""
+    """How far from that level it still goes on; 0 if the level says nothing, or has been back."""
 
     def goes_on(self, row: int, strength: float, memory: Memory) -> bool:
         away = abs(memory.past[self.alert.channels[0], PLAIN, row % HISTORY] - self.level)
-        if strength >= _CALM or (0 < self.reach < away and row - self.alert.raised < _NEW_NORM):
+        if away <= self.reach or row - self.alert.raised >= _NEW_NORM:
+            self.reach = 0
+        if strength >= _CALM or self.reach:
             self.last, self.peak = row, max(self.peak, strength)
         return row - self.last <= _CALM_ROWS
+
+    def is_outdone(self, row: int, strength: float) -> bool:
+        return strength > _ESCALATION * self.peak and row - self.alert.raised > _CALM_ROWS
 
 
 def moved(alert: Alert, rows: int) -> Alert:

@@ -97,14 +97,17 @@ class Monitor:
     def _follow(self, ratios: Floats) -> list[Alert]:
         raised, first = [], max(WARM_UP, self._offset)
         for row, strength in enumerate(ratios.max(axis=(1, 2)).tolist(), self._seen):
-            if event := self._event:
-                if not event.goes_on(row, strength, self._memory):
-                    alert = replace(event.alert, score=event.peak, end=event.last + 1)
-                    self.ended.append(moved(alert, -self._offset))
-                    self._event = None
-            elif strength >= CLEAR and row >= first:
-                self._event = begun(row, ratios[row - self._seen], self._memory, self._names)
-                raised += [moved(self._event.alert, -self._offset)] if self._event else []
+            event, later = self._event, None
+            if event.is_outdone(row, strength) if event else strength >= CLEAR and row >= first:
+                later = begun(row, ratios[row - self._seen], self._memory, self._names)
+            if event and (later or not event.goes_on(row, strength, self._memory)):
+                end = min(event.last + 1, later.alert.start if later else row)
+                alert = replace(event.alert, score=event.peak, end=end)
+                self.ended.append(moved(alert, -self._offset))
+                self._event = None
+            if later:
+                self._event = later
+                raised.append(moved(later.alert, -self._offset))
         return raised
 
     def _refit(self) -> None:

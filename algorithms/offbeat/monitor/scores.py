@@ -29,7 +29,7 @@ STUCK = len(LENGTHS)
 VIEWS = STUCK + 1
 # A distance is clear at `margin * (usual + a share of the noise + a share of the window's size)`.
 # The benchmark `accuracy.monitor` measures these.
-_MARGINS = 2.0, 2.0, 2.0, 1.1, 1.1, 1.1, 4.0
+_MARGINS = 1.8, 1.8, 1.8, 1.1, 1.3, 1.3, 4.0
 _NOISE_SHARES = 1.0, 0.5, 0.5, 1.0, 1.0, 1.0
 _SIZE_SHARE = 0.1
 _FEWEST_WINDOWS = 16
@@ -42,7 +42,9 @@ _FIRSTS = tuple(
 )
 # What is usual is read from the highest distances of so many blocks of so many rows.
 _BLOCK, _BLOCKS, _QUANTILE = 32, 64, 0.8
-_NOISE, _RUN, _QUANTUM, ORIGIN = range(VIEWS, VIEWS + 4)
+# While the latest few blocks are noisier than all, a distance counts for that much less.
+_LATEST_BLOCKS, _MOST_GROWTH = 4, 3.0
+_NOISE, _RUN, _QUANTUM, _GROWTH, ORIGIN = range(VIEWS, VIEWS + 5)
 _FAR, _WILDEST, _ROUNDING = 1e18, 1e8, 1e-6
 
 
@@ -55,8 +57,8 @@ class Memory(NamedTuple):
     """Features by eras, so that one comparison runs over all eras at once."""
     peaks: Floats
     usual: Floats
-    """A distance for each view; then the noise, the current run, the smallest step, and the row
-    at which this memory began."""
+    """A distance for each view; then the noise, the current run, the smallest step, how much
+    the noise has grown, and the row at which this memory began."""
 
     def of_channel(self, channel: int) -> "Memory":
         return Memory(*(part[channel : channel + 1] for part in self))  # type: ignore[arg-type]
@@ -75,7 +77,7 @@ class Memory(NamedTuple):
             np.zeros((channels, 4, HISTORY)),
             np.full((channels, _FIRSTS[-1], _ERAS), _FAR, np.float32),
             np.zeros((channels, VIEWS + 1, _BLOCKS)),
-            np.zeros((channels, VIEWS + 4)),
+            np.zeros((channels, VIEWS + 5)),
         )
 
 
@@ -127,7 +129,7 @@ def score_rows(
                     novelty = _novelty(view, row, ring, library, highest, levels, scratch, own)
                     # On a trend or a slow cycle, all early windows are new.
                     if seen >= _FEWEST_WINDOWS * LENGTHS[view]:
-                        ratio[view] = novelty / _MARGINS[view]
+                        ratio[view] = novelty / (_MARGINS[view] * max(1.0, levels[_GROWTH]))
             highest[STUCK, block] = max(highest[STUCK, block], levels[_RUN])
             ratio[STUCK] = levels[_RUN] / (levels[STUCK] + 2) / _MARGINS[STUCK]
 
@@ -200,6 +202,11 @@ def _remember(
 @kernel
 def _calibrate(highest: Floats, levels: Floats, block: int, count: int, scratch: Floats) -> None:
     """From the `count` blocks before this one, which is then emptied."""
+    total = latest = 0.0
+    for place in range(count):
+        total += highest[_NOISE, (block - 1 - place) % _BLOCKS]
+        latest = total / (place + 1) if place < _LATEST_BLOCKS else latest
+    levels[_GROWTH] = min(latest * count / total, _MOST_GROWTH) if total else 0.0
     for view in range(VIEWS + 1):
         share = 0.5 if view == _NOISE else _QUANTILE
         # The highest few, in falling order.
@@ -262,7 +269,7 @@ def _distance(
             near += nearest[era] < np.float32(enough * enough)
         if near >= eras:
             return 0.0
-        start, stop = stop, min(4 * stop, len(library))
+        start, stop = stop, min(2 * stop, len(library))
     first = second = third = np.float32(_FAR)
     for era in range(_ERAS):
         square = nearest[era]
