@@ -25,6 +25,7 @@ COMMANDS = [
     "detect timed.csv --method rra --smooth 2",
     "detect timed.csv --describe",
     "grammar timed.csv",
+    "similar timed.csv --rows 100:140",
     "traces runs.csv",
 ]
 
@@ -79,8 +80,11 @@ def _arguments(path, function):
 def _results():
     judged = offbeat.Slade().detect(faulty().reshape(-1, 40))
     estimator = offbeat.as_estimator(offbeat.RRA()).fit(sine())
+    found = offbeat.Auto().detect(faulty())
     results = {
-        "Auto's finding": offbeat.Auto().detect(faulty()).evidence.findings[0],
+        "Auto's finding": found.evidence.findings[0],
+        "Auto's evidence": found.evidence,
+        "Auto's expected": found.evidence.expected,
         "tune()": offbeat.tune(sine(600)),
         "Slade.detect()": judged,
         "Slade.update()": offbeat.Slade().update(sine(40)),
@@ -110,6 +114,8 @@ def _outputs():
         yield from _fields(f"offbeat {command}: JSON ", printed)
     for command in COMMANDS:
         yield from _columns(f"offbeat {command}", _run(f"{command} --format csv"))
+    for line in _run("watch timed.csv --once --format json").splitlines():
+        yield from _fields("offbeat watch: JSON ", json.loads(line))
     _run("detect timed.csv --scores scores.csv")
     yield from _columns("--scores", Path("scores.csv").read_text())
     _run("batch timed.csv --out out")

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from offbeat_app.state.links import Link
+from offbeat_app.state.selection import Stretch
 from tests.promises.surface import surface
 
 RELEASED = Path(__file__).parents[1] / "fixtures" / "released"
@@ -31,3 +32,9 @@ def test_a_released_address_sets_the_same_things(sample):
     link = Link.parsed(query)
     assert (link.sample, link.parameters, link.top) == (sample, PARAMETERS, 7)
     assert (link.methods, link.listed) == (("rra", "ensemble"), "ensemble")
+
+
+def test_a_released_address_holds_the_zoom_and_the_selection():
+    link = Link.parsed({"file": "a.csv", "column": "x", "view": "10:90", "select": "20:30"})
+    assert (link.file, link.column) == ("a.csv", "x")
+    assert (link.view, link.select) == (Stretch(10, 90), Stretch(20, 30))

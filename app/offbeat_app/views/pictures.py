@@ -73,9 +73,9 @@ def thinned_walk(points: Points, most: int) -> Points:
     cell = ((known - low) / np.maximum(high - low, 1e-30) * (side - 1)).astype(np.int32)
     cell = cell[:, 0] * side + cell[:, 1]
     starts = np.arange(0, len(points), piece)
-    company = np.minimum.reduceat(np.bincount(cell)[cell], starts)
+    crowding = np.minimum.reduceat(np.bincount(cell)[cell], starts)
     half = most // piece // 2
-    chosen = np.union1d(company.argsort(kind="stable")[:half], evenly(len(starts), half))
+    chosen = np.union1d(crowding.argsort(kind="stable")[:half], evenly(len(starts), half))
     return joined(points[start : start + piece + 1] for start in starts[chosen])
 
 

@@ -55,7 +55,7 @@ def _calendar(parts: list[Times], rows: Signal) -> list[Clock]:
     """Days, weeks, months counted from either end, and years."""
     times = np.concatenate([parts[0], parts[0][-1:], parts[1]]) if parts[1:] else parts[0]
     days, months = (times - np.datetime64(0, "D")) / _DAY, times.astype("M8[M]")
-    since, until = (times - months) / _DAY, (months + 1 - times) / _DAY
+    since, until = (times - months) / _DAY, (months + np.timedelta64(1, "M") - times) / _DAY
     number, step, clocks = months.astype(np.int64), float(np.median(np.diff(days))), []
     for turns, span in (
         (days, 1),

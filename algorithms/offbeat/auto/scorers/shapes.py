@@ -51,16 +51,16 @@ class Shapes:
     def __init__(self, ordinary: Signal, base: int, channels: int) -> None:
         self._base, self._learned = max(base, FEWEST), list[tuple[_View, list[Pool]]]()
         rough = QUARTER * float(ordinary.roughness()[ordinary.some].mean()) + constants.ROUNDING
-        haste = 1 + (channels - 1) // constants.FEW_CHANNELS
+        thinning = 1 + (channels - 1) // constants.FEW_CHANNELS
         # From a handful of rows, through halves of the base length, to four times it.
         halves = {round(STEP * base / 2**power) for power in range(10)}
         fitting = {n for n in halves if _DOZEN <= n <= ordinary.known // _DOZEN} | {FEWEST}
-        for length in sorted({self._base} | (fitting if haste == 1 else set())):
+        for length in sorted({self._base} | (fitting if thinning == 1 else set())):
             # A whole cycle has more detail than a part of one.
             size = min(length, ENOUGH if length >= max(base, 2 * ENOUGH) else ENOUGH // 2)
             step = -(-length // size)
             offsets = np.linspace(0, length - step, size).round().astype(np.int64)
-            most = min(2 * constants.SAMPLE, _EFFORT * _hop(length) // size // haste)
+            most = min(2 * constants.SAMPLE, _EFFORT * _hop(length) // size // thinning)
             # A stride that divides the cycle would pool some phases only, and a reference others.
             stride = max((n for n in range(1, step // 2 + 1) if gcd(n, base) == 1), default=1)
             own, known = ordinary.sample(length, stride, most // len(ordinary.parts))

@@ -46,7 +46,7 @@ def find_counters(draft: Draft) -> None:
     free, stamps = roles.free(draft), draft.clock.stamps
     if stamps is None:
         return
-    still = np.diff(stamps.times[:_SAMPLE_ROWS]) == np.timedelta64(0)
+    still = np.diff(stamps.times[:_SAMPLE_ROWS]) == np.timedelta64(0, "s")
     for column, values in free.items():
         head = values[:_SAMPLE_ROWS]
         if np.count_nonzero(still & (np.diff(head) != 0)) > 2 * draft.odd:

@@ -81,8 +81,8 @@ def _read(values: Floats, layout: list[str]) -> Times:
         valid &= (_FIELDS[name][0] <= fields[name]) & (fields[name] <= _FIELDS[name][1])
     years = fields["YYYY"] if "YYYY" in fields else (fields["YY"] - 70) % 100 + 1970
     months = (12 * (years - 1970) + fields.get("MM", 1) - 1).astype("M8[M]")
-    days = months.astype("M8[D]") + fields.get("DD", 1) - 1
+    days = months.astype("M8[D]") + np.asarray(fields.get("DD", 1) - 1).astype("m8[D]")
     valid &= days.astype("M8[M]") == months
     seconds = sum((fields[n] - (n[0] == "D")) * _SECONDS[n] for n in layout if n in _SECONDS)
     times = months.astype("M8[us]") + np.asarray(seconds).astype("m8[s]")
-    return np.where(valid, times, np.datetime64("NaT"))
+    return np.where(valid, times, np.datetime64("NaT", "us"))

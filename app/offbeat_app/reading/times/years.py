@@ -128,9 +128,9 @@ def _first_year(draft: Draft, times: Times, turns: Ints) -> tuple[int, str]:
         # A file of December's readings may be written in January.
         written_after = stated[1] == 1 and bool(turns.any() or months.min() == 12)
         return year - max(1, int(turns.max())) * written_after, "a date above the data says so"
-    tomorrow = np.datetime64(datetime.date.today()) + 1
+    tomorrow = np.datetime64(datetime.date.today()) + np.timedelta64(1, "D")
     leap_days = (months == 2) & (
-        times.astype("M8[D]") - times.astype("M8[M]") == np.timedelta64(28)
+        times.astype("M8[D]") - times.astype("M8[M]") == np.timedelta64(28, "D")
     )
     while _in_years(times, year + turns).max().astype("M8[D]") > tomorrow or (
         leap_days.any() and not calendar.isleap(year + int(turns[leap_days.argmax()]))
