@@ -29,6 +29,7 @@ from offbeat_app.views.internals import application_of, login_needs_root, rememb
 _GONE_SECONDS = 5
 # Until it has first connected, a page may take this long to load.
 _LOADING_SECONDS = 600
+_COLLECTING_SECONDS = 60
 
 
 def serve(opening: Opening, access: Access, *, show: bool = True) -> None:
@@ -81,6 +82,7 @@ def start(opening: Opening, access: Access, *, show: bool = False) -> Server:
     )
     guard(application_of(server), sites, access.path)
     PeriodicCallback(partial(_close_gone_tabs, server, WeakKeyDictionary()), 1000).start()
+    PeriodicCallback(partial(_collect, server), 1000 * _COLLECTING_SECONDS).start()
     server.start()
     return server
 
@@ -93,6 +95,13 @@ def _close_gone_tabs(server: Server, last_seen: WeakKeyDictionary[Any, float]) -
             last_seen[session] = now
         elif now - last_seen.get(session, now) > _GONE_SECONDS:
             session.request_expiration()
+
+
+def _collect(server: Server) -> None:
+    """A tab that follows a file leaves large arrays in too few objects to start a collection."""
+    if server.get_sessions():
+        gc.collect()
+        _release_memory()
 
 
 def _traces() -> panel.Template:
