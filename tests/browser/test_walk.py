@@ -71,7 +71,8 @@ def test_random_steps_raise_no_error_and_lose_no_mark(tab, tmp_path):
         tab.drag_slider(random.choice(["Window", "PAA", "Alphabet"]), 0.2, random.uniform(0.1, 0.6))
 
     def switch_tab():
-        page.get_by_role("tab", name=random.choice(TABS), exact=True).click()
+        # Each card has its own tabs, and a search may swap the card while a real click waits.
+        page.get_by_role("tab", name=random.choice(TABS), exact=True).dispatch_event("click")
 
     def click_in(selector):
         box = page.evaluate(

@@ -168,3 +168,13 @@ def test_a_few_long_lines_are_a_series_each():
 def test_traces_after_their_classes_stay_in_their_rows():
     lines = ("\t".join([str(n % 2), *map(str, np.roll(VALUES, n))]) for n in range(20))
     assert len(read_table(text(lines))) == 20
+
+
+@pytest.mark.parametrize("wide_rows", [[1], range(len(VALUES))])
+def test_full_width_digits_are_numbers(wide_rows):
+    cells = [str(value) for value in VALUES]
+    for row in wide_rows:
+        cells[row] = "".join(chr(ord(sign) + 0xFEE0) for sign in cells[row])
+    table = read_table(text("flow,load", map("{},{}".format, OTHER, cells)))
+    assert_array_equal(table.columns["load"], VALUES)
+    assert not table.warnings

@@ -128,6 +128,7 @@ STAGES = {
         [
             Step(account.take_preview),
             Step(totals.skip_repeated_headers, since=2),
+            Step(numbers.narrow_digits, since=3),
             Step(odd_cells.tolerate, since=3),
             Step(partial(numbers.read_numbers, parse=numbers.parse_numbers), until=1),
             Step(partial(numbers.read_numbers, parse=numbers.parse_measured), since=2),

@@ -25,6 +25,8 @@ _EITHER_WAY = r"^[-+−]?(?:[1-9]\d{0,2}[.,]\d{3}|\d{1,3})$"
 _WITH_UNIT = r"^[^\pL\d]{0,3}\d[\d.,]* ?\D{1,6}$|^[^\pL\d]{1,3}\d[\d.,]*$"
 # How ledgers write a negative number.
 _LEDGER = r"^\((\d[\d.,]*)\)$|^(\d[\d.,]*)-$"
+# Digits, signs and marks as East Asian keyboards type them.
+_FULL_WIDTH = r"^[-+.,\d\x{FF0B}-\x{FF0E}\x{FF10}-\x{FF19}]+$"
 TRUTH_VALUES = ["false", "true"]
 _SAMPLE = 20
 
@@ -39,6 +41,14 @@ class Parsed(NamedTuple):
 
 Doubts = dict[str, str]
 """A column's warnings, by their cause."""
+
+
+def narrow_digits(draft: Draft) -> None:
+    for place, column in enumerate(draft.columns):
+        if column.is_text and not as_flags(pc.string_is_ascii(column.cells)).all():
+            narrow = pc.utf8_normalize(column.cells, "NFKC")
+            cells = pc.if_else(column.matches(_FULL_WIDTH), narrow, column.cells)
+            draft.columns[place] = replace(column, stored=cells)
 
 
 def read_numbers(draft: Draft, parse: Callable[..., Parsed | None]) -> None:
