@@ -53,8 +53,9 @@ def advised(
         except InputError:
             return 0.0
         known = ~np.isnan(scores)
-        has_labels = labels is not None and labels[known].any()
-        return auc_pr(scores[known], labels[known]) if labels is not None and has_labels else 0.0
+        if labels is None or not labels[known].any():
+            return 0.0
+        return auc_pr(scores[known], labels[known])
 
     advice = Advice(method, best, changes, {}, {})
     for each in (own for own in CORE_METHODS if own == method or own in now.methods):

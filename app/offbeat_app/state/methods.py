@@ -118,8 +118,7 @@ class Methods(param.Parameterized):
         last = self._launched.get(method)
         if traits(method).gives_findings:  # which leaves the cores to the first screen
             return last is None and any(self.jobs[core].busy for core in CORE_METHODS)
-        quick = len(self._inputs.subject.series.joined) <= _QUICK_POINTS
-        if last is None or not traits(method).is_quadratic or quick:
+        if last is None or _is_quick(method, self._inputs.subject):
             return False
         # Listing more from a finished search costs nothing.
         finished = not self.jobs[method].busy and method not in self._stopped
@@ -130,10 +129,14 @@ def detect_all(subject: Subject, settings: Settings) -> Results:
     """A method that is too slow or that fails is left out, and then runs or fails as usual."""
     found = {}
     for method in settings.methods:
-        if not traits(method).is_quadratic or len(subject.series.joined) <= _QUICK_POINTS:
+        if _is_quick(method, subject):
             with suppress(InputError):
                 found[method] = settings.detect(method, subject)
     return Results(settings, found)
+
+
+def _is_quick(method: str, subject: Subject) -> bool:
+    return not traits(method).is_quadratic or len(subject.series.joined) <= _QUICK_POINTS
 
 
 def _drop_result(event: param.parameterized.Event) -> None:

@@ -45,9 +45,9 @@ Doubts = dict[str, str]
 
 def narrow_digits(draft: Draft) -> None:
     for place, column in enumerate(draft.columns):
-        if column.is_text and not as_flags(pc.string_is_ascii(column.cells)).all():
-            narrow = pc.utf8_normalize(column.cells, "NFKC")
-            cells = pc.if_else(column.matches(_FULL_WIDTH), narrow, column.cells)
+        is_ascii = not column.is_text or as_flags(pc.string_is_ascii(column.cells)).all()
+        if not is_ascii and (wide := column.matches(_FULL_WIDTH)).any():
+            cells = pc.if_else(wide, pc.utf8_normalize(column.cells, "NFKC"), column.cells)
             draft.columns[place] = replace(column, stored=cells)
 
 
