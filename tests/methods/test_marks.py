@@ -60,7 +60,8 @@ def test_confirming_a_candidate_lifts_its_like_above_the_other_candidates():
     assert [each.kind for each in plain.evidence.findings] == ["falls", "rises", "falls", "falls"]
     fall = plain.anomalies[2]
     taught = Auto().detect(values, top=4, confirmed=[(fall.start, fall.end)]).evidence.findings
-    assert [(each.kind, each.standing) for each in taught[1:]] == [("falls", "lifted")] * 3
+    standings = [(each.kind, each.standing) for each in taught[1:]]
+    assert standings == [("falls", "lifted"), ("falls", "lifted"), ("rises", "")]
     assert [each.clear for each in taught] == [True, True, False, False]
 
 

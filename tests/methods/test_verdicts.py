@@ -190,6 +190,7 @@ def test_the_first_number_of_a_sentence_is_a_reading_in_its_rows():
     [
         (lambda beats: np.delete(beats, 30), "Lacks a peak"),
         (lambda beats: beats - 30 * (beats >= beats[30]), "comes early"),
+        (lambda beats: beats - 30 * (beats >= beats[63]), "comes early"),
         (lambda beats: beats + 40 * (beats >= beats[30]), "longer than usual"),
     ],
 )
@@ -199,6 +200,16 @@ def test_an_odd_cycle_is_told_by_what_differs(change, words):
     finding = Auto().detect(pulse + noise(6500) / 100).evidence.findings[0]
     assert finding.clear
     assert words in finding.reason
+
+
+def test_a_reading_that_leaves_and_returns_is_stranger_than_far_higher_floods():
+    random, rain = np.random.default_rng(0), np.zeros(8000)
+    rain[random.choice(8000, 12, replace=False)] = random.uniform(5, 20, 12)
+    days = np.arange(400)
+    level = np.convolve(rain, np.exp(-days / 60) - np.exp(-days / 6))[:8000] + noise(8000) / 50
+    level[3600] += 0.5
+    [first] = Auto().detect(level, top=1).anomalies
+    assert (first.start, first.end) == (3600, 3601)
 
 
 def test_the_band_holds_the_ordinary_rows_and_not_the_fault():

@@ -27,13 +27,13 @@ def same_time(values, length, cycles):
 
 
 def window_statistics(values, starts, length):
-    rows = []
+    rows, padded = [], np.pad(values, 1, "edge")
+    spikes = np.abs(values - np.median([padded[:-2], values, padded[2:]], axis=0))
     for start in starts:
         own = values[start : start + length]
         steps = np.abs(np.diff(own))
-        rows.append(
-            [own.mean(), own.std(), own.max(), own.min(), steps.sum() / length, steps.max()]
-        )
+        levels = own.mean(), own.std(), own.max(), own.min()
+        rows.append([*levels, steps.sum() / length, steps.max(), spikes[start:][:length].max()])
     return rows
 
 

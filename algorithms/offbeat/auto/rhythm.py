@@ -2,18 +2,19 @@
 
 import numpy as np
 
-from offbeat.auto.constants import CLEARLY, ENOUGH, HUNDREDTH, QUARTER
+from offbeat.auto.constants import CLEARLY, ENOUGH, FEWEST, HUNDREDTH, QUARTER
 from offbeat.auto.filters import centred_average, median, prominences
 from offbeat.auto.outlines import Outline
 from offbeat.auto.scan import ChannelScores
 
-# A cycle is compared with this many on each side, and is off time by more than this share.
+# A cycle is compared with at least this many others, and is off time by more than this share.
 _CYCLES, _OFF_TIME = 6, 0.15
 
 
 def off_beat(scoring: ChannelScores, outline: Outline) -> str | None:
-    first = max(scoring.signal.offset, outline.start - _CYCLES * scoring.base)
-    near = scoring.signal.values[first : outline.end + _CYCLES * scoring.base]
+    reach = FEWEST * scoring.base  # one side alone must hold enough, for a cycle at an end
+    first = max(scoring.signal.offset, outline.start - reach)
+    near = scoring.signal.values[first : outline.end + reach]
     near = centred_average(near, scoring.base // (2 * ENOUGH))
     low, high = np.quantile(near - median(near), [HUNDREDTH, 1 - HUNDREDTH])
     peak, near = ("peak", near) if CLEARLY * high >= -low else ("trough", -near)

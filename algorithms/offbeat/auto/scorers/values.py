@@ -1,4 +1,4 @@
-"""Windows whose level, spread, extremes and steps occur nowhere else, in all channels at once."""
+"""Windows whose level, spread, extremes, steps and spikes occur nowhere else, in all channels."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -18,7 +18,7 @@ from offbeat.numerics.jit import kernel
 # With more cells than these, the shortest windows overlap less, or are left to other scorers.
 # That happens sooner where values do not lead.
 _LEISURELY, _VAST = 30_000, 3_000_000
-_STATISTICS = 6
+_STATISTICS = 7
 # The nearest era may hold the rest of the same incident, so the next few count.
 _ERAS = 4
 # Beyond this many deviations a statistic grows as a logarithm, so that no channel drowns the rest.
@@ -43,7 +43,7 @@ class Values:
                 samples = np.array([window_statistics(each, starts, length) for each in sources])
                 spreads = samples.std(axis=1) + floors
                 sketch = partial(_sketches, np.median(samples, axis=1), spreads, length)
-                pool, noise = pool_of(starts, partial(sketch, sources)), floors / spreads
+                pool, noise = pool_of(starts, partial(sketch, sources)), floors / spreads[:, :-1]
                 self._learned.append((measure, length, sketch, pool, float(np.linalg.norm(noise))))
 
     def curves(self, data: Sequence[Expectation]) -> Iterator[Curve]:
@@ -73,18 +73,20 @@ def _sources(channels: Sequence[Expectation], measure: Measure) -> list[Heights]
 def _sketches(
     centres: Floats, spreads: Floats, length: int, sources: list[Heights], starts: Ints
 ) -> Sketches:
-    width = _STATISTICS * len(sources)
+    # Among several channels, spikes are left to the cross-channel scorer.
+    count = _STATISTICS - (len(sources) > 1)
+    width = count * len(sources)
     sketches = np.zeros((len(starts), width + -width % LANES), np.float32)
     for place, values in enumerate(sources):
         own = (window_statistics(values, starts, length) - centres[place]) / spreads[place]
-        sketches[:, place * _STATISTICS : (place + 1) * _STATISTICS] = own
+        sketches[:, place * count : (place + 1) * count] = own[:, :count]
     return _TAME * np.arcsinh(sketches / _TAME) if len(sources) > 1 else sketches
 
 
 def _near(ends: Ints, starts: Ints, by_era: Heights, _: Ints) -> Floats:
     """The mean distance to the nearest few eras, and to the nearest two that are over."""
-    # The first few eras have too little past, so all others stand in for it.
-    is_over = (ends <= starts[:, None]) | (starts[:, None] < ends[:_ERAS][-1])
+    # The first two eras have too little past, so all others stand in for it.
+    is_over = (ends <= starts[:, None]) | (starts[:, None] < ends[:2][-1])
     earlier = np.sort(np.where(is_over, by_era, np.inf))
     return np.array([_mean(np.sort(by_era)[:, 1 : 1 + _ERAS]), _mean(earlier[:, :2])])
 
@@ -97,18 +99,24 @@ def _mean(distances: Heights) -> Floats:
 
 @kernel
 def window_statistics(values: Heights, starts: Ints, length: int) -> Floats:
-    """Each one's mean, deviation, extremes, and mean and greatest step. O(windows × length)."""
+    """Each one's mean, deviation, extremes, mean and greatest step, and greatest spike.
+
+    A spike leaves and returns at once, as a flood does not. O(windows × length).
+    """
     statistics = np.empty((len(starts), _STATISTICS))
     for row in range(len(starts)):
         first = previous = high = low = np.float64(values[starts[row]])
-        total = squares = steps = jump = 0.0
-        for value in values[starts[row] : starts[row] + length]:
-            step, previous = abs(value - previous), value
+        total = squares = steps = jump = spike = 0.0
+        for at in range(starts[row], starts[row] + length):
+            value = np.float64(values[at])
             total, squares = total + (value - first), squares + (value - first) ** 2
             high, low = max(high, value), min(low, value)
+            step, previous = abs(value - previous), value
             steps, jump = steps + step, max(jump, step)
+            before, after = values[max(at - 1, 0)], values[min(at + 1, len(values) - 1)]
+            spike = max(spike, value - max(before, after), min(before, after) - value)
         deviation = np.sqrt(max(0, squares / length - (total / length) ** 2))
-        found = first + total / length, deviation, high, low, steps / length, jump
+        found = first + total / length, deviation, high, low, steps / length, jump, spike
         for column in range(_STATISTICS):
             statistics[row, column] = found[column]
     return statistics
