@@ -8,14 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from offbeat.arrays import Flags, Floats
-from offbeat.auto.constants import CLEAR, ENOUGH, FEWEST, HUNDREDTH, QUARTER
+from offbeat.auto.constants import CLEAR, ENOUGH, HUNDREDTH, QUARTER
 from offbeat.auto.evidence import NOTHING_CLEAR, Explanation, Finding, Standing, in_points
 from offbeat.auto.likeness import ALIKE, Episode, Readings, distances, grouped
 from offbeat.errors import InputError
 from offbeat.results import Anomaly, Detection
-
-# Within so many lengths of a mark, a candidate is likely a part of what the user has just seen.
-_BESIDE = 3
 
 
 class Mark(NamedTuple):
@@ -75,7 +72,7 @@ def with_marks(
     # Noise is like other noise, so a lifted candidate is a finding only if it was half way there.
     tiers = np.select([*cases.values(), clear], [0, 5, 4, 1 + (scores < CLEAR / 2), 1], 3)
     standings: list[Standing] = np.select(list(cases.values()), list(cases), "").tolist()
-    places = np.log1p(np.arange(len(entries))) + ~yes * _shifts(anomalies, apart, yes, no)
+    places = np.log1p(np.arange(len(entries))) + ~yes * _shifts(apart, yes, no)
     order = np.lexsort([places, tiers]).tolist()
 
     # Scores still fall along the list, and only a finding's reaches `CLEAR`.
@@ -103,16 +100,12 @@ def first_of(found: Detection[Explanation], top: int) -> Detection[Explanation]:
     return replace(found, anomalies=[anomaly for anomaly, _ in pairs], evidence=evidence)
 
 
-def _shifts(anomalies: list[Anomaly], apart: Floats, yes: Flags, no: Flags) -> Floats:
+def _shifts(apart: Floats, yes: Flags, no: Flags) -> Floats:
     """How far each moves down the list, as a logarithm of its place."""
     nearness = np.exp(-np.square(apart))
     votes, against = nearness[:, yes].sum(axis=1), nearness[:, no].sum(axis=1)
-    starts, ends = np.array([(anomaly.start, anomaly.end) for anomaly in anomalies]).T[..., None]
-    between = np.maximum(starts - ends.T, starts.T - ends)
-    reach = np.maximum(FEWEST, _BESIDE * np.maximum(ends - starts, (ends - starts).T))
-    beside = (between <= reach)[:, yes | no].any(axis=1)
-    beside &= np.array([anomaly.score < CLEAR for anomaly in anomalies])
-    return (against - votes) / (1 + against + votes) + beside
+    shifts: Floats = (against - votes) / (1 + against + votes)
+    return shifts
 
 
 def _marked(
