@@ -5,7 +5,8 @@ highest bounds and tightens them: first with their neighbours' matches, shifted,
 scanning further out from where they lie. A candidate that has been compared with everything, and
 still has the highest bound, is the next discord. Most are never scanned at all.
 
-Within a round no candidate sees another's progress, so threads cannot change the outcome.
+A round is cut into parts by its cost alone, and a candidate sees the progress of its own part only.
+So threads cannot change the outcome.
 """
 
 from collections.abc import Callable, Iterator
@@ -73,10 +74,8 @@ class Search:
         self._high = np.minimum(ends, self._stop)
 
     def seed(self, guesses: Ints) -> None:
-        """Give all candidates a first match, from a row of `guesses` each and their neighbours."""
-        everyone = np.arange(len(self.lengths))
-        self._try(everyone, guesses)
-        self._try(everyone, self._borrowed(everyone, everyone[:, None] + _NEIGHBOURS[:2]))
+        """Give all candidates a first match, from a row of `guesses` each."""
+        self._try(np.arange(len(self.lengths)), guesses)
 
     def fork(self) -> "Search":
         """A copy whose progress leaves this one as it is."""
@@ -117,7 +116,8 @@ class Search:
             before, guesses = self.matches[batch], self._borrowed(batch, neighbours)
             # A match that has not changed since it was borrowed has nothing new to offer.
             guesses[changed.take(neighbours, mode="clip") < borrowed[batch, None]] = NO_MATCH
-            self._try(batch, guesses)
+            offered = (guesses != NO_MATCH).any(axis=1)
+            self._try(batch[offered], guesses[offered])
             borrowed[batch] = changed[batch[self.matches[batch] != before]] = now
             bounds[batch] = self.bounds(weights, batch)
             if not len(batch := batch[bounds[batch] >= cutoff]):
@@ -178,9 +178,6 @@ class Search:
         return nearest_by_transform(query, values[first : last + len(query.shape) - 1])
 
     def _try(self, batch: Ints, guesses: Ints) -> None:
-        offered = (guesses != NO_MATCH).any(axis=1)
-        batch, guesses = batch[offered], guesses[offered]
-
         def try_part(part: slice) -> int:
             return _try_guesses(self._field, batch[part], guesses[part], self.squared, self.matches)
 
@@ -241,21 +238,27 @@ def _highest(bounds: Floats, exact: Flags, most: int) -> tuple[Ints, float]:
 def _try_guesses(field: _Field, batch: Ints, guesses: Ints, squared: Floats, matches: Ints) -> int:
     """Improve each candidate's match from its row of `guesses`; return the distances computed.
 
-    A guess that wins then slides while it improves. O(length) a guess.
+    First it tries the match that the one before it has just got, shifted, which passes a good
+    match along a whole stretch. Any other guess that wins slides while it improves. O(length) each.
     """
     values, normalisation, limit, starts, ends = field
     calls = 0
     for row, candidate in enumerate(batch):
         start, end = starts[candidate], ends[candidate]
         query, length = query_of(values[start:end], normalisation), end - start
-        known, step = matches[candidate], 1
-        for attempt in range(guesses.shape[1] + _SLIDE):
+        before, known, step = batch[max(0, row - 1)], matches[candidate], 1
+        is_beside = start < ends[before] and matches[before] != NO_MATCH
+        passed = matches[before] + start - starts[before] if is_beside else NO_MATCH
+        for attempt in range(-1, guesses.shape[1] + _SLIDE):
             slides = attempt - guesses.shape[1]
-            if slides >= 0 and matches[candidate] == known:
+            if slides >= 0 and (matches[candidate] == known or matches[candidate] == passed):
                 break
-            guess = guesses[row, attempt] if slides < 0 else matches[candidate] + step
+            if slides >= 0:
+                guess = matches[candidate] + step
+            else:
+                guess = passed if attempt < 0 else guesses[row, attempt]
             distance = np.inf
-            fresh = guess != known
+            fresh = guess != known and (attempt < 0 or guess != passed)
             for earlier in range(min(attempt, guesses.shape[1])):
                 fresh &= guess != guesses[row, earlier]
             if fresh and 0 <= guess <= limit - length and abs(guess - start) >= length:
