@@ -8,6 +8,9 @@ from offbeat.auto.evidence import Band
 from offbeat_app.data.axis import Axis
 from offbeat_app.export.pictures.expected import Ribbon
 
+# A ribbon that is jagged at every pixel takes longer to paint than all else in its plot.
+_RIBBON_CELLS = 4
+
 
 class Cells:
     """The range from `left` to `right`, cut into cells about a pixel wide.
@@ -45,8 +48,8 @@ class Cells:
         return x, y
 
     def ribbon(self, band: Band) -> Ribbon:
-        """As `line`: each cell reaches from its lowest `low` to its highest `high`."""
-        starts = None if self._exact else np.unique(self._starts)
+        """As `line`: each few cells reach from their lowest `low` to their highest `high`."""
+        starts = None if self._exact else np.unique(self._starts[::_RIBBON_CELLS])
         return Ribbon(*self._broken_at_holes(*Ribbon.of(self._x, band, self._shown, starts)))
 
     def spans(self, starts: Ints, ends: Ints) -> tuple[Floats, Floats]:

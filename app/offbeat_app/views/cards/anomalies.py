@@ -71,7 +71,7 @@ class Anomalies(View):
             return
         selected = [focus.anomaly[1]] if focus.anomaly and focus.anomaly[0] == method else []
         drawn = self.workspace.results(), method, selected, self.workspace.triage.marks
-        if drawn != self._drawn and not (job.is_due and self._drawn[1:] == drawn[1:]):
+        if drawn != self._drawn and not (job.busy and self._drawn[1:] == drawn[1:]):
             self._drawn = drawn
             dataset = self.workspace.subject.dataset
             findings = found.evidence.findings if results.is_joint(dataset, found) else []
