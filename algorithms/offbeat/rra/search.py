@@ -134,10 +134,13 @@ class Search:
     def _worth_scanning(self, batch: Ints, bounds: Floats, budget: int) -> tuple[Ints, Ints]:
         """The highest of the batch, as many as `budget` starts allow, with their next ranges.
 
-        Only one in each place is taken: the others will borrow the match that is found.
+        Only one in each place is taken: the others will borrow the match that is found. One that
+        overlaps the highest does so too, or else drops out when that becomes a discord.
         """
         batch = batch[(-bounds[batch]).argsort(kind="stable")]
         batch = batch[np.sort(np.unique(self._places[batch], return_index=True)[1])]
+        starts, ends = self._field.starts[batch], self._field.ends[batch]
+        batch = np.append(batch[0], batch[(starts >= ends[0]) | (ends <= starts[0])])
         ranges = self._next_ranges(batch)
         sizes = ranges[:, :, 1] - ranges[:, :, 0]
         count = 1 + sizes.cumsum().searchsorted(budget) // 2

@@ -19,7 +19,7 @@ Post = Callable[[Callable[[], None]], None]
 # Work younger than this finishes even when newer work waits, and its result is shown. Otherwise
 # nothing would be drawn for as long as a slider keeps moving.
 _GRACE_SECONDS = 0.1
-_QUICK_SECONDS, _PROGRESS_SECONDS = 0.2, 0.5
+_QUICK_SECONDS, _PROGRESS_SECONDS = 0.35, 0.5
 
 log = logging.getLogger(__name__)
 

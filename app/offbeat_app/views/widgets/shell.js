@@ -1,4 +1,4 @@
-const DIM_AFTER_MS = 350;
+const DIM_AFTER_MS = 500;
 
 const all = (selector) => [...document.querySelectorAll(selector)];
 
