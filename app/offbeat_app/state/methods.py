@@ -1,5 +1,6 @@
 """Running each method that is switched on, again whenever its inputs change."""
 
+import time
 from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
@@ -17,6 +18,9 @@ from offbeat_app.state.subject import Subject
 
 # Up to this length, even a method of quadratic cost follows the sliders.
 _QUICK_POINTS = 40_000
+# The shading is drawn first, and other methods would take turns with it in the interpreter. On a
+# long series the grammar takes this long anyway.
+_HEAD_START_SECONDS = 0.02
 
 
 class _Run(NamedTuple):
@@ -108,7 +112,7 @@ class Methods(param.Parameterized):
             if run != self._launched.get(method) and not self._must_wait(method, run):
                 self._launched[method] = run
                 self._stopped.discard(method)
-                job.submit(run, partial(settings.detect, method, subject))
+                job.submit(run, partial(_in_turn, settings, method, subject))
             last = self._launched.get(method, run)
             if method in self._stopped or run.parameters != last.parameters:
                 outdated.append(method)
@@ -133,6 +137,12 @@ def detect_all(subject: Subject, settings: Settings) -> Results:
             with suppress(InputError):
                 found[method] = settings.detect(method, subject)
     return Results(settings, found)
+
+
+def _in_turn(settings: Settings, method: str, subject: Subject) -> Detection[Any]:
+    if method != DENSITY:
+        time.sleep(_HEAD_START_SECONDS)
+    return settings.detect(method, subject)
 
 
 def _is_quick(method: str, subject: Subject) -> bool:
