@@ -62,6 +62,9 @@ def test_a_replay_grows_the_grammar_and_brings_the_alert(tab, path):
     path.write_bytes(export(0, 3000, timed=False))
     tab.open(path)
     expect(tab.page.get_by_role("button", name="Follow")).to_have_count(0)
+    tab.brush(2700, 2800)
+    tab.settle().press("f")
+    expect(tab.note("similar")).to_contain_text("alike")
     tab.click("Replay")
     tab.click("Pause")
     words = []
@@ -72,9 +75,11 @@ def test_a_replay_grows_the_grammar_and_brings_the_alert(tab, path):
         assert tab.settle().visible() == [-0.5, points - 0.5]
         words.append(tab.note("rules").text_content())
     assert words[0] == words[2] != words[1]
+    expect(tab.view("similar")).to_contain_text("The replay has not reached the example")
     tab.page.get_by_label("Speed").select_option("in 10 s")
     tab.click("Play")
     expect(tab.view("extent")).to_contain_text("3,000 points")
+    expect(tab.note("similar")).to_contain_text("alike")
     tab.click("Replay")
     expect(tab.view("live")).to_be_hidden()
 

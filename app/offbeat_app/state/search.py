@@ -42,6 +42,14 @@ class Search(param.Parameterized):
         selected = isinstance(pick, MatchPick) and pick.stretch.start in starts
         return starts.index(pick.stretch.start) if selected else None
 
+    @property
+    def is_ahead(self) -> bool:
+        """Whether a replay has yet to reach the example."""
+        subject = self._inputs.subject
+        if self.example is None or subject.recipe.until is None:
+            return False
+        return bool(self.example.end > subject.dataset.to_rows(0, len(subject))[1])
+
     def begin(self, focus: Focus) -> None:
         """Search for what is inspected: of a rule or a node, the first stretch."""
         subject, start, end = self._inputs.subject, int(focus.starts[0]), int(focus.ends[0])
@@ -79,7 +87,7 @@ class Search(param.Parameterized):
 
     def _run(self, *_: object) -> None:
         subject, example = self._inputs.subject, self.example
-        if example is None or subject is None:
+        if example is None or subject is None or self.is_ahead:
             self.job.clear()
             return
         if self.found and (self.found.example.start, self.found.example.end) != (

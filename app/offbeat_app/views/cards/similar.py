@@ -44,7 +44,9 @@ class SimilarView(TabbedView):
         self._offer(None if search.job.error else found)
         if found is None:
             self._grid.show([])
-            self.say("", search.job, empty="Select a stretch, then press Find similar (F).")
+            hint = "Select a stretch, then press Find similar (F)."
+            waits = "The replay has not reached the example yet."
+            self.say("", search.job, empty=waits if search.is_ahead else hint)
             return
         axis, matches, triage = self.workspace.subject.axis, found.nearest, self.workspace.triage
 
