@@ -15,7 +15,7 @@ from benchmarks.timing import WINDOW, ecg
 from offbeat.arrays import Floats
 from tests.browser import chromium
 
-MOVES = 15
+MOVES = 25
 # For each length, how many times the bare page's time the shading and all five views may take.
 TARGETS = {10_000: (1.5, 3), 100_000: (2, 5), 1_000_000: (3, 20)}
 ZOOM_POINTS = 10_000_000
@@ -47,7 +47,7 @@ def run(data: Path) -> Iterator[Report]:
             add(f"All five views, {points:,} points", settled, bare, targets[1])
             add(f"Processor time, {points:,} points", work, bare_work)
         file = series(data, ZOOM_POINTS, folder)
-        zooms = [_zooms(browser, file, env) for env in ours.values()]
+        zooms = _zooms(browser, file, ours.values())
         add(f"Zoom, {ZOOM_POINTS:,} points", zooms, bare, 3)
     yield report
 
@@ -87,8 +87,13 @@ def _slide(page: Page, window: int) -> list[float]:
     return [*times, 1000 * (processor_seconds() - before)]
 
 
-def _zooms(browser: Browser, file: Path, env: dict[str, str]) -> float:
-    query = "?methods=density,series2graph"
-    with opened(browser, file, "-w", WINDOW, query=query, env=env) as (page, *_):
+def _zooms(browser: Browser, file: Path, envs: Iterable[dict[str, str]]) -> Floats:
+    """For each checkout, in turns."""
+    query, zoom = "?methods=density,series2graph", "end => paints.zoom(0, end)"
+    with ExitStack() as stack:
+        pages = [
+            stack.enter_context(opened(browser, file, "-w", WINDOW, query=query, env=env)).page
+            for env in envs
+        ]
         ends = np.linspace(0.95, 0.5, MOVES) * ZOOM_POINTS
-        return float(np.median([page.evaluate("e => paints.zoom(0, e)", end)[0] for end in ends]))
+        return np.median([[page.evaluate(zoom, end)[0] for page in pages] for end in ends], axis=0)

@@ -107,14 +107,15 @@ def window_statistics(values: Heights, starts: Ints, length: int) -> Floats:
     for row in range(len(starts)):
         first = previous = high = low = np.float64(values[starts[row]])
         total = squares = steps = jump = spike = 0.0
-        for at in range(starts[row], starts[row] + length):
-            value = np.float64(values[at])
+        before, value = np.float64(values[max(starts[row] - 1, 0)]), first
+        for at in range(starts[row] + 1, starts[row] + length + 1):
+            after = np.float64(values[np.uint64(min(at, len(values) - 1))])
             total, squares = total + (value - first), squares + (value - first) ** 2
             high, low = max(high, value), min(low, value)
             step, previous = abs(value - previous), value
             steps, jump = steps + step, max(jump, step)
-            before, after = values[max(at - 1, 0)], values[min(at + 1, len(values) - 1)]
             spike = max(spike, value - max(before, after), min(before, after) - value)
+            before, value = value, after
         deviation = np.sqrt(max(0, squares / length - (total / length) ** 2))
         found = first + total / length, deviation, high, low, steps / length, jump, spike
         for column in range(_STATISTICS):
