@@ -49,8 +49,10 @@ class Cells:
 
     def ribbon(self, band: Band) -> Ribbon:
         """As `line`: each few cells reach from their lowest `low` to their highest `high`."""
-        starts = None if self._exact else np.unique(self._starts[::_RIBBON_CELLS])
-        return Ribbon(*self._broken_at_holes(*Ribbon.of(self._x, band, self._shown, starts)))
+        cells = 1 if self._exact else _RIBBON_CELLS
+        starts = None if self._exact else np.unique(self._starts[::cells])
+        whole = Ribbon.of(self._x, band, self._shown, starts)
+        return Ribbon(*self._broken_at_holes(*whole, cells=cells))
 
     def spans(self, starts: Ints, ends: Ints) -> tuple[Floats, Floats]:
         """The edges of the stretches in range, each at least two cells wide.
@@ -69,8 +71,8 @@ class Cells:
             left, right = left[np.append(True, apart)], right[np.append(apart, True)]
         return left, right
 
-    def _broken_at_holes(self, x: Floats, *ys: Floats) -> list[Floats]:
-        holes = np.flatnonzero(np.diff(x) > max(self.axis.hole, 2 * self.width)) + 1
+    def _broken_at_holes(self, x: Floats, *ys: Floats, cells: int = 1) -> list[Floats]:
+        holes = np.flatnonzero(np.diff(x) > max(self.axis.hole, 2 * cells * self.width)) + 1
         return [np.insert(x, holes, x[holes]), *(np.insert(y, holes, np.nan) for y in ys)]
 
     def _per_cell(self, extreme: np.ufunc, values: Floats) -> NDArray[np.float32]:
