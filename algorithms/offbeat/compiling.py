@@ -23,6 +23,7 @@ from offbeat.numerics.windows import Flatness, normalisation_for
 from offbeat.progress import thread_count
 from offbeat.sax.words import breakpoints, kept_words, window_letters
 from offbeat.series import Series
+from offbeat.similarity import similar
 
 _WINDOW = 20
 _MOST_HELPERS = 4
@@ -74,6 +75,7 @@ _TASKS = _FIRST_SCREEN | {
     "ensemble": _method("ensemble", "density.curves"),
     "exemplars": _method("exemplars", "exemplars.scoring"),
     "monitor": _Task("monitor.scores", lambda values: Monitor().update(values)),
+    "similar": _Task("similarity", lambda values: similar(values, 0, _WINDOW, normalize=False)),
     "mindist": _method("density", "sax.vocabulary", reduction="mindist"),
 }
 

@@ -10,6 +10,7 @@ from offbeat.arrays import Floats
 from offbeat.detector import SHORTEST_WINDOW, checked_top
 from offbeat.errors import InputError
 from offbeat.numerics.distance import query_of, squared_distance
+from offbeat.numerics.jit import vector_kernel
 from offbeat.numerics.matching import nearest_apart, squared_distances
 from offbeat.numerics.windows import NEGLIGIBLE, Normalisation
 from offbeat.results import Match
@@ -22,6 +23,8 @@ _JUMP = 1.4
 _CLOSE, _RELATED = 1 / 3, 1.0
 # A flat example counts as having this share of the series' variance.
 _LEAST = 0.05
+# Up to this length, comparing values one by one is quicker than a Fourier transform.
+_SHORT = 128
 
 
 def similar(
@@ -42,8 +45,12 @@ def similar(
     weights = _weights(channels, normalize)
     queries = [query_of(channel.values[start:end], normalisation) for channel in channels]
     parts = list(zip(weights, queries, (channel.values for channel in channels), strict=True))
-    squared = sum(weight * squared_distances(query, own) for weight, query, own in parts)
-    assert isinstance(squared, np.ndarray)
+    squared = np.zeros(len(channels[0]) - length + 1)
+    for weight, query, own in parts:
+        if normalize or length > _SHORT:
+            squared += weight * squared_distances(query, own)
+        else:
+            _add_squares(own[start:end], own, weight, squared)
     squared[max(0, start - length + 1) : end] = np.nan
     unit = 1.0 if normalize or channels[1:] else channels[0].scale
 
@@ -74,6 +81,17 @@ def cut_off(
     if len(jumps) and jumps.max() >= np.log(_JUMP):
         return float(distances[jumps.argmax() :][:2].mean())
     return _CLOSE * size
+
+
+@vector_kernel
+def _add_squares(example: Floats, values: Floats, weight: float, total: Floats) -> None:
+    """Add each subsequence's squared distance from the example to `total`. O(points × length)."""
+    for first in range(0, len(total), 1024):  # a block stays in the cache
+        block = total[first : first + 1024]
+        for lag, value in enumerate(example):
+            others = values[first + lag :]
+            for i in range(len(block)):
+                block[i] += weight * (others[i] - value) ** 2
 
 
 def _weights(channels: list[Series], normalize: bool) -> list[float]:

@@ -12,7 +12,7 @@ GAPPY = np.where(np.arange(900)[:, np.newaxis] % 211 == [100, 150, 150], np.nan,
 
 
 @pytest.mark.parametrize("normalize", [True, False])
-@pytest.mark.parametrize("rows", [(0, 3), (20, 60), (870, 900)])
+@pytest.mark.parametrize("rows", [(0, 3), (20, 60), (160, 300), (870, 900)])
 @pytest.mark.parametrize("table", [WALKS[:, :1], WALKS, GAPPY, faulty()[:, np.newaxis]])
 def test_matches_equal_the_twins(table, rows, normalize):
     found = offbeat.similar(table.squeeze(), *rows, top=12, normalize=normalize)

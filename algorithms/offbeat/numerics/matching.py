@@ -58,7 +58,8 @@ def squared_distances(query: Query, values: Floats) -> Floats:
 def nearest_apart(squared: Floats, length: int, count: int) -> list[int]:
     """The starts of the nearest subsequences that do not overlap."""
     # Rounding lets equal matches tie, and ties go to the first.
-    closeness = (squared / -length).round(11)
+    closeness = squared / -length
+    closeness.round(11, out=closeness)
     return highest_apart(closeness, length, min(count, len(closeness))).tolist()
 
 
