@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from offbeat.arrays import Flags, Floats
-from offbeat.auto.constants import CLEAR, ENOUGH, HUNDREDTH, QUARTER
+from offbeat.auto.constants import CLEAR, ENOUGH, HUNDREDTH, NEGLIGIBLE, QUARTER
 from offbeat.auto.evidence import NOTHING_CLEAR, Explanation, Finding, Standing, in_points
 from offbeat.auto.likeness import ALIKE, Episode, Readings, distances, grouped
 from offbeat.errors import InputError
@@ -45,7 +45,7 @@ def checked(given: Iterable[Sequence[int]], confirms: bool, shape: tuple[int, in
 def is_on(start: int, end: int, other_start: int, other_end: int) -> bool:
     """Whether two stretches are one event. One that only grazes the other is not."""
     shared = min(end, other_end) - max(start, other_start)
-    return 4 * shared >= max(1, min(end - start, other_end - other_start))
+    return shared >= QUARTER * max(1, min(end - start, other_end - other_start))
 
 
 def with_marks(
@@ -72,7 +72,7 @@ def with_marks(
     # Noise is like other noise, so a lifted candidate is a finding only if it was half way there.
     tiers = np.select([*cases.values(), clear], [0, 5, 4, 1 + (scores < CLEAR / 2), 1], 3)
     standings: list[Standing] = np.select(list(cases.values()), list(cases), "").tolist()
-    places = np.log1p(np.arange(len(entries))) + ~yes * _shifts(apart, yes, no)
+    places = ~yes * _shifts(apart, yes, no) - np.log(scores + NEGLIGIBLE)
     order = np.lexsort([places, tiers]).tolist()
 
     # Scores still fall along the list, and only a finding's reaches `CLEAR`.
@@ -101,10 +101,11 @@ def first_of(found: Detection[Explanation], top: int) -> Detection[Explanation]:
 
 
 def _shifts(apart: Floats, yes: Flags, no: Flags) -> Floats:
-    """How far each moves down the list, as a logarithm of its place."""
+    """How far each moves down the list, as a logarithm of its score. So marks reorder events
+    that are about as strong, and no others."""
     nearness = np.exp(-np.square(apart))
     votes, against = nearness[:, yes].sum(axis=1), nearness[:, no].sum(axis=1)
-    shifts: Floats = (against - votes) / (1 + against + votes)
+    shifts: Floats = QUARTER * (against - votes) / (1 + against + votes)
     return shifts
 
 
