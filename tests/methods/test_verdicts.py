@@ -88,10 +88,12 @@ def test_rare_counts_are_ordinary_and_a_burst_is_not():
     assert overlaps(anomaly, 900, 906)
 
 
-def test_summers_are_expected():
+@pytest.mark.parametrize("seed", range(4))
+def test_summers_are_expected(seed):
     days = timed(np.zeros(1095)).index
     summer = 1 + 0.7 * np.exp(-(((days.day_of_year - 205) / 25) ** 2))
-    assert not clear(timed(3000 * summer * WEEK[days.day_of_week] * np.exp(noise(1095) / 50)))
+    usual = 3000 * summer * WEEK[days.day_of_week]
+    assert not clear(timed(usual * np.exp(noise(1095, seed) / 50)))
 
 
 @pytest.mark.parametrize(
@@ -225,6 +227,14 @@ def test_the_band_holds_the_ordinary_rows_and_not_the_fault():
     assert np.delete(inside, np.r_[300:310, 1000:1100]).mean() > 0.98
     assert np.nanmedian(high - low) < 200
     assert np.median(np.abs(middle - usual)[1000:1100]) < 60
+
+
+def test_what_is_never_negative_is_not_expected_to_be():
+    sun = np.sin(np.arange(2000) * np.pi / 12).clip(0)
+    clearness = np.random.default_rng(0).uniform(0, 100, 84).repeat(24)[:2000]
+    found = Auto().detect(sun * clearness, top=20)
+    assert found.evidence.expected.low.min() == 0
+    assert min(min(numbers(finding)) for finding in found.evidence.findings) >= 0
 
 
 def test_a_counters_band_is_in_its_own_units():

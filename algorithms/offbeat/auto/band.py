@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from offbeat.auto.constants import CLEAR, HUNDREDTH, QUARTER, ROUNDING, SIGNIFICANT
+from offbeat.auto.constants import CLEAR, HUNDREDTH, QUARTER, SIGNIFICANT
 from offbeat.auto.events import Ranking
 from offbeat.auto.evidence import Band
 from offbeat.auto.filters import median
@@ -30,11 +30,10 @@ def band_of(recording: Recording, scan: Scan, ranking: Ranking) -> Band:
         residuals = expected.residuals[signal.some[sure <= max(CLEAR / 2, median(sure))]]
         least = max(SIGNIFICANT * expected.noise, signal.resolution / 2)  # few rows have no tail
         low, high = np.quantile(residuals, [_OUTSIDE, 1 - _OUTSIDE])
-        # What is never negative is not expected to be, and a counter goes on from its last reading.
-        floor = 0 if np.nanmin(scoring.channel.series.readings) > -ROUNDING * signal.unit else None
+        # A counter goes on from its last reading.
         own = recording.columns[column] if scoring.channel.is_counter else None
         last = np.append(np.nan, own.readings[:-1]) if own else 0
         for side, reach in zip(band, (0, min(low, -least), max(high, least)), strict=True):
-            readings = expected.in_units(trend + reach * spread).clip(floor, np.inf)
+            readings = expected.in_units(trend + reach * spread)
             side[:, column] = np.where(signal.missing, np.nan, readings)[signal.offset :] + last
     return band

@@ -29,22 +29,20 @@ class Rule(NamedTuple):
 
 # The benchmark `accuracy.ablation` measures what each family is worth, and what the margins do.
 FAMILIES = {
-    "residuals": Rule((Measure.STRETCH, Measure.SHIFT), 2.2, (1, 0.5)),
+    "residuals": Rule((Measure.STRETCH, Measure.SHIFT), 2.5, (1, 0.5)),
     "departures": Rule((Measure.STRETCH,), 0.4, (1, 1), 2),
-    "noise": Rule((Measure.NOISE,), 4),
-    "stuck": Rule((Measure.STUCK,), 5),
+    "noise": Rule((Measure.NOISE,), 5),
+    "stuck": Rule((Measure.STUCK,), 6),
     "lasting": Rule((Measure.LASTING,), 1, (1, 0.5)),
     "shapes": Rule((Measure.SHAPE, Measure.TEXTURE, Measure.POINT), 2.4, (0.4, 1)),
     "rarity": Rule((Measure.RARITY,), 0.3, (0, 1), 2),
-    "values": Rule((Measure.VALUES, Measure.NEW, Measure.RESIDUE), 0.9, (1, 0.6), 1),
+    "values": Rule((Measure.VALUES, Measure.NEW, Measure.RESIDUE), 0.8, (1, 0.6), 1),
     "relations": Rule((Measure.RELATION,), 1, (1, 1), 2),
     "cross-channel": Rule((Measure.ALONE, Measure.COMMON), 2),
 }
 _RUNNERS_UP = 4
 # Peaks that are so many times the next lower one are of another kind.
 _CLIFF = 2.5
-# Among curves that are all this sure, the surest need not know best where.
-_SURE = 4
 # So many blocks are many, if they are also one in so many.
 _MANY = 10
 # How many spreads of the lower peaks chance may add to a peak.
@@ -123,7 +121,6 @@ class Calibration:
             if self._rule.over_reference:  # as logarithms, so that a giant hides no smaller fault
                 ratios = np.log1p(np.where(np.isnan(curve.values), 1, ratios)) / len(curves)
             else:
-                ratios = np.minimum(ratios, _SURE * (1 + np.log(np.maximum(ratios / _SURE, 1))))
                 ratios = np.square(ratios * ratios)
             curve.add_to(ratios, total, most, leads, place)
         total = total if self._rule.over_reference else np.sqrt(np.sqrt(total))

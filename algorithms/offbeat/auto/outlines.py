@@ -16,6 +16,7 @@ from offbeat.auto.constants import (
     CLEARLY,
     ENOUGH,
     FEWEST,
+    HUNDREDTH,
     QUARTER,
     SIGNIFICANT,
     SMALL_SAMPLE,
@@ -236,7 +237,7 @@ class Outliner:
 
     @cached_property
     def _roughness(self) -> tuple[Floats, Floats]:
-        steps = self._signal.roughness() + self._signal.resolution / 100
+        steps = self._signal.roughness() + HUNDREDTH * self._signal.resolution
         return steps, np.append(0, np.cumsum(steps))
 
     def _noise(self, start: int, end: int) -> Outline | None:

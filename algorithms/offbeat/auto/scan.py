@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from offbeat.auto.calibration import Calibration, Kind, norm
+from offbeat.auto.calibration import Calibration, Kind
 from offbeat.auto.channels import Channel
 from offbeat.auto.constants import CLEAR, FEW_CHANNELS, TENTH
 from offbeat.auto.expectation.clocks import clocks_for
@@ -23,9 +23,6 @@ from offbeat.auto.scorers.values import Values, rows_of
 from offbeat.auto.signal import Signal
 from offbeat.numerics.period import RIPPLE, strong_periods
 from offbeat.progress import in_parallel
-
-# So much of a row's score rests on how near any scorer comes to being clear.
-_NEARLY_CLEAR = 0.05
 
 
 class ChannelScores:
@@ -95,7 +92,7 @@ class Scan:
             Calibration("cross-channel", curves, kind._replace(channels=1)).vote
         )
         """What only the channels' windows side by side can tell."""
-        self._leading = values.strengths
+        self._leading = self._values = values.strengths
         self.relations = Relations(self.signals, rows)
         for place, scoring in enumerate(per_channel):
             if place in self.relations.related:
@@ -114,7 +111,10 @@ class Scan:
 
     def strengths(self) -> tuple[Heights, Heights]:
         """At each row: how sure all scorers together are, and the score that orders findings."""
-        own = np.maximum.reduce([scoring.vote.strengths for scoring in self.per_channel])
-        sure = norm(own, self.vote.strengths)
-        nearly = np.square(np.minimum(sure, CLEAR) ** 2)
-        return sure, (1 - _NEARLY_CLEAR) * self._leading + _NEARLY_CLEAR * nearly
+        each = [scoring.vote.strengths for scoring in self.per_channel]
+        own = np.maximum.reduce(each)
+        # What a channel's own scorers and the values both see is seldom chance, unless it is one
+        # row, which every scorer sees alike.
+        both = np.hypot(centred_average(own, 1), self._values, dtype=np.float32)
+        sure = np.maximum.reduce([own, self.vote.strengths, both])
+        return sure, (1 - TENTH) * self._leading + TENTH * sum(each) / len(each)

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from offbeat.arrays import Flags, Floats, Ints
-from offbeat.auto.constants import HUNDREDTH, NEGLIGIBLE, SAMPLE, TENTH
+from offbeat.auto.constants import HUNDREDTH, NEGLIGIBLE, ROUNDING, SAMPLE, TENTH
 from offbeat.series import Series
 
 # Values this many times the usual range beyond it are as strange as values get.
@@ -68,9 +68,11 @@ class Signal(Rows):
         extent = float(high - low or np.ptp(values) or 1)
         values = (values.clip(low - _WILDEST * extent, high + _WILDEST * extent) - middle) / extent
         self.values: Floats = np.interp(np.arange(len(joined)), known, values)
-        self.bounds = values.min() - 1, values.max() + 1
-        """Nothing beyond these is ever expected."""
         self.unit, self._zero = extent * series.scale, float(middle) * series.scale + series.centre
+        lowest, highest = self.in_units(np.array([values.min(), values.max()]))
+        floor = 0 if lowest > -ROUNDING * self.unit else -np.inf
+        self.bounds = max(floor, lowest - self.unit), highest + self.unit
+        """Nothing beyond these readings is expected: nothing negative, if none of them is."""
         self.resolution = max(NEGLIGIBLE, _quantum(values))
         """The least difference that can mean anything: one count, if the values are counts."""
 

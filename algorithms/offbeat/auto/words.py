@@ -152,10 +152,8 @@ class _Account:
         expected, channel, outline = self._scoring.expected, self._scoring.channel, self._outline
         before = float(expected.trend[max(0, outline.start - expected.model.window // 2)])
         away = expected.trend[outline.span] + expected.residuals[outline.span] - before
-        if (
-            abs(median(away)) * min(outline.rows, STEP) ** 0.5
-            <= CLEARLY * SIGNIFICANT * expected.noise
-        ):
+        chance = SIGNIFICANT * expected.noise / np.sqrt(min(outline.rows, STEP))
+        if abs(median(away)) <= CLEARLY * chance:
             return None
         level = expected.in_units(np.full(outline.rows, before), outline.span)
         value, usual, *_ = self._telling(level)
@@ -174,15 +172,16 @@ class _Account:
         return *self._numbers(self._readings[row], expected[row]), away[row], bool(is_extreme)
 
     def _level(self, in_a_cycle: bool = False) -> str:
-        """Within an odd cycle, a reading that fails to move may be a peak that is lacking."""
+        """Within an odd cycle, another level may be a peak that is lacking or off time."""
         (value, usual, away, is_extreme), start = self._telling(self._expected), self._outline.start
         before = self._read(slice(max(self._scoring.signal.offset, start - _WIDEST_SPIKE), start))
         before = before[~np.isnan(before)]
         moved = np.nanmax((self._readings - median(before)) * np.sign(away)) if len(before) else 0
-        if 3 * moved <= abs(away):  # it is the expectation that moves
-            has_begun = start > self._scoring.signal.parts[-1].start
-            if has_begun and in_a_cycle and (cycle := off_beat(self._scoring, self._outline)):
-                return cycle
+        has_begun, is_still = start > self._scoring.signal.parts[-1].start, 3 * moved <= abs(away)
+        in_a_cycle &= has_begun and (is_still or self._outline.rows > _WIDEST_SPIKE)
+        if in_a_cycle and (cycle := off_beat(self._scoring, self._outline)):
+            return cycle
+        if is_still:  # it is the expectation that moves
             verb = "Is at" if has_begun else "Starts at"
         elif self._outline.rows <= _WIDEST_SPIKE:
             verb = "Jumps to" if away > 0 else "Drops to"

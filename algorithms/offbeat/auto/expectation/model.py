@@ -40,7 +40,7 @@ class Expectation(NamedTuple):
     def in_units(self, plain: Floats, span: slice = slice(None)) -> Floats:
         """The readings that the rows of `span` would have, if they had these plain values."""
         values = self.model.scale.undo(plain + self.pattern[span])
-        return self.signal.in_units(values.clip(*self.signal.bounds))
+        return self.signal.in_units(values).clip(*self.signal.bounds)
 
 
 class Model(NamedTuple):

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from offbeat.arrays import Floats
-from offbeat.auto.constants import ENOUGH, FEWEST, NEGLIGIBLE, ROUNDING, SAMPLE, STEP
+from offbeat.auto.constants import ENOUGH, FEWEST, NEGLIGIBLE, ROUNDING, SAMPLE, STEP, TENTH
 from offbeat.auto.expectation.model import Expectation
 from offbeat.auto.filters import moving_average, running_level
 from offbeat.auto.scorers.curves import Curve, Measure, ladder, window_means
@@ -55,7 +55,7 @@ class Predictions:
         pairs = zip(_sources(data), self._taps, strict=True)
         errors = np.min([np.abs(np.correlate(values, taps)) for values, taps in pairs], axis=0)
         errors = np.pad(np.where(usable, errors, np.nan), _SPAN // 2, constant_values=np.nan)
-        least = signal.resolution if signal.resolution > NEGLIGIBLE else NEGLIGIBLE / 10
+        least = signal.resolution if signal.resolution > NEGLIGIBLE else TENTH * NEGLIGIBLE
         yield Curve(Measure.POINT, 1, 1, errors, least)
         typical = float(np.nanmean(errors))
         errors = np.nan_to_num(errors, nan=typical) + typical / 50

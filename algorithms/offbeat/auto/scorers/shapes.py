@@ -22,7 +22,7 @@ _DOZEN = 12
 # The work that one curve may spend on a row, in pairs of values compared.
 _EFFORT = 3000
 # A window that varies less than this share of an active one is not blown up to full size.
-_QUIET = 0.1
+_QUIET = TENTH
 # Regularity rests on the decimal logarithm of this power of the cycles, and begins at this height.
 _POWER, _IRREGULAR = 1.5, 2.8
 

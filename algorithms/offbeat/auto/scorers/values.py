@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import product
 
 import numpy as np
 
 from offbeat.arrays import Floats, Ints
-from offbeat.auto.constants import FEWEST, LONG, SMALL_SAMPLE, STEP
+from offbeat.auto.constants import ENOUGH, FEWEST, LONG, SMALL_SAMPLE, STEP
 from offbeat.auto.expectation.model import Expectation
 from offbeat.auto.filters import Heights
 from offbeat.auto.scorers.curves import Curve, Measure, ladder
@@ -19,16 +18,15 @@ from offbeat.numerics.jit import kernel
 # That happens sooner where values do not lead.
 _LEISURELY, _VAST = 30_000, 3_000_000
 _STATISTICS = 7
-# The nearest era may hold the rest of the same incident, so the next few count.
-_ERAS = 4
-# Beyond this many deviations a statistic grows as a logarithm, so that no channel drowns the rest.
+# Beyond this many deviations a statistic grows as a logarithm. So no channel drowns the rest, and a
+# spike that is a little higher than others is not new.
 _TAME = 3
 
 
 class Values:
     """Nearest neighbours among a sample of the reference's windows, or else of the series' own.
 
-    Both the values and the residuals are matched.
+    A lone channel's residuals are matched too, in short windows, which a cycle's swing would drown.
     """
 
     def __init__(self, ordinary: Sequence[Expectation], lead: bool = True) -> None:
@@ -36,14 +34,16 @@ class Values:
         is_vast = len(rows) * len(ordinary) > (_VAST if lead else _LEISURELY)
         lengths = ladder(STEP, min(LONG, rows.known / FEWEST))[is_vast:]
         floors = np.array([[each.signal.resolution] for each in ordinary])
-        for measure, length in product((Measure.VALUES, Measure.RESIDUE), lengths):
+        views = [(Measure.VALUES, length) for length in lengths]
+        views += [(Measure.RESIDUE, n) for n in lengths if n < ENOUGH and len(ordinary) == 1]
+        for measure, length in views:
             own, known = rows.sample(length, 1, SMALL_SAMPLE)
             if len(starts := known if len(known) > length else own) > 1:
-                sources = _sources(ordinary, measure)
-                samples = np.array([window_statistics(each, starts, length) for each in sources])
+                sources = [_source(each, measure) for each in ordinary]
+                samples = np.array(list(_statistics(sources, starts, length)))
                 spreads = samples.std(axis=1) + floors
                 sketch = partial(_sketches, np.median(samples, axis=1), spreads, length)
-                pool, noise = pool_of(starts, partial(sketch, sources)), floors / spreads[:, :-1]
+                pool, noise = pool_of(starts, partial(sketch, sources)), floors / spreads
                 self._learned.append((measure, length, sketch, pool, float(np.linalg.norm(noise))))
 
     def curves(self, data: Sequence[Expectation]) -> Iterator[Curve]:
@@ -51,9 +51,9 @@ class Values:
         for measure, length, sketch, pool, noise in self._learned:
             hop = max(length // STEP, min(STEP, 1 + len(rows) * len(data) // _LEISURELY))
             starts, usable = rows.windows(length, hop)
-            sketcher, summary = partial(sketch, _sources(data, measure)), partial(_near, pool.ends)
+            sketcher = partial(sketch, [_source(each, measure) for each in data])
             found = np.full((2, len(starts)), np.nan)
-            if parts := search(starts[usable], sketcher, [pool], length, summary):
+            if parts := search(starts[usable], sketcher, [pool], length, partial(_near, pool.ends)):
                 found[:, usable] = np.hstack(parts)
             yield Curve(measure, length, hop, found[0], noise)
             if measure is Measure.VALUES:
@@ -66,29 +66,40 @@ def rows_of(channels: Sequence[Expectation]) -> Rows:
     return Rows(missing, channels[0].signal.offset)
 
 
-def _sources(channels: Sequence[Expectation], measure: Measure) -> list[Heights]:
-    return [c.signal.values if measure is Measure.VALUES else c.residuals for c in channels]
+def _source(channel: Expectation, measure: Measure) -> Heights:
+    """Neither is on the model's scale, which would shrink a gross fault to the size of a blip."""
+    signal, (scale, cycles, *_) = channel.signal, channel.model
+    if measure is Measure.RESIDUE:
+        expected = scale.undo(channel.trend + channel.pattern)
+        return (signal.values - expected) * scale.slopes(expected) / channel.spread
+    if cycles and signal.known < (1 + STEP) * cycles[-1].clock.length:  # too few turns to match
+        return scale.undo(scale.apply(signal.values) - channel.pattern)
+    return signal.values
+
+
+def _statistics(sources: list[Heights], starts: Ints, length: int) -> Iterator[Floats]:
+    """Among several channels the last, a spike, is left to the cross-channel scorer."""
+    for values in sources:
+        yield window_statistics(values, starts, length)[:, : -1 if sources[1:] else None]
 
 
 def _sketches(
     centres: Floats, spreads: Floats, length: int, sources: list[Heights], starts: Ints
 ) -> Sketches:
-    # Among several channels, spikes are left to the cross-channel scorer.
-    count = _STATISTICS - (len(sources) > 1)
-    width = count * len(sources)
-    sketches = np.zeros((len(starts), width + -width % LANES), np.float32)
-    for place, values in enumerate(sources):
-        own = (window_statistics(values, starts, length) - centres[place]) / spreads[place]
-        sketches[:, place * count : (place + 1) * count] = own[:, :count]
-    return _TAME * np.arcsinh(sketches / _TAME) if len(sources) > 1 else sketches
+    count = centres.shape[1]
+    sketches = np.zeros((len(starts), centres.size + -centres.size % LANES), np.float32)
+    for place, own in enumerate(_statistics(sources, starts, length)):
+        sketches[:, place * count : (place + 1) * count] = (own - centres[place]) / spreads[place]
+    return _TAME * np.arcsinh(sketches / _TAME)
 
 
 def _near(ends: Ints, starts: Ints, by_era: Heights, _: Ints) -> Floats:
     """The mean distance to the nearest few eras, and to the nearest two that are over."""
+    # The nearest era may hold the rest of the same incident, so the next few count.
     # The first two eras have too little past, so all others stand in for it.
     is_over = (ends <= starts[:, None]) | (starts[:, None] < ends[:2][-1])
     earlier = np.sort(np.where(is_over, by_era, np.inf))
-    return np.array([_mean(np.sort(by_era)[:, 1 : 1 + _ERAS]), _mean(earlier[:, :2])])
+    return np.array([_mean(np.sort(by_era)[:, 1 : 1 + STEP]), _mean(earlier[:, :2])])
 
 
 def _mean(distances: Heights) -> Floats:
@@ -105,14 +116,14 @@ def window_statistics(values: Heights, starts: Ints, length: int) -> Floats:
     """
     statistics = np.empty((len(starts), _STATISTICS))
     for row in range(len(starts)):
-        first = previous = high = low = np.float64(values[starts[row]])
+        first = high = low = np.float64(values[starts[row]])
         total = squares = steps = jump = spike = 0.0
         before, value = np.float64(values[max(starts[row] - 1, 0)]), first
         for at in range(starts[row] + 1, starts[row] + length + 1):
             after = np.float64(values[np.uint64(min(at, len(values) - 1))])
             total, squares = total + (value - first), squares + (value - first) ** 2
             high, low = max(high, value), min(low, value)
-            step, previous = abs(value - previous), value
+            step = abs(value - before) if at > starts[row] + 1 else 0.0
             steps, jump = steps + step, max(jump, step)
             spike = max(spike, value - max(before, after), min(before, after) - value)
             before, value = value, after
