@@ -35,17 +35,11 @@ def run(data: Path) -> Iterator[Report]:
 
     cases, both = listed(data, "operations"), (_monitor, _plain)
     nab = [case for case in cases if case.family == "nab"]
-    parts = {
-        "designed on": [c for n, c in enumerate(nab) if n % 3],
-        "set aside": nab[::3],
-        "all": nab,
-    }
-    for which, own in parts.items():
-        add("NAB score", which, [_nab_score(own, each) for each in both], 77 * (own is nab))
-    for families in (["aiops"], ["cloud"], ["aiops", "cloud"]):
+    add("NAB score", "nab", [_nab_score(nab, each) for each in both], 77)
+    for families in (["aiops"], ["cloud"], ["aiops", "cloud"], ["sensorscope"]):
         own = [case for case in cases if case.family in families]
         events, right = np.transpose([_shares(own, each) for each in both])
-        which = " and ".join(families) + ", set aside" * (families == ["cloud"])
+        which = " and ".join(families)
         add("Events alerted, %", which, events, 70 * bool(families[1:]))
         add("Alerts right, %", which, right, 50 * bool(families[1:]))
     exam = [*_everyday.cases(_everyday.DEVELOPED_ON), *_everyday.cases(_everyday.SET_ASIDE)]

@@ -110,6 +110,35 @@ def test_a_fault_that_comes_again_is_alerted_again():
     assert [alert.raised for alert in Monitor().update(values)] == [1000, 2200]
 
 
+def test_frequent_faults_in_a_short_history_do_not_hide_the_next():
+    values, starts = noise(700), [40, 130, 215, 330, 400, 530, 610]
+    for start in starts:
+        values[start : start + 6] += 40
+    assert [alert.start for alert in Monitor().update(values)] == starts[1:]
+
+
+def test_one_absurd_reading_does_not_hide_a_later_fault():
+    values = noise()
+    values[[1000, 1400]] = 1e17, 65
+    assert [alert.raised for alert in Monitor().update(values)] == [1000, 1400]
+
+
+@pytest.mark.parametrize(("period", "busy"), [(7, 1), (288, 100)], ids=["weekly", "working day"])
+def test_what_recurs_does_not_hide_a_fault_beside_it(period, busy):
+    values, row = (
+        noise(4000) + 100 * (np.arange(4000) % period < busy),
+        3024 // period * period + busy // 2,
+    )
+    values[row] -= 15
+    assert row in [alert.raised for alert in Monitor().update(values)]
+
+
+def test_a_change_of_level_that_comes_often_is_no_alert_however_irregular():
+    lengths = np.random.default_rng(0).integers(100, 300, 60)
+    values = noise(lengths.sum()) + 30 * (np.arange(60) % 2).repeat(lengths)
+    assert [alert for alert in Monitor().update(values) if alert.raised > len(values) / 2] == []
+
+
 def test_a_stuck_sensor_is_alerted():
     values = noise()
     values[2000:2100] = values[2000]

@@ -7,12 +7,15 @@ import numpy as np
 from offbeat.arrays import Floats
 from offbeat.auto.constants import CLEAR
 from offbeat.auto.evidence import about, in_points
+from offbeat.auto.filters import median
 from offbeat.monitor.expectation import HISTORY, LEVEL_ROWS, Model
-from offbeat.monitor.routine import is_routine
-from offbeat.monitor.scores import LENGTHS, PLAIN, READINGS, STUCK, VALUES, Memory
+from offbeat.monitor.memory import LENGTHS, PLAIN, READINGS, STRETCH, STUCK, VALUES, Memory
+from offbeat.monitor.routine import is_frequent, is_routine
 
-# An event is over once so many rows have stayed under this strength, and near the level before.
-_CALM_ROWS, _CALM = 20, 0.7
+# An event is over once so many rows have not been clear, and near the level before.
+_CALM_ROWS = 8
+# What was expected is read from so many windows before the strange one.
+_BEFORE = 3
 # A level that has lasted so many rows is the norm.
 _NEW_NORM = 384
 # What is so many times as strange as all of an event so far is another event.
@@ -58,7 +61,7 @@ class Event:
         away = abs(memory.past[self.alert.channels[0], PLAIN, row % HISTORY] - self.level)
         if away <= self.reach or row - self.alert.raised >= _NEW_NORM:
             self.reach = 0
-        if strength >= _CALM or self.reach:
+        if strength >= CLEAR or self.reach:
             self.last, self.peak = row, max(self.peak, strength)
         return row - self.last <= _CALM_ROWS
 
@@ -72,23 +75,27 @@ def moved(alert: Alert, rows: int) -> Alert:
 
 
 def begun(row: int, ratios: Floats, memory: Memory, names: list[str]) -> Event | None:
-    """`ratios` are the row's, channels × views. None if all that is strange is routine."""
+    """`ratios` are the row's, channels × scorers. None if all that is strange is routine."""
+    ratios = ratios.copy()
+    for at in np.flatnonzero(ratios[:, STRETCH] >= CLEAR).tolist():
+        _, away = _away(row, at, LENGTHS[STRETCH], memory)
+        ratios[at, STRETCH] *= not is_frequent(row, at, away[np.abs(away).argmax()], memory)
     strengths = ratios.max(axis=1)
-    views = ratios.argmax(axis=1).tolist()
+    scorers = ratios.argmax(axis=1).tolist()
     channels = [
         at
         for at in np.argsort(-strengths, kind="stable").tolist()
         if strengths[at] >= CLEAR
-        and (views[at] == STUCK or not is_routine(row, at, LENGTHS[views[at]], memory))
+        and (scorers[at] == STUCK or not is_routine(row, at, LENGTHS[scorers[at]], memory))
     ]
     if not channels:
         return None
-    first, view = channels[0], views[channels[0]]
+    first, scorer = channels[0], scorers[channels[0]]
     level = reach = 0.0
-    if view == STUCK:
+    if scorer == STUCK:
         start, reason = _stuck(row, first, memory)
     else:
-        start, reason, level, reach = _departure(row, first, LENGTHS[view], memory)
+        start, reason, level, reach = _departure(row, first, LENGTHS[scorer], memory)
     if memory.models[first, 0]:
         reason = about("The rate", reason)
     if names[1:]:
@@ -109,13 +116,19 @@ def _stuck(row: int, channel: int, memory: Memory) -> tuple[int, str]:
     )
 
 
+def _away(row: int, channel: int, length: int, memory: Memory) -> tuple[float, Floats]:
+    """The level before the window that ends at this row, and each row's distance from it."""
+    first = row + 1 - length
+    level = median(memory.recent(channel, PLAIN, first - _BEFORE * max(length, LEVEL_ROWS), first))
+    return level, memory.recent(channel, PLAIN, first, row + 1) - level
+
+
 def _departure(
     row: int, channel: int, length: int, memory: Memory
 ) -> tuple[int, str, float, float]:
     """Where it began, its reason, the level before it, and half of its distance from that."""
     model, first = Model(*memory.models[channel]), row + 1 - length
-    level = float(np.median(memory.recent(channel, PLAIN, first - LEVEL_ROWS, first)))
-    away = memory.recent(channel, PLAIN, first, row + 1) - level
+    level, away = _away(row, channel, length, memory)
     values = memory.recent(channel, VALUES, first, row + 1) * model.unit + model.centre
     farthest = int(np.abs(away).argmax())
     began = int((np.abs(away) >= abs(away[farthest]) / 2).argmax())

@@ -7,6 +7,7 @@ import numpy as np
 from offbeat.arrays import Floats
 from offbeat.auto.channels import is_counter
 from offbeat.auto.constants import SMALL_SAMPLE, TENTH
+from offbeat.auto.filters import insert
 from offbeat.numerics.jit import inline_kernel
 from offbeat.numerics.period import strong_periods
 from offbeat.series import Series
@@ -72,9 +73,5 @@ def _best_period(series: Series, current: int) -> int:
 def median_before(ring: Floats, row: int, lag: int, count: int, scratch: Floats) -> float:
     """Of the `count` values that lie `lag` apart before `row`; 0 if there are none."""
     for place in range(count):
-        value, at = ring[(row - lag * (place + 1)) % HISTORY], place
-        while at > 0 and scratch[at - 1] > value:
-            scratch[at] = scratch[at - 1]
-            at -= 1
-        scratch[at] = value
+        insert(scratch, place, ring[(row - lag * (place + 1)) % HISTORY])
     return (scratch[(count - 1) // 2] + scratch[count // 2]) / 2 if count > 0 else 0.0

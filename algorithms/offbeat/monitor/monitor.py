@@ -13,8 +13,9 @@ from offbeat.errors import InputError
 from offbeat.monitor import storage
 from offbeat.monitor.events import Alert, Event, begun, moved
 from offbeat.monitor.expectation import HISTORY, Model
+from offbeat.monitor.memory import ORIGIN, READINGS, SCORERS, Memory
 from offbeat.monitor.routine import AHEAD
-from offbeat.monitor.scores import ORIGIN, READINGS, VIEWS, Memory, score_rows
+from offbeat.monitor.scores import score_rows
 from offbeat.series import real_numbers
 
 WARM_UP = 100
@@ -82,7 +83,7 @@ class Monitor:
         raised = []
         while len(table):
             count = min(len(table), AHEAD, self._next_fit - self._seen)
-            ratios = np.zeros((count, table.shape[1], VIEWS))
+            ratios = np.zeros((count, table.shape[1], SCORERS))
             score_rows(table[:count], self._seen, *self._memory, ratios)
             if self._names[1:]:  # among many channels, chance has many tries
                 ratios /= 1 + QUARTER * np.log(len(self._names))
@@ -120,7 +121,7 @@ class Monitor:
                 continue
             own.forget()
             own.models[0], own.usual[0, ORIGIN] = model, first
-            score_rows(readings.reshape(-1, 1), first, *own, np.zeros((len(readings), 1, VIEWS)))
+            score_rows(readings.reshape(-1, 1), first, *own, np.zeros((len(readings), 1, SCORERS)))
             if self._event and self._event.alert.channels[0] == channel:
                 self._event.reach = 0
 

@@ -1,10 +1,11 @@
-"""Telling a scheduled job, whose size and start vary a little, from an event."""
+"""Telling an event from what is routine: a scheduled job, or a frequent change of level."""
 
 import numpy as np
 
 from offbeat.arrays import Floats, runs
+from offbeat.auto.filters import median
 from offbeat.monitor.expectation import HISTORY, LEVEL_ROWS, Model
-from offbeat.monitor.scores import ORIGIN, RESIDUALS, VALUES, Memory
+from offbeat.monitor.memory import BLOCK, LENGTHS, ORIGIN, PLAIN, RESIDUALS, STRETCH, VALUES, Memory
 
 AHEAD = 1024
 """The memory may be so many rows past the row that is being judged."""
@@ -12,14 +13,23 @@ AHEAD = 1024
 _TIMES, _LEEWAY = 3, 0.25
 # A job lies so many median deviations from the usual value, which no smooth cycle does.
 _TOWERING = 6
+# A change of level that has come so often is the series' nature, however irregular.
+_OFTEN = 12
+
+
+def is_frequent(row: int, channel: int, departure: float, memory: Memory) -> bool:
+    """Whether the channel has often moved about as far that way, within the length of a stretch."""
+    plain, length = _remembered(row, channel, PLAIN, memory), LENGTHS[STRETCH]
+    moves = (plain[length:] - plain[:-length]) * np.sign(departure)
+    starts, _ = runs(moves >= (1 - _LEEWAY) * abs(departure))
+    return bool(np.count_nonzero(np.diff(starts) > 2 * length) >= _OFTEN)
 
 
 def is_routine(row: int, channel: int, length: int, memory: Memory) -> bool:
     """Whether the window that ends at this row is a job that has come regularly, or is its edge."""
-    first = max(int(memory.usual[channel, ORIGIN]), row + AHEAD - HISTORY + 1)
-    values = memory.recent(channel, VALUES, first, row + 1)
-    away = values - np.median(values)
-    least = _TOWERING * np.median(np.abs(away))
+    values = _remembered(row, channel, VALUES, memory)
+    away = values - median(values)
+    least = _TOWERING * median(np.abs(away))
     if period := int(Model(*memory.models[channel]).period):
         # A job that is a little late is missing where it has been late before.
         residuals = memory.recent(channel, RESIDUALS, row + 1 - length, row + 1)
@@ -33,8 +43,17 @@ def is_routine(row: int, channel: int, length: int, memory: Memory) -> bool:
     return abs(peak) > least and _recurs(away, peak)
 
 
+def _remembered(row: int, channel: int, source: int, memory: Memory) -> Floats:
+    first = max(int(memory.usual[channel, ORIGIN]), row + AHEAD - HISTORY + 1)
+    return memory.recent(channel, source, first, row + 1)
+
+
 def _recurs(away: Floats, peak: float) -> bool:
-    """Whether the latest times that the series got half as far were evenly spaced, and alike."""
+    """Whether the latest times that the series got half as far were evenly spaced, and alike.
+
+    A working day is too long for a job, and what comes in most blocks is usual anyway. Either would
+    hide the faults beside it.
+    """
     starts, ends = (edges[-_TIMES - 1 :] for edges in runs(away * peak > peak**2 / 2))
     if len(starts) <= _TIMES:
         return False
@@ -42,6 +61,7 @@ def _recurs(away: Floats, peak: float) -> bool:
     highest = np.abs(away[starts[0] : ends[-2]]).max()
     return bool(
         np.ptp(gaps) <= _LEEWAY * gaps.max()
-        and lasted[-1] <= 2 * lasted[:-1].max() <= gaps.min()
+        and lasted[-1] <= 2 * lasted[:-1].max() <= _LEEWAY * gaps.min()
+        and gaps.min() > 2 * BLOCK
         and abs(peak) <= (1 + _LEEWAY) * highest
     )

@@ -14,7 +14,7 @@ from offbeat.auto.recording import MOST_CHANNELS
 from offbeat.errors import InputError
 from offbeat.monitor.events import Alert, Event
 from offbeat.monitor.expectation import HISTORY
-from offbeat.monitor.scores import ORIGIN, Memory
+from offbeat.monitor.memory import ORIGIN, Memory
 
 VERSION = 1
 
