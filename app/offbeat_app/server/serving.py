@@ -30,6 +30,7 @@ _GONE_SECONDS = 5
 # Until it has first connected, a page may take this long to load.
 _LOADING_SECONDS = 600
 _COLLECTING_SECONDS = 60
+_M_ARENA_MAX = -8
 
 
 def serve(opening: Opening, access: Access, *, show: bool = True) -> None:
@@ -40,6 +41,8 @@ def serve(opening: Opening, access: Access, *, show: bool = True) -> None:
     # The page is the same every time, so checking its models would only delay it.
     bokeh_settings.perform_document_validation.set_value(False)
     remember_defaults()
+    # Every job has a new thread, and each thread's own heap would keep what it has once needed.
+    _call_allocator("mallopt", _M_ARENA_MAX, 1)
     server = start(opening, access, show=show)
     gc.freeze()  # what is loaded by now stays, so no collection need look at it
     gc.set_threshold(100_000)
@@ -120,5 +123,10 @@ def _release_memory() -> None:
     """Allocators keep what was freed for later, which would look like a leak in a long run."""
     if "pyarrow" in sys.modules:
         sys.modules["pyarrow"].default_memory_pool().release_unused()
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)
+    _call_allocator("malloc_trim", 0)
+
+
+def _call_allocator(name: str, *arguments: int) -> None:
+    """Only glibc has these functions."""
+    if sys.platform == "linux" and (function := getattr(ctypes.CDLL(None), name, None)):
+        function(*arguments)
