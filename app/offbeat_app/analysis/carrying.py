@@ -8,7 +8,7 @@ from offbeat_app.analysis.saved import Analysis, anchored, fingerprint
 from offbeat_app.data.anchors import Anchors
 from offbeat_app.data.axis import axis_of
 from offbeat_app.data.marks import Mark
-from offbeat_app.data.table import Table
+from offbeat_app.data.table import Source, Table
 from offbeat_app.data.wording import counted
 from offbeat_app.reading.source import load
 
@@ -16,7 +16,7 @@ from offbeat_app.reading.source import load
 @dataclass(frozen=True, eq=False)
 class Carried:
     earlier: Analysis
-    source: Path | bytes | Table | None
+    source: Source | None
     """The earlier one's file, if it is still at hand."""
     analysis: Analysis | None = None
     """Of the new file; None if that is of something else."""
@@ -55,7 +55,7 @@ def set_by_user(analysis: Analysis) -> list[str]:
     return [name for name, value in parts.items() if value]
 
 
-def with_anchors(analysis: Analysis, source: Path | bytes | Table | None) -> Analysis:
+def with_anchors(analysis: Analysis, source: Source | None) -> Analysis:
     """Formats 1 and 2 have none, so they are taken from the data if that is at hand."""
     if analysis.anchors is not None:
         return analysis
@@ -64,9 +64,7 @@ def with_anchors(analysis: Analysis, source: Path | bytes | Table | None) -> Ana
     return replace(analysis, anchors=Anchors((analysis.column or "",)))
 
 
-def carried_over(
-    earlier: Analysis, source: Path | bytes | Table | None, table: Table, known: str
-) -> Carried:
+def carried_over(earlier: Analysis, source: Source | None, table: Table, known: str) -> Carried:
     """`earlier` has anchors, and `source` is its file. `known` is the table's fingerprint."""
     anchors, example = earlier.anchors, earlier.example
     assert anchors is not None
@@ -92,7 +90,7 @@ def carried_over(
     return Carried(earlier, source, anchored(now, table), left, first or 0, news)
 
 
-def _with_normal(earlier: Analysis, source: Path | bytes | Table | None, table: Table) -> Analysis:
+def _with_normal(earlier: Analysis, source: Source | None, table: Table) -> Analysis:
     """A normal period that the new file lacks, or has only in part, is taken from the old one."""
     rows = earlier.normal_rows
     if rows is None or earlier.normal_file is not None or earlier.anchors is None:

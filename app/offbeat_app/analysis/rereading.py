@@ -8,7 +8,7 @@ from offbeat.errors import InputError
 from offbeat_app.analysis.saved import Analysis
 from offbeat_app.data.marks import Mark
 from offbeat_app.data.origins import carried
-from offbeat_app.data.table import Table
+from offbeat_app.data.table import Source, Table
 from offbeat_app.reading.options import EDITION
 from offbeat_app.reading.reader import read_table
 
@@ -31,7 +31,7 @@ def reread(source: Path | bytes, analysis: Analysis) -> tuple[Table, dict[str, A
     return then, analysis.resolved
 
 
-def marks_in(table: Table, source: Path | bytes | Table, kept: Analysis) -> tuple[Mark, ...]:
+def marks_in(table: Table, source: Source, kept: Analysis) -> tuple[Mark, ...]:
     """Marks that the browser kept, on the same readings in the table that is open now."""
     if isinstance(source, Table) or kept.resolved in ({}, resolved(table)):
         return kept.marks

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
@@ -137,3 +138,7 @@ class Table:
             zone=self.zone,
             unit=self.units.get(column, ""),
         )
+
+
+Source = Path | bytes | Table
+"""Where a table comes from: a file, an upload, or a program that gave it as it is."""

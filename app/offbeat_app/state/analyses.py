@@ -11,7 +11,7 @@ from offbeat_app.analysis.rereading import reread, resolved
 from offbeat_app.analysis.saved import Analysis, anchored
 from offbeat_app.data import limits
 from offbeat_app.data.example import Example
-from offbeat_app.data.table import Table
+from offbeat_app.data.table import Source, Table
 from offbeat_app.data.wording import quoted
 from offbeat_app.reading.samples import catalogue
 from offbeat_app.state.inputs import Inputs, Loaded
@@ -60,7 +60,7 @@ def with_data(analysis: Analysis, recipe: Recipe) -> Analysis:
 
 
 def reopened(
-    analysis: Analysis, at_hand: Path | bytes | Table | None = None, table: Table | None = None
+    analysis: Analysis, at_hand: Source | None = None, table: Table | None = None
 ) -> Loaded:
     """`at_hand` is a file with the analysis' fingerprint, and `table` that file if it was read."""
     sample = catalogue().get(analysis.sample or "")

@@ -8,16 +8,14 @@ from pathlib import Path
 from offbeat.errors import InputError
 from offbeat_app.analysis.carrying import Carried, carried_over, set_by_user, with_anchors
 from offbeat_app.analysis.saved import Analysis, fingerprint
-from offbeat_app.data.table import Table
+from offbeat_app.data.table import Source, Table
 from offbeat_app.reading.reader import read_table
 from offbeat_app.state.analyses import reopened
 from offbeat_app.state.inputs import Loaded
 from offbeat_app.state.subject import Recipe, Subject
 
-Source = Path | bytes | Table | None
 
-
-def uploaded(recipe: Recipe, earlier: Analysis, its_file: Source) -> Loaded:
+def uploaded(recipe: Recipe, earlier: Analysis, its_file: Source | None) -> Loaded:
     """With the earlier work if the columns are the same, and otherwise afresh."""
     assert isinstance(recipe.source, bytes)
     known, table = fingerprint(recipe.source), None
@@ -32,7 +30,7 @@ def uploaded(recipe: Recipe, earlier: Analysis, its_file: Source) -> Loaded:
 
 
 def taken_over(
-    earlier: Analysis, its_file: Source, source: Path | bytes, table: Table, known: str
+    earlier: Analysis, its_file: Source | None, source: Path | bytes, table: Table, known: str
 ) -> Loaded:
     """The table under the earlier analysis. A range or preparation that it refuses is dropped."""
     carried = carried_over(with_anchors(earlier, its_file), its_file, table, known)
@@ -50,7 +48,7 @@ def taken_over(
     return opened(replace(carried.analysis, preparation={}))
 
 
-def left_behind(earlier: Analysis, its_file: Source, known: str = "") -> Carried | None:
+def left_behind(earlier: Analysis, its_file: Source | None, known: str = "") -> Carried | None:
     """The way back to any marks on a file that is left for the one with this fingerprint."""
     is_left = earlier.marks and known != earlier.fingerprint
     return Carried(earlier, its_file, left=earlier.marks) if is_left else None

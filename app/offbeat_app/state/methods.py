@@ -140,7 +140,7 @@ def detect_all(subject: Subject, settings: Settings) -> Results:
 
 
 def _in_turn(settings: Settings, method: str, subject: Subject) -> Detection[Any]:
-    if method != DENSITY:
+    if method != DENSITY and DENSITY in settings.methods:
         time.sleep(_HEAD_START_SECONDS)
     return settings.detect(method, subject)
 

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
@@ -15,7 +14,7 @@ from offbeat.series import Series
 from offbeat_app.analysis.saved import fingerprint
 from offbeat_app.data.axis import Axis, axis_of
 from offbeat_app.data.dataset import Dataset
-from offbeat_app.data.table import Table
+from offbeat_app.data.table import Source, Table
 from offbeat_app.prepare.channels import analysed, measurements
 from offbeat_app.prepare.preparation import prepare, prepare_reference
 from offbeat_app.reading.reader import read_table
@@ -46,7 +45,7 @@ class NormalFile:
 class Recipe:
     """The way from a file to a series."""
 
-    source: Path | bytes | Table = field(repr=False)
+    source: Source = field(repr=False)
     """A path only ever comes from the command line or the samples, never from a visitor."""
     name: str
     reading: dict[str, Any] = field(default_factory=dict)

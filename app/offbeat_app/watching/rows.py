@@ -14,7 +14,7 @@ from offbeat_app.prepare.channels import chosen_channels
 from offbeat_app.prepare.flags import DataFlags
 from offbeat_app.reading.options import EDITION, NONE
 from offbeat_app.reading.reader import read_table
-from offbeat_app.reading.source import Format, format_of
+from offbeat_app.reading.source import GZIP, Format, format_of
 
 FEWEST_LINES = 20
 """Guesses wait for so many, unless no more will come."""
@@ -42,7 +42,7 @@ class Layout:
 
     @classmethod
     def of(cls, text: bytes, name: str, data: DataFlags, say: Callable[[str], None]) -> "Layout":
-        if format_of(text) is not Format.TEXT or text.startswith(b"\x1f\x8b") or b"\0" in text[:99]:
+        if format_of(text) is not Format.TEXT or text.startswith(GZIP) or b"\0" in text[:99]:
             raise InputError(f"{name} is not plain text in lines, so it cannot be watched.")
         table = read_table(text, name, **_FIXED | data.reading)
         if table.understood.get("id_column", NONE) != NONE:

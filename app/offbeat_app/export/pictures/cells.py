@@ -49,10 +49,10 @@ class Cells:
 
     def ribbon(self, band: Band) -> Ribbon:
         """As `line`: each few cells reach from their lowest `low` to their highest `high`."""
-        cells = 1 if self._exact else _RIBBON_CELLS
-        starts = None if self._exact else np.unique(self._starts[::cells])
-        whole = Ribbon.of(self._x, band, self._shown, starts)
-        return Ribbon(*self._broken_at_holes(*whole, cells=cells))
+        if self._exact:
+            return Ribbon(*self._broken_at_holes(*Ribbon.of(self._x, band, self._shown, None)))
+        coarse = Ribbon.of(self._x, band, self._shown, np.unique(self._starts[::_RIBBON_CELLS]))
+        return Ribbon(*self._broken_at_holes(*coarse, cells=_RIBBON_CELLS))
 
     def spans(self, starts: Ints, ends: Ints) -> tuple[Floats, Floats]:
         """The edges of the stretches in range, each at least two cells wide.
