@@ -131,7 +131,8 @@ def test_a_longer_file_opens_while_channels_shows_its_time_axis(tab, tmp_path):
     table = pd.read_csv(plant_file(longer := tmp_path / "longer.csv"))
     table[:1000].to_csv(shorter := tmp_path / "shorter.csv", index=False)
     tab.open(shorter).show("Channels").open(longer)
-    expect(tab.view("verdict")).to_contain_text("vibration")
+    expect(tab.view("verdict")).to_contain_text("1 of 2 findings")
+    expect(tab.view("findings")).to_contain_text("vibration")
     expect(tab.view("channels").get_by_role("columnheader").last).to_contain_text("2025-03-")
 
 

@@ -99,7 +99,7 @@ def test_many_sensors_give_two_findings_and_one_click_analyses_either(tab, tmp_p
 
     tab.click("Show all")
     assert {row[1] for row in tab.show("Channels").cells("channels")[:2]} == set(told)
-    tab.page.get_by_label("Scan vibration").click()
+    tab.page.get_by_label(f"Scan {told[0]}").click()
     expect(verdict(tab)).to_contain_text("1 finding")
 
 

@@ -33,7 +33,9 @@ class Navigation:
         review, dataset = self._findings.review, self._inputs.subject.dataset
         if review is None or place >= len(review.anomalies):
             return
-        self._select(AnomalyPick(AUTO, self._findings.stretch(place)))
+        pick = AnomalyPick(AUTO, self._findings.stretch(place))
+        if not (column and pick == self._inputs.selection):  # another column keeps the zoom
+            self._select(pick)
         columns = columns_of(dataset, review.evidence.findings[place])
         if column or dataset.column not in columns:
             self._auto_setup.explain_in(column or columns[0])
