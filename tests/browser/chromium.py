@@ -10,6 +10,8 @@ from playwright.sync_api import sync_playwright
 
 NAMES = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable"]
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+LOCAL = "localhost", "tools.localhost", "127.0.0.1", "::1"
+"""No other host can be reached. That is quicker than intercepting each request."""
 # Pages of Chromium's own, which would cost a second for each window.
 # The list replaces Playwright's, so it repeats what matters of that.
 UNUSED = [
@@ -26,14 +28,15 @@ def find(playwright):
     return next((path for name in candidates if name and (path := shutil.which(name))), None)
 
 
-def launch(playwright):
+def launch(playwright, *more_flags):
     path = find(playwright)
     if path is None:
         raise RuntimeError("No Chromium was found. Run `make test`, or set OFFBEAT_CHROMIUM.")
-    flags = [*QUIET, f"--disable-features={','.join(UNUSED)}"]
+    rules = ", ".join(["MAP * ~NOTFOUND", *(f"EXCLUDE {host}" for host in LOCAL)])
+    flags = [*QUIET, f"--disable-features={','.join(UNUSED)}", f"--host-resolver-rules={rules}"]
     # Chromium's sandbox refuses to start as root.
     return playwright.chromium.launch(
-        executable_path=path, args=flags, chromium_sandbox=not IS_ROOT
+        executable_path=path, args=[*flags, *more_flags], chromium_sandbox=not IS_ROOT
     )
 
 

@@ -22,7 +22,8 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture(scope="session")
 def browser():
     with sync_playwright() as playwright:
-        started = chromium.launch(playwright)
+        # An emulated graphics card costs each page a fifth of its time, and the app needs none.
+        started = chromium.launch(playwright, "--disable-gpu", "--disable-software-rasterizer")
         yield started
         started.close()
 

@@ -12,6 +12,8 @@ from urllib.parse import urlparse
 
 from playwright.sync_api import expect
 
+from tests.browser.chromium import LOCAL
+
 # The first page waits for the kernels to compile.
 PATIENCE = int(os.environ.get("OFFBEAT_TEST_PATIENCE", 180))
 
@@ -52,15 +54,16 @@ class Tab:
         self.context.set_default_timeout(60_000)
         self.page = page = self.context.new_page()
         self.faults = []
-        self.context.route(lambda address: not _is_local(address), self._refuse)
-        page.on("websocket", lambda socket: _is_local(socket.url) or self.faults.append(socket.url))
+        self.context.on("request", self._check_host)
+        page.on("websocket", self._check_host)
         page.on("pageerror", lambda error: self.faults.append(f"{error}\n{error.stack}"))
         page.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
         page.goto(url)
 
-    def _refuse(self, route):
-        self.faults.append(f"request to {route.request.url}")
-        route.abort()
+    def _check_host(self, request):
+        parts = urlparse(request.url)
+        if parts.scheme not in ("data", "blob", "file") and parts.hostname not in LOCAL:
+            self.faults.append(f"request to {request.url}")
 
     def close(self):
         self.context.close()
@@ -216,9 +219,3 @@ class Tab:
             }""",
             [figure, x, y],
         )
-
-
-def _is_local(address):
-    parts = urlparse(address)
-    names = ("localhost", "tools.localhost", "127.0.0.1", "::1")
-    return parts.scheme in ("data", "blob", "file") or parts.hostname in names
