@@ -82,7 +82,7 @@ def test_a_spike_in_a_sine_without_noise_comes_first(method):
     found = method().detect(values)
     assert overlaps(found.anomalies[0], 200, 201)
     if method is Auto:
-        assert [finding.clear for finding in found.evidence.findings] == [True, False, False]
+        assert [place for place, each in enumerate(found.evidence.findings) if each.clear] == [0]
 
 
 @pytest.mark.parametrize("method", [RuleDensity, RRA, Ensemble, Auto])

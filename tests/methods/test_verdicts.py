@@ -72,6 +72,42 @@ def test_a_slow_leak_is_told_as_a_drift():
     assert finding.reason.startswith("Drifts up for the last")
 
 
+def test_growth_that_stops_is_not_told_as_a_fall():
+    users = np.minimum(np.arange(600), 400) / 4 + noise(600)
+    [(_, finding)] = clear(users)
+    assert finding.reason.startswith("Drifts below its earlier trend for the last")
+
+
+@pytest.mark.parametrize("rows", [120, 2500])
+@pytest.mark.parametrize(
+    "curve",
+    [
+        lambda t: 140 * np.exp(-5 * t),
+        lambda t: 3 * np.exp(4 * t),
+        lambda t: 80 * np.exp(-25 * (t - 0.5) ** 2),
+        lambda t: 30 * np.sin(9 * t),
+    ],
+    ids=["cooling", "compounding", "a season", "a wave and a half"],
+)
+def test_a_smooth_curve_is_ordinary_and_a_spike_on_it_is_not(curve, rows):
+    values = curve(np.arange(rows) / rows) + noise(rows)
+    assert not clear(values)
+    values[rows // 3] += 14
+    assert [(anomaly.start, anomaly.end) for anomaly, _ in clear(values)] == [
+        (rows // 3, rows // 3 + 1)
+    ]
+
+
+@pytest.mark.parametrize("row", [735, 2499])
+def test_a_spike_on_a_rhythm_that_speeds_up_comes_first_even_if_it_is_the_newest(row):
+    rows = np.arange(2500)
+    values = 12 * np.sin(2 * np.pi * rows / 50 * (1 + rows / 8000)) + noise(2500)
+    values[row] += 14
+    found = Auto().detect(values, top=1)
+    assert (found.anomalies[0].start, found.anomalies[0].end) == (row, row + 1)
+    assert found.evidence.findings[0].reason.startswith("Jumps to")
+
+
 def test_swings_that_grow_with_the_level_hide_no_early_fault():
     months = np.arange(144)
     bookings = 400 * np.exp(months / 90 + np.sin(months * np.pi / 6) / 4 + noise(144) / 60)

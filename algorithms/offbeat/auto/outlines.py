@@ -20,9 +20,10 @@ from offbeat.auto.constants import (
     QUARTER,
     SIGNIFICANT,
     SMALL_SAMPLE,
+    STEP,
     TENTH,
 )
-from offbeat.auto.filters import Heights, grown_stretch, median, running_level
+from offbeat.auto.filters import Heights, grown_stretch, median, medians_of, running_level
 from offbeat.auto.scan import ChannelScores
 from offbeat.auto.scorers.curves import Measure, ladder
 from offbeat.auto.scorers.stuck import runs_of
@@ -110,7 +111,7 @@ class Outliner:
         wide = max(offset, min(top.start, core[0])), max(top.end, core[1])
         levels = [
             level
-            for trend in self._trends
+            for trend in self._trends + ([self._neighbours] if measure is Measure.POINT else [])
             if (level := trend.level(*(wide if by_shape else core)))
             and self._differs(trend, level, by_shape)
             and self._explains(trend, level, top, peak, by_shape)
@@ -178,6 +179,12 @@ class Outliner:
         first, last = (CLEARLY * median(each) for each in (away[: min(ENOUGH, part)], away[-part:]))
         change = Change.STEP if first > median(away) else Change.DRIFT
         return level._replace(change=change) if max(first, last) > median(away) else level
+
+    @cached_property
+    def _neighbours(self) -> _Trend:
+        """It follows a cycle that keeps no time, and leaves a spike on it."""
+        near = medians_of(self._plain, np.arange(len(self._plain)) - 2, 1 + STEP, 1)
+        return _Trend(self._plain, near, self._signal)
 
     @cached_property
     def _break(self) -> Outline | None:

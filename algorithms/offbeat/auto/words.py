@@ -6,7 +6,16 @@ import numpy as np
 
 from offbeat.arrays import Floats
 from offbeat.auto.channels import some
-from offbeat.auto.constants import CLEAR, CLEARLY, ENOUGH, LONG, NEGLIGIBLE, SIGNIFICANT, STEP
+from offbeat.auto.constants import (
+    CLEAR,
+    CLEARLY,
+    ENOUGH,
+    FEWEST,
+    LONG,
+    NEGLIGIBLE,
+    SIGNIFICANT,
+    STEP,
+)
 from offbeat.auto.events import Event
 from offbeat.auto.evidence import Finding, about, in_points
 from offbeat.auto.filters import median
@@ -197,9 +206,12 @@ class _Account:
         rows = known[:: 1 if sudden else -1][: max(1, min(len(known) // STEP, ENOUGH))]
         row = rows[np.argsort((self._readings - self._expected)[rows])[len(rows) // 2]]
         value, usual = self._numbers(self._readings[row], self._expected[row])
-        rises = self._readings[row] > self._expected[row]
+        rises = (away := self._readings[row] - self._expected[row]) > 0
         way, verb, side = ("up", "rises", "higher") if rises else ("down", "falls", "lower")
         if not sudden:
+            moved = self._readings[row] - median(self._readings[known[:FEWEST]])
+            if 2 * moved * np.sign(away) < abs(away):  # it is the expectation that moves
+                way = f"{'above' if rises else 'below'} its earlier trend"
             return f"Drifts {way} {self._length}, to {value}; {usual} is expected."
         stays = side if self._to_the_end else f"{side} {self._length}"
         return f"The level {verb} to {value} and stays {stays}; {usual} is expected."

@@ -3,10 +3,12 @@
 from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.polynomial import Polynomial
 
 from offbeat.arrays import Floats, Ints
 from offbeat.auto.constants import CLEARLY, SAMPLE, SMALL_SAMPLE, STEP
 from offbeat.auto.expectation.clocks import Clock
+from offbeat.auto.expectation.curve import smooth_curve
 from offbeat.auto.expectation.cycles import Cycle, chosen_cycles, season
 from offbeat.auto.expectation.scale import Fit, Scale
 from offbeat.auto.expectation.states import MOST_STATES, fitted_levels, state_levels
@@ -20,7 +22,7 @@ class Expectation(NamedTuple):
     signal: Signal
     model: "Model"
     pattern: Heights
-    """What the cycles and states add."""
+    """What the cycles, the states and the curve add."""
     trend: Heights
     spread: Heights
     """How many times noisier than usual this time of the cycle is."""
@@ -50,6 +52,8 @@ class Model(NamedTuple):
     """Of the states, if there are any. They take the place of cycles."""
     window: int
     """Of the trend's running median."""
+    curve: Polynomial | None
+    """A smooth bend of the trend."""
 
     @classmethod
     def learn(cls, signal: Signal, clocks: list[Clock], shortest: int) -> Self:
@@ -76,6 +80,9 @@ class Model(NamedTuple):
         values, at, longest = scale.apply(signal.values), signal.some, signal.known // STEP
         (cycles, pattern), levels = chosen_cycles(values, signal, clocks), None
 
+        curve = None if scale.bend else smooth_curve(values - pattern, signal)
+        pattern = pattern + curve(np.arange(len(values))) if curve else pattern
+
         def errors(pattern: Floats, window: int) -> Floats:
             plain = values - pattern
             return plain[at] - _level(plain, signal, max(BLOCKS, window), at)
@@ -87,17 +94,17 @@ class Model(NamedTuple):
             if (found := fitted_levels(early, count)) is not None:
                 steps = state_levels(values, found)
                 if (cost := count * np.abs(errors(steps, longest)).mean()) < least:
-                    least, cycles, pattern, levels = cost, [], steps, found
+                    least, cycles, pattern, levels, curve = cost, [], steps, found, None
         window = max(BLOCKS, shortest, *(round(cycle.clock.length) for cycle in cycles))
         # A stiffer trend absorbs less of a fault, so it is taken while it fits nearly as well.
         most = CLEARLY * np.abs(supple := errors(pattern, window)).mean()
         while window < longest and np.abs(errors(pattern, STEP * window)).mean() <= most:
             window *= STEP
-        return cls(scale, cycles, levels, window), scale.undo(values[at] - supple)
+        return cls(scale, cycles, levels, window, curve), scale.undo(values[at] - supple)
 
     def expect(self, signal: Signal) -> Expectation:
         values, rows = self.scale.apply(signal.values), np.arange(len(signal))
-        pattern = season(values, signal, self.cycles)
+        pattern = season(values, signal, self.cycles) + (self.curve(rows) if self.curve else 0)
         pattern = pattern if self.levels is None else state_levels(values, self.levels)
         trend, spread = _trend(values - pattern, signal, self.window), np.ones(len(signal))
         for clock, *_ in self.cycles:

@@ -12,7 +12,7 @@ from offbeat.auto.scorers.curves import Curve, Measure
 _FEWEST_ROWS = 12
 # How much of a block's error may carry over to the next: from none, to a random walk.
 _MEMORIES = (0, 0.5, 0.8, 1)
-# A cubic stands for all smooth trends. It can mimic a bend, so it gets a handicap.
+# A smooth trend is a cubic, or one whose slope wanders. It can mimic a bend, so it gets a handicap.
 _TERMS, _HANDICAP = 4, 2
 
 
@@ -65,6 +65,8 @@ def likeliest_break(levels: Floats, times: Floats, resolution: float) -> tuple[i
         unbroken.append([own @ own, own @ own - ((own @ basis) ** 2).sum()])
         broken.append(own @ own - (own @ step) ** 2 - (own @ slope) ** 2)
     floor, least = count * resolution**2, np.min(broken, axis=0)
-    ratios = (np.min(unbroken, axis=0) + floor) / (least.min() + floor)
-    over_line, over_cubic = (count - _TERMS) / 2 * np.log(ratios)
-    return int(places[least.argmin()]), max(0, min(over_line, _TERMS * (over_cubic + _HANDICAP)))
+    straight, cubic = np.min(unbroken, axis=0)
+    smooth = min(cubic, (count - 1) * np.mean(np.diff(levels, 2) ** 2))
+    ratios = (np.array([straight, smooth]) + floor) / (least.min() + floor)
+    over_line, over_smooth = (count - _TERMS) / 2 * np.log(ratios)
+    return int(places[least.argmin()]), max(0, min(over_line, _TERMS * (over_smooth + _HANDICAP)))

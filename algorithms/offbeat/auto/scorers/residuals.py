@@ -44,7 +44,10 @@ class Predictions:
     """How badly each row is predicted by its neighbours, and how noisy that makes each stretch."""
 
     def __init__(self, ordinary: Expectation) -> None:
-        self._taps = [_taps(values, ordinary.signal) for values in _sources(ordinary)]
+        self._taps = [
+            [_taps(values, ordinary.signal, place) for place in (_SPAN // 2, _SPAN - 1)]
+            for values in _sources(ordinary)
+        ]
         self._lengths = ladder(2, ordinary.signal.known / (2 * FEWEST))[1:]
 
     def curves(self, data: Expectation) -> Iterator[Curve]:
@@ -53,8 +56,8 @@ class Predictions:
             return
         # A cycle's sharp turns spoil one prediction, its changes the other. A fault spoils both.
         pairs = zip(_sources(data), self._taps, strict=True)
-        errors = np.min([np.abs(np.correlate(values, taps)) for values, taps in pairs], axis=0)
-        errors = np.pad(np.where(usable, errors, np.nan), _SPAN // 2, constant_values=np.nan)
+        errors = np.min([_errors(values, *taps) for values, taps in pairs], axis=0)
+        errors[~np.pad(usable, _SPAN // 2, "edge")] = np.nan
         least = signal.resolution if signal.resolution > NEGLIGIBLE else TENTH * NEGLIGIBLE
         yield Curve(Measure.POINT, 1, 1, errors, least)
         typical = float(np.nanmean(errors))
@@ -71,16 +74,25 @@ def _sources(data: Expectation) -> list[Floats]:
     return [data.plain, data.signal.values] if patterned else [data.plain]
 
 
-def _taps(values: Floats, signal: Signal) -> Floats:
-    """The filter that gives a row's error, by least squares. The level drops out."""
+def _errors(values: Floats, around: Floats, ahead: Floats) -> Floats:
+    """The newest rows have only their past to go by, so their errors are scaled to the others'."""
+    errors = np.abs(np.correlate(values, around))
+    late = np.abs(np.correlate(values[-SAMPLE:], ahead))
+    late *= errors[-len(late) :].mean() / (late.mean() + ROUNDING)
+    newest = late[-(_SPAN // 2) :]
+    return np.r_[np.full(_SPAN // 2, np.nan), errors, np.zeros(_SPAN // 2 - len(newest)), newest]
+
+
+def _taps(values: Floats, signal: Signal, place: int) -> Floats:
+    """The filter that gives the error at this place in a window. The level drops out."""
     starts, weights = np.concatenate(signal.sample(_SPAN, 1, SAMPLE)), np.ones(_SPAN - 1)
     if len(starts) >= ENOUGH:
         windows = sliding_window_view(values, _SPAN)[starts]
-        steps = np.delete(windows - windows[:, [_SPAN // 2]], _SPAN // 2, axis=1)
+        steps = np.delete(windows - windows[:, [place]], place, axis=1)
         # The spikes that are sought must not shape the prediction.
         sizes = np.abs(steps).max(axis=1)
         steps = steps[sizes <= 3 * np.quantile(sizes, 0.95)]
         products = np.einsum("ij,ik->jk", steps, steps)
         ridge = ROUNDING * (np.trace(products) + 1) * np.eye(_SPAN - 1)
         weights = np.linalg.solve(products + ridge, weights)
-    return np.insert(weights / weights.sum(), _SPAN // 2, -1)
+    return np.insert(weights / weights.sum(), place, -1)
