@@ -1,6 +1,5 @@
 """Serving the app."""
 
-import ctypes
 import gc
 import logging
 import os
@@ -22,6 +21,7 @@ from tornado.ioloop import PeriodicCallback
 from offbeat_app.pages.explorer import explorer
 from offbeat_app.server.access import Access
 from offbeat_app.server.guard import guard
+from offbeat_app.state.allocator import release_unused, use_one_heap
 from offbeat_app.state.inputs import Opening
 from offbeat_app.views.internals import application_of, login_needs_root, remember_defaults
 
@@ -30,7 +30,6 @@ _GONE_SECONDS = 5
 # Until it has first connected, a page may take this long to load.
 _LOADING_SECONDS = 600
 _COLLECTING_SECONDS = 60
-_M_ARENA_MAX = -8
 
 
 def serve(opening: Opening, access: Access, *, show: bool = True) -> None:
@@ -41,8 +40,7 @@ def serve(opening: Opening, access: Access, *, show: bool = True) -> None:
     # The page is the same every time, so checking its models would only delay it.
     bokeh_settings.perform_document_validation.set_value(False)
     remember_defaults()
-    # Every job has a new thread, and each thread's own heap would keep what it has once needed.
-    _call_allocator("mallopt", _M_ARENA_MAX, 1)
+    use_one_heap()
     server = start(opening, access, show=show)
     gc.freeze()  # what is loaded by now stays, so no collection need look at it
     gc.set_threshold(100_000)
@@ -101,10 +99,10 @@ def _close_gone_tabs(server: Server, last_seen: WeakKeyDictionary[Any, float]) -
 
 
 def _collect(server: Server) -> None:
-    """A tab that follows a file leaves large arrays in too few objects to start a collection."""
+    """A tab that stays open leaves garbage in too few objects to start a collection."""
     if server.get_sessions():
         gc.collect()
-        _release_memory()
+        release_unused()
 
 
 def _traces() -> panel.Template:
@@ -115,18 +113,5 @@ def _traces() -> panel.Template:
 
 def _tab(page: panel.Template) -> panel.Template:
     # A second after it closes, Bokeh has collected the document, and cancelled jobs have unwound.
-    panel.state.on_session_destroyed(lambda _: threading.Timer(1, _release_memory).start())
+    panel.state.on_session_destroyed(lambda _: threading.Timer(1, release_unused).start())
     return page
-
-
-def _release_memory() -> None:
-    """Allocators keep what was freed for later, which would look like a leak in a long run."""
-    if "pyarrow" in sys.modules:
-        sys.modules["pyarrow"].default_memory_pool().release_unused()
-    _call_allocator("malloc_trim", 0)
-
-
-def _call_allocator(name: str, *arguments: int) -> None:
-    """Only glibc has these functions."""
-    if sys.platform == "linux" and (function := getattr(ctypes.CDLL(None), name, None)):
-        function(*arguments)

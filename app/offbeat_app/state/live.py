@@ -21,6 +21,7 @@ from offbeat_app.data.anchors import Anchors
 from offbeat_app.data.marks import CONFIRMED
 from offbeat_app.export.findings import Shortlist
 from offbeat_app.reading.growing import Stamp, read_whole_lines, stamp_of
+from offbeat_app.state.allocator import return_large_blocks
 from offbeat_app.state.carrying import taken_over
 from offbeat_app.state.inputs import Inputs, Loaded
 from offbeat_app.state.jobs import Job, Post
@@ -92,6 +93,8 @@ class Live(param.Parameterized):
         self.stop()
         self._known = len(self._inputs.subject)
         self.following = on and self.can_follow
+        if self.following:
+            return_large_blocks()
 
     def replay(self) -> None:
         """Play or pause. From the end, or if there is no replay yet, it starts at the beginning."""

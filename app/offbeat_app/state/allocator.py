@@ -1,0 +1,33 @@
+"""Allocators keep what was freed for later, which would look like a leak in a long run."""
+
+import ctypes
+import sys
+
+_M_MMAP_THRESHOLD, _M_ARENA_MAX = -3, -8
+
+
+def use_one_heap() -> None:
+    """Every job has a new thread, and each thread's own heap would keep what it has once needed."""
+    _call("mallopt", _M_ARENA_MAX, 1)
+
+
+def return_large_blocks() -> None:
+    """From now on. Arrays that keep growing never fit the holes that earlier ones left.
+
+    It is not the default, since a slider on a long series is quicker with blocks that are reused.
+    """
+    _call("mallopt", _M_MMAP_THRESHOLD, 128 * 1024)
+    if arrow := sys.modules.get("pyarrow"):
+        arrow.set_memory_pool(arrow.system_memory_pool())
+
+
+def release_unused() -> None:
+    if arrow := sys.modules.get("pyarrow"):
+        arrow.default_memory_pool().release_unused()
+    _call("malloc_trim", 0)
+
+
+def _call(name: str, *arguments: int) -> None:
+    """Only glibc has these functions."""
+    if sys.platform == "linux" and (function := getattr(ctypes.CDLL(None), name, None)):
+        function(*arguments)
