@@ -3,7 +3,7 @@
 import ctypes
 import sys
 
-_M_MMAP_THRESHOLD, _M_ARENA_MAX = -3, -8
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 
 
 def use_one_heap() -> None:
@@ -16,7 +16,8 @@ def return_large_blocks() -> None:
 
     It is not the default, since a slider on a long series is quicker with blocks that are reused.
     """
-    _call("mallopt", _M_MMAP_THRESHOLD, 128 * 1024)
+    for threshold in _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD:
+        _call("mallopt", threshold, 128 * 1024)
     if arrow := sys.modules.get("pyarrow"):
         arrow.set_memory_pool(arrow.system_memory_pool())
 
