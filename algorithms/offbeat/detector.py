@@ -12,7 +12,7 @@ from offbeat.errors import InputError
 from offbeat.numerics.period import dominant_period, exact_period
 from offbeat.numerics.windows import Flatness
 from offbeat.progress import Listener, reporting_to
-from offbeat.results import Detection, Evidence, Findings
+from offbeat.results import Detection, Evidence, RawDetection
 from offbeat.series import Series
 
 SHORTEST_WINDOW = 3
@@ -117,7 +117,7 @@ class Detector(Method, Generic[Evidence]):
         scores = completed_scores(scores, series)
         return Detection(anomalies, scores, detector._parameters(), warnings, found.evidence)
 
-    def _detect(self, series: Series, top: int) -> Findings[Evidence]:
+    def _detect(self, series: Series, top: int) -> RawDetection[Evidence]:
         """The method itself. Parameters are resolved and checked; the series may be constant."""
         raise NotImplementedError
 

@@ -35,7 +35,7 @@ class Match(NamedTuple):
     distance: float
 
 
-class Findings(NamedTuple, Generic[Evidence]):
+class RawDetection(NamedTuple, Generic[Evidence]):
     """A method's own part of a result, which `Detector.detect` completes."""
 
     anomalies: list[Anomaly]

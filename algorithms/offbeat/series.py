@@ -91,9 +91,9 @@ class Series:
         """With those points missing, and no reference."""
         return Series(np.where(unwanted, np.nan, self.values), self.centre, self.scale, None)
 
-    def afresh(self) -> "Series":
+    def uncached(self) -> "Series":
         """The same values with a memory of their own, so that work on them evicts no stage here."""
-        reference = None if self.reference is None else self.reference.afresh()
+        reference = None if self.reference is None else self.reference.uncached()
         return _restored(self.values, self.centre, self.scale, reference, self.withheld, self.times)
 
     @cached_property

@@ -140,6 +140,7 @@ def test_a_view_that_fails_says_so_and_the_others_go_on(browser, tmp_path):
     np.savetxt(path := tmp_path / "x.txt", spiky())
     code = (
         "from offbeat_app.views.cards import rules; rules._columns = lambda _: 1 / 0\n"
+        "from offbeat_app.views.cards import marks; marks.MarksView.draw = lambda _: 1 / 0\n"
         "from offbeat_app.__main__ import run; run()"
     )
     with running(
@@ -149,6 +150,7 @@ def test_a_view_that_fails_says_so_and_the_others_go_on(browser, tmp_path):
         expect(tab.view("rules")).to_contain_text("could not be drawn (ZeroDivisionError")
         tab.rows("anomalies").first.click()
         expect(tab.note("inspector")).to_contain_text("Discord D1")
+        expect(tab.show("Marks").view("marks")).to_contain_text("could not be drawn")
         tab.close()
 
 

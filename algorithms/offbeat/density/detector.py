@@ -11,7 +11,7 @@ from offbeat.density.troughs import deepest_troughs
 from offbeat.grammar.base import GrammarDetector, grammar_warnings
 from offbeat.grammar.grammar import Grammar, Induction, joint_grammar, own_grammar
 from offbeat.numerics.jit import kernel
-from offbeat.results import Findings
+from offbeat.results import RawDetection
 from offbeat.sax.words import Words
 from offbeat.series import Series, stage
 
@@ -57,7 +57,7 @@ class RuleDensity(GrammarDetector[DensityEvidence]):
         "occurrences, number of words, or level times occurrences.",
     )
 
-    def _detect(self, series: Series, top: int) -> Findings[DensityEvidence]:
+    def _detect(self, series: Series, top: int) -> RawDetection[DensityEvidence]:
         grammar = own_grammar(series, self._induction())
         counts, relative = density_curve(series, self._induction(), self.weighting)
         anomalies = deepest_troughs(relative, self.density_threshold, self.window, top)
@@ -69,7 +69,7 @@ class RuleDensity(GrammarDetector[DensityEvidence]):
                 "value. Raise the density threshold to see shallower troughs.",
             )
         evidence = DensityEvidence(grammar, counts, relative, rare)
-        return Findings(anomalies, 1 - relative, evidence, warnings)
+        return RawDetection(anomalies, 1 - relative, evidence, warnings)
 
 
 @stage

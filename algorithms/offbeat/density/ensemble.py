@@ -19,7 +19,7 @@ from offbeat.grammar.rules import walk_parse_tree
 from offbeat.grammar.sequitur import sequitur
 from offbeat.numerics.windows import Flatness
 from offbeat.progress import in_parallel, thread_count
-from offbeat.results import Findings
+from offbeat.results import RawDetection
 from offbeat.sax.resolutions import LARGEST_SIZE, shared_words
 from offbeat.sax.words import Sax, Words
 from offbeat.series import Series, stage
@@ -116,7 +116,7 @@ class Ensemble(WordDetector[EnsembleEvidence]):
         doc="The members' alphabet sizes are drawn from 2 up to this.",
     )
 
-    def _detect(self, series: Series, top: int) -> Findings[EnsembleEvidence]:
+    def _detect(self, series: Series, top: int) -> RawDetection[EnsembleEvidence]:
         largest = min(self.largest_paa, self.window), self.largest_alphabet
         drawn = draw_members(self.members, *largest, self.seed)
         curves, spreads = _member_curves(series.joined, self.window, drawn, self._flatness())
@@ -131,7 +131,7 @@ class Ensemble(WordDetector[EnsembleEvidence]):
         ]
         evidence = EnsembleEvidence(relative, members, curves, ranked)
         warnings = () if anomalies else (_NO_TROUGH,)
-        return Findings(anomalies, 1 - relative, evidence, warnings)
+        return RawDetection(anomalies, 1 - relative, evidence, warnings)
 
 
 _NO_TROUGH = (

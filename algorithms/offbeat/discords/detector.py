@@ -5,9 +5,9 @@ import numpy as np
 from offbeat.arrays import Flags
 from offbeat.detector import ShapeDetector
 from offbeat.discords.profile import Profile, matrix_profile
-from offbeat.numerics.ranking import ONLY_COPIES, centred, doubts, top_windows
+from offbeat.numerics.ranking import ONLY_COPIES, centred, discord_warnings, top_windows
 from offbeat.numerics.windows import Flatness, normalisation_for, window_statistics
-from offbeat.results import Findings
+from offbeat.results import RawDetection
 from offbeat.series import Series, stage
 
 
@@ -27,7 +27,7 @@ class Discords(ShapeDetector[Profile]):
 
     title = "Exact discords"
 
-    def _detect(self, series: Series, top: int) -> Findings[Profile]:
+    def _detect(self, series: Series, top: int) -> RawDetection[Profile]:
         profile = _profile(series, self.window, self._flatness())
         distances = profile.distances
         listable = (distances > 0) & ~_both_flat(series, profile, self.window, self._flatness())
@@ -36,13 +36,13 @@ class Discords(ShapeDetector[Profile]):
         if discords:
             first = discords[0]
             overlapping = slice(max(0, first.start - self.window + 1), first.end)
-            warnings = doubts(discords, np.delete(distances, overlapping))
+            warnings = discord_warnings(discords, np.delete(distances, overlapping))
         elif np.isnan(distances).all():
             warnings = (
                 f"No two whole windows are {self.window:,} points apart, so none has a match. "
                 "Interpolate short gaps, or use a shorter window.",
             )
-        return Findings(discords, centred(distances, self.window), profile, warnings)
+        return RawDetection(discords, centred(distances, self.window), profile, warnings)
 
 
 def _both_flat(series: Series, profile: Profile, window: int, flatness: Flatness | None) -> Flags:

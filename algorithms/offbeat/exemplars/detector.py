@@ -7,7 +7,7 @@ from offbeat.detector import Detector
 from offbeat.exemplars.model import Comparison, ExemplarModel, compare, learn_model
 from offbeat.exemplars.storage import MOST_WEIGHT
 from offbeat.progress import Listener, reporting_to
-from offbeat.results import Findings
+from offbeat.results import RawDetection
 from offbeat.series import Series
 
 
@@ -45,7 +45,7 @@ class Exemplars(Detector[Comparison]):
             detector._check(series)
             return learn_model(series, detector.window, self.statistics_weight, all_normal=True)
 
-    def _detect(self, series: Series, top: int) -> Findings[Comparison]:
+    def _detect(self, series: Series, top: int) -> RawDetection[Comparison]:
         if series.reference is None:
             model = learn_model(series, self.window, self.statistics_weight, all_normal=False)
         else:

@@ -16,7 +16,7 @@ from offbeat.exemplars.merging import Clusters, rows
 from offbeat.exemplars.scoring import Scorer, floored
 from offbeat.numerics.ranking import centred, top_windows
 from offbeat.progress import Listener, reporting_to
-from offbeat.results import Detection, Findings
+from offbeat.results import Detection, RawDetection
 from offbeat.series import Series, stage
 
 
@@ -178,13 +178,13 @@ def _learned(series: Series, window: int, all_normal: bool) -> storage.Contents:
     return _contents(layout, scaling, threshold, clusters)
 
 
-def compare(series: Series, model: ExemplarModel, top: int) -> Findings[Comparison]:
+def compare(series: Series, model: ExemplarModel, top: int) -> RawDetection[Comparison]:
     """Score the series against the model. A window inside an exemplar's bands is not reported."""
     scores = _window_scores(series, model)
     anomalies = [found for found in top_windows(scores, model.window, top) if found.score > 0]
     evidence = Comparison(model, _signal(series, model._contents.scaling), scores)
     warnings = () if anomalies else ("Every window is within the bands of an exemplar.",)
-    return Findings(anomalies, centred(scores, model.window), evidence, warnings)
+    return RawDetection(anomalies, centred(scores, model.window), evidence, warnings)
 
 
 @stage

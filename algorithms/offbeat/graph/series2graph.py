@@ -16,7 +16,7 @@ from offbeat.graph.lengths import (
 from offbeat.graph.scores import peaks_only, window_scores
 from offbeat.graph.walk import Graph, build_graph
 from offbeat.numerics.ranking import centred, top_windows
-from offbeat.results import Findings
+from offbeat.results import RawDetection
 from offbeat.series import Series
 
 
@@ -66,12 +66,12 @@ class Series2Graph(Detector[Graph]):
         doc="A node's width, as a share of the spread along its ray. By Scott's rule if unset.",
     )
 
-    def _detect(self, series: Series, top: int) -> Findings[Graph]:
+    def _detect(self, series: Series, top: int) -> RawDetection[Graph]:
         graph = build_graph(series, self.pattern, self.smoothing, self.rays, self.bandwidth)
         scores = window_scores(series, graph, self.window)
         anomalies = top_windows(peaks_only(scores, self.window), self.window, top)
         warnings = () if anomalies else ("All paths through the graph are about equally common.",)
-        return Findings(anomalies, centred(scores, self.window), graph, warnings)
+        return RawDetection(anomalies, centred(scores, self.window), graph, warnings)
 
     def _resolved(self, series: Series) -> tuple[Self, list[str]]:
         detector, warnings = super()._resolved(series)

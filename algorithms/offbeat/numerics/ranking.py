@@ -15,7 +15,7 @@ _STANDS_OUT = 1.5
 _TIE = 0.03
 
 
-def doubts(discords: list[Anomaly], others: Floats) -> tuple[str, ...]:
+def discord_warnings(discords: list[Anomaly], others: Floats) -> tuple[str, ...]:
     """Why the list may mean nothing, given the scores of other stretches."""
     first, others = discords[0].score, others[np.isfinite(others)]
     if len(others) and first < _STANDS_OUT * np.quantile(others, 0.75):

@@ -12,10 +12,10 @@ from offbeat.arrays import Floats, Ints
 from offbeat.grammar.base import GrammarDetector, grammar_warnings
 from offbeat.grammar.grammar import Grammar, Induction, joint_grammar, own_grammar
 from offbeat.numerics.jit import kernel
-from offbeat.numerics.ranking import ONLY_COPIES, doubts
+from offbeat.numerics.ranking import ONLY_COPIES, discord_warnings
 from offbeat.numerics.windows import normalisation_for
 from offbeat.progress import report, reporting_to
-from offbeat.results import Anomaly, Findings
+from offbeat.results import Anomaly, RawDetection
 from offbeat.rra.candidates import NO_RULE, Candidates, candidate_intervals
 from offbeat.rra.reporting import SearchReporter
 from offbeat.rra.search import NO_MATCH, Search, exact_distances
@@ -68,7 +68,7 @@ class RRA(GrammarDetector[RRAEvidence]):
         doc="How discords of different lengths are compared. Plain length favours short ones.",
     )
 
-    def _detect(self, series: Series, top: int) -> Findings[RRAEvidence]:
+    def _detect(self, series: Series, top: int) -> RawDetection[RRAEvidence]:
         grammar = own_grammar(series, self._induction())
         candidates, seeded = _seeded_search(series, self._induction())
         search = seeded.fork()
@@ -94,15 +94,15 @@ class RRA(GrammarDetector[RRAEvidence]):
         warnings = grammar_warnings(grammar)
         if not anomalies:
             warnings += (_why_no_discord(search),)
-        elif doubts(anomalies, bounds):  # those are upper bounds, so the doubt needs a check
+        elif discord_warnings(anomalies, bounds):  # upper bounds, so this needs a check
             chosen = _witnesses(candidates, anomalies)
             exact = exact_distances(
                 series, Candidates(*(c[chosen] for c in candidates)), search.normalisation
             )
-            warnings += doubts(anomalies, unit * exact * weights[chosen])
+            warnings += discord_warnings(anomalies, unit * exact * weights[chosen])
         evidence = RRAEvidence(grammar, discords, candidates, search.calls)
         scores = _point_scores(candidates, bounds, anomalies, len(series))
-        return Findings(anomalies, scores, evidence, warnings)
+        return RawDetection(anomalies, scores, evidence, warnings)
 
 
 @stage

@@ -156,7 +156,7 @@ class Exam:
 
 def _anomalies(detector: Detector[Any], series: Series, top: int) -> list[Anomaly]:
     try:
-        return detector.detect(series.afresh(), top=top).anomalies  # so that no stage is kept
+        return detector.detect(series.uncached(), top=top).anomalies  # so that no stage is kept
     except InputError:  # the window does not fit
         return []
 

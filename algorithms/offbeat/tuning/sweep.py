@@ -122,7 +122,9 @@ def sweep(
     `on_cell(index, cell)` is called in this thread as each is finished. If it or the progress
     listener raises, the cells under way stop at their next report.
     """
-    trial = partial(try_setting, method, series=series.afresh(), top=top, labels=labels, exam=exam)
+    trial = partial(
+        try_setting, method, series=series.uncached(), top=top, labels=labels, exam=exam
+    )
     with venue(trial) as start:
         indices = {start(setting): index for index, setting in enumerate(settings)}
         waiting = set(indices)

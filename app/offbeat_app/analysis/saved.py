@@ -23,6 +23,7 @@ from offbeat_app.analysis import parameters
 from offbeat_app.data import limits
 from offbeat_app.data.anchors import Anchors
 from offbeat_app.data.example import Example
+from offbeat_app.data.files import reading_file
 from offbeat_app.data.marks import Mark
 from offbeat_app.data.table import Table
 from offbeat_app.data.wording import quoted
@@ -144,13 +145,11 @@ def fingerprint(source: Path | bytes) -> str:
     """The SHA-256 of a file's bytes. A pipe cannot be read twice, so it has none."""
     if isinstance(source, bytes):
         return hashlib.sha256(source).hexdigest()
-    try:
+    with reading_file(source):
         if source.exists() and not source.is_file():
             return ""
         with source.open("rb") as stream:
             return hashlib.file_digest(stream, "sha256").hexdigest()
-    except OSError as error:
-        raise InputError(f"{source} cannot be read: {error.strerror}.") from None
 
 
 def _json(header: dict[str, Any], indent: int | None = None) -> str:

@@ -53,7 +53,7 @@ def chosen_columns(table: Table, data: DataFlags) -> list[str]:
         return [TOGETHER]
     if data.column is not None:
         return [table.dataset(data.column).column]
-    taken = {table.understood.get(role) for role in OTHER_ROLES} | table.spare
+    taken = {table.understood.get(role) for role in OTHER_ROLES} | table.redundant
     return [
         name
         for name in table.columns

@@ -29,6 +29,7 @@ from offbeat_app.cli.saved import is_saved, open_saved
 from offbeat_app.cli.terminal import printable, say, warn
 from offbeat_app.data.axis import axis_of
 from offbeat_app.data.dataset import Dataset
+from offbeat_app.data.files import reading_file
 from offbeat_app.data.traits import traits
 from offbeat_app.export import results, verdict
 from offbeat_app.export.exports import anomalies_csv, anomalies_json, scores_csv
@@ -251,13 +252,8 @@ def _method_for_models(method: str, model: Path | None, save_model: Path | None)
 
 
 def _open_model(path: Path, window: int | None, weight: float | None) -> ExemplarModel:
-    try:
-        with path.open("rb") as stream:
-            model = ExemplarModel.from_bytes(stream.read(LARGEST_MODEL + 1))
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+    with reading_file(path, path), path.open("rb") as stream:
+        model = ExemplarModel.from_bytes(stream.read(LARGEST_MODEL + 1))
     if window not in (None, model.window):
         raise InputError(
             f"--window is {window:,}, but {path} was learned with a window of {model.window:,}. "

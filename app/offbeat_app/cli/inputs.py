@@ -86,7 +86,7 @@ def open_dataset(path: Path, data: DataFlags, *, could_scan: bool = False) -> Da
     table = open_table(path, data)
     dataset = prepare_as_flagged(table, data)
     warn(dataset.warnings)
-    several = len(table.columns.keys() - table.spare) - (table.labels is not None) > 1
+    several = len(table.columns.keys() - table.redundant) - (table.labels is not None) > 1
     if not several:
         return dataset
     if data.together:

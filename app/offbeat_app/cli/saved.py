@@ -11,6 +11,7 @@ from offbeat_app.analysis.saved import LISTING, Analysis, fingerprint, is_analys
 from offbeat_app.cli import options
 from offbeat_app.cli.inputs import open_table
 from offbeat_app.cli.terminal import say
+from offbeat_app.data.files import reading_file
 from offbeat_app.data.wording import listed, quoted
 from offbeat_app.prepare.flags import DataFlags
 from offbeat_app.reading.samples import catalogue, located
@@ -47,16 +48,12 @@ def open_saved(
             f"{options.flag(next(iter(about_data)))} does not apply to a saved analysis, which "
             "says how its data is read. Leave it out, or give only the data file."
         )
-    try:
+    with reading_file(path, path.name):
         analysis = Analysis.from_bytes(load(path))
         beside = path.parent / PurePath(analysis.name).name
         is_beside = analysis.content is None and beside.is_file()
         at_hand = beside if is_beside and fingerprint(beside) == analysis.fingerprint else None
         loaded = reopened(analysis, at_hand) if on is None else _set_up(analysis, at_hand, on)
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
-    except InputError as error:
-        raise InputError(f"{path.name}: {error}") from None
     assert loaded.settings is not None
     settings = loaded.settings.with_parameters(**parameters)
     if not options.is_default("top"):

@@ -15,6 +15,7 @@ from offbeat_app.cli.inputs import data_options, open_table
 from offbeat_app.cli.options import SectionedCommand
 from offbeat_app.cli.progress import progress_bar
 from offbeat_app.cli.terminal import printable, warn
+from offbeat_app.data.files import reading_file
 from offbeat_app.data.table import Table
 from offbeat_app.data.wording import counted
 from offbeat_app.export.results import Record
@@ -57,10 +58,8 @@ def traces(path: Path, output_format: str, data: DataFlags, **flags: Any) -> Non
 
 def _open_folder(folder: Path, data: DataFlags) -> tuple[list[Table], list[str]]:
     """The folder's tables, and a warning for each file that holds none."""
-    try:
+    with reading_file(folder):
         paths = sorted(p for p in folder.iterdir() if p.is_file() and not p.name.startswith("."))
-    except OSError as error:
-        raise InputError(f"{folder} cannot be read: {error.strerror}.") from None
     tables, failures = [], []
     with progress_bar("Reading") as listener:
         for done, path in enumerate(paths):

@@ -15,6 +15,7 @@ from offbeat_app.cli import options
 from offbeat_app.cli.inputs import channel_options, data_options, open_table
 from offbeat_app.cli.options import SectionedCommand
 from offbeat_app.cli.terminal import printable, say
+from offbeat_app.data.files import reading_file
 from offbeat_app.data.times import duration
 from offbeat_app.export.output import atomic_bytes
 from offbeat_app.export.results import Record
@@ -101,12 +102,8 @@ def watch(
 
 
 def _restored(state: Path, data: DataFlags) -> Session:
-    try:
+    with reading_file(state, state):
         session = Session.from_bytes(state.read_bytes())
-    except OSError as error:
-        raise InputError(f"{state} cannot be read: {error.strerror}.") from None
-    except InputError as error:
-        raise InputError(f"{state}: {error}") from None
     layout = session.layout
     if data.column or data.columns or data.reading:
         asked = Layout.of(layout.head.encode("latin-1"), state.name, data, lambda _: None)

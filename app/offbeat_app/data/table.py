@@ -59,7 +59,7 @@ class Table:
     """Other names by which a column can be asked for."""
     sparse: frozenset[str] = frozenset()
     """The columns that are read less often than the table has rows."""
-    spare: frozenset[str] = frozenset()
+    redundant: frozenset[str] = frozenset()
     """The columns that can be chosen, but say nothing new: a clock, or an unrolled slot."""
     strides: dict[str, float] = field(default_factory=dict, repr=False)
     """The rows from one reading to the next, for the sparse columns that are sampled evenly."""

@@ -23,10 +23,10 @@ from offbeat_app.views.cards.rules import RulesView
 from offbeat_app.views.cards.similar import SimilarView
 from offbeat_app.views.cards.track import TrackView
 from offbeat_app.views.cards.words import WordsView
+from offbeat_app.views.controls.autosave import Autosave
 from offbeat_app.views.controls.carried import CarriedLine
 from offbeat_app.views.controls.comparing import HistoryControls
 from offbeat_app.views.controls.findings import FindingList
-from offbeat_app.views.controls.keeping import Keeping
 from offbeat_app.views.controls.live import LiveControls
 from offbeat_app.views.controls.methods import MethodList, SlowWork
 from offbeat_app.views.controls.preparation import PreparationControls
@@ -88,7 +88,7 @@ def explorer(opening: Opening) -> pn.Template:
         notices=status.notices,
         alert=status.alert,
         tip=timeline.tip,
-        keeper=Keeping(workspace).body,
+        keeper=Autosave(workspace).body,
     )
     frame.add_section("Prepare", lambda: PreparationControls(workspace).body)
     frame.add_section("Normal data", lambda: ReferenceControls(workspace).body)

@@ -13,6 +13,7 @@ from offbeat_app.state.page import PageState
 from offbeat_app.views import internals, theme
 from offbeat_app.views.mailbox import current_mailbox
 from offbeat_app.views.view import Card, TabbedView
+from offbeat_app.views.watching import guarded
 from offbeat_app.views.widgets.part import Caption, Part
 from offbeat_app.views.widgets.shell import Shell
 
@@ -101,7 +102,7 @@ class Frame:
     def _whole(self, build: Callable[[], TabbedView]) -> Viewable:
         view = build()
         self._place_parts(view, "tools", "key", "caption")
-        view.appear()
+        guarded(view.appear)
         if view.footer is None:
             return view.body
         view.footer.margin = (4, 8, 8, 12)

@@ -8,9 +8,9 @@ from offbeat_app.pages.frame import Frame
 from offbeat_app.reading.samples import trace_catalogue
 from offbeat_app.state.traces import TraceState
 from offbeat_app.views.mailbox import Mailbox
+from offbeat_app.views.traces.autosave import TraceAutosave
 from offbeat_app.views.traces.controls import TraceControls
 from offbeat_app.views.traces.heat_map import HeatMap
-from offbeat_app.views.traces.keeping import TraceKeeping
 from offbeat_app.views.traces.overlay import Overlay
 from offbeat_app.views.traces.ranking import Ranking
 from offbeat_app.views.traces.sharing import TraceSharing, TraceVerdict
@@ -21,9 +21,9 @@ from offbeat_app.views.widgets.uploader import FilesUploader
 def traces() -> pn.Template:
     page = TraceState(Mailbox().post)
     frame = Frame("traces", page)
-    samples, keeping = SampleMenu(trace_catalogue(), page.open_sample), TraceKeeping(page)
+    samples, autosave = SampleMenu(trace_catalogue(), page.open_sample), TraceAutosave(page)
     uploader = FilesUploader(
-        keeping.open_uploads,
+        autosave.open_uploads,
         page.complain,
         label="Open files",
         hint="Open one file of traces, or several files of one trace each.",
@@ -49,7 +49,7 @@ def traces() -> pn.Template:
         controls=controls.main,
         notices=notices,
         alert=Alert(page),
-        keeper=keeping.body,
+        keeper=autosave.body,
     )
     frame.add_sharing(lambda: TraceSharing(page, frame.shell).body)
     frame.add_section("Cutting into traces", lambda: controls.cutting)

@@ -23,7 +23,7 @@ _STEPS_BRIDGED = 3
 
 def measurements(table: Table) -> list[str]:
     """Every column that is no clock, index, position, label or constant."""
-    taken = {table.understood.get(role) for role in OTHER_ROLES} | table.spare
+    taken = {table.understood.get(role) for role in OTHER_ROLES} | table.redundant
     return [
         name
         for name in table.columns

@@ -69,7 +69,7 @@ def assemble(draft: Draft) -> None:
         seconds=clock.seconds,
         units={column.name: column.unit for column in numbers if column.unit},
         sparse=frozenset(draft.sparse),
-        spare=frozenset(c.name for c in (*clock.used, *draft.counters) if c in numbers),
+        redundant=frozenset(c.name for c in (*clock.used, *draft.counters) if c in numbers),
         guessed_times=bool(stamps and stamps.unread is not None and stamps.unread.any()),
         holes=Holes(restarts, np.full(len(restarts), seam)),
         origins=Origins(lines),

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from offbeat.errors import InputError
+from offbeat_app.data.files import reading_file
 from offbeat_app.data.table import Table
 from offbeat_app.reading import sizing
 from offbeat_app.reading.options import Reading
@@ -25,11 +26,9 @@ def stamp_of(path: Path) -> Stamp:
 
 def read_whole_lines(path: Path, name: str, options: dict[str, Any]) -> tuple[Table, bytes]:
     """The table without any half-written last line, and all of the file's bytes."""
-    try:
+    with reading_file(name):
         sizing.check_path(path, Reading.checked(**options))
         content = load(path)
-    except OSError as error:
-        raise InputError(f"{name} cannot be read: {error.strerror}.") from None
     in_lines = format_of(content) in (Format.TEXT, Format.JSON) and not content.startswith(GZIP)
     if in_lines and not content.endswith(b"\n"):
         with suppress(InputError):  # a JSON document needs its last line

@@ -8,6 +8,7 @@ from typing import Any
 
 from offbeat.errors import InputError
 from offbeat.progress import report
+from offbeat_app.data.files import reading_file
 from offbeat_app.data.table import Table
 from offbeat_app.reading import sizing
 from offbeat_app.reading.column import UnknownColumnError
@@ -33,17 +34,12 @@ def read_table(
     def read(**changes: str) -> Table:
         return _table(Draft(name, content, Reading.checked(**options | changes)))
 
-    try:
+    with reading_file(source if isinstance(source, Path) else name, name):
         report(TASK, 0)
         if isinstance(source, Path):
             sizing.check_path(source, reading)
         content = load(source)
         return read() if reading.edition else _with_column(read, wanted, reading)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-    except OSError as error:
-        shown = source if isinstance(source, Path) else name
-        raise InputError(f"{shown} cannot be read: {error.strerror}.") from None
 
 
 def _table(draft: Draft) -> Table:
@@ -63,7 +59,7 @@ def _with_column(read: _Read, wanted: str | None, reading: Reading) -> Table:
         raise
     if wanted is None:
         return table
-    if (found := table.find(wanted)) in table.spare & table.sparse and reading.unroll is None:
+    if (found := table.find(wanted)) in table.redundant & table.sparse and reading.unroll is None:
         return read(unroll="no")
     if found is not None:
         return table

@@ -34,7 +34,16 @@ from offbeat_app.reading.text import (
     splitting,
     uneven,
 )
-from offbeat_app.reading.times import clock, elapsed, epochs, order, parts, sense, years, zones
+from offbeat_app.reading.times import (
+    clock,
+    elapsed,
+    epochs,
+    order,
+    parts,
+    plausibility,
+    years,
+    zones,
+)
 
 
 class Step(NamedTuple):
@@ -44,7 +53,7 @@ class Step(NamedTuple):
     """The first and the last edition that take it."""
 
 
-class Stage(NamedTuple):
+class Section(NamedTuple):
     applies: Callable[[Draft], bool]
     steps: list[Step]
 
@@ -60,44 +69,48 @@ def _wants_times(draft: Draft) -> bool:
 
 _ALWAYS = _is(*Format)
 
-STAGES = {
-    "file": Stage(
+SECTIONS = {
+    "file": Section(
         _ALWAYS, [Step(opening.unpack), Step(opening.recognise), Step(opening.unwrap_json, since=3)]
     ),
-    "GPX": Stage(_is(Format.GPX), [Step(gpx.read_points)]),
-    "JSON": Stage(
+    "GPX": Section(_is(Format.GPX), [Step(gpx.read_points)]),
+    "JSON": Section(
         _is(Format.JSON),
         [Step(longest.read_longest_list, until=2), Step(lists.read_all_lists, since=3)],
     ),
-    "MATLAB": Stage(
+    "MATLAB": Section(
         _is(Format.MATLAB),
         [Step(matlab.read_longest_variables, until=2), Step(matlab.read_all_variables, since=3)],
     ),
-    "NumPy": Stage(
+    "NumPy": Section(
         _is(Format.NUMPY),
         [Step(npy.read_by_rows, until=2), Step(npy.read_along_time, since=3)],
     ),
-    "Parquet": Stage(
+    "Parquet": Section(
         _is(Format.PARQUET),
         [
             Step(partial(parquet.read_columns, periods=False), until=1),
             Step(parquet.read_columns, since=2),
         ],
     ),
-    "sound": Stage(
+    "sound": Section(
         _is(Format.SOUND),
-        [Step(sound.read_channels), Step(sound.unscale, since=3), Step(signals.trust, since=3)],
+        [
+            Step(sound.read_channels),
+            Step(sound.unscale, since=3),
+            Step(signals.take_as_is, since=3),
+        ],
     ),
-    "EDF": Stage(
+    "EDF": Section(
         _is(Format.EDF),
         [
             Step(edf.read_padded, until=2),
             Step(edf.read_signals, since=3),
-            Step(signals.trust, since=3),
+            Step(signals.take_as_is, since=3),
         ],
     ),
-    "workbook": Stage(_is(Format.WORKBOOK), [Step(workbook.read_sheet)]),
-    "text": Stage(
+    "workbook": Section(_is(Format.WORKBOOK), [Step(workbook.read_sheet)]),
+    "text": Section(
         _is(Format.TEXT, Format.WORKBOOK),
         [
             Step(dialect.take_first_lines),
@@ -123,7 +136,7 @@ STAGES = {
             Step(partial(splitting.split_cells, footer=lines.long_footer), since=2),
         ],
     ),
-    "numbers": Stage(
+    "numbers": Section(
         _ALWAYS,
         [
             Step(account.take_preview),
@@ -139,7 +152,7 @@ STAGES = {
             Step(clock.begin),
         ],
     ),
-    "times": Stage(
+    "times": Section(
         _wants_times,
         [
             Step(years.stand_in, since=3),
@@ -163,11 +176,11 @@ STAGES = {
             Step(years.place, since=3),
             Step(counters.add_slots, since=3),
             Step(elapsed.find_elapsed, since=2),
-            Step(sense.mend_times, since=3),
+            Step(plausibility.mend_times, since=3),
             Step(clock.name_unread_times, since=2),
         ],
     ),
-    "roles": Stage(
+    "roles": Section(
         _ALWAYS,
         [
             Step(roles.find_labels),
@@ -179,7 +192,7 @@ STAGES = {
             Step(assembly.assemble),
         ],
     ),
-    "layout": Stage(
+    "layout": Section(
         _ALWAYS,
         [
             Step(slots.unroll, since=2),
@@ -196,7 +209,7 @@ STAGES = {
             Step(zones.show_in_zone),
             Step(order.join_holes, until=1),
             Step(order.find_holes, since=2),
-            Step(sense.doubt_times, since=3),
+            Step(plausibility.doubt_times, since=3),
             Step(signals.add_slower, since=3),
             Step(positions.add_route),
             Step(account.close),
@@ -207,7 +220,7 @@ STAGES = {
 
 def run_steps(draft: Draft) -> None:
     edition = int(draft.reading.edition or EDITION)
-    for stage in STAGES.values():
-        for step in stage.steps if stage.applies(draft) else ():
+    for section in SECTIONS.values():
+        for step in section.steps if section.applies(draft) else ():
             if step.since <= edition <= step.until:
                 step.run(draft)

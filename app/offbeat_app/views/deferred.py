@@ -11,8 +11,8 @@ class _OnFirstUse:
         self._name = name
 
     def __getattr__(self, attribute: str) -> Any:
-        import_module("offbeat_app.views.layers")  # which registers HoloViews' backend
+        import_module("offbeat_app.views.holoviews_plot")  # which registers HoloViews' backend
         return getattr(import_module(self._name), attribute)
 
 
-hv, layers = _OnFirstUse("holoviews"), _OnFirstUse("offbeat_app.views.layers")
+hv, hv_plot = _OnFirstUse("holoviews"), _OnFirstUse("offbeat_app.views.holoviews_plot")

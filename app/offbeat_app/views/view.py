@@ -32,7 +32,7 @@ class Card:
         """Beside the title, and over the picture's corner."""
         self.caption = Caption()
 
-    def say(
+    def set_status(
         self, note: str, *jobs: Job, empty: str = "", notable: bool = False, hint: str = ""
     ) -> None:
         """Put `note` beside the title, and dim the picture while any of `jobs` works.

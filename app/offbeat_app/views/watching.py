@@ -13,15 +13,15 @@ log = logging.getLogger(__name__)
 
 def watch(state: param.Parameterized, redraw: Callable[..., None], *names: str) -> None:
     """While a new subject is coming in, `redraw` waits, so that it never meets half of each."""
-    state.param.watch(partial(_redraw, redraw), list(names))
+    state.param.watch(partial(guarded, redraw), list(names))
 
 
-def _redraw(redraw: Callable[..., None], *events: param.parameterized.Event) -> None:
+def guarded(redraw: Callable[..., None], *events: param.parameterized.Event) -> None:
     if (mailbox := current_mailbox()) is None:
         redraw(*events)
     elif mailbox.is_holding():
         is_first = any(event.name == "subject" for event in events)
-        mailbox.held.append((is_first, partial(_redraw, redraw, *events)))
+        mailbox.held.append((is_first, partial(guarded, redraw, *events)))
     else:
         try:
             redraw(*events)

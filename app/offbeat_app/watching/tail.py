@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from offbeat.errors import InputError
+from offbeat_app.data.files import reading_file
 
 BLOCK = 2**22
 _MARK = 256
@@ -28,10 +29,8 @@ class FileTail:
 
     def __init__(self, path: Path, place: Place, say: Callable[[str], None]) -> None:
         self._path, self.place, self._say = path, place, say
-        try:
+        with reading_file(path):
             self._file: BinaryIO = path.open("rb", buffering=0)
-        except OSError as error:
-            raise InputError(f"{path} cannot be read: {error.strerror}.") from None
 
     def lines(self) -> bytes:
         """A half-written line waits. After a rotation, the old file is read to its end first."""

@@ -10,7 +10,7 @@ _NO_GUESS = dict.fromkeys(("time_column", "label_column", "id_column", "missing"
 _NO_GUESS |= {"totals": "keep", "unroll": "no"}
 
 
-def trust(draft: Draft) -> None:
+def take_as_is(draft: Draft) -> None:
     """Nothing is guessed. The user can still set each option."""
     reading, answers = draft.reading, dict(_NO_GUESS)
     if reading.latitude_column is None and reading.longitude_column is None:

@@ -1,4 +1,4 @@
-"""How far a workbook's sheets reach. calamine allots memory for every cell before the last."""
+"""How far a workbook's sheets reach. calamine allocates memory for every cell before the last."""
 
 import io
 import re

@@ -101,7 +101,7 @@ def _candidates(table: Table, tidy: Tidy, odd: int) -> tuple[list[Ids], Ints, In
         return None
     coded = {name for name in free if _is_coded(table.columns[name], odd)}
     measured = min(free, key=lambda name: name in coded and (1 + bool(_ID_NAME.search(name))))
-    numeric = [name for name in table.columns if name in coded - {measured} - table.spare]
+    numeric = [name for name in table.columns if name in coded - {measured} - table.redundant]
     names = sorted([*table.texts, *numeric], key=lambda n: (n in numeric, not _ID_NAME.search(n)))
     ordered = bool((ticks[1:] > ticks[:-1]).all() or (ticks[1:] < ticks[:-1]).all())
     if ordered:  # then only a text, or a number that is named like an id, can be one

@@ -165,7 +165,7 @@ def _widen(draft: Draft, ids: Ids) -> None:
         units=units,
         aliases=aliases,
         sparse=frozenset(sparse),
-        spare=frozenset(),
+        redundant=frozenset(),
         own_times=own_times,
         origins=Origins(table.origins.lines, rows),
     )
@@ -220,7 +220,7 @@ def _measurements(draft: Draft, ids: Ids, members: list[Ints]) -> list[str]:
         return False
 
     roles = {"time_column": "gives the times", "label_column": "gives the labels"}
-    why = dict.fromkeys(table.spare, "only follows the clock or the calendar")
+    why = dict.fromkeys(table.redundant, "only follows the clock or the calendar")
     why |= {table.understood[role]: reason for role, reason in roles.items()}
     names = sorted(table.columns, key=lambda name: name != table.value_column)
     if not (names := [name for name in names if name not in {*why, *ids.columns}]):

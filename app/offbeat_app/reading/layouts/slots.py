@@ -79,7 +79,7 @@ def _unrolled(table: Table, slots: dict[str, np.timedelta64], warnings: list[str
         texts={title: cells.take(pa.array(rows)) for title, cells in table.texts.items()},
         origins=table.origins.taken(rows),
         sparse=frozenset(columns) - {name},
-        spare=frozenset(columns) - {name},
+        redundant=frozenset(columns) - {name},
     )
 
 

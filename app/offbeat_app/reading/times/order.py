@@ -119,7 +119,7 @@ def _with_holes(table: Table, warnings: list[str]) -> Table:
     times, seconds = table.times, table.seconds
     if times is not None and only_step(times) is not None:
         return table
-    if table.columns.keys() <= table.sparse | table.spare:  # each series has holes of its own
+    if table.columns.keys() <= table.sparse | table.redundant:  # each series has holes of its own
         return table
     if times is not None:
         ticks = np.maximum.accumulate(times.view(np.int64))

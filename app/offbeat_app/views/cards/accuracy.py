@@ -46,7 +46,7 @@ class AccuracyView(TabbedView):
         triage.score()
         if not (scores := triage.scoring.result):
             self._grid.show([])
-            self.say(
+            self.set_status(
                 "The file has no labels. Confirmed marks can serve: tick the box below",
                 triage.scoring,
             )
@@ -59,7 +59,7 @@ class AccuracyView(TabbedView):
 
         method = GridColumn("Method", "Those switched on.", titles, titles.__getitem__, "text")
         self._grid.show([method, *(measure(field, *text) for field, text in _MEASURES.items())])
-        self.say(
+        self.set_status(
             "1 is perfect. Of Auto, only clear findings count. Click a method to list it",
             triage.scoring,
         )

@@ -62,12 +62,12 @@ class Anomalies(View):
                     self._columns(provisional, [str(n + 1) + "?" for n in range(len(provisional))])
                 )
             )
-            self.say("provisional", job, notable=True)
+            self.set_status("provisional", job, notable=True)
             return
         if found is None:
             self._drawn = ()
             self._grid.show([])
-            self.say("", job, empty=self.switched_off(method))
+            self.set_status("", job, empty=self.switched_off(method))
             return
         selected = [focus.anomaly[1]] if focus.anomaly and focus.anomaly[0] == method else []
         drawn = self.workspace.results(), method, selected, self.workspace.triage.marks
@@ -84,7 +84,7 @@ class Anomalies(View):
         empty = " ".join(found.warnings) or "Nothing stands out. Try another window."
         more = traits(method).gives_findings and clear_count(found)[1]
         note = "More are clear" if more else f"{len(found.anomalies):,} listed"
-        self.say(note, job, empty="" if found.anomalies else empty, notable=more)
+        self.set_status(note, job, empty="" if found.anomalies else empty, notable=more)
 
     def _columns(
         self, anomalies: Sequence[Anomaly], names: list[str], channels: Sequence[list[str]] = ()
@@ -109,10 +109,10 @@ class Anomalies(View):
         if channels:
             named = [own[0] + f" +{len(own) - 1}" * bool(own[1:]) for own in channels]
             yield GridColumn(
-                "Channel", "The most responsible.", named, named.__getitem__, "text", spare=1
+                "Channel", "The most responsible.", named, named.__getitem__, "text", drop_order=1
             )
         name, meaning = traits(self.workspace.listed).score
-        yield GridColumn(name, meaning, scores, lambda i: rounded(scores[i]), "bar", spare=3)
+        yield GridColumn(name, meaning, scores, lambda i: rounded(scores[i]), "bar", drop_order=3)
 
     def _support(self, found: Detection[Any]) -> GridColumn:
         if traits(self.workspace.listed).gives_findings:
@@ -128,5 +128,5 @@ class Anomalies(View):
             lambda i: ", ".join(DETECTORS[method].title for method in agreeing[i]),
             "dots",
             lambda i: [(theme.METHODS[m], traits(m).initial or m[0].upper()) for m in agreeing[i]],
-            spare=4,
+            drop_order=4,
         )

@@ -88,7 +88,7 @@ class ChannelsView(TabbedView):
         selected = [row for row, name in enumerate(names) if name == subject.dataset.column]
         self._grid.show(columns, selected=selected)
         note = f"{sum(ticks):,} of {counted(len(names), 'column')} scanned · redder is stranger"
-        self.say(self.switched_off(AUTO) or note, job)
+        self.set_status(self.switched_off(AUTO) or note, job)
 
     def _scanned(self) -> list[str]:
         dataset = self.workspace.subject.dataset

@@ -8,7 +8,7 @@ from bokeh.palettes import interp_palette
 
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
-from offbeat_app.views.deferred import hv, layers
+from offbeat_app.views.deferred import hv, hv_plot
 from offbeat_app.views.view import TabbedView
 from offbeat_app.views.widgets.shell import Shell
 
@@ -29,16 +29,18 @@ class EnsembleView(TabbedView):
     def __init__(self, workspace: Workspace, shell: Shell) -> None:
         super().__init__(workspace, shell)
         self._job = workspace.detections["ensemble"]
-        self._layers = layers.Layers(_elements(), self._tapped, _prepare, xaxis=None, yaxis=None)
-        self.body = self._layers.pane
+        self._plot = hv_plot.HoloViewsPlot(
+            _elements(), self._tapped, _prepare, xaxis=None, yaxis=None
+        )
+        self.body = self._plot.pane
         self.watch(self._job, "result", "busy", "error")
         self.watch(workspace.inputs, "settings")
         self.watch(workspace, "visible")
 
     def draw(self) -> None:
         if self._job.result is None:
-            self._layers.show()
-            self.say("", self._job, empty=self.switched_off())
+            self._plot.show()
+            self.set_status("", self._job, empty=self.switched_off())
             return
         evidence, visible = self._job.result.evidence, self.workspace.visible
         members, settings = evidence.members, self.workspace.settings
@@ -51,8 +53,10 @@ class EnsembleView(TabbedView):
             for top, m in zip(tops, members, strict=True)
             for label in [(m.paa, m.alphabet, "kept" if m.kept else "dropped")]
         ]
-        self._layers.show(curves=(curves + ~kept[:, np.newaxis]).astype(np.float32), rows=rows)
-        self.say(f"{kept.sum()} of {len(members)} grammars kept · click one to try it", self._job)
+        self._plot.show(curves=(curves + ~kept[:, np.newaxis]).astype(np.float32), rows=rows)
+        self.set_status(
+            f"{kept.sum()} of {len(members)} grammars kept · click one to try it", self._job
+        )
 
     def _tapped(self, x: float, y: float) -> None:
         if self._job.result is not None and 0 < y <= 1:

@@ -13,7 +13,7 @@ from offbeat.exemplars.model import ExemplarModel
 from offbeat_app.data.wording import counted
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
-from offbeat_app.views.deferred import hv, layers
+from offbeat_app.views.deferred import hv, hv_plot
 from offbeat_app.views.pictures import Box, Line, evenly
 from offbeat_app.views.view import TabbedView
 from offbeat_app.views.widgets.basics import Text, button, column, row
@@ -40,9 +40,9 @@ class ExemplarsView(TabbedView):
         self._job = workspace.detections["exemplars"]
         bands = hv.Polygons([_polygon(np.zeros((3, 2)), "white")], vdims=["colour"])
         bands = bands.opts(backend="bokeh", color="colour", line_color=None)
-        elements = {"bands": bands, "lines": layers.line_layer()}
-        self._layers = layers.Layers(elements, prepare=_prepare, xaxis=None, yaxis=None)
-        self.body = self._layers.pane
+        elements = {"bands": bands, "lines": hv_plot.line_layer()}
+        self._plot = hv_plot.HoloViewsPlot(elements, prepare=_prepare, xaxis=None, yaxis=None)
+        self.body = self._plot.pane
         self._reasons = Text(sizing_mode="stretch_width", height=51)
         self._save = button(
             "Save model", "Download these exemplars, to apply later.", self._download
@@ -63,9 +63,9 @@ class ExemplarsView(TabbedView):
         self._update.disabled = found is None or len(focus.starts) != 1
         self._drop.visible = self.workspace.settings.model is not None
         if found is None:
-            self._layers.show()
+            self._plot.show()
             self._reasons.show()
-            self.say("", self._job, empty=self.switched_off())
+            self.set_status("", self._job, empty=self.switched_off())
             return
         model, what, why = found.evidence.model, "", None
         if len(focus.starts) == 1:
@@ -84,7 +84,7 @@ class ExemplarsView(TabbedView):
             note += " · model in use"
             if self.workspace.settings.value("statistics_weight") != model.statistics_weight:
                 note += f", with its own weight of {model.statistics_weight:g}"
-        self.say(note, self._job)
+        self.set_status(note, self._job)
 
     def _paint(self, model: ExemplarModel, why: Any) -> None:
         _, means, deviations = model.trajectories()
@@ -103,7 +103,7 @@ class ExemplarsView(TabbedView):
             )
             lines.append(Line(mean, theme.MATCH if nearest else theme.NORMAL, 1.2))
             lines += [Line(curve, theme.SELECTED_LINE, 2.0) for curve in selected]
-        self._layers.show(bands=bands, lines=layers.paths(lines))
+        self._plot.show(bands=bands, lines=hv_plot.paths(lines))
 
     def _use(self, model: ExemplarModel | None) -> None:
         self.workspace.settings = replace(self.workspace.settings, model=model)

@@ -19,9 +19,9 @@ from offbeat_app.state.focus import Focus
 from offbeat_app.state.selection import EdgePick, NodePick
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
+from offbeat_app.views.bokeh_plot import BokehPlot, Columns, lines
 from offbeat_app.views.pictures import Line, box_around, evenly, from_segments, joined, thinned_walk
 from offbeat_app.views.plotting import movable
-from offbeat_app.views.sketch import Columns, Sketch, lines
 from offbeat_app.views.view import View
 from offbeat_app.views.watching import watch
 from offbeat_app.views.widgets.part import key
@@ -51,9 +51,9 @@ class GraphView(View):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._job = workspace.methods.graph
-        self._sketch = _sketch(self._tapped)
-        self.body = self._sketch.pane
-        self._sketch.on_resize = self._draw
+        self._plot = _plot(self._tapped)
+        self.body = self._plot.pane
+        self._plot.on_resize = self._draw
         self._theta = Slider(
             self._set_theta,
             label="θ",
@@ -94,23 +94,23 @@ class GraphView(View):
         )
         focus = self.workspace.focusing.result
         focus = focus if focus and focus.graph is graph else None
-        drawn = graph, focus, self._theta.value, self._embedding, *self._sketch.pixels.values()
+        drawn = graph, focus, self._theta.value, self._embedding, *self._plot.pixels.values()
         if drawn != self._drawn:
             self._drawn = drawn
             self._paint(graph, focus or Focus())
         if graph is None or len(graph.nodes) == 0:
             empty = "The series never circles in this embedding. Try another pattern length."
-            self.say("", self._job, empty=empty if graph else self.switched_off(GRAPH))
+            self.set_status("", self._job, empty=empty if graph else self.switched_off(GRAPH))
             return
         normal = int((graph.edges.normality >= (self._theta.value or self._theta.automatic)).sum())
         nodes, edges = counted(len(graph.nodes), "node"), counted(len(graph.edges.weight), "edge")
         amber = " · selection in amber" * bool(focus and len(focus.starts))
         enlarged = " · centre enlarged" * (self._power < 1)
-        self.say(f"{nodes}, {normal:,} of {edges} normal{enlarged}{amber}", self._job)
+        self.set_status(f"{nodes}, {normal:,} of {edges} normal{enlarged}{amber}", self._job)
 
     def _paint(self, graph: Graph | None, focus: Focus) -> None:
         if graph is None or len(graph.nodes) == 0:
-            self._sketch.show()
+            self._plot.show()
             return
         highest = int(graph.edges.normality.max(initial=2))
         self._theta.follow(travel=[1, max(2, highest)], automatic=automatic_theta(graph.edges))
@@ -121,18 +121,18 @@ class GraphView(View):
             layers = {"walk": _walk(graph, focus, self._power)}
         else:
             edges = _edges(graph, focus, self._theta.value or self._theta.automatic)
-            width, height = self._sketch.pixels.values()
+            width, height = self._plot.pixels.values()
             stretch = (box[1] - box[0]) / (box[3] - box[2]) * height / width
             layers = {"edges": edges, "arrows": _arrows(edges, stretch)}
-        self._sketch.show(box, nodes=_nodes(graph, focus), **layers)
+        self._plot.show(box, nodes=_nodes(graph, focus), **layers)
 
     def _tapped(self, x: float, y: float) -> None:
-        workspace, figure = self.workspace, self._sketch.figure
+        workspace, figure = self.workspace, self._plot.figure
         if self._job.result is None or not len(self._job.result.evidence.nodes):
             return
         graph = self._job.result.evidence
         spans = [axis.end - axis.start for axis in (figure.x_range, figure.y_range)]
-        scale = np.array([*self._sketch.pixels.values()]) / spans
+        scale = np.array([*self._plot.pixels.values()]) / spans
         nodes = (spread(graph.nodes, self._power) - [x, y]) * scale
         to_nodes = np.hypot(*nodes.T)
         to_edges = from_segments(nodes[graph.edges.source], nodes[graph.edges.target])
@@ -151,21 +151,21 @@ class GraphView(View):
             workspace.bring_into_sight(graph.visits(node), graph.pattern)
 
 
-def _sketch(on_tap: Callable[[float, float], None]) -> Sketch:
-    sketch = Sketch("graph", on_tap)
-    plot = sketch.figure
+def _plot(on_tap: Callable[[float, float], None]) -> BokehPlot:
+    canvas = BokehPlot("graph", on_tap)
+    plot = canvas.figure
     movable("graph")(plot)
     for axis in plot.axis:
         axis.update(ticker=[], major_tick_out=0, major_label_standoff=0)
-    sketch.name_axes("shape, first component", "second component")
-    sketch.add_lines("walk")
+    canvas.name_axes("shape, first component", "second component")
+    canvas.add_lines("walk")
     kinds = linear_cmap("color", [theme.RARE, theme.NORMAL, theme.SELECTED], _RARE, _SELECTED)
-    edges = sketch.source("edges", "x0", "y0", "x1", "y1", "color", "width")
+    edges = canvas.source("edges", "x0", "y0", "x1", "y1", "color", "width")
     plot.segment(source=edges, line_color=kinds, line_width="width")
-    nodes = sketch.source("nodes", "x", "y", "color", "size")
+    nodes = canvas.source("nodes", "x", "y", "color", "size")
     dots = linear_cmap("color", [theme.RARE, theme.INK, theme.SELECTED], _RARE, _SELECTED)
     plot.scatter(source=nodes, size="size", fill_color=dots, line_color=None)
-    arrows = sketch.source("arrows", "x", "y", "color", "angle")
+    arrows = canvas.source("arrows", "x", "y", "color", "angle")
     plot.scatter(
         source=arrows,
         marker="triangle",
@@ -174,7 +174,7 @@ def _sketch(on_tap: Callable[[float, float], None]) -> Sketch:
         fill_color=kinds,
         line_color="white",
     )
-    return sketch
+    return canvas
 
 
 def _arrows(edges: Columns, stretch: float) -> Columns:

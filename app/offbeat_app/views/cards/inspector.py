@@ -15,6 +15,7 @@ from offbeat_app.state.focus import Focus
 from offbeat_app.state.selection import RulePick, Stretch
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
+from offbeat_app.views.bokeh_plot import BokehPlot, labels, lines, ribbons
 from offbeat_app.views.judging import search_button, verdict_buttons
 from offbeat_app.views.pictures import (
     Line,
@@ -27,7 +28,6 @@ from offbeat_app.views.pictures import (
     trace,
     z_scores,
 )
-from offbeat_app.views.sketch import Sketch, labels, lines, ribbons
 from offbeat_app.views.view import View
 from offbeat_app.views.watching import watch
 from offbeat_app.views.widgets.part import key
@@ -52,10 +52,10 @@ class Inspector(View):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         borders = {"min_border_left": 52, "min_border_right": 12, "min_border_top": 2}
-        self._sketch = Sketch("inspector", self._tapped, **borders, min_border_bottom=2)
-        self._sketch.add_ribbons("expected")
-        self._sketch.add_lines("lines")
-        self._sketch.add_labels(
+        self._plot = BokehPlot("inspector", self._tapped, **borders, min_border_bottom=2)
+        self._plot.add_ribbons("expected")
+        self._plot.add_lines("lines")
+        self._plot.add_labels(
             "names",
             anchor="top_left",
             text_color=theme.INK,
@@ -63,10 +63,10 @@ class Inspector(View):
             background_fill_color="white",
             background_fill_alpha=0.5,
         )
-        self._sketch.figure.yaxis.ticker.desired_num_ticks = 3
-        self._sketch.figure.yaxis.axis_label_standoff = 5
-        self._sketch.figure.xaxis.axis_label_align = "start"  # the key shares its line
-        self.body = self._sketch.pane
+        self._plot.figure.yaxis.ticker.desired_num_ticks = 3
+        self._plot.figure.yaxis.axis_label_standoff = 5
+        self._plot.figure.xaxis.axis_label_align = "start"  # the key shares its line
+        self.body = self._plot.pane
         self._drawn: tuple[object, ...] = ()
         self._stacked: tuple[str, ...] = ()
         self._pickable: list[tuple[Stretch, Points]] = []
@@ -83,7 +83,7 @@ class Inspector(View):
     def _draw(self, *_: object) -> None:
         job, subject = self.workspace.inspecting, self.workspace.subject
         if job.busy and job.result is None:
-            self.say("", job)
+            self.set_status("", job)
             return
         focus = job.result or Focus()
         as_values = focus.as_values or (
@@ -107,7 +107,7 @@ class Inspector(View):
             note += f", {_MOST_STRETCHES} of them shown"
         empty = focus.description or "Click a discord, a rule or a node, or drag across the series."
         hint = seen_by(focus.finding) if focus.finding else ""
-        self.say(note, job, empty="" if len(focus.starts) else empty, hint=hint)
+        self.set_status(note, job, empty="" if len(focus.starts) else empty, hint=hint)
 
     def _controls(self, focus: Focus, as_values: bool, occasion: object) -> list[Markup]:
         tools, triage, pick = self.tools, self.workspace.triage, self.workspace.selection
@@ -152,9 +152,9 @@ class Inspector(View):
         if 0 <= y < len(self._stacked):
             self.workspace.auto_setup.explain_in(self._stacked[-1 - int(y)])
         elif not self._stacked and self._pickable:
-            figure, sketch = self._sketch.figure, self._sketch
+            figure, canvas = self._plot.figure, self._plot
             spans = [axis.end - axis.start for axis in (figure.x_range, figure.y_range)]
-            scale = np.array([*sketch.pixels.values()]) / spans
+            scale = np.array([*canvas.pixels.values()]) / spans
             drawn = [(points - [x, y]) * scale for _, points in self._pickable]
             apart = [from_segments(own[:-1], own[1:]).min(initial=np.inf) for own in drawn]
             if min(apart) < _REACH_PIXELS:
@@ -202,10 +202,10 @@ class Inspector(View):
                     theme.INK,
                 )
             )
-        self._sketch.figure.yaxis.visible = False
-        self._sketch.name_axes(_from_start(unit), "")
+        self._plot.figure.yaxis.visible = False
+        self._plot.name_axes(_from_start(unit), "")
         box = (first - start) * size, (stop - start) * size, 0, len(self._stacked)
-        self._sketch.show(box, lines=lines(drawn), names=labels(names), expected=ribbons(bands))
+        self._plot.show(box, lines=lines(drawn), names=labels(names), expected=ribbons(bands))
         self.key.show(
             key(colour, "selected" if focus.is_search else "the finding"),
             key(theme.MATCH, _matches_are(focus)) if focus.is_search else None,
@@ -216,7 +216,7 @@ class Inspector(View):
 
     def _paint(self, focus: Focus, as_values: bool) -> None:
         if not (drawn := self._lines(focus, as_values)):
-            self._sketch.show()
+            self._plot.show()
             self.key.show()
             return
         subject = self.workspace.subject
@@ -226,8 +226,8 @@ class Inspector(View):
         lead = focus.starts[0] - focus.compared.start if focus.compared else 0
         drawn = [line._replace(points=(line.points - [lead, 0]) * [size, 1]) for line in drawn]
         self._pickable = [(own, (line - [lead, 0]) * [size, 1]) for own, line in self._pickable]
-        self._sketch.figure.yaxis.visible = True
-        self._sketch.name_axes(
+        self._plot.figure.yaxis.visible = True
+        self._plot.name_axes(
             _from_start(unit), subject.dataset.unit or "value" if as_values else "z-score"
         )
         band, heights = self._expected_under(focus, as_values), points[:, 1]
@@ -236,7 +236,7 @@ class Inspector(View):
         bottom, top = padded(np.fmin.reduce(heights), np.fmax.reduce(heights))
         box = *padded(-lead * size, (last - lead) * size, 0), bottom, top
         bands = [band._replace(x=(band.x - lead) * size).within(bottom, top)] if band else []
-        self._sketch.show(box, lines=lines(drawn), expected=ribbons(bands))
+        self._plot.show(box, lines=lines(drawn), expected=ribbons(bands))
         meanings = {
             theme.FINDING: "the finding",
             theme.MATCH: _matches_are(focus),

@@ -9,7 +9,7 @@ from offbeat_app.data.wording import counted
 from offbeat_app.state.selection import RulePick
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
-from offbeat_app.views.deferred import hv, layers
+from offbeat_app.views.deferred import hv, hv_plot
 from offbeat_app.views.view import TabbedView
 from offbeat_app.views.widgets.shell import Shell
 
@@ -34,16 +34,16 @@ class LengthsView(TabbedView):
             clim=(0, 2),
             line_color="white",
         )
-        self._layers = layers.Layers({"bars": bars}, self._tapped, _prepare)
-        self.body = self._layers.pane
+        self._plot = hv_plot.HoloViewsPlot({"bars": bars}, self._tapped, _prepare)
+        self.body = self._plot.pane
         self.watch(workspace.rules, "result", "busy", "error")
         self.watch(workspace.focusing, "result")
 
     def draw(self) -> None:
         job = self.workspace.rules
         if job.result is None or len(job.result.summary.rule) == 0:
-            self._layers.show()
-            self.say("", job, empty=self.switched_off(DENSITY) or "There are no rules.")
+            self._plot.show()
+            self.set_status("", job, empty=self.switched_off(DENSITY) or "There are no rules.")
             return
         summary = job.result.summary
         clusters = length_clusters(summary)[0]
@@ -57,8 +57,10 @@ class LengthsView(TabbedView):
                 for i in np.flatnonzero(top > floor)
             ]
             floor = top
-        self._layers.show((edges[0], edges[-1], 0, 1.05 * floor.max()), bars=bars)
-        self.say(f"{counted(clusters.max() + 1, 'cluster')} · rules by length in points", job)
+        self._plot.show((edges[0], edges[-1], 0, 1.05 * floor.max()), bars=bars)
+        self.set_status(
+            f"{counted(clusters.max() + 1, 'cluster')} · rules by length in points", job
+        )
 
     def _tapped(self, x: float, y: float) -> None:
         listed = self.workspace.rules.result

@@ -35,10 +35,17 @@ class MarksView(TabbedView):
             [
                 GridColumn("Start", "Where it begins.", starts, place),
                 GridColumn("Verdict", "What you decided.", verdicts, verdicts.__getitem__, "text"),
-                GridColumn("Note", "What you wrote.", notes, notes.__getitem__, "text", spare=2),
+                GridColumn(
+                    "Note", "What you wrote.", notes, notes.__getitem__, "text", drop_order=2
+                ),
                 *[
                     GridColumn(
-                        "Channels", "What it is about.", about, about.__getitem__, "text", spare=1
+                        "Channels",
+                        "What it is about.",
+                        about,
+                        about.__getitem__,
+                        "text",
+                        drop_order=1,
                     )
                 ]
                 * any(about),
@@ -47,7 +54,7 @@ class MarksView(TabbedView):
         empty = (
             "Select an anomaly or drag across the series, then press C to confirm or X to dismiss."
         )
-        self.say(counted(len(marks), "mark"), empty="" if marks else empty)
+        self.set_status(counted(len(marks), "mark"), empty="" if marks else empty)
 
     def _pick(self, rows: list[int]) -> None:
         triage = self.workspace.triage

@@ -11,7 +11,7 @@ from offbeat.tuning.sweep import Cell
 from offbeat_app.state.tuning import Sweep
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
-from offbeat_app.views.deferred import hv, layers
+from offbeat_app.views.deferred import hv, hv_plot
 from offbeat_app.views.view import TabbedView
 from offbeat_app.views.widgets.shell import Shell
 
@@ -36,11 +36,11 @@ class ParameterMap(TabbedView):
     def __init__(self, workspace: Workspace, shell: Shell) -> None:
         super().__init__(workspace, shell)
         self._tuning = tuning = workspace.tuning
-        self._layers = layers.Layers(
+        self._plot = hv_plot.HoloViewsPlot(
             {"cells": _cells(), "figures": _figures()}, self._tapped, _prepare
         )
         self._axes, self._colouring = ("window", "paa"), "found"
-        self.body = self._layers.pane
+        self.body = self._plot.pane
         self._labelled: Sweep | None = None
         self.watch(tuning, "sweep")
         self.watch(tuning.sweeping, "progress", "busy", "error")
@@ -57,9 +57,9 @@ class ParameterMap(TabbedView):
             tools.button("Stop" if job.busy else "Sweep", hint, self._toggle),
         )
         if sweep is None:
-            self._layers.show()
+            self._plot.show()
             self._label_axes(None)
-            self.say("Press Sweep to see which settings find faults best")
+            self.set_status("Press Sweep to see which settings find faults best")
             return
         cells, width = dict(sweep.cells), len(sweep.across[1])
         now = {name: self.workspace.settings.value(name) for name in ("paa", "alphabet")}
@@ -87,7 +87,7 @@ class ParameterMap(TabbedView):
                 (x, y, "★ " * (index == best) + text, "white" if shade > 0.6 else theme.INK)
             )
         box = -0.5, width - 0.5, -0.5, len(sweep.up[1]) - 0.5
-        self._layers.show(box, cells=rows, figures=figures)
+        self._plot.show(box, cells=rows, figures=figures)
         self._label_axes(sweep)
         note = f"{DETECTORS[sweep.method].title}, {len(cells)} of {len(rows)} settings"
         if not np.isnan(low):
@@ -98,12 +98,12 @@ class ParameterMap(TabbedView):
             note += " · accuracy needs labels before the sweep"
         elif cells and self._colouring == "found":
             note += " · too little is normal to plant test faults in"
-        self.say(job.error or note, notable=bool(job.error))
+        self.set_status(job.error or note, notable=bool(job.error))
 
     def _label_axes(self, sweep: Sweep | None) -> None:
-        if not self._layers.is_built:
+        if not self._plot.is_built:
             return
-        figure = self._layers.figure
+        figure = self._plot.figure
         figure.axis.visible = sweep is not None
         if sweep is not None and sweep is not self._labelled:
             self._labelled = sweep

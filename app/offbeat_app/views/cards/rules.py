@@ -53,7 +53,7 @@ class RulesView(View):
         if listed is None:
             self._drawn = ()
             self._grid.show([])
-            self.say("", *jobs, empty=self.switched_off(DENSITY))
+            self.set_status("", *jobs, empty=self.switched_off(DENSITY))
             return
         drawn = listed, self._search, focus.within, focus.rules
         if drawn != self._drawn:
@@ -67,7 +67,7 @@ class RulesView(View):
         if len(rows) < total or focus.within:
             note = f"{len(rows):,} of {total:,}{' in the selection' if focus.within else ''}"
         empty = "" if len(rows) else self._why_empty(total)
-        self.say(
+        self.set_status(
             focus.rules_note or note,
             *jobs,
             empty=empty,
@@ -87,11 +87,11 @@ class RulesView(View):
 def _columns(listed: RuleList) -> list[GridColumn]:
     rules, sides = listed.summary, listed.right_hand_sides
 
-    def whole(title: str, hint: str, values: Floats | Ints, spare: int) -> GridColumn:
+    def whole(title: str, hint: str, values: Floats | Ints, drop_order: int) -> GridColumn:
         def text(row: int) -> str:
             return "" if np.isnan(values[row]) else f"{values[row]:,.0f}"
 
-        return GridColumn(title, hint, values, text, spare=spare)
+        return GridColumn(title, hint, values, text, drop_order=drop_order)
 
     def extremes(row: int) -> str:
         return f"{rules.min_length[row]}–{rules.max_length[row]}"
@@ -102,12 +102,16 @@ def _columns(listed: RuleList) -> list[GridColumn]:
         whole("Count", "How often it occurs.", rules.occurrences, 0),
         whole("Length", "The mean length of its occurrences, in points.", rules.mean_length, 1),
         GridColumn(
-            "Min–max", "Its shortest and longest occurrence.", rules.max_length, extremes, spare=4
+            "Min–max",
+            "Its shortest and longest occurrence.",
+            rules.max_length,
+            extremes,
+            drop_order=4,
         ),
         whole("Period", "The mean distance from one occurrence to the next.", rules.period, 2),
         whole("±", "The standard deviation of that distance.", rules.period_spread, 5),
         GridColumn("Right-hand side", "What it stands for.", sides, sides.__getitem__, "words"),
         GridColumn(
-            "Expansion", "Its words in full.", rules.words, listed.expansion, "words", spare=6
+            "Expansion", "Its words in full.", rules.words, listed.expansion, "words", drop_order=6
         ),
     ]

@@ -46,7 +46,7 @@ class SimilarView(TabbedView):
             self._grid.show([])
             hint = "Select a stretch, then press Find similar (F)."
             waits = "The replay has not reached the example yet."
-            self.say("", search.job, empty=waits if search.is_ahead else hint)
+            self.set_status("", search.job, empty=waits if search.is_ahead else hint)
             return
         axis, matches, triage = self.workspace.subject.axis, found.nearest, self.workspace.triage
 
@@ -72,7 +72,7 @@ class SimilarView(TabbedView):
         self._grid.show(columns, selected=[] if search.current is None else [search.current])
         example = f"The example is {axis.stretch(found.start, found.end)}."
         empty = "" if matches else "No other stretch of this length is left to compare."
-        self.say(f"{found.count} alike", search.job, empty=empty, hint=example)
+        self.set_status(f"{found.count} alike", search.job, empty=empty, hint=example)
 
     def _offer(self, found: Matches | None) -> None:
         search, tools, key = self._search, self.tools, self.key

@@ -12,7 +12,7 @@ from offbeat_app.state.selection import Stretch
 from offbeat_app.state.subject import Subject
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
-from offbeat_app.views.deferred import hv, layers
+from offbeat_app.views.deferred import hv, hv_plot
 from offbeat_app.views.pictures import Line, box_around, evenly, joined
 from offbeat_app.views.plotting import movable
 from offbeat_app.views.view import TabbedView
@@ -36,10 +36,10 @@ class TrackView(TabbedView):
 
     def __init__(self, workspace: Workspace, shell: Shell) -> None:
         super().__init__(workspace, shell)
-        self._layers = layers.Layers(
+        self._plot = hv_plot.HoloViewsPlot(
             _elements(), self._tapped, movable("track"), to_scale=True, xaxis=None, yaxis=None
         )
-        self.body = self._layers.pane
+        self.body = self._plot.pane
         self._ground: tuple[Floats | None, Floats] = None, np.empty((0, 2))
         self.watch(workspace.inputs, "subject", "listed")
         self.watch(workspace, "visible")
@@ -55,8 +55,8 @@ class TrackView(TabbedView):
     def draw(self) -> None:
         workspace, points = self.workspace, self._points()
         if np.isnan(points).all():
-            self._layers.show()
-            self.say("", empty="This file has no latitude and longitude.")
+            self._plot.show()
+            self.set_status("", empty="This file has no latitude and longitude.")
             return
         (method, anomalies), density = self._numbered(), workspace.methods.density.result
         colour, letter = theme.METHODS[method], traits(method).letter
@@ -75,10 +75,10 @@ class TrackView(TabbedView):
             (*points[(a.start + a.end) // 2], f"{letter}{n + 1}") for n, a in enumerate(anomalies)
         ]
         box = box_around(points)
-        self._layers.show(box, lines=layers.paths(lines), badges=badges, ranks=badges)
+        self._plot.show(box, lines=hv_plot.paths(lines), badges=badges, ranks=badges)
         across = float(np.ptp(points[~np.isnan(points[:, 0])], axis=0).max())
         what = "anomalies" if letter else "findings"
-        self.say(f"{across:,.1f} km across · {what} numbered, troughs in blue")
+        self.set_status(f"{across:,.1f} km across · {what} numbered, troughs in blue")
 
     def _numbered(self) -> tuple[str, Sequence[Anomaly]]:
         """The findings or, if there are none, the list on show."""
@@ -99,7 +99,7 @@ class TrackView(TabbedView):
         return self._ground[1]
 
     def _tapped(self, x: float, y: float) -> None:
-        workspace, figure = self.workspace, self._layers.figure
+        workspace, figure = self.workspace, self._plot.figure
         distances = np.nan_to_num(np.hypot(*(self._points() - [x, y]).T), nan=np.inf)
         if len(distances) == 0:
             return
@@ -130,7 +130,7 @@ def _along(points: Floats, starts: Ints | list[int], ends: Ints | list[int]) -> 
 
 def _elements() -> dict[str, Any]:
     return {
-        "lines": layers.line_layer(),
+        "lines": hv_plot.line_layer(),
         "badges": hv.Points([], vdims=["rank"]).opts(
             backend="bokeh", size=18, fill_color=theme.INK, line_color="white"
         ),

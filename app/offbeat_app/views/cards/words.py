@@ -13,8 +13,8 @@ from offbeat_app.data.traits import DENSITY
 from offbeat_app.state.selection import RulePick, Selection, Stretch
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
+from offbeat_app.views.bokeh_plot import BokehPlot, labels, lines
 from offbeat_app.views.pictures import Line, joined, trace
-from offbeat_app.views.sketch import Sketch, labels, lines
 from offbeat_app.views.view import TabbedView
 from offbeat_app.views.widgets.part import key
 from offbeat_app.views.widgets.shell import Shell
@@ -41,17 +41,17 @@ class WordsView(TabbedView):
     def __init__(self, workspace: Workspace, shell: Shell) -> None:
         super().__init__(workspace, shell)
         borders = {"min_border_left": 52, "min_border_right": 12, "min_border_top": 2}
-        self._sketch = Sketch("words", self._tapped, **borders, min_border_bottom=2)
-        self._sketch.add_lines("guides", line_dash="dashed")
-        self._sketch.add_lines("lines")
-        self._sketch.add_labels("bands", anchor="center_left", x_offset=3)
+        self._plot = BokehPlot("words", self._tapped, **borders, min_border_bottom=2)
+        self._plot.add_lines("guides", line_dash="dashed")
+        self._plot.add_lines("lines")
+        self._plot.add_labels("bands", anchor="center_left", x_offset=3)
         bold = {"text_font_size": "17px", "text_font_style": "bold"}
-        self._sketch.add_labels("letters", anchor="bottom_center", y_offset=-2, **bold)
-        self._sketch.add_labels("words", anchor="center_left", x_offset=3, text_font_size="11px")
-        self._sketch.figure.yaxis.ticker = [-_LINEAR, 0, _LINEAR]
+        self._plot.add_labels("letters", anchor="bottom_center", y_offset=-2, **bold)
+        self._plot.add_labels("words", anchor="center_left", x_offset=3, text_font_size="11px")
+        self._plot.figure.yaxis.ticker = [-_LINEAR, 0, _LINEAR]
         self._pickable: list[tuple[float, float, Selection]] = []
         """The words and inner rules of the rule on show, each with its place."""
-        self.body = self._sketch.pane
+        self.body = self._plot.pane
         # How far the user has stepped, and from which selection's start.
         self._moved = 0, 0
         for job in (
@@ -66,14 +66,14 @@ class WordsView(TabbedView):
         job, focus = self.workspace.methods.density, self.workspace.inspecting.result
         self._pickable = []
         if job.result is None:
-            self._sketch.show()
-            self.say("", job, empty=self.switched_off(DENSITY))
+            self._plot.show()
+            self.set_status("", job, empty=self.switched_off(DENSITY))
             return
         grammar, selection = job.result.evidence.grammar, self.workspace.selection
         rules = selection.rules_in(grammar) if isinstance(selection, RulePick) else ()
         anchor = int(focus.starts[0]) if focus and len(focus.starts) else 0
         note = self._paint_rule(grammar, rules[0]) if rules else self._paint_window(grammar, anchor)
-        self.say(note, job)
+        self.set_status(note, job)
 
     def _tapped(self, x: float, y: float) -> None:
         before = [each for each in self._pickable if each[0] <= x and abs(each[1] - y) <= 0.5]
@@ -107,7 +107,7 @@ class WordsView(TabbedView):
         means, deviations, flat_below = window_statistics(joint, window, flatness)
         values, where = joint.values[at : at + window], subject.axis.stretch(start, start + window)
         if np.isnan(values).any():
-            self._sketch.show()
+            self._plot.show()
             return f"The window of {where} holds a gap, so it has no word"
         flat = deviations[at] < flat_below
         scaled = (values - means[at]) / (np.inf if flat else deviations[at])
@@ -136,9 +136,9 @@ class WordsView(TabbedView):
         named = (
             enumerate(middles) if len(middles) <= 8 else [(0, middles[0]), (len(cuts), middles[-1])]
         )
-        self._sketch.figure.yaxis.visible = True
-        self._sketch.name_axes(unit, "z-score" if used["normalize"] else "scaled value")
-        self._sketch.show(
+        self._plot.figure.yaxis.visible = True
+        self._plot.name_axes(unit, "z-score" if used["normalize"] else "scaled value")
+        self._plot.show(
             (0, 1.025 * edges[-1], bottom, top),
             guides=lines([Line(joined(guides), theme.FAINT, 1.0)]),
             lines=lines([*drawn, Line(joined(segments), theme.SELECTED_LINE, 3.5)]),
@@ -199,11 +199,11 @@ class WordsView(TabbedView):
                 names.append((left, level - 0.5, f"R{spans.rule[span]}", theme.MATCH))
                 inside = RulePick((int(spans.rule[span]),), grammar)
                 self._pickable.append((left, level - 0.5, inside))
-        self._sketch.figure.yaxis.visible = False
-        self._sketch.name_axes(f"{unit} from {subject.axis.place(start)}", "")
+        self._plot.figure.yaxis.visible = False
+        self._plot.name_axes(f"{unit} from {subject.axis.place(start)}", "")
         guides = lines([Line(joined(marks), theme.SELECTED, 1.0, 0.6)])
         box = -0.005 * (end - start) * size, (end - start) * size, -height - 0.3, 0.7 * height + 0.5
-        self._sketch.show(box, guides=guides, lines=lines(drawn), words=labels(names))
+        self._plot.show(box, guides=guides, lines=lines(drawn), words=labels(names))
         self.tools.show()
         self.key.show(
             key(theme.SELECTED, "where a word's window begins"), key(theme.MATCH, "inner rules")

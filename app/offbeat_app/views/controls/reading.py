@@ -76,6 +76,6 @@ def _preview(table: Table) -> list[GridColumn]:
         cells = [row[index] for row in table.preview]
         title = shortened(name, 24)
         columns.append(
-            GridColumn(title, name, range(len(cells)), cells.__getitem__, "text", spare=index)
+            GridColumn(title, name, range(len(cells)), cells.__getitem__, "text", drop_order=index)
         )
     return columns

@@ -9,7 +9,7 @@ from offbeat_app.export.traces import kinds_of
 from offbeat_app.state.traces import TraceState
 from offbeat_app.traces.cutting import TraceSet
 from offbeat_app.views import theme
-from offbeat_app.views.layers import Layers
+from offbeat_app.views.holoviews_plot import HoloViewsPlot
 from offbeat_app.views.view import Card
 from offbeat_app.views.watching import watch
 
@@ -56,7 +56,7 @@ class TraceView(Card):
         state = kinds_of(self.traces, found)[verdict.kind or 0] if verdict and found else "normal"
         return f"{self.traces.names[trace]}: {state}"
 
-    def label_times(self, layers: Layers, length: int) -> None:
+    def label_times(self, layers: HoloViewsPlot, length: int) -> None:
         if layers.is_built:
             axis, ticks = layers.figure.xaxis[0], self.traces.clock.ticks(length)
             if ticks != axis.major_label_overrides:
@@ -70,7 +70,7 @@ class TraceView(Card):
         elif self._drawn[1:] != (self.page.selected,) or self._drawn[0] is not found:
             self._note = self.draw(found)
         self._drawn = found, self.page.selected
-        self.say(self._note, self.page.judging, empty=self.empty(found) if found else "")
+        self.set_status(self._note, self.page.judging, empty=self.empty(found) if found else "")
 
 
 def kind_colour(kind: int | None) -> str:

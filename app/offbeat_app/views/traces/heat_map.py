@@ -8,7 +8,7 @@ from offbeat.arrays import Ints
 from offbeat.slade.results import TraceDetection
 from offbeat_app.state.traces import TraceState
 from offbeat_app.views import theme
-from offbeat_app.views.layers import Layers, line_layer, paths
+from offbeat_app.views.holoviews_plot import HoloViewsPlot, line_layer, paths
 from offbeat_app.views.pictures import Line, evenly
 from offbeat_app.views.traces.common import TraceView, aligned
 
@@ -31,8 +31,8 @@ class HeatMap(TraceView):
             backend="bokeh", cmap=_COLOURS, clim=(0, 255)
         )
         layers = {"scores": scores, "lines": line_layer()}
-        self._layers = Layers(layers, self._tapped, aligned("heat"), ylabel="trace")
-        self.body = self._layers.pane
+        self._plot = HoloViewsPlot(layers, self._tapped, aligned("heat"), ylabel="trace")
+        self.body = self._plot.pane
         super().__init__(page)
 
     def draw(self, found: TraceDetection) -> str:
@@ -46,12 +46,12 @@ class HeatMap(TraceView):
             reach = max(0.5, len(self.traces.traces) / 120)
             x, y = [0, length, length, 0, 0], selected + reach * np.array([-1, -1, 1, 1, -1])
             layers["lines"] = paths([Line(np.column_stack([x, y]), theme.INK, 1.2)])
-        self._layers.show((0, length, -0.5, len(self.traces.traces) - 0.5), **layers)
-        self.label_times(self._layers, length)
+        self._plot.show((0, length, -0.5, len(self.traces.traces) - 0.5), **layers)
+        self.label_times(self._plot, length)
         return "trace × window · warm is over the threshold"
 
     def erase(self) -> None:
-        self._layers.show()
+        self._plot.show()
 
     def _tapped(self, x: float, y: float) -> None:
         found = self.page.found

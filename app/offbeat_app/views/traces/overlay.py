@@ -8,7 +8,7 @@ from offbeat.slade.results import TraceDetection
 from offbeat_app.data.wording import counted
 from offbeat_app.state.traces import TraceState
 from offbeat_app.views import theme
-from offbeat_app.views.layers import Layers, line_layer, paths
+from offbeat_app.views.holoviews_plot import HoloViewsPlot, line_layer, paths
 from offbeat_app.views.pictures import Line, crowd, joined, padded, trace
 from offbeat_app.views.traces.common import TraceView, aligned, kind_colour
 
@@ -29,8 +29,8 @@ class Overlay(TraceView):
             backend="bokeh", cmap=interp_palette(["#ffffff", "#5f86ad"], 64), clim=(0, 255)
         )
         layers = {"crowd": crowded, "lines": line_layer()}
-        self._layers = Layers(layers, self._tapped, aligned("overlay"))
-        self.body = self._layers.pane
+        self._plot = HoloViewsPlot(layers, self._tapped, aligned("overlay"))
+        self.body = self._plot.pane
         self._crowd: tuple[TraceDetection, hv.Image] | None = None
         super().__init__(page)
 
@@ -49,12 +49,12 @@ class Overlay(TraceView):
             lines.append(Line(trace(found.traces[selected], 1500, False), theme.INK, 1.3))
             lines += self._stretches(found, only=selected)
             note += f" · {self.describe(selected)}"
-        self._layers.show((0, length, bottom, top), crowd=self._crowd[1], lines=paths(lines))
-        self.label_times(self._layers, length)
+        self._plot.show((0, length, bottom, top), crowd=self._crowd[1], lines=paths(lines))
+        self.label_times(self._plot, length)
         return note
 
     def erase(self) -> None:
-        self._layers.show()
+        self._plot.show()
 
     def _stretches(self, found: TraceDetection, only: int | None = None) -> list[Line]:
         """The anomalous stretches, one line for each kind; or those of one trace, heavier."""

@@ -45,7 +45,12 @@ class Ranking(TraceView):
                 lambda i: [(kind_colour(kinds[i]), kind_letter(kinds[i]))],
             ),
             GridColumn(
-                "Where", "The anomalous stretches.", starts, places.__getitem__, "text", spare=1
+                "Where",
+                "The anomalous stretches.",
+                starts,
+                places.__getitem__,
+                "text",
+                drop_order=1,
             ),
         ]
         chosen = [i for i, number in enumerate(numbers) if number == self.page.selected]

@@ -52,7 +52,7 @@ export function render({ model, el }) {
   let page = JSON.parse(model.page);
   let room = 0, tall = 0, height = 24, em = 12.5, fonts = {}, widths = [], drawnHead = "", top = 0, unseen = null;
 
-  // Every number is shown whole. Text gives way next, and then the columns that can be spared.
+  // Every number is shown whole. Text gives way next, and then the columns that can be droppable.
   function fit(columns) {
     const needs = columns.map(({ title, kind, cells, dots, sort }) => {
       const heading = widthOf(title + (sort === "none" ? "" : "↑"), fonts.head);
@@ -62,9 +62,9 @@ export function render({ model, el }) {
       return [least, most].map((width) => Math.max(width, heading) + PADDING);
     });
     const total = (side) => needs.reduce((sum, need) => sum + need[side], 0);
-    const spared = columns.map((_, at) => at).filter((at) => columns[at].spare).sort((a, b) => columns[b].spare - columns[a].spare);
-    const wanted = () => needs.reduce((sum, [least, most], at) => sum + (columns[at].spare || columns[at].kind === "heat" ? least : Math.min(most, 20 * em)), 0);
-    for (const at of spared) if (wanted() > room) needs[at] = [0, 0];
+    const droppable = columns.map((_, at) => at).filter((at) => columns[at].drop_order).sort((a, b) => columns[b].drop_order - columns[a].drop_order);
+    const wanted = () => needs.reduce((sum, [least, most], at) => sum + (columns[at].drop_order || columns[at].kind === "heat" ? least : Math.min(most, 20 * em)), 0);
+    for (const at of droppable) if (wanted() > room) needs[at] = [0, 0];
     let left = Math.max(0, room - total(0));
     const fitted = needs.map(([least]) => least);
     // The least demanding column is satisfied first.

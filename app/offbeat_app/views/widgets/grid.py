@@ -30,7 +30,7 @@ class GridColumn:
     shade; or `check`, whose text is the box's name and whose values tell if it is ticked."""
     dots: Callable[[int], list[tuple[str, str]]] | None = None
     """The colours and letters that stand for a row's text."""
-    spare: int = 0
+    drop_order: int = 0
     """Where room is short, columns are left out from the highest of these down to 1."""
     ticks: Sequence[tuple[float, str]] = ()
     """An axis in the place of the title: shares of the width, and their labels."""
@@ -137,7 +137,7 @@ class Grid(Control):
                 {
                     "title": column.title,
                     "hint": column.hint,
-                    "spare": column.spare,
+                    "drop_order": column.drop_order,
                     "ticks": column.ticks,
                     "kind": column.kind,
                     "sort": direction if column.title == self._sort_title else "none",

@@ -19,7 +19,7 @@ _SETTLE_MS = 150
 _MARKED = "fingerprint", "marks", "resolved", "anchors"
 
 
-class Keeping:
+class Autosave:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
         self.body = self._keeper = Keeper(self._heard, workspace.complain)

@@ -31,7 +31,7 @@ def paths(lines: Iterable[Line]) -> list[dict[str, Any]]:
     ]
 
 
-class Layers(FramedPlot):
+class HoloViewsPlot(FramedPlot):
     """`elements` are the layers, empty and styled. Their names are the keys for `show`."""
 
     def __init__(

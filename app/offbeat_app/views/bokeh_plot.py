@@ -16,7 +16,7 @@ from offbeat_app.views.plotting import FramedPlot, OnTap
 Columns = dict[str, Any]
 
 
-class Sketch(FramedPlot):
+class BokehPlot(FramedPlot):
     def __init__(self, name: str, on_tap: OnTap | None = None, **options: Any) -> None:
         super().__init__(on_tap)
         ranges = {"x_range": Range1d(0, 1), "y_range": Range1d(0, 1)}

@@ -17,7 +17,7 @@ from offbeat_app.views.widgets.keeper import Keeper
 _BUNDLE = "kept.offbeat-traces"
 
 
-class TraceKeeping:
+class TraceAutosave:
     def __init__(self, page: TraceState) -> None:
         self._page = page
         self.body = self._keeper = Keeper(self._heard, page.complain, store="offbeat-traces")
