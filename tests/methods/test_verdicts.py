@@ -185,6 +185,16 @@ def test_one_channel_that_peaks_alone_is_clear_among_common_peaks():
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("gap", [6, 40, 300])
+def test_a_gap_in_one_channel_is_no_fault_of_the_others(gap):
+    hosts = 100 + 40 * sine(720, 24, noise=0)[:, None] + 3 * noise((720, 3))
+    hosts[400 : 400 + gap, 2] = np.nan
+    assert not clear(hosts)
+    hosts[402:408, 1] = 0
+    [(anomaly, finding)] = clear(hosts)
+    assert (anomaly.start, finding.channels[0]) == (402, 1)
+
+
 def test_a_reference_need_not_end_at_the_phase_where_the_series_begins():
     shares = []
     for seed in range(6):

@@ -81,12 +81,13 @@ def is_counter(series: Series) -> bool:
 
 
 def _steps(counter: Series) -> Series:
-    """Each reading's rise a row since the one before. A restart has none."""
+    """Each reading's rise a row since the one before. A restart has none, nor has a gap."""
 
     def of(part: Series) -> Floats:
         rows, steps = np.flatnonzero(~part.missing), np.full(len(part), np.nan)
-        rises = np.diff(part.values[rows]) / np.diff(rows) * part.scale
-        steps[rows[1:]] = np.where(rises < 0, np.nan, rises)
+        rises = np.diff(part.values[rows]) / (apart := np.diff(rows)) * part.scale
+        is_gap = apart > FEWEST * np.median(apart) if len(apart) else False
+        steps[rows[1:]] = np.where((rises < 0) | is_gap, np.nan, rises)
         return steps
 
     if (known := counter.reference) is None:

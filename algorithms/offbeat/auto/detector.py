@@ -95,7 +95,7 @@ class Auto(Detector[Explanation]):
             if per_channel:
                 scan = Scan(per_channel, flags)
                 return _detection(recording, scan, top, self._is_thorough, parameters, warnings)
-        warnings += [] if only else ["No channel varies, so there is nothing to find."]
+        warnings += [] if only else ["No channel could be checked."]
         cells = np.where(recording.missing(), np.nan, 0.0)
         evidence = Explanation([], cells, no_band(recording))
         return Detection([], np.fmax.reduce(cells, axis=1), parameters, warnings, evidence)

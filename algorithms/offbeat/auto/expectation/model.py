@@ -106,6 +106,9 @@ class Model(NamedTuple):
         values, rows = self.scale.apply(signal.values), np.arange(len(signal))
         pattern = season(values, signal, self.cycles) + (self.curve(rows) if self.curve else 0)
         pattern = pattern if self.levels is None else state_levels(values, self.levels)
+        if signal.known < len(signal):  # a gap is bridged along the pattern, or it bends the trend
+            known = rows[~signal.missing]
+            values = pattern + np.interp(rows, known, (values - pattern)[known])
         trend, spread = _trend(values - pattern, signal, self.window), np.ones(len(signal))
         for clock, *_ in self.cycles:
             sizes = centred_average(np.abs(values - pattern - trend), clock.blur)

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from offbeat.arrays import Floats, Ints
+from offbeat.arrays import Flags, Floats, Ints, runs
 from offbeat.auto.constants import ENOUGH, FEWEST, LONG, SMALL_SAMPLE, STEP
 from offbeat.auto.expectation.model import Expectation
 from offbeat.auto.filters import Heights
@@ -43,7 +43,7 @@ class Values:
                 samples = np.array(list(_statistics(sources, starts, length)))
                 spreads = samples.std(axis=1) + floors
                 sketch = partial(_sketches, np.median(samples, axis=1), spreads, length)
-                pool, noise = pool_of(starts, partial(sketch, sources)), floors / spreads
+                pool, noise = pool_of(starts, partial(sketch, sources, True)), floors / spreads
                 self._learned.append((measure, length, sketch, pool, float(np.linalg.norm(noise))))
 
     def curves(self, data: Sequence[Expectation]) -> Iterator[Curve]:
@@ -51,10 +51,17 @@ class Values:
         for measure, length, sketch, pool, noise in self._learned:
             hop = max(length // STEP, min(STEP, 1 + len(rows) * len(data) // _LEISURELY))
             starts, usable = rows.windows(length, hop)
-            sketcher = partial(sketch, [_source(each, measure) for each in data])
+            sources = [_source(each, measure) for each in data]
             found = np.full((2, len(starts)), np.nan)
-            if parts := search(starts[usable], sketcher, [pool], length, partial(_near, pool.ends)):
-                found[:, usable] = np.hstack(parts)
+            parts = []
+            for at, present in _by_gaps(data, starts[usable], length):
+                # A line across a gap is like no other window, so there its channel has no say.
+                kept = np.repeat(present, _STATISTICS - (len(data) > 1))
+                kept = np.pad(kept, (0, -len(kept) % LANES))
+                own = pool._replace(tiles=pool.tiles * kept[:, np.newaxis])
+                sketcher = partial(sketch, sources, kept)
+                parts += search(at, sketcher, [own], length, partial(_near, pool.ends))
+            found[:, usable] = np.hstack(parts) if parts else 0
             yield Curve(measure, length, hop, found[0], noise)
             if measure is Measure.VALUES:
                 yield Curve(Measure.NEW, length, hop, found[1], noise)
@@ -64,6 +71,18 @@ def rows_of(channels: Sequence[Expectation]) -> Rows:
     """A row is missing if it is in every channel."""
     missing = np.logical_and.reduce([each.signal.missing for each in channels])
     return Rows(missing, channels[0].signal.offset)
+
+
+def _by_gaps(data: Sequence[Expectation], starts: Ints, length: int) -> list[tuple[Ints, Flags]]:
+    """The windows in runs, each with the channels that have no long gap in it."""
+    present = np.ones((len(starts), len(data)), bool)
+    for place, each in enumerate(data if data[1:] else ()):
+        gaps = np.array(runs(each.signal.missing)).T
+        for first, end in gaps[np.diff(gaps)[:, 0] >= FEWEST]:
+            present[slice(*np.searchsorted(starts, [first - length + 1, end])), place] = False
+    edges = 1 + np.flatnonzero((present[1:] != present[:-1]).any(axis=1))
+    pairs = zip(np.split(starts, edges), np.split(present, edges), strict=True)
+    return [(at, own[0]) for at, own in pairs if len(at)]
 
 
 def _source(channel: Expectation, measure: Measure) -> Heights:
@@ -84,13 +103,13 @@ def _statistics(sources: list[Heights], starts: Ints, length: int) -> Iterator[F
 
 
 def _sketches(
-    centres: Floats, spreads: Floats, length: int, sources: list[Heights], starts: Ints
+    centres: Floats, spreads: Floats, length: int, sources: list[Heights], kept: Flags, starts: Ints
 ) -> Sketches:
     count = centres.shape[1]
     sketches = np.zeros((len(starts), centres.size + -centres.size % LANES), np.float32)
     for place, own in enumerate(_statistics(sources, starts, length)):
         sketches[:, place * count : (place + 1) * count] = (own - centres[place]) / spreads[place]
-    return _TAME * np.arcsinh(sketches / _TAME)
+    return _TAME * np.arcsinh(sketches / _TAME) * kept
 
 
 def _near(ends: Ints, starts: Ints, by_era: Heights, _: Ints) -> Floats:
