@@ -109,3 +109,10 @@ def test_any_marks_leave_a_ranked_list_with_no_overlap(seed):
 def test_an_impossible_mark_is_refused(marks, cause):
     with pytest.raises(InputError, match=cause):
         Auto().detect(spiky(), dismissed=marks)
+
+
+def test_a_confirmation_leaves_the_finding_that_it_passes_its_score():
+    plain = Auto().detect(spiky(), top=13).anomalies
+    last = plain[-1].start, plain[-1].end
+    marked = Auto().detect(spiky(), top=13, confirmed=[last]).anomalies
+    assert plain[0] in marked[1:]

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from offbeat_app.state.selection import Stretch
-from tests.signals import OUTAGE, SPIKES, spiky
+from tests.signals import OUTAGE, SPIKES, plant_file, spiky
 
 
 @pytest.fixture
@@ -88,3 +88,17 @@ def test_a_search_outlasts_a_preparation_and_saving_but_not_the_file(opened):
     opened.open_analysis(saved)
     opened.settle()
     assert opened.search.found.cut_off == 2.5
+
+
+def test_what_a_dismissal_did_is_still_told_when_the_next_finding_is_in_another_column(
+    workspace, tmp_path
+):
+    workspace.open_upload("plant.csv", plant_file(tmp_path / "plant.csv").read_bytes())
+    workspace.settle()
+    workspace.go.to_finding(0)
+    workspace.settle()
+    column = workspace.subject.dataset.column
+    workspace.go.judge("dismissed")
+    workspace.settle()
+    assert workspace.subject.dataset.column != column
+    assert workspace.findings.change == "Dismissed 1 stretch."

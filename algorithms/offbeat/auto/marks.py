@@ -75,9 +75,11 @@ def with_marks(
     places = ~yes * _shifts(apart, yes, no) - np.log(scores + NEGLIGIBLE)
     order = np.lexsort([places, tiers]).tolist()
 
-    # Scores still fall along the list, and only a finding's reaches `CLEAR`.
-    sure = tiers <= 1
-    ranked = np.sort(np.where(sure, scores.clip(CLEAR), scores.clip(max=CLEAR - HUNDREDTH)))[::-1]
+    # Scores change just enough to fall along the list, and only a finding's reaches `CLEAR`.
+    sure, listed = tiers <= 1, np.count_nonzero(tiers <= 3)
+    ranked = np.where(sure, scores.clip(CLEAR), scores.clip(max=CLEAR - HUNDREDTH))[order]
+    ranked[:listed] = np.maximum.accumulate(ranked[:listed][::-1])[::-1]
+    ranked = np.minimum.accumulate(ranked)
     anomalies = [
         replace(anomalies[at], score=s) for at, s in zip(order, ranked.tolist(), strict=True)
     ]

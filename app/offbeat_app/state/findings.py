@@ -47,8 +47,9 @@ class Findings(param.Parameterized):
         self.param.update(review=review, change=_told(event.old, event.new, self.review, review))
 
     def _update(self, *_: object) -> None:
-        is_growing = self._inputs.changing and self._inputs.incoming.has_grown
-        self.param.update(review=self._reviewed(), change=self.change * is_growing)
+        # The list outlasts the next frame of a growing series, and a change of column.
+        stays = self._inputs.changing and (self._inputs.incoming.has_grown or self._job.result)
+        self.param.update(review=self._reviewed(), change=self.change if stays else "")
 
     def _reviewed(self) -> Shortlist | None:
         subject, marks, found = self._inputs.subject, self._marks(), self._job.result
