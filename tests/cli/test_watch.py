@@ -182,3 +182,31 @@ def test_kills_at_random_moments_lose_no_event(once):
     unbroken = once().stdout.splitlines()
     assert len(unbroken) == 16
     assert list(dict.fromkeys(told.splitlines())) == unbroken
+
+
+def test_a_header_in_another_order_is_refused_and_not_misread(run, once):
+    append(["time,load,queue\n", *(f"{line.strip()},500\n" for line in lines(300, ()))])
+    once("--state s")
+    Path("live.csv").write_text("time,queue,load\n2025-01-02 00:00:00,500,50\n")
+    result = CliRunner().invoke(main, "watch live.csv --once --state s")
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert "header has changed" in result.stderr
+
+
+@pytest.mark.parametrize("split", [600, 603, 900])
+@pytest.mark.parametrize("trouble", ["a hole", "a lost scrape", "a repeated hour"])
+def test_a_counter_has_no_rate_across_a_hole(once, trouble, split):
+    steps = np.random.default_rng(0).normal(100, 2, 1200).round()
+    steps[1000] = 300
+    times = np.arange(1200) - 4 * (trouble == "a repeated hour") * (np.arange(1200) >= 599)
+    rows = [
+        f"{pd.Timestamp('2025-01-01') + pd.Timedelta(minutes=15 * at)},{total}\n"
+        for at, total in zip(times, steps.cumsum(), strict=True)
+    ]
+    del rows[600 : 600 + {"a hole": 40, "a lost scrape": 1}.get(trouble, 0)]
+    append([HEADER, *rows[:split]])
+    told = events(once("--state s").stdout)
+    append(rows[split:])
+    told += events(once("--state s").stdout)
+    [reason] = [each["reason"] for each in told if each["event"] == "raised"]
+    assert reason.startswith("The rate jumps to 300")

@@ -55,6 +55,11 @@ class Monitor:
         return self._seen < WARM_UP
 
     @property
+    def counters(self) -> list[int]:
+        """The channels that it reads by their steps. After a hole in time, give NaN for them."""
+        return np.flatnonzero(self._memory.models[:, 0]).tolist()
+
+    @property
     def open(self) -> Alert | None:
         """The alert whose event goes on."""
         return moved(self._event.alert, -self._offset) if self._event else None

@@ -1,5 +1,6 @@
 """New lines, read by the one reader as if they stood under the file's first ones."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -103,11 +104,26 @@ class Layout:
                 say(f"A number is missing on {counted(gaps, 'line')}, as in {_shown(line)}.")
             return [Rows(values, None if table.times is None else table.times[order])]
         if len(lines) == 1:
+            self._refuse_another_header(lines[0])
             if not lines[0].startswith(b"#"):
                 say(f"Skipped a line that cannot be read: {_shown(lines[0])}.")
             return []
         half = len(lines) // 2
         return self._rows(lines[:half], last, say) + self._rows(lines[half:], last, say)
+
+    def _refuse_another_header(self, line: bytes) -> None:
+        """The lines under it would be read as if their columns stood in the old order."""
+        for header in self._head.splitlines()[: self.above][-1:]:
+            between = rb"[,;\t|]" if re.search(rb"[,;\t|]", header) else rb"\s+"
+            old, new = (
+                {cell.strip(b'#" \r\n') for cell in re.split(between, each)} - {b""}
+                for each in (header, line)
+            )
+            if old and 2 * len(old & new) >= len(old):
+                raise InputError(
+                    f"The header has changed from {_shown(header)} to {_shown(line)}. "
+                    "Start anew, without any saved state."
+                )
 
 
 def _shown(line: bytes) -> str:

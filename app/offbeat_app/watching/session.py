@@ -8,6 +8,8 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from offbeat.arrays import Floats, Ints
+from offbeat.auto.constants import CLEARLY, FEWEST
 from offbeat.errors import InputError
 from offbeat.monitor.events import Alert
 from offbeat.monitor.monitor import Monitor
@@ -30,7 +32,7 @@ class Session:
         """The latest rows' times, in microseconds."""
         self._began: str | None = None
         """The open alert's start time."""
-        self._alerts = 0
+        self._alerts, self._has_skipped = 0, False
 
     @property
     def step(self) -> float:
@@ -39,17 +41,21 @@ class Session:
 
     def events(self, text: bytes, say: Callable[[str], None]) -> Iterator[Record]:
         for rows in self.layout.rows(text, say):
-            values = self._in_time(rows, say)
-            raised = self.monitor.update(pd.DataFrame(values, columns=self.layout.columns))
-            told = sorted(
-                [*raised, *self.monitor.ended], key=lambda a: (a.raised, a.end is not None)
-            )
+            values, after_holes = self._in_time(rows, say)
+            told = []
+            for number, part in enumerate(np.split(values, after_holes)):
+                if number:  # a counter has risen through the hole, which is no one step
+                    part[0, self.monitor.counters] = np.nan
+                told += self.monitor.update(pd.DataFrame(part, columns=self.layout.columns))
+                told += self.monitor.ended
+            told.sort(key=lambda alert: (alert.raised, alert.end is not None))
             yield from map(self._record, told)
             self._ticks = self._ticks[-_TIMES_KEPT:]
 
     def to_bytes(self) -> bytes:
         header = {"layout": asdict(self.layout), "place": asdict(self.place)}
         rest = {"ticks": self._ticks.tolist(), "began": self._began, "alerts": self._alerts}
+        rest |= {"skipped": self._has_skipped}
         fields = json.dumps(header | rest).encode()
         return b"%b%d\n%b\n%b" % (_TITLE, _VERSION, fields, self.monitor.to_bytes())
 
@@ -67,14 +73,15 @@ class Session:
             own = cls(Layout(**header["layout"]), restored, Place(**header["place"]))
             own._ticks = np.array(header["ticks"], np.int64)
             own._began, own._alerts = header["began"], int(header["alerts"])
+            own._has_skipped = bool(header.get("skipped"))
         except (ValueError, TypeError, KeyError, OverflowError):
             raise InputError("The state is damaged. Delete it to start anew.") from None
         return own
 
-    def _in_time(self, rows: Rows, say: Callable[[str], None]) -> np.ndarray:
-        """The values of those rows that are later than all before them."""
+    def _in_time(self, rows: Rows, say: Callable[[str], None]) -> tuple[Floats, Ints]:
+        """The rows that are later than all before them, and which of those follow a hole."""
         if rows.times is None:
-            return rows.values
+            return rows.values, np.empty(0, np.int64)
         ticks, last = rows.times.astype("M8[us]").view(np.int64), self._ticks[-1:]
         latest = np.maximum.accumulate(
             np.concatenate([last if len(last) else ticks[:1] - 1, ticks])
@@ -88,7 +95,12 @@ class Session:
         if self.step and steps.max() > _HOLE * 1e6 * self.step:
             at = self._written(int(latest[steps.argmax()]))
             say(f"There is no reading for {duration(steps.max() / 1000)} after {at}.")
-        return rows.values[fresh]
+        apart = pd.Series(self._ticks[-np.count_nonzero(fresh) - FEWEST - 1 :]).diff()
+        is_hole = (apart > CLEARLY * apart.shift().rolling(FEWEST).median()).to_numpy()
+        # A counter has risen through skipped rows too, as in the hour that a clock repeats.
+        follows, self._has_skipped = np.r_[self._has_skipped, ~fresh[:-1]], not fresh[-1]
+        follows = follows[fresh] | is_hole[len(apart) - np.count_nonzero(fresh) :]
+        return rows.values[fresh], np.flatnonzero(follows)
 
     def _record(self, alert: Alert) -> Record:
         """The fields of `detect`. An open event reaches to the row that raised it."""
