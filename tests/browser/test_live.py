@@ -58,6 +58,21 @@ def test_a_followed_file_keeps_the_view_and_the_marks(open_tab, path):
         assert tab.settle().findings()[0][2] == "✓"
 
 
+def test_marks_whose_rows_are_gone_outlast_a_reload_and_return(open_tab, path):
+    path.write_bytes(export())
+    with running(path, "--follow") as server:
+        tab = open_tab(server)
+        tab.brush(1300, 1400)
+        tab.settle().press("c")
+        path.write_bytes(export(0, 600))
+        expect(tab.view("carried")).to_contain_text("1 mark stays")
+        tab.settle().page.reload()
+        expect(tab.settle().view("carried")).to_contain_text("1 mark stays")
+        path.write_bytes(export(0, 2200))
+        expect(tab.view("carried")).to_contain_text("Kept from live.csv: 1 mark")
+        assert tab.settle().findings()[0][2] == "✓"
+
+
 def test_a_replay_grows_the_grammar_and_brings_the_alert(tab, path):
     path.write_bytes(export(0, 3000, timed=False))
     tab.open(path)
@@ -91,6 +106,6 @@ def test_tomorrows_file_keeps_todays_marks_and_its_own(tab, tmp_path):
     tab.open(files[2000]).press("d", "c")
     expect(tab.open(files[3000]).view("carried")).to_contain_text("1 mark. New: 1,000 rows")
     tab.press("n", "n", "c")
-    tab.click("Go back")
+    tab.click("Back to 2000.csv")
     assert [line[2] for line in tab.settle().findings()] == ["✓"]
     assert [line[2] for line in tab.open(files[3000]).findings()] == ["✓", "✓"]

@@ -14,6 +14,7 @@ from offbeat_app.analysis.saved import Analysis
 from offbeat_app.analysis.snippets import as_python
 from offbeat_app.cli import main
 from offbeat_app.data.marks import Mark
+from offbeat_app.export.exports import mark_records
 from offbeat_app.reading.growing import stamp_of
 from offbeat_app.reading.reader import read_table
 from offbeat_app.state.inputs import Opening
@@ -182,6 +183,15 @@ def test_a_followed_file_may_vanish_and_come_back_rotated(followed):
     assert (followed.carried.left, followed.live.following) == (MARKS[:1], True)
 
 
+def test_marks_return_when_a_file_that_is_rewritten_has_their_rows_again(followed):
+    followed.triage.marks = MARKS
+    for rows, marks in (MARKS[0].end + 9, MARKS[:1]), (60, ()), (2400, MARKS):
+        followed.path.write_bytes(export(0, rows))
+        followed.wait(lambda: len(followed.subject) == rows)  # noqa: B023
+        assert followed.triage.marks == marks
+        assert len(followed.carried.left) == len(MARKS) - len(marks)
+
+
 def test_a_reload_after_the_file_has_grown_keeps_the_marks(followed, loop):
     followed.triage.marks = MARKS
     kept, stale = followed.snapshot().to_json(), followed.subject.table
@@ -214,6 +224,8 @@ def test_a_replay_shows_only_what_has_arrived(followed):
         assert len(followed.detection("density").scores) == points
         seen.append(live.news(followed.findings.review))
     assert seen == [[], [0], []]
+    [record] = mark_records(followed.subject.dataset, [Mark(2400, 2401, "confirmed")])
+    assert record["start_time"] == "2025-04-11T00:00:00"  # although the replay is not there yet
     live.seconds = 0.1
     live.replay()
     followed.wait(lambda: not live.playing and len(followed.subject) == 3000)

@@ -90,6 +90,38 @@ def carried_over(earlier: Analysis, source: Source | None, table: Table, known: 
     return Carried(earlier, source, anchored(now, table), left, first or 0, news)
 
 
+def still_left(older: Carried, newer: Carried) -> Carried:
+    """The newer, with the marks that the older left behind as well."""
+    one, other = older.earlier.anchors, newer.earlier.anchors
+    if not (older.left and older.analysis and one and other):
+        return newer
+    if not newer.left:
+        return replace(newer, earlier=older.earlier, source=None, left=older.left)
+    if not (one.times and other.times):
+        return newer
+    # They count in the rows of two files, which are laid end to end. Only their times matter.
+    moved = (replace(m, start=m.start + one.rows, end=m.end + one.rows) for m in newer.left)
+    times = *one.times, *((row + one.rows, tick) for row, tick in other.times)
+    left, anchors = (*older.left, *moved), Anchors(other.columns, one.rows + other.rows, "", times)
+    earlier = Analysis(newer.earlier.name, "", marks=left, anchors=anchors)
+    return replace(newer, earlier=earlier, source=None, left=left)
+
+
+def returned(carried: Carried, table: Table) -> tuple[Carried, list[Mark]]:
+    """Without the marks left behind whose rows are back, and those marks at their new rows."""
+    if carried.analysis is None or (anchors := carried.earlier.anchors) is None:
+        return carried, []
+    places = anchors.followed([(mark.start, mark.end) for mark in carried.left], table)
+    back = {
+        mark: replace(mark, start=place[0], end=place[1])
+        for mark, place in zip(carried.left, places, strict=True)
+        if place and place[1] < len(table)  # or else more of it may be on its way
+    }
+    left = tuple(mark for mark in carried.left if mark not in back)
+    now = replace(carried.analysis, marks=(*carried.analysis.marks, *back.values()))
+    return replace(carried, analysis=now, left=left, news="") if back else carried, [*back.values()]
+
+
 def _with_normal(earlier: Analysis, source: Source | None, table: Table) -> Analysis:
     """A normal period that the new file lacks, or has only in part, is taken from the old one."""
     rows = earlier.normal_rows

@@ -98,7 +98,9 @@ class Subject:
         whole, arrived = len(dataset.values), True
         if recipe.until is not None and recipe.until < whole:
             rows = None if dataset.rows is None else dataset.rows[: recipe.until + 1]
-            dataset = replace(dataset.taken(slice(recipe.until)), rows=rows)
+            dataset = replace(
+                dataset.taken(slice(recipe.until)), rows=rows, source=dataset.original
+            )
             ends = recipe.normal.end if isinstance(recipe.normal, Stretch) else 0
             arrived = bool(ends < dataset.to_rows(0, recipe.until)[1])
         scanned_names = dataset.channels or [dataset.column]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
 from operator import attrgetter
 from typing import Any
 
@@ -11,7 +11,9 @@ import param
 from offbeat.arrays import Ints
 from offbeat.catalogue import DETECTORS
 from offbeat.results import Anomaly, Detection
+from offbeat_app.analysis.carrying import Carried, returned, still_left
 from offbeat_app.analysis.saved import Analysis, fingerprint, is_analysis
+from offbeat_app.data.marks import with_mark
 from offbeat_app.data.traits import AUTO, traits
 from offbeat_app.reading.samples import catalogue
 from offbeat_app.state.analyses import reopened, snapshot
@@ -194,6 +196,14 @@ class Workspace(PageState):
         now = self.subject.recipe.source, self.subject.table, self.subject.fingerprint
         self.loading.submit(object(), partial(taken_over, earlier, None, *now))
 
+    def await_rows(self, carried: Carried | None) -> None:
+        """A file that is rewritten in place is short for a while. Marks return with their rows."""
+        if carried and carried.left and self.live.can_follow:
+            carried, back = returned(carried, self.subject.table)
+            with self.history.step(new=False):
+                self.triage.marks = reduce(with_mark, back, self.triage.marks)
+        self.carried = carried
+
     def start_afresh(self) -> None:
         """Drop what was carried over. Marks that were made since stay."""
         recipe, kept = self.subject.recipe, self.carried.analysis
@@ -307,8 +317,10 @@ class Workspace(PageState):
         if not (loaded.has_grown or loaded.subject.has_points_of(self.subject)):
             with param.discard_events(self):
                 self.param.update(zoom=None, visible=Stretch(0, len(loaded.subject)))
+        if self.carried and loaded.carried and self.inputs.has_file_of(loaded.subject):
+            carried = still_left(self.carried, carried)
         self.inputs.show(loaded)
-        self.carried = carried
+        self.await_rows(carried)
         self.linking.after_showing()
 
     def _list_rules(self, *_: object) -> None:

@@ -5,6 +5,7 @@ from functools import partial, reduce
 from typing import Any
 
 from offbeat.errors import InputError
+from offbeat_app.analysis.carrying import Carried, still_left
 from offbeat_app.analysis.rereading import marks_in
 from offbeat_app.analysis.saved import Analysis, fingerprint
 from offbeat_app.data.marks import Mark, with_mark
@@ -17,6 +18,7 @@ from offbeat_app.views.widgets.keeper import Keeper
 
 _SETTLE_MS = 150
 _MARKED = "fingerprint", "marks", "resolved", "anchors"
+_LEFT = "-left"
 
 
 class Autosave:
@@ -31,7 +33,7 @@ class Autosave:
         self._is_due = False
         workspace.live.param.watch(self._keep_soon, "following")
         workspace.inputs.param.watch(self._keep_soon, "selection")
-        workspace.param.watch(self._keep_soon, "visible")
+        workspace.param.watch(self._keep_soon, ["visible", "carried"])
         workspace.bundling.param.watch(
             lambda event: self._keeper.keep_files(*event.new) if event.new else None, "result"
         )
@@ -57,6 +59,12 @@ class Autosave:
                 )
                 workspace.complain(f"This link is to {name}, which is not here. Open it to go on.")
             self._keep()
+        elif analysis is not None and str(message.get("of")).endswith(_LEFT):
+            if analysis.marks:
+                left = Carried(analysis, None, Analysis(analysis.name, ""), analysis.marks)
+                workspace.await_rows(
+                    still_left(left, workspace.carried) if workspace.carried else left
+                )
         elif analysis is not None and analysis.fingerprint == workspace.subject.fingerprint:
             subject = workspace.subject
             work = partial(marks_in, subject.table, subject.recipe.source, analysis)
@@ -116,6 +124,19 @@ class Autosave:
             kept = Analysis(name=now.name, **{name: getattr(now, name) for name in _MARKED})
             for name in names:
                 self._keeper.tell(marks=kept.to_json(), of=name)
+        if workspace.live.can_follow:
+            self._keep_left(names[-1] + _LEFT, opened)
+
+    def _keep_left(self, name: str, opened: bool) -> None:
+        """The marks whose rows the file at a path has lost."""
+        carried, kept = self._workspace.carried, Analysis("", "")
+        if carried and carried.analysis and carried.left:
+            earlier = carried.earlier
+            kept = Analysis(earlier.name, "", marks=carried.left, anchors=earlier.anchors)
+        if opened:
+            self._keeper.tell(recall=name)
+        if self._keeper.is_news("left", kept) and (kept.marks or not opened):
+            self._keeper.tell(marks=kept.to_json(), of=name)
 
 
 def _bundle(analysis: Analysis) -> tuple[bytes, object]:

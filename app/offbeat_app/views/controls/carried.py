@@ -40,7 +40,7 @@ class CarriedLine(Part):
         if carried.source is not None:
             label = f"Back to {shortened(earlier.name, 20)}"
             hint = "Open it again, with its marks."
-            return self.button(label, hint, self._workspace.go_back, name="Go back")
+            return self.button(label, hint, self._workspace.go_back)
         if not carried.left:
             return None
         return self.button(

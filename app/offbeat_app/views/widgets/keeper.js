@@ -72,7 +72,7 @@ export function render({ model }) {
     if (message.of) localStorage.setItem(`offbeat-marks-${message.of}`, message.marks);
     if (message.recall) {
       const marks = localStorage.getItem(`offbeat-marks-${message.recall}`);
-      if (marks) model.send_msg({ marks });
+      if (marks) model.send_msg({ marks, of: message.recall });
     }
     if (message.resend) {
       const file = new File([(await keptFiles()) ?? ""], message.resend);
