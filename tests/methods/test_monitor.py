@@ -202,6 +202,17 @@ def test_a_damaged_or_later_state_is_refused():
         Monitor.from_bytes(saved.replace(b"monitor 1", b"monitor 2", 1))
 
 
+def test_a_blip_on_a_steep_slope_is_alerted_and_ends():
+    rows = np.arange(3000)
+    values = 100 * np.sin(2 * np.pi * rows / 170 * (1 + rows / 9000)) + noise() / 5
+    values[2000] += 6
+    monitor = Monitor()
+    [alert] = [alert for alert in monitor.update(values) if alert.raised > 1500]
+    assert (alert.start, alert.raised <= 2001) == (2000, True)
+    assert alert.reason.startswith(f"Jumps to {values[2000]:.1f};")
+    assert monitor.ended[-1].end < 2010
+
+
 def test_a_state_in_format_1_goes_on_with_its_event():
     """It was saved after 305 rows of `noise`, of which the last five were 30 too high."""
     monitor = Monitor.from_bytes(SAVED.read_bytes())

@@ -8,8 +8,8 @@ from offbeat.arrays import Floats
 from offbeat.auto.constants import CLEAR
 from offbeat.auto.evidence import about, in_points
 from offbeat.auto.filters import median
-from offbeat.monitor.expectation import HISTORY, LEVEL_ROWS, Model
-from offbeat.monitor.memory import LENGTHS, PLAIN, READINGS, STRETCH, STUCK, VALUES, Memory
+from offbeat.monitor.expectation import HISTORY, LEVEL_ROWS, TURNS, Model
+from offbeat.monitor.memory import JUMP, LENGTHS, PLAIN, READINGS, STRETCH, STUCK, VALUES, Memory
 from offbeat.monitor.routine import is_frequent, is_routine
 
 # An event is over once so many rows have not been clear, and near the level before.
@@ -95,7 +95,9 @@ def begun(row: int, ratios: Floats, memory: Memory, names: list[str]) -> Event |
     if scorer == STUCK:
         start, reason = _stuck(row, first, memory)
     else:
-        start, reason, level, reach = _departure(row, first, LENGTHS[scorer], memory)
+        start, reason, level, reach = _departure(row, first, scorer, memory)
+        # A blip on a slope never returns to the level before it.
+        reach *= scorer != JUMP or strengths[first] >= _ESCALATION
     if memory.models[first, 0]:
         reason = about("The rate", reason)
     if names[1:]:
@@ -124,12 +126,17 @@ def _away(row: int, channel: int, length: int, memory: Memory) -> tuple[float, F
 
 
 def _departure(
-    row: int, channel: int, length: int, memory: Memory
+    row: int, channel: int, scorer: int, memory: Memory
 ) -> tuple[int, str, float, float]:
     """Where it began, its reason, the level before it, and half of its distance from that."""
-    model, first = Model(*memory.models[channel]), row + 1 - length
-    level, away = _away(row, channel, length, memory)
-    values = memory.recent(channel, VALUES, first, row + 1) * model.unit + model.centre
+    model, first = Model(*memory.models[channel]), row + 1 - LENGTHS[scorer]
+    level, away = _away(row, channel, LENGTHS[scorer], memory)
+    if scorer == JUMP:  # against the slope that led here
+        steps = np.diff(memory.recent(channel, VALUES, row - TURNS - 1, row + 1))
+        before, own = steps[-2:] - median(steps[:-1])
+        is_return = bool(2 * before * own < -(own**2))  # from a blip in the row before
+        first, away = row - is_return, np.array([before if is_return else own])
+    values = memory.recent(channel, VALUES, first, first + len(away)) * model.unit + model.centre
     farthest = int(np.abs(away).argmax())
     began = int((np.abs(away) >= abs(away[farthest]) / 2).argmax())
     departure = away[farthest] * model.unit

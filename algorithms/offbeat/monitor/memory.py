@@ -14,10 +14,10 @@ Singles = NDArray[np.float32]
 READINGS, VALUES, PLAIN, RESIDUALS = range(4)
 """What is remembered of each row: as given, standardised, less the cycle, and less the level."""
 
-POINT, SHORT, LONG, STRETCH, STUCK, NOISE, HIGH, LOW, RUN, QUANTUM, GROWTH, ORIGIN = range(12)
+POINT, SHORT, LONG, STRETCH, JUMP, STUCK, NOISE, HIGH, LOW, RUN, QUANTUM, GROWTH, ORIGIN = range(13)
 """The places in `usual`. The first are the scorers, and all up to `LOW` are also in `peaks`."""
 SCORERS = STUCK + 1
-LENGTHS, HOPS = (1, 4, 16, 8), (1, 2, 4, 2)
+LENGTHS, HOPS = (1, 4, 16, 8, 1), (1, 2, 4, 2, 1)
 """For each scorer but the last: the rows of a window, and those from one to the next."""
 
 ERA, ERAS, FEATURES = 128, 64, 4

@@ -5,6 +5,7 @@
 | `POINT` | How far the latest residual is from the nearest earlier one |
 | `SHORT`, `LONG` | How far the latest values are from their nearest match |
 | `STRETCH` | How far the latest rows are from the level before |
+| `JUMP` | How far the latest step is from those before, which shows a blip on a slope |
 | `STUCK` | For how long the value has not changed |
 
 Time and memory for a reading do not depend on how many came before.
@@ -13,7 +14,7 @@ Time and memory for a reading do not depend on how many came before.
 import numpy as np
 
 from offbeat.arrays import Floats
-from offbeat.monitor.expectation import HISTORY, LEVEL_ROWS, TURNS, median_before
+from offbeat.monitor.expectation import HISTORY, LEVEL_ROWS, TURNS, jump, median_before
 from offbeat.monitor.memory import (
     BLOCK,
     BLOCKS,
@@ -24,6 +25,7 @@ from offbeat.monitor.memory import (
     GROWTH,
     HIGH,
     HOPS,
+    JUMP,
     LENGTHS,
     LOW,
     NOISE,
@@ -44,7 +46,7 @@ from offbeat.numerics.jit import inline_kernel, kernel, vector_kernel
 
 # A score is clear at its margin times the sum of its usual peak and of shares of the noise and of
 # the series' swing. The benchmark `accuracy.monitor` measures these.
-_MARGINS = 0.8, 1.7, 1.7, 1.7, 4.0
+_MARGINS = 0.8, 1.7, 1.7, 1.7, 2.0, 4.0
 _NOISE_SHARE, _SWING_SHARE = 0.7, 0.02
 # A residual that differs from earlier ones by less than this share of itself is more of the same.
 _SIZE_SHARE = 0.3
@@ -97,6 +99,10 @@ def score_rows(
                     continue
                 if scorer == STRETCH:
                     score = _departure(row, seen - int(model[1]), rings[PLAIN], scratch)
+                elif scorer == JUMP:
+                    # A cycle's sharp turns are steps of the values, and its changes of the rest.
+                    score = abs(jump(rings[VALUES], row, scratch))
+                    score = min(score, abs(jump(rings[PLAIN], row, scratch)))
                 else:
                     ring = rings[RESIDUALS if scorer == POINT else VALUES]
                     library = windows[channel, SLOTS[scorer] : SLOTS[scorer + 1]]
@@ -105,10 +111,13 @@ def score_rows(
                     score = _novelty(scorer, row, ring, library, enough, scratch, nearest)
                 highest[scorer, block] = max(highest[scorer, block], score)
                 size = abs(rings[RESIDUALS, row % HISTORY]) if scorer == POINT else 0.0
-                bar = _MARGINS[scorer] * (levels[scorer] + floor + _SIZE_SHARE * size)
+                least = levels[QUANTUM] + _ROUNDING if scorer == JUMP else floor
+                bar = _MARGINS[scorer] * (levels[scorer] + least + _SIZE_SHARE * size)
                 # On a trend or a slow cycle, all early windows are new.
                 if seen >= _FEWEST_WINDOWS * LENGTHS[scorer]:
                     ratio[scorer] = score / (bar * max(1.0, levels[GROWTH]))
+                if scorer == JUMP and 2 * score > levels[HIGH] + levels[LOW]:
+                    ratio[JUMP] = 0  # a switch of states, or a fault that the others see
             highest[STUCK, block] = max(highest[STUCK, block], levels[RUN])
             ratio[STUCK] = levels[RUN] / (levels[STUCK] + 2) / _MARGINS[STUCK]
 
