@@ -3,7 +3,7 @@
 import ctypes
 import sys
 
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
+_M_ARENA_MAX = -8
 
 
 def use_one_heap() -> None:
@@ -11,13 +11,8 @@ def use_one_heap() -> None:
     _call("mallopt", _M_ARENA_MAX, 1)
 
 
-def return_large_blocks() -> None:
-    """From now on. Arrays that keep growing never fit the holes that earlier ones left.
-
-    It is not the default, since a slider on a long series is quicker with blocks that are reused.
-    """
-    for threshold in _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD:
-        _call("mallopt", threshold, 128 * 1024)
+def share_heap_with_arrow() -> None:
+    """From now on. Its own allocator reads a large file sooner, but gives less back."""
     if arrow := sys.modules.get("pyarrow"):
         arrow.set_memory_pool(arrow.system_memory_pool())
 
