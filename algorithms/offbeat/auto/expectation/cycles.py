@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from offbeat.arrays import Floats, Ints
-from offbeat.auto.constants import ROUNDING, TENTH
+from offbeat.auto.constants import ROUNDING
 from offbeat.auto.expectation.clocks import TURNS, Clock
 from offbeat.auto.filters import centred_average, insert, median, moving_average, running_level
 from offbeat.auto.signal import Rows, Signal
@@ -79,11 +79,6 @@ def swings_of(values: Floats, rows: Rows, clock: Clock) -> Floats:
     for part in rows.parts:
         own = values[part]
         means = moving_average(own, min(length, len(own)))
-        whole = np.flatnonzero(
-            moving_average(rows.missing[part] * 1.0, min(length, len(own))) < TENTH
-        )
-        if 0 < len(whole) < len(means):  # a line across a gap is at the level of two phases
-            means = np.interp(np.arange(len(means)), whole, means[whole])
         # No whole cycle is centred on the ends, so the level is carried there along its slope.
         slope = 0 if len(means) <= length else median(means[length:] - means[:-length]) / length
         before = (len(own) - len(means)) // 2
@@ -105,10 +100,12 @@ def same_time(
     has a say among so few. O(rows × `most`²).
     """
     medians, others, last = np.empty(len(at)), np.empty(most + 1), len(values) - 1
-    lags = np.zeros(2 * most, np.int64)
+    lags = np.zeros(2 * most**2, np.int64)  # far enough to reach across a long gap
     for i in range(len(at)):
         row, count = at[i], 0
-        for k in range(2 * most):
+        for k in range(len(lags)):
+            if k == 2 * most and count:
+                break
             wanted = turns[row] + (k // 2 + 1) * (1 - 2 * (k % 2)) + tiny
             if not turns[0] <= wanted <= turns[last] + 2 * tiny:
                 continue
@@ -126,7 +123,7 @@ def same_time(
                 count = insert(others, count, value)
                 if count == most:
                     break
-        if count <= 2 and not held_out and not np.isnan(values[row]):
+        if 0 < count <= 2 and not held_out and not np.isnan(values[row]):
             count = insert(others, count, 0.0) if count == 1 else count
             count = insert(others, count, values[row])
         medians[i] = (others[count // 2] + others[(count - 1) // 2]) / 2 if count else 0
