@@ -55,7 +55,7 @@ def reporting_to(listener: Listener | None) -> Iterator[None]:
         _listener.reset(token)
 
 
-def with_provisional(provisional: Sequence[Anomaly]) -> AbstractContextManager[None]:
+def provisionally(provisional: Sequence[Anomaly]) -> AbstractContextManager[None]:
     """Within this, every report carries these candidates."""
     listener, known = _listener.get(), tuple(provisional)
     return reporting_to(listener and (lambda own: listener(replace(own, provisional=known))))

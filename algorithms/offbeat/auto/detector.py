@@ -18,7 +18,7 @@ from offbeat.auto.scan import ChannelScores, Scan
 from offbeat.auto.words import finding_of
 from offbeat.detector import Detector, checked_top, missing_values, why_nothing_differs
 from offbeat.errors import InputError
-from offbeat.progress import Listener, in_parallel, is_watched, reporting_to, with_provisional
+from offbeat.progress import Listener, in_parallel, is_watched, provisionally, reporting_to
 from offbeat.results import Anomaly, Detection
 from offbeat.series import Series
 
@@ -145,7 +145,7 @@ def _detection(
         return [Anomaly(each.start - offset, each.end - offset, each.score) for each in events]
 
     early = Ranking(scan, top).clear[:top] if recording.rows >= _LONG and is_watched() else []
-    with with_provisional(anomalies(early)):
+    with provisionally(anomalies(early)):
         scan.compare_shapes()
         ranking = Ranking(scan, top, thorough=thorough)
     findings = [finding_of(event, scan, named=not recording.only) for event in ranking.events]

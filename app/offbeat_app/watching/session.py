@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from offbeat.arrays import Floats, Ints
+from offbeat.arrays import Flags, Floats, Ints
 from offbeat.auto.constants import CLEARLY, FEWEST
 from offbeat.errors import InputError
 from offbeat.monitor.events import Alert
@@ -95,12 +95,16 @@ class Session:
         if self.step and steps.max() > _HOLE * 1e6 * self.step:
             at = self._written(int(latest[steps.argmax()]))
             say(f"There is no reading for {duration(steps.max() / 1000)} after {at}.")
-        apart = pd.Series(self._ticks[-np.count_nonzero(fresh) - FEWEST - 1 :]).diff()
+        return rows.values[fresh], self._after_holes(fresh)
+
+    def _after_holes(self, fresh: Flags) -> Ints:
+        """The places among the fresh rows, whose times are the latest kept."""
+        count = np.count_nonzero(fresh)
+        apart = pd.Series(self._ticks[-count - FEWEST - 1 :]).diff()
         is_hole = (apart > CLEARLY * apart.shift().rolling(FEWEST).median()).to_numpy()
         # A counter has risen through skipped rows too, as in the hour that a clock repeats.
         follows, self._has_skipped = np.r_[self._has_skipped, ~fresh[:-1]], not fresh[-1]
-        follows = follows[fresh] | is_hole[len(apart) - np.count_nonzero(fresh) :]
-        return rows.values[fresh], np.flatnonzero(follows)
+        return np.flatnonzero(follows[fresh] | is_hole[len(apart) - count :])
 
     def _record(self, alert: Alert) -> Record:
         """The fields of `detect`. An open event reaches to the row that raised it."""

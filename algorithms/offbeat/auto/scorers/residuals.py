@@ -5,12 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from offbeat.arrays import Floats
+from offbeat.arrays import Floats, Ints
 from offbeat.auto.constants import ENOUGH, FEWEST, NEGLIGIBLE, ROUNDING, SAMPLE, STEP, TENTH
 from offbeat.auto.expectation.model import Expectation
 from offbeat.auto.filters import moving_average, running_level
 from offbeat.auto.scorers.curves import Curve, Measure, ladder, window_means
-from offbeat.auto.signal import Signal
 
 # A row is predicted from those around it, in a window of this length.
 _SPAN = FEWEST + 1
@@ -44,8 +43,9 @@ class Predictions:
     """How badly each row is predicted by its neighbours, and how noisy that makes each stretch."""
 
     def __init__(self, ordinary: Expectation) -> None:
+        starts = np.concatenate(ordinary.signal.sample(_SPAN, 1, SAMPLE))
         self._taps = [
-            [_taps(values, ordinary.signal, place) for place in (_SPAN // 2, _SPAN - 1)]
+            [_taps(values, starts, place) for place in (_SPAN // 2, _SPAN - 1)]
             for values in _sources(ordinary)
         ]
         self._lengths = ladder(2, ordinary.signal.known / (2 * FEWEST))[1:]
@@ -83,9 +83,9 @@ def _errors(values: Floats, around: Floats, ahead: Floats) -> Floats:
     return np.r_[np.full(_SPAN // 2, np.nan), errors, np.zeros(_SPAN // 2 - len(newest)), newest]
 
 
-def _taps(values: Floats, signal: Signal, place: int) -> Floats:
+def _taps(values: Floats, starts: Ints, place: int) -> Floats:
     """The filter that gives the error at this place in a window. The level drops out."""
-    starts, weights = np.concatenate(signal.sample(_SPAN, 1, SAMPLE)), np.ones(_SPAN - 1)
+    weights = np.ones(_SPAN - 1)
     if len(starts) >= ENOUGH:
         windows = sliding_window_view(values, _SPAN)[starts]
         steps = np.delete(windows - windows[:, [place]], place, axis=1)

@@ -63,7 +63,7 @@ class SeriesPlot:
         self._odd = _source("odd", "xs", "ys", "colour")
         self._badges = _source("badges", "x", "left", "right", "rank", "colour")
         self._discords = _source("discords", "x", "left", "right", "rank", "colour")
-        self._plot: dict[str, dict[str, list[object]]] = {}
+        self._layers: dict[str, dict[str, list[object]]] = {}
 
         shades = LinearColorMapper(theme.DENSITY, low=0, high=_DEEPEST, nan_color="#f1f3f6")
         plot.image("image", "x", 0, "dw", 1, source=self._shading, color_mapper=shades, **marks)
@@ -169,10 +169,11 @@ class SeriesPlot:
         layer = {"left": left.tolist(), "right": right.tolist()}
         for key, value in zip(("bottom", "top", "colour", "alpha"), _BANDS[name], strict=True):
             layer[key] = [value] * len(left)
-        if layer != self._plot.get(name):
-            self._plot[name] = layer
+        if layer != self._layers.get(name):
+            self._layers[name] = layer
             self._bands.data = {
-                key: [item for other in self._plot.values() for item in other[key]] for key in layer
+                key: [item for other in self._layers.values() for item in other[key]]
+                for key in layer
             }
 
     def draw_findings(

@@ -52,7 +52,7 @@ export function render({ model, el }) {
   let page = JSON.parse(model.page);
   let room = 0, tall = 0, height = 24, em = 12.5, fonts = {}, widths = [], drawnHead = "", top = 0, unseen = null;
 
-  // Every number is shown whole. Text gives way next, and then the columns that can be droppable.
+  // Every number is shown whole. Text gives way next, and then the columns that can be dropped.
   function fit(columns) {
     const needs = columns.map(({ title, kind, cells, dots, sort }) => {
       const heading = widthOf(title + (sort === "none" ? "" : "↑"), fonts.head);
