@@ -175,7 +175,8 @@ class Outliner:
             return level
         if level.start <= self._signal.parts[0].start and level.end < rows - FEWEST:
             return Outline(Change.STEP, level.end, rows, np.full(rows, median(plain[level.span])))
-        away, part = np.abs(plain - level.baseline)[level.span], int(QUARTER * level.rows)
+        away, part = (plain - level.baseline)[level.span], int(QUARTER * level.rows)
+        away *= np.sign(median(away))  # what rises first and then falls does not stay higher
         first, last = (CLEARLY * median(each) for each in (away[: min(ENOUGH, part)], away[-part:]))
         change = Change.STEP if first > median(away) else Change.DRIFT
         return level._replace(change=change) if max(first, last) > median(away) else level

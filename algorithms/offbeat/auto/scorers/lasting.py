@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from offbeat.arrays import Floats
-from offbeat.auto.constants import ENOUGH, QUARTER, SIGNIFICANT
+from offbeat.auto.constants import ENOUGH, QUARTER, ROUNDING, SIGNIFICANT
 from offbeat.auto.expectation.model import Expectation
 from offbeat.auto.scorers.curves import Curve, Measure
 
 _FEWEST_ROWS = 12
 # How much of a block's error may carry over to the next: from none, to a random walk.
 _MEMORIES = (0, 0.5, 0.8, 1)
-# A smooth trend is a cubic, or one whose slope wanders. It can mimic a bend, so it gets a handicap.
+# A smooth trend is a cubic. It can mimic a bend, so it gets a handicap, and a walk a head start.
 _TERMS, _HANDICAP = 4, 2
 
 
@@ -66,7 +66,16 @@ def likeliest_break(levels: Floats, times: Floats, resolution: float) -> tuple[i
         broken.append(own @ own - (own @ step) ** 2 - (own @ slope) ** 2)
     floor, least = count * resolution**2, np.min(broken, axis=0)
     straight, cubic = np.min(unbroken, axis=0)
-    smooth = min(cubic, (count - 1) * np.mean(np.diff(levels, 2) ** 2))
-    ratios = (np.array([straight, smooth]) + floor) / (least.min() + floor)
-    over_line, over_smooth = (count - _TERMS) / 2 * np.log(ratios)
-    return int(places[least.argmin()]), max(0, min(over_line, _TERMS * (over_smooth + _HANDICAP)))
+    walk = _left_by_walk(levels)
+    ratios = (np.array([straight, cubic, walk]) + floor) / (least.min() + floor)
+    ratios[-1] = (walk + ROUNDING**2) / (least.min() + ROUNDING**2)
+    over_line, over_cubic, over_walk = (count - _TERMS) / 2 * np.log(ratios)
+    evidence = min(over_line, _TERMS * (over_cubic + _HANDICAP), over_walk - _HANDICAP)
+    return int(places[least.argmin()]), max(0, evidence)
+
+
+def _left_by_walk(levels: Floats) -> float:
+    """The squares left by a random walk with a drift and momentum, such as prices take."""
+    rises = np.diff(levels) - np.diff(levels).mean()
+    momentum = max(0, rises[1:] @ rises[:-1]) / (rises[:-1] @ rises[:-1] + ROUNDING**2)
+    return float(len(rises) * np.var(rises[1:] - momentum * rises[:-1]))

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from offbeat.arrays import Floats, Ints
 from offbeat.auto.constants import ENOUGH, FEWEST, NEGLIGIBLE, ROUNDING, SAMPLE, STEP, TENTH
 from offbeat.auto.expectation.model import Expectation
-from offbeat.auto.filters import moving_average, running_level
+from offbeat.auto.filters import median, moving_average, running_level
 from offbeat.auto.scorers.curves import Curve, Measure, ladder, window_means
 
 # A row is predicted from those around it, in a window of this length.
@@ -36,7 +36,9 @@ class Stretches:
                 means = moving_average(data.trend, side)
                 shifts = means[starts + side] - means[starts]
                 sizes = np.where(usable, np.abs(shifts - running_level(shifts, ENOUGH)), np.nan)
-                yield Curve(Measure.SHIFT, 2 * side, hop, sizes, self._noise + self._count)
+                # A level that wanders shifts all the time, and a short series has few runners-up.
+                least = self._noise + self._count + median(sizes[usable])
+                yield Curve(Measure.SHIFT, 2 * side, hop, sizes, least)
 
 
 class Predictions:
