@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 
 import offbeat
 from benchmarks.accuracy._clean import KINDS, clean_series
@@ -106,6 +107,32 @@ def test_a_spike_on_a_rhythm_that_speeds_up_comes_first_even_if_it_is_the_newest
     found = Auto().detect(values, top=1)
     assert (found.anomalies[0].start, found.anomalies[0].end) == (row, row + 1)
     assert found.evidence.findings[0].reason.startswith("Jumps to")
+
+
+def speeding_up(rows):
+    return 12 * np.sin(2 * np.pi * np.arange(rows) / 50 * (1 + 0.3 * np.arange(rows) / rows))
+
+
+def test_the_expectation_follows_a_rhythm_that_keeps_no_time():
+    rhythm = speeding_up(2500)
+    found = Auto().detect(rhythm + noise(2500))
+    assert not found.evidence.findings[0].clear
+    assert np.abs(found.evidence.expected.middle[:, 0] - rhythm).mean() < 1
+
+
+@pytest.mark.parametrize("end", [1640, 2500], ids=["a surge", "a step"])
+def test_a_change_of_level_that_is_smaller_than_such_a_rhythm_is_clear(end):
+    values = speeding_up(2500) + noise(2500)
+    values[1600:end] += 9
+    anomaly, finding = clear(values)[0]
+    assert abs(anomaly.start - 1600) <= 5
+    assert abs(anomaly.start + finding.lasts - end) <= 5
+
+
+@pytest.mark.parametrize("momentum", [0, 0.7])
+def test_the_turns_of_a_short_random_walk_are_seldom_clear(momentum):
+    steps = lfilter([1], [1, -momentum], np.random.default_rng(0).normal(size=(40, 120)))
+    assert sum(bool(clear(walk)) for walk in steps.cumsum(axis=1)) <= 3
 
 
 def test_swings_that_grow_with_the_level_hide_no_early_fault():

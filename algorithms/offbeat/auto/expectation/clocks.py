@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from offbeat.arrays import Floats, Times
-from offbeat.auto.constants import ENOUGH, HUNDREDTH, QUARTER, SMALL_SAMPLE, STEP
+from offbeat.auto.constants import ENOUGH, FEWEST, HUNDREDTH, QUARTER, SMALL_SAMPLE, STEP
 from offbeat.auto.filters import moving_average
 from offbeat.auto.signal import Signal, sampled
 from offbeat.series import Series
@@ -23,7 +23,9 @@ class Clock(NamedTuple):
     """For each row, how many cycles have passed. It never falls."""
     length: float
     """Of a cycle, in rows."""
-    calendar: bool
+    calendar: bool = False
+    drifts: bool = False
+    """Whether it follows the series' own phase, as a breath or a motor needs."""
 
     @property
     def blur(self) -> int:
@@ -47,8 +49,30 @@ def clocks_for(signal: Signal, periods: list[int], series: Series) -> list[Clock
         is_new = all(abs(clock.length - period) > period / ENOUGH for clock in found)
         if is_new and _FEWEST * period <= signal.known:
             length = _exact(signal, period)
-            found.append(Clock(_aligned(signal, length) / length, length, calendar=False))
+            found.append(Clock(_aligned(signal, length) / length, length))
+    if FEWEST <= (shortest := min(periods, default=0)) <= signal.known / TURNS:
+        found.append(Clock(_phases(signal, shortest), shortest, drifts=True))
     return found
+
+
+def _phases(signal: Signal, period: int) -> Floats:
+    """In turns, by complex demodulation over two cycles."""
+    turns = np.arange(len(signal)) / period
+    for part in signal.parts:
+        own, angles = signal.values[part], 2 * np.pi * turns[part]
+        span = min(period, len(own))
+        swings = own - np.pad(moving_average(own, span), (span // 2, (span - 1) // 2), "edge")
+        mixed = (np.pad(swings * wave(angles), period - 1) for wave in (np.cos, np.sin))
+        x, y = (moving_average(moving_average(each, period), period) for each in mixed)
+        turns[part] -= np.unwrap(np.arctan2(y, x)) / (2 * np.pi)
+    return _in_order(turns, signal.offset)
+
+
+def _in_order(turns: Floats, offset: int) -> Floats:
+    """The series follows the reference, whenever it was recorded."""
+    if offset:
+        turns[offset:] += np.ceil(turns[:offset].max() - turns[offset:].min())
+    return np.maximum.accumulate(turns)
 
 
 def _calendar(parts: list[Times], rows: Signal) -> list[Clock]:
@@ -65,9 +89,7 @@ def _calendar(parts: list[Times], rows: Signal) -> list[Clock]:
         ((number + since / (since + until)) / _MONTHS, _YEAR),
     ):
         if step > 0 and _FEWEST * step <= span <= (1 + HUNDREDTH) * rows.known * step / 2:
-            if rows.offset:  # the series follows the reference, whenever it was recorded
-                turns[rows.offset :] += np.ceil(turns[: rows.offset].max() - turns[rows.offset])
-            clocks.append(Clock(np.maximum.accumulate(turns), span / step, calendar=True))
+            clocks.append(Clock(_in_order(turns, rows.offset), span / step, calendar=True))
     return clocks
 
 

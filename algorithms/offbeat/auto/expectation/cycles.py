@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from offbeat.arrays import Floats, Ints
-from offbeat.auto.constants import ROUNDING
+from offbeat.auto.constants import CLEARLY, ROUNDING
 from offbeat.auto.expectation.clocks import TURNS, Clock
 from offbeat.auto.filters import centred_average, insert, median, moving_average, running_level
 from offbeat.auto.signal import Rows, Signal
@@ -30,7 +30,7 @@ class Cycle(NamedTuple):
         """What other cycles have at the rows `at`."""
         if self.reach:
             swings = centred_average(np.nan_to_num(swings), self.reach) + 0 * swings
-        turns, length, _ = self.clock
+        turns, length, *_ = self.clock
         usual = same_time(swings, turns, at, 2 / length, held_out, TURNS, ROUNDING)
         return np.where(np.abs(usual) > self.least, usual, 0)
 
@@ -45,7 +45,9 @@ def chosen_cycles(values: Floats, rows: Rows, clocks: list[Clock]) -> tuple[list
             sizes = np.abs(swings[at])
             sharp = Cycle(clock, least=2 * _ERRORS * median(sizes))
             for cycle in [Cycle(clock), sharp] + [Cycle(clock, clock.blur)] * bool(clock.blur):
-                gains = sizes - np.abs(swings[at] - cycle.swing(swings, at, held_out=True))
+                errors = np.abs(swings[at] - cycle.swing(swings, at, held_out=True))
+                # A phase that is read from the rows themselves must fit clearly better.
+                gains = sizes - errors * (CLEARLY if clock.drifts else 1)
                 share = 0 if clock.calendar or cycle.least else _EXPLAINED * sizes.mean()
                 if gains.mean() > max(most, share, _ERRORS * gains.std() / np.sqrt(len(at))):
                     best, most = cycle, gains.mean()
@@ -60,9 +62,11 @@ def chosen_cycles(values: Floats, rows: Rows, clocks: list[Clock]) -> tuple[list
 
 def keeps_time(signal: Signal, cycle: Cycle) -> bool:
     """Whether far cycles predict most of its swings too, as they do not for a heart's beats."""
+    if cycle.clock.calendar or cycle.clock.drifts:
+        return cycle.clock.calendar
     swings, at = swings_of(signal.values, signal, cycle.clock), signal.some
     left = swings[at] - cycle._replace(clock=cycle.clock.sparse()).swing(swings, at, held_out=True)
-    return cycle.clock.calendar or bool(2 * np.abs(left).mean() < np.abs(swings[at]).mean())
+    return bool(2 * np.abs(left).mean() < np.abs(swings[at]).mean())
 
 
 def season(values: Floats, rows: Rows, cycles: Sequence[Cycle]) -> Floats:

@@ -12,7 +12,7 @@ from offbeat.auto.expectation.curve import smooth_curve
 from offbeat.auto.expectation.cycles import Cycle, chosen_cycles, season
 from offbeat.auto.expectation.scale import Fit, Scale
 from offbeat.auto.expectation.states import MOST_STATES, fitted_levels, state_levels
-from offbeat.auto.filters import BLOCKS, Heights, centred_average, median, running_level
+from offbeat.auto.filters import BLOCKS, Heights, centred_average, median, medians_of, running_level
 from offbeat.auto.signal import Signal
 
 
@@ -88,7 +88,9 @@ class Model(NamedTuple):
             return plain[at] - _level(plain, signal, max(BLOCKS, window), at)
 
         # To say which state each row is in must at least halve what is left to explain.
-        least = np.abs(errors(pattern, longest)).mean() / 2
+        # A rhythm that drifts is no rival, since it follows any switch in part.
+        drifts = any(cycle.clock.drifts for cycle in cycles)
+        least = np.abs(errors(pattern * (not drifts), longest)).mean() / 2
         early = values[~signal.missing][: STEP * SAMPLE]
         for count in range(2, MOST_STATES + 1):
             if (found := fitted_levels(early, count)) is not None:
@@ -111,6 +113,10 @@ class Model(NamedTuple):
             values = pattern + np.interp(rows, known, (values - pattern)[known])
         trend, spread = _trend(values - pattern, signal, self.window), np.ones(len(signal))
         for clock, *_ in self.cycles:
+            for part in signal.parts if clock.drifts else ():
+                # The outer cycles' phase is unsure, so there only a spike is unexpected.
+                for outer in rows[part][: int(clock.length)], rows[part][-int(clock.length) :]:
+                    pattern[outer] += medians_of(values - pattern - trend, outer - 2, 1 + STEP, 1)
             sizes = centred_average(np.abs(values - pattern - trend), clock.blur)
             # From cycles that lie far apart, so that a long fault is not its own measure.
             usual = Cycle(clock.sparse()).swing(np.where(signal.missing, np.nan, sizes), rows)

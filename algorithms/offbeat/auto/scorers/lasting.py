@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from offbeat.arrays import Floats
-from offbeat.auto.constants import ENOUGH, QUARTER, ROUNDING, SIGNIFICANT
+from offbeat.auto.constants import ENOUGH, NEGLIGIBLE, QUARTER, ROUNDING, SIGNIFICANT
 from offbeat.auto.expectation.model import Expectation
 from offbeat.auto.scorers.curves import Curve, Measure
 
@@ -17,7 +17,7 @@ _TERMS, _HANDICAP = 4, 2
 
 
 class Breaks:
-    """The likeliest break in a straight line, against a line, a wander and a smooth curve."""
+    """The likeliest break in a straight line, against a line, a smooth curve and a random walk."""
 
     def __init__(self, ordinary: Expectation) -> None:
         self._noise = ordinary.noise
@@ -64,11 +64,11 @@ def likeliest_break(levels: Floats, times: Floats, resolution: float) -> tuple[i
         slope /= np.linalg.norm(slope, axis=0)
         unbroken.append([own @ own, own @ own - ((own @ basis) ** 2).sum()])
         broken.append(own @ own - (own @ step) ** 2 - (own @ slope) ** 2)
-    floor, least = count * resolution**2, np.min(broken, axis=0)
-    straight, cubic = np.min(unbroken, axis=0)
-    walk = _left_by_walk(levels)
-    ratios = (np.array([straight, cubic, walk]) + floor) / (least.min() + floor)
-    ratios[-1] = (walk + ROUNDING**2) / (least.min() + ROUNDING**2)
+    least, walk = np.min(broken, axis=0).clip(0), _left_by_walk(levels)
+    straight, cubic = np.min(unbroken, axis=0).clip(0)
+    # Against a line or a curve, a break must also be great enough to matter.
+    floors = count * np.array([resolution, resolution, NEGLIGIBLE * resolution]) ** 2
+    ratios = (np.array([straight, cubic, walk]) + floors) / (least.min() + floors)
     over_line, over_cubic, over_walk = (count - _TERMS) / 2 * np.log(ratios)
     evidence = min(over_line, _TERMS * (over_cubic + _HANDICAP), over_walk - _HANDICAP)
     return int(places[least.argmin()]), max(0, evidence)
