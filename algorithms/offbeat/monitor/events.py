@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from offbeat.arrays import Floats
-from offbeat.auto.constants import CLEAR
+from offbeat.auto.constants import CLEAR, QUARTER
 from offbeat.auto.evidence import about, in_points
 from offbeat.auto.filters import median
-from offbeat.monitor.expectation import HISTORY, LEVEL_ROWS, TURNS, Model
+from offbeat.monitor.expectation import HISTORY, LEVEL_ROWS, Model
 from offbeat.monitor.memory import JUMP, LENGTHS, PLAIN, READINGS, STRETCH, STUCK, VALUES, Memory
 from offbeat.monitor.routine import is_frequent, is_routine
 
@@ -132,9 +132,8 @@ def _departure(
     model, first = Model(*memory.models[channel]), row + 1 - LENGTHS[scorer]
     level, away = _away(row, channel, LENGTHS[scorer], memory)
     if scorer == JUMP:  # against the slope that led here
-        steps = np.diff(memory.recent(channel, VALUES, row - TURNS - 1, row + 1))
-        before, own = steps[-2:] - median(steps[:-1])
-        is_return = bool(2 * before * own < -(own**2))  # from a blip in the row before
+        before, own = np.diff(memory.recent(channel, VALUES, row - 3, row + 1), 2)
+        is_return = bool(before * own < -QUARTER * own**2)  # from a blip in the row before
         first, away = row - is_return, np.array([before if is_return else own])
     values = memory.recent(channel, VALUES, first, first + len(away)) * model.unit + model.centre
     farthest = int(np.abs(away).argmax())

@@ -75,12 +75,3 @@ def median_before(ring: Floats, row: int, lag: int, count: int, scratch: Floats)
     for place in range(count):
         insert(scratch, place, ring[(row - lag * (place + 1)) % HISTORY])
     return (scratch[(count - 1) // 2] + scratch[count // 2]) / 2 if count > 0 else 0.0
-
-
-@inline_kernel
-def jump(ring: Floats, row: int, scratch: Floats) -> float:
-    """The step to this row, less the median of the last few."""
-    for place in range(TURNS):
-        at = row - place - 1
-        insert(scratch, place, ring[at % HISTORY] - ring[(at - 1) % HISTORY])
-    return float(ring[row % HISTORY] - ring[(row - 1) % HISTORY] - scratch[TURNS // 2])

@@ -103,8 +103,10 @@ class Monitor:
     def _follow(self, ratios: Floats) -> list[Alert]:
         raised, first = [], max(WARM_UP, self._offset)
         for row, strength in enumerate(ratios.max(axis=(1, 2)).tolist(), self._seen):
+            if not self._event and strength < CLEAR:
+                continue
             event, later = self._event, None
-            if event.is_outdone(row, strength) if event else strength >= CLEAR and row >= first:
+            if event.is_outdone(row, strength) if event else row >= first:
                 later = begun(row, ratios[row - self._seen], self._memory, self._names)
             if event and (later or not event.goes_on(row, strength, self._memory)):
                 end = min(event.last + 1, later.alert.start if later else row)

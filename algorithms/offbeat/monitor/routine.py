@@ -6,6 +6,7 @@ from offbeat.arrays import Floats, runs
 from offbeat.auto.filters import median
 from offbeat.monitor.expectation import HISTORY, LEVEL_ROWS, Model
 from offbeat.monitor.memory import BLOCK, LENGTHS, ORIGIN, PLAIN, RESIDUALS, STRETCH, VALUES, Memory
+from offbeat.numerics.jit import kernel
 
 AHEAD = 1024
 """The memory may be so many rows past the row that is being judged."""
@@ -19,28 +20,41 @@ _OFTEN = 12
 
 def is_frequent(row: int, channel: int, departure: float, memory: Memory) -> bool:
     """Whether the channel has often moved about as far that way, within the length of a stretch."""
-    plain, length = _remembered(row, channel, PLAIN, memory), LENGTHS[STRETCH]
-    moves = (plain[length:] - plain[:-length]) * np.sign(departure)
-    starts, _ = runs(moves >= (1 - _LEEWAY) * abs(departure))
-    return bool(np.count_nonzero(np.diff(starts) > 2 * length) >= _OFTEN)
+    plain = _remembered(row, channel, PLAIN, memory)
+    return _moves(plain, LENGTHS[STRETCH], (1 - _LEEWAY) * departure) > _OFTEN
+
+
+@kernel
+def _moves(plain: Floats, length: int, least: float) -> int:
+    """How many separate times it has moved by `least` or further within `length` rows. O(rows)."""
+    count, began, goes_on = 0, -len(plain), False
+    for row in range(length, len(plain)):
+        moves = (plain[row] - plain[row - length]) * least >= least**2
+        if moves and not goes_on:
+            count, began = count + (row - began > 2 * length), row
+        goes_on = moves
+    return count
 
 
 def is_routine(row: int, channel: int, length: int, memory: Memory) -> bool:
     """Whether the window that ends at this row is a job that has come regularly, or is its edge."""
     values = _remembered(row, channel, VALUES, memory)
     away = values - median(values)
-    least = _TOWERING * median(np.abs(away))
     if period := int(Model(*memory.models[channel]).period):
         # A job that is a little late is missing where it has been late before.
         residuals = memory.recent(channel, RESIDUALS, row + 1 - length, row + 1)
         back = int(np.abs(residuals).argmax()) - length
         job, at = abs(away[back] - residuals[back]), len(away) + back
         idle = np.abs(away[at % period : at + 1 : period]) < _LEEWAY * job
-        if job > least and idle[-1] and idle[:-1].any():
+        if idle[-1] and idle[:-1].any() and _towers(job, away):
             return True
     latest = away[-length - LEVEL_ROWS :]
     peak = float(latest[np.abs(latest).argmax()])
-    return abs(peak) > least and _recurs(away, peak)
+    return _recurs(away, peak) and _towers(peak, away)
+
+
+def _towers(peak: float, away: Floats) -> bool:
+    return bool(abs(peak) > _TOWERING * median(np.abs(away)))
 
 
 def _remembered(row: int, channel: int, source: int, memory: Memory) -> Floats:

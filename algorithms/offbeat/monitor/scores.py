@@ -5,7 +5,7 @@
 | `POINT` | How far the latest residual is from the nearest earlier one |
 | `SHORT`, `LONG` | How far the latest values are from their nearest match |
 | `STRETCH` | How far the latest rows are from the level before |
-| `JUMP` | How far the latest step is from those before, which shows a blip on a slope |
+| `JUMP` | How far the latest step is from the one before, which shows a blip on a slope |
 | `STUCK` | For how long the value has not changed |
 
 Time and memory for a reading do not depend on how many came before.
@@ -14,7 +14,7 @@ Time and memory for a reading do not depend on how many came before.
 import numpy as np
 
 from offbeat.arrays import Floats
-from offbeat.monitor.expectation import HISTORY, LEVEL_ROWS, TURNS, jump, median_before
+from offbeat.monitor.expectation import HISTORY, LEVEL_ROWS, TURNS, median_before
 from offbeat.monitor.memory import (
     BLOCK,
     BLOCKS,
@@ -46,7 +46,7 @@ from offbeat.numerics.jit import inline_kernel, kernel, vector_kernel
 
 # A score is clear at its margin times the sum of its usual peak and of shares of the noise and of
 # the series' swing. The benchmark `accuracy.monitor` measures these.
-_MARGINS = 0.8, 1.7, 1.7, 1.7, 2.0, 4.0
+_MARGINS = 0.8, 1.7, 1.7, 1.7, 1.7, 4.0
 _NOISE_SHARE, _SWING_SHARE = 0.7, 0.02
 # A residual that differs from earlier ones by less than this share of itself is more of the same.
 _SIZE_SHARE = 0.3
@@ -101,8 +101,7 @@ def score_rows(
                     score = _departure(row, seen - int(model[1]), rings[PLAIN], scratch)
                 elif scorer == JUMP:
                     # A cycle's sharp turns are steps of the values, and its changes of the rest.
-                    score = abs(jump(rings[VALUES], row, scratch))
-                    score = min(score, abs(jump(rings[PLAIN], row, scratch)))
+                    score = min(_bend(rings[VALUES], row), _bend(rings[PLAIN], row))
                 else:
                     ring = rings[RESIDUALS if scorer == POINT else VALUES]
                     library = windows[channel, SLOTS[scorer] : SLOTS[scorer + 1]]
@@ -154,6 +153,13 @@ def _novelty(
         library[row % ERA // HOPS[scorer] * width + feature, row // ERA % ERAS] = features[feature]
     _describe(ring, row, length, features)
     return _distance(library, width, features, nearest, enough)
+
+
+@inline_kernel
+def _bend(ring: Floats, row: int) -> float:
+    """The size of the second difference that ends here."""
+    now, last, before = ring[row % HISTORY], ring[(row - 1) % HISTORY], ring[(row - 2) % HISTORY]
+    return float(abs(now - 2 * last + before))
 
 
 @inline_kernel
