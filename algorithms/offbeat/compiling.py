@@ -74,7 +74,7 @@ _TASKS = _FIRST_SCREEN | {
     "discords": _method("discords", "discords.sweep"),
     "ensemble": _method("ensemble", "density.curves"),
     "exemplars": _method("exemplars", "exemplars.scoring"),
-    "monitor": _Task("monitor.scores", lambda values: Monitor().update(values)),
+    "monitor": _Task("monitor.scores", lambda values: Monitor(values).update([1e6] * 2)),
     "similar": _Task("similarity", lambda values: similar(values, 0, _WINDOW, normalize=False)),
     "mindist": _method("density", "sax.vocabulary", reduction="mindist"),
 }

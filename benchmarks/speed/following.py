@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import psutil
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Page, sync_playwright
 
 from benchmarks.report import Report
 from benchmarks.speed._app import opened
@@ -43,18 +43,18 @@ def run(data: Path) -> Iterator[Report]:
         "Following a file",
         f"It starts with {_HISTORY:,} rows and gains {_RATE} a second. Each line gives the longest "
         f"of {_FAULTS} waits from a planted spike's line to its announcement on the page, and the "
-        "median wait from a move of the window until no view is busy.",
+        "median wait from a move of the window until no view is busy. The memory is the median "
+        "of a sample a second. The last line is a new server that follows the grown file.",
         ["Minutes", "Rows", "Fault shown", "Slider", "Server's memory"],
     )
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         writer, browser = _Writer(Path(folder) / "live.txt"), chromium.launch(playwright)
         with opened(browser, writer.path, "--follow", "-w", 50) as (page, *_):
-            [server] = (p for p in psutil.Process().children() if "serve" in p.cmdline())
             writer.start()
             for stage in range(1, _STAGES + 1):
-                waits, slides = [], []
+                waits, slides, sizes = [], [], []
                 for fault in range(_FAULTS):
-                    page.wait_for_timeout(1000 * (_STAGE_SECONDS / _FAULTS - 1))
+                    sizes += _megabytes(page, _STAGE_SECONDS // _FAULTS - 1)
                     row = writer.write(1, (-1) ** fault * (2 + stage))
                     planted = time.monotonic()
                     page.wait_for_function(
@@ -76,7 +76,20 @@ def run(data: Path) -> Iterator[Report]:
                     f"{writer.rows:,}",
                     f"{max(waits):.2f} s",
                     f"{np.median(slides):,.0f} ms",
-                    f"{server.memory_info().rss / 1e6:,.0f} MB",
+                    f"{np.median(sizes):,.0f} MB",
                 )
-            writer.is_over.set()
+        with opened(browser, writer.path, "--follow", "-w", 50) as (page, *_):
+            anew = np.median(_megabytes(page, _STAGE_SECONDS // _FAULTS))
+            report.add("New", f"{writer.rows:,}", "", "", f"{anew:,.0f} MB")
+            report.check("memory within a tenth of a new server's", np.median(sizes) < 1.1 * anew)
+        writer.is_over.set()
     yield report
+
+
+def _megabytes(page: Page, seconds: int) -> list[float]:
+    [server] = (p for p in psutil.Process().children() if "serve" in p.cmdline())
+    sizes = []
+    for _ in range(seconds):
+        page.wait_for_timeout(1000)
+        sizes.append(server.memory_info().rss / 1e6)
+    return sizes

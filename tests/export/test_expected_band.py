@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from offbeat import Anomaly, Auto
 from offbeat.auto.evidence import Band, Explanation
 from offbeat_app import load
 from offbeat_app.data.axis import Axis
 from offbeat_app.data.dataset import Dataset
 from offbeat_app.export.pictures.cells import Cells
-from offbeat_app.export.pictures.expected import expected_in
+from offbeat_app.export.pictures.expected import as_analysed, expected_in
 from offbeat_app.export.pictures.svg import close_up_svg, timeline_svg
 from offbeat_app.export.report import report_html
 from tests.scripted import answer, band
@@ -100,6 +101,29 @@ def test_a_close_up_makes_room_for_what_is_expected_far_from_the_values():
     svg = close_up_svg(FLOW, found.anomalies[0], found)
     [middle], [series] = shapes(svg, "middle"), shapes(svg, "series")
     assert 0 < middle[:, 1].max() < series[:, 1].min()
+
+
+def test_a_counters_close_up_shows_its_rate_without_the_restart():
+    steps = np.random.default_rng(0).poisson(80, 1000).astype(float)
+    steps[500:520] = 20
+    total = steps.cumsum()
+    total[700:] -= total[699]
+    dataset, found = Dataset("web.csv", "requests", total), Auto().detect(total)
+    rate, expected = as_analysed(dataset, found)
+    np.testing.assert_array_equal(np.flatnonzero(rate.values != steps), [0, 700])
+    assert np.abs(expected.middle[500:520] - 80).max() < 10
+    assert "rise per point" in close_up_svg(dataset, found.anomalies[0], found)
+    assert as_analysed(FLOW, answer())[0] is FLOW
+
+
+def test_the_badges_of_neighbouring_findings_keep_apart():
+    found = answer()
+    close = [Anomaly(1000 + 3 * n, 1002 + 3 * n, 2.0) for n in range(3)]
+    evidence = replace(found.evidence, findings=found.evidence.findings[:1] * 3)
+    svg = timeline_svg(FLOW, {"auto": replace(found, anomalies=close, evidence=evidence)}, "auto")
+    places = sorted(map(float, re.findall(r'class="rank" transform="translate\(([\d.]+)', svg)))
+    assert len(places) == 3
+    assert np.diff(places).min() > 20
 
 
 def test_an_endless_band_stays_inside_the_picture():

@@ -159,5 +159,6 @@ def _detection(
         cells[:, scoring.channel.places] += (scores * shares)[:, None]
     found, band = anomalies(ranking.events), band_of(recording, scan, ranking)
     apart = distances(list(map(Episode.of, found, findings)), recording.readings, band)
-    evidence = Explanation(grouped(findings, apart), cells, band)
+    counters = tuple(each.places[0] for each in scan.channels if each.is_counter)
+    evidence = Explanation(grouped(findings, apart), cells, band, counters)
     return Detection(found, scores, parameters, warnings, evidence)

@@ -60,6 +60,8 @@ class Explanation:
     )
     """Rows × channels: how strange each channel is there. NaN only where it is missing."""
     expected: Band = field(default_factory=Band, repr=False, compare=False)
+    counters: tuple[int, ...] = field(default=(), repr=False)
+    """The columns that were analysed by their rate."""
 
 
 def in_points(count: int) -> str:

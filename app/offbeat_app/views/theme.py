@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from bokeh.models import Axis, Plot
+from bokeh.models import Axis, BasicTickFormatter, Plot
 from bokeh.palettes import interp_palette
 
 from offbeat_app.export.palette import *  # noqa: F403
@@ -58,6 +58,8 @@ def style(plot: Plot) -> None:
     plot.grid.visible = False
     for axis in plot.axis:
         style_axis(axis)
+        if isinstance(axis.formatter, BasicTickFormatter):  # 150000 reads better than 1.500e+5
+            axis.formatter.power_limit_high = 7
 
 
 def style_axis(axis: Axis) -> None:

@@ -88,3 +88,15 @@ def extremes(x: Floats, y: Floats, starts: Ints) -> tuple[Floats, Floats]:
     rising = y[starts] <= y[lasts]
     ordered = np.column_stack([np.where(rising, low, high), np.where(rising, high, low)])
     return np.column_stack([x[starts], x[lasts]]).ravel(), ordered.ravel()
+
+
+def spaced(places: Floats, gap: float, low: float, high: float) -> Floats:
+    """Those in sight, moved just enough to lie a gap apart, and clear of the edges."""
+    order = np.argsort(places)
+    order = order[(places[order] >= low) & (places[order] <= high)]
+    room = gap * np.arange(len(order))
+    own = places[order] - room
+    even = (np.maximum.accumulate(own) + np.minimum.accumulate(own[::-1])[::-1]) / 2
+    moved = places.copy()
+    moved[order] = even.clip(low + gap / 2, max(low, high - gap * (len(order) - 0.5))) + room
+    return moved

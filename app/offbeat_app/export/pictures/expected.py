@@ -1,5 +1,6 @@
 """The band that Auto expects, for one column and at the resolution of a picture."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,8 @@ from offbeat.arrays import Floats, Ints, runs
 from offbeat.auto.evidence import Band, Explanation
 from offbeat.results import Detection
 from offbeat_app.data.dataset import Dataset
+
+RATE = "rise per point"
 
 
 class Ribbon(NamedTuple):
@@ -55,3 +58,21 @@ def expected_in(dataset: Dataset, found: Detection[Explanation] | None) -> Band 
     if band.middle.shape != (len(dataset.values), len(names)):
         return None
     return Band(*(side[:, names.index(dataset.column)] for side in band))
+
+
+def as_analysed(
+    dataset: Dataset, found: Detection[Explanation] | None
+) -> tuple[Dataset, Band | None]:
+    """The column and its band, or a counter's rate. A change in that hardly shows in the total."""
+    band, names = expected_in(dataset, found), list(dataset.channels or [dataset.column])
+    if not (found and band and names.index(dataset.column) in found.evidence.counters):
+        return dataset, band
+    last = np.append(np.nan, dataset.values[:-1])
+    rate = replace(dataset, values=rises(dataset.values), unit=RATE)
+    return rate, Band(*(side - last for side in band))
+
+
+def rises(counter: Floats) -> Floats:
+    """A restart has none."""
+    steps = np.diff(counter, prepend=np.nan)
+    return np.where(steps >= 0, steps, np.nan)

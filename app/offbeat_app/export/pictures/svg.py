@@ -15,7 +15,8 @@ from offbeat_app.data.traits import AUTO, DENSITY, traits
 from offbeat_app.data.wording import counted, shortened
 from offbeat_app.export.findings import labels
 from offbeat_app.export.pictures.canvas import Band, Canvas, Scale
-from offbeat_app.export.pictures.expected import expected_in
+from offbeat_app.export.pictures.cells import spaced
+from offbeat_app.export.pictures.expected import RATE, as_analysed, expected_in
 from offbeat_app.export.pictures.graph_look import (
     automatic_theta,
     edge_widths,
@@ -28,7 +29,7 @@ from offbeat_app.export.templates import render
 _TIMELINE = {"width": 1200, "height": 250}
 _CLOSE_UP = {"width": 560, "height": 140}
 _LANE_HEIGHT = 44
-_MARGIN = 24
+_MARGIN, _BADGE_WIDTH = 24, 22
 _DIGIT_WIDTH = 6.5
 # The relative rule density that gets the deepest shade.
 _DENSEST = 1.6
@@ -67,6 +68,7 @@ def timeline_svg(
         **plot,
         title=title,
         findings=findings,
+        badges=_badges(canvas, findings),
         discords=discords,
         listed=listed,
         lanes=lanes,
@@ -80,9 +82,8 @@ def close_up_svg(dataset: Dataset, anomaly: Anomaly, auto: Detection[Any] | None
     detections = {AUTO: auto} if auto else {}
     canvas, plot = _plot(dataset, detections, (), start, end, **_CLOSE_UP, close=True)
     band = canvas.band(anomaly.start, anomaly.end)
-    return render(
-        "pictures/timeline.svg", **plot, title="", findings=[(None, band)], discords=[], lanes=[]
-    )
+    bare: dict[str, Any] = {"title": "", "badges": [], "discords": [], "lanes": []}
+    return render("pictures/timeline.svg", **plot, **bare, findings=[(None, band)])
 
 
 def graph_svg(graph: Graph) -> str:
@@ -120,7 +121,11 @@ def _plot(
     points = len(dataset.values)
     start = min(max(start, 0), points - 1)
     end = points if end is None else min(max(end, start + 1), points)
-    expected, heights = expected_in(dataset, detections.get(AUTO)), dataset.values[start:end]
+    auto = detections.get(AUTO)
+    dataset, expected = (
+        as_analysed(dataset, auto) if close else (dataset, expected_in(dataset, auto))
+    )
+    heights = dataset.values[start:end]
     if expected and close:
         heights = np.append(heights, expected.middle[start:end])
     scale = Scale.around(heights, height)
@@ -147,10 +152,19 @@ def _plot(
         "shading": shading,
         "expected": outline,
         "middle": middle if close else "",
+        "quantity": RATE * (dataset.unit == RATE),
         "line": canvas.line(dataset.values, scale),
         "labels": [] if dataset.labels is None else canvas.flagged(dataset.labels),
         "marks": [(verdict, band) for verdict, band in bands if band],
     }
+
+
+def _badges(canvas: Canvas, findings: list[tuple[str, Band]]) -> list[tuple[str, float]]:
+    """Where there is no room for all, the strangest get it."""
+    kept = findings[-canvas.width // _BADGE_WIDTH // 2 :]
+    middles = np.array([band.x + band.width / 2 for _, band in kept])
+    places = spaced(middles, _BADGE_WIDTH, 0, canvas.width).round(1).tolist()
+    return [(label, x) for (label, _), x in zip(kept, places, strict=True)]
 
 
 def _ranked(canvas: Canvas, method: str, found: Detection[Any]) -> list[tuple[str, Band]]:

@@ -7,9 +7,11 @@ import numpy as np
 from markupsafe import Markup
 
 from offbeat.arrays import Floats
+from offbeat.auto.evidence import Band
 from offbeat_app.analysis.parameters import on_the_page
+from offbeat_app.data.dataset import Dataset
 from offbeat_app.data.wording import shortened
-from offbeat_app.export.pictures.expected import Ribbon, expected_in
+from offbeat_app.export.pictures.expected import RATE, Ribbon, as_analysed, expected_in, rises
 from offbeat_app.export.verdict import seen_by
 from offbeat_app.state.focus import Focus
 from offbeat_app.state.selection import RulePick, Stretch
@@ -170,9 +172,8 @@ class Inspector(View):
         drawn, names, bands = [], [], []
         expected = np.array(focus.finding.expected if focus.finding else ())
         for floor, name in enumerate(reversed(self._stacked)):
-            x, y = trace(
-                (values := subject.dataset.of_channel(name).values)[first:stop], _MOST_POINTS, False
-            ).T
+            dataset, whole = self._column(name, focus)
+            x, y = trace((values := dataset.values)[first:stop], _MOST_POINTS, False).T
             low, high = np.fmin.reduce(y), np.fmax.reduce(y)
             inside = (x + first >= start - 1) & (x + first <= end)
             points = np.column_stack([x + first - start, y])
@@ -181,7 +182,7 @@ class Inspector(View):
                 own.insert(0, Line(_over(values, focus), theme.MATCH, 1.0, 0.6))
             if name == self._stacked[0] and len(expected):
                 own.insert(0, Line(trace(expected, _MOST_POINTS, False), theme.MATCH, 1.6))
-            band = self._expected(name, first, stop)
+            band = whole and ribbon(whole, first, stop, _MOST_POINTS // 2)
             heights = np.concatenate([line.points[:, 1] for line in own])
             heights = np.append(heights, band.middle if band else [])
             bottom, top = np.fmin.reduce(heights), np.fmax.reduce(heights)
@@ -194,14 +195,9 @@ class Inspector(View):
                 sides = ((side - bottom) * scale[1] + floor + 0.03 for side in band[1:])
                 placed = Ribbon((band.x + first - start) * size, *sides)
                 bands.append(placed.within(floor, floor + _CHANNEL_HEIGHT + 0.06))
-            names.append(
-                (
-                    (first - start) * size,
-                    floor + 1,
-                    f"{shortened(name)}, {low:.4g} to {high:.4g}",
-                    theme.INK,
-                )
-            )
+            text = "rate of " * (dataset.unit == RATE) + shortened(name)
+            text += f", {low:.4g} to {high:.4g}"
+            names.append(((first - start) * size, floor + 1, text, theme.INK))
         self._plot.figure.yaxis.visible = False
         self._plot.name_axes(_from_start(unit), "")
         box = (first - start) * size, (stop - start) * size, 0, len(self._stacked)
@@ -215,7 +211,8 @@ class Inspector(View):
         )
 
     def _paint(self, focus: Focus, as_values: bool) -> None:
-        if not (drawn := self._lines(focus, as_values)):
+        dataset, expected = self._column(self.workspace.subject.dataset.column, focus)
+        if not (drawn := self._lines(dataset, focus, as_values)):
             self._plot.show()
             self.key.show()
             return
@@ -227,10 +224,8 @@ class Inspector(View):
         drawn = [line._replace(points=(line.points - [lead, 0]) * [size, 1]) for line in drawn]
         self._pickable = [(own, (line - [lead, 0]) * [size, 1]) for own, line in self._pickable]
         self._plot.figure.yaxis.visible = True
-        self._plot.name_axes(
-            _from_start(unit), subject.dataset.unit or "value" if as_values else "z-score"
-        )
-        band, heights = self._expected_under(focus, as_values), points[:, 1]
+        self._plot.name_axes(_from_start(unit), dataset.unit or "value" if as_values else "z-score")
+        band, heights = _expected_under(dataset, expected, focus, as_values), points[:, 1]
         if band and as_values:  # a shape keeps the whole height, however far off its level is
             heights = np.append(heights, band.middle)
         bottom, top = padded(np.fmin.reduce(heights), np.fmax.reduce(heights))
@@ -251,30 +246,21 @@ class Inspector(View):
         keys = (key(colour, text) for colour, text in meanings.items() if colour in used)
         self.key.show(*keys, _key_of(bands))
 
-    def _expected(self, column: str, start: int, end: int) -> Ribbon | None:
-        dataset = self.workspace.subject.dataset.of_channel(column)
-        band = expected_in(dataset, self.workspace.answer)
-        return band and ribbon(band, start, end, _MOST_POINTS // 2)
+    def _column(self, name: str, focus: Focus) -> tuple[Dataset, Band | None]:
+        dataset, found = self.workspace.subject.dataset.of_channel(name), self.workspace.answer
+        return (
+            as_analysed(dataset, found) if focus.finding else (dataset, expected_in(dataset, found))
+        )
 
-    def _expected_under(self, focus: Focus, as_values: bool) -> Ribbon | None:
-        """On the scale of the selection's line. Overlaid stretches have no one expectation."""
-        if len(focus.starts) != 1:
-            return None
-        dataset = self.workspace.subject.dataset
-        start, end = astuple(focus.compared or Stretch(focus.starts[0], focus.ends[0]))
-        band = self._expected(dataset.column, start, min(end, len(dataset.values)))
-        if band is None or as_values:
-            return band
-        return Ribbon(band.x, *z_scores(dataset.values[start:end], *band[1:]))
-
-    def _lines(self, focus: Focus, as_values: bool) -> list[Line]:
+    def _lines(self, dataset: Dataset, focus: Focus, as_values: bool) -> list[Line]:
         """From the back to the front."""
         shown, self._pickable = evenly(len(focus.starts), _MOST_STRETCHES), []
         if len(shown) == 0:
             return []
-        subject = self.workspace.subject
-        values = subject.dataset.values
+        subject, values = self.workspace.subject, dataset.values
         matched = values if subject.reference is None or focus.is_search else subject.reference
+        if matched is not values and dataset.unit == RATE:
+            matched = rises(matched)
         overlaid = focus.matches[:_MOST_STRETCHES]
         most = min(_MOST_POINTS, _POINTS_IN_ALL // max(len(shown), len(overlaid)))
 
@@ -311,6 +297,17 @@ class Inspector(View):
             )
             for group in np.unique(groups)
         ]
+
+
+def _expected_under(
+    dataset: Dataset, expected: Band | None, focus: Focus, as_values: bool
+) -> Ribbon | None:
+    """On the scale of the selection's line. Overlaid stretches have no one expectation."""
+    if expected is None or len(focus.starts) != 1:
+        return None
+    start, end = astuple(focus.compared or Stretch(focus.starts[0], focus.ends[0]))
+    band = ribbon(expected, start, min(end, len(dataset.values)), _MOST_POINTS // 2)
+    return band if as_values else Ribbon(band.x, *z_scores(dataset.values[start:end], *band[1:]))
 
 
 def _from_start(unit: str) -> str:

@@ -17,7 +17,7 @@ from bokeh.plotting import figure
 
 from offbeat.arrays import Floats, Ints
 from offbeat.auto.evidence import Band
-from offbeat_app.export.pictures.cells import Cells
+from offbeat_app.export.pictures.cells import Cells, spaced
 from offbeat_app.state.focus import Focus
 from offbeat_app.views import theme
 from offbeat_app.views.internals import FRONT
@@ -271,24 +271,12 @@ def _placed(
     in_sight = (middles >= edges[0]) & (middles <= edges[1])
     kept = np.flatnonzero(~in_sight | (np.cumsum(in_sight) <= (edges[1] - edges[0]) / gap / 2))
     return {
-        "x": _apart(middles[kept], gap, *edges).tolist(),
+        "x": spaced(middles[kept], gap, *edges).tolist(),
         "left": left[kept].tolist(),
         "right": right[kept].tolist(),
         "rank": [badges[at].label for at in kept.tolist()],
         "colour": [badges[at].colour for at in kept.tolist()],
     }
-
-
-def _apart(places: Floats, gap: float, low: float, high: float) -> Floats:
-    """Those in sight, moved just enough to lie a gap apart, and clear of the edges."""
-    order = np.argsort(places)
-    order = order[(places[order] >= low) & (places[order] <= high)]
-    room = gap * np.arange(len(order))
-    own = places[order] - room
-    even = (np.maximum.accumulate(own) + np.minimum.accumulate(own[::-1])[::-1]) / 2
-    moved = places.copy()
-    moved[order] = even.clip(low + gap / 2, max(low, high - gap * (len(order) - 0.5))) + room
-    return moved
 
 
 def _source(name: str, *columns: str) -> ColumnDataSource:
