@@ -135,6 +135,11 @@ def test_the_turns_of_a_short_random_walk_are_seldom_clear(momentum):
     assert sum(bool(clear(walk)) for walk in steps.cumsum(axis=1)) <= 3
 
 
+def test_the_highest_levels_of_a_price_that_compounds_are_not_new():
+    returns = np.random.default_rng(0).normal(0.005, 0.03, (20, 1000))
+    assert sum(bool(clear(price)) for price in np.exp(returns.cumsum(axis=1))) <= 1
+
+
 def test_swings_that_grow_with_the_level_hide_no_early_fault():
     months = np.arange(144)
     bookings = 400 * np.exp(months / 90 + np.sin(months * np.pi / 6) / 4 + noise(144) / 60)

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from offbeat.arrays import Flags, Floats, Ints, runs
-from offbeat.auto.constants import ENOUGH, FEWEST, LONG, SMALL_SAMPLE, STEP
+from offbeat.auto.constants import ENOUGH, FEWEST, LONG, SIGNIFICANT, SMALL_SAMPLE, STEP
 from offbeat.auto.expectation.model import Expectation
 from offbeat.auto.filters import Heights
 from offbeat.auto.scorers.curves import Curve, Measure, ladder
@@ -93,7 +93,9 @@ def _source(channel: Expectation, measure: Measure) -> Heights:
         return (signal.values - expected) * scale.slopes(expected) / channel.spread
     if cycles and signal.known < (1 + STEP) * cycles[-1].clock.length:  # too few turns to match
         return scale.undo(scale.apply(signal.values) - channel.pattern)
-    return signal.values
+    # But where a trend makes nearly all of the range, its highest level would always be new.
+    trend, rest = channel.trend[signal.some], (channel.pattern + channel.residuals)[signal.some]
+    return scale.apply(signal.values) if trend.std() > SIGNIFICANT * rest.std() else signal.values
 
 
 def _statistics(sources: list[Heights], starts: Ints, length: int) -> Iterator[Floats]:
