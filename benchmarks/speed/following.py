@@ -44,13 +44,14 @@ def run(data: Path) -> Iterator[Report]:
         f"It starts with {_HISTORY:,} rows and gains {_RATE} a second. Each line gives the longest "
         f"of {_FAULTS} waits from a planted spike's line to its announcement on the page, and the "
         "median wait from a move of the window until no view is busy. The memory is the median "
-        "of a sample a second. The last line is a new server that follows the grown file.",
+        "of a sample a second.",
         ["Minutes", "Rows", "Fault shown", "Slider", "Server's memory"],
     )
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         writer, browser = _Writer(Path(folder) / "live.txt"), chromium.launch(playwright)
         with opened(browser, writer.path, "--follow", "-w", 50) as (page, *_):
             writer.start()
+            memory = []
             for stage in range(1, _STAGES + 1):
                 waits, slides, sizes = [], [], []
                 for fault in range(_FAULTS):
@@ -70,18 +71,16 @@ def run(data: Path) -> Iterator[Report]:
                         "!document.querySelector('.ob-view[data-state=busy]:not([hidden])')"
                     )
                     slides.append(1000 * (time.monotonic() - began))
+                memory.append(np.median(sizes))
                 report.check(f"a fault within 1.5 s, stage {stage}", max(waits) < 1.5)
                 report.add(
                     stage * _STAGE_SECONDS // 60,
                     f"{writer.rows:,}",
                     f"{max(waits):.2f} s",
                     f"{np.median(slides):,.0f} ms",
-                    f"{np.median(sizes):,.0f} MB",
+                    f"{memory[-1]:,.0f} MB",
                 )
-        with opened(browser, writer.path, "--follow", "-w", 50) as (page, *_):
-            anew = np.median(_megabytes(page, _STAGE_SECONDS // _FAULTS))
-            report.add("New", f"{writer.rows:,}", "", "", f"{anew:,.0f} MB")
-            report.check("memory within a tenth of a new server's", np.median(sizes) < 1.1 * anew)
+        report.check("memory level to within a tenth", max(memory) < 1.1 * min(memory))
         writer.is_over.set()
     yield report
 

@@ -3,7 +3,8 @@
 import ctypes
 import sys
 
-_M_ARENA_MAX = -8
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
+_LARGE_BYTES = 128 * 1024
 
 
 def use_one_heap() -> None:
@@ -11,8 +12,14 @@ def use_one_heap() -> None:
     _call("mallopt", _M_ARENA_MAX, 1)
 
 
-def share_heap_with_arrow() -> None:
-    """From now on. Its own allocator reads a large file sooner, but gives less back."""
+def return_large_blocks() -> None:
+    """From now on, give every large array back to the system as soon as it is freed.
+
+    Arrays that keep growing never fit the holes that earlier ones left in the heap. Arrow's own
+    allocator reads a large file sooner, but gives less back.
+    """
+    _call("mallopt", _M_MMAP_THRESHOLD, _LARGE_BYTES)
+    _call("mallopt", _M_TRIM_THRESHOLD, _LARGE_BYTES)
     if arrow := sys.modules.get("pyarrow"):
         arrow.set_memory_pool(arrow.system_memory_pool())
 

@@ -21,7 +21,7 @@ from offbeat_app.data.anchors import Anchors
 from offbeat_app.data.marks import CONFIRMED
 from offbeat_app.export.findings import Shortlist
 from offbeat_app.reading.growing import Stamp, read_whole_lines, stamp_of
-from offbeat_app.state.allocator import release_unused, share_heap_with_arrow
+from offbeat_app.state.allocator import release_unused, return_large_blocks
 from offbeat_app.state.carrying import taken_over
 from offbeat_app.state.inputs import Inputs, Loaded
 from offbeat_app.state.jobs import Job, Post
@@ -154,8 +154,8 @@ class Live(param.Parameterized):
     def _followed(self, old: Subject, settings: Settings, then: Analysis) -> _Frame:
         path, name = old.recipe.source, old.recipe.name
         assert isinstance(path, Path)
-        share_heap_with_arrow()
-        release_unused()  # arrays that keep growing never fit the holes that earlier ones left
+        return_large_blocks()
+        release_unused()
         table, content = read_whole_lines(path, name, resolved(old.table))
         if old.dataset.column not in table.columns:
             raise InputError(f"{name} has no column {old.dataset.column!r} any more.")
