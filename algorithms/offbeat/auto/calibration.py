@@ -30,13 +30,13 @@ class Rule(NamedTuple):
 # The benchmark `accuracy.ablation` measures what each family is worth, and what the margins do.
 FAMILIES = {
     "residuals": Rule((Measure.STRETCH, Measure.SHIFT), 2.5, (1, 0.5)),
-    "departures": Rule((Measure.STRETCH,), 0.55, (1, 1), 2),
+    "departures": Rule((Measure.STRETCH,), 0.4, (1, 1), 2),
     "noise": Rule((Measure.NOISE,), 5),
     "stuck": Rule((Measure.STUCK,), 6),
     "lasting": Rule((Measure.LASTING,), 1),
     "shapes": Rule((Measure.SHAPE, Measure.TEXTURE, Measure.POINT), 2.4, (0.4, 1)),
     "rarity": Rule((Measure.RARITY,), 0.3, (0, 1), 2),
-    "values": Rule((Measure.VALUES, Measure.NEW, Measure.RESIDUE), 0.7, (1, 0.6), 1),
+    "values": Rule((Measure.VALUES, Measure.NEW, Measure.RESIDUE), 0.8, (1, 0.6), 1),
     "relations": Rule((Measure.RELATION,), 1, (1, 1), 2),
     "cross-channel": Rule((Measure.ALONE, Measure.COMMON), 2),
 }
