@@ -42,10 +42,10 @@ def run(data: Path) -> Iterator[Report]:
     report = Report(
         "Following a file",
         f"It starts with {_HISTORY:,} rows and gains {_RATE} a second. Each line gives the longest "
-        f"of {_FAULTS} waits from a planted spike's line to its announcement on the page, and the "
-        "median wait from a move of the window until no view is busy. The memory is the median "
-        "of a sample a second.",
-        ["Minutes", "Rows", "Fault shown", "Slider", "Server's memory"],
+        f"of {_FAULTS} waits from a planted spike's line until the page tells of it, and until it "
+        "is a finding in all views, and the median wait from a move of the window until no view "
+        "is busy. The memory is the median of a sample a second.",
+        ["Minutes", "Rows", "Fault told", "As a finding", "Slider", "Server's memory"],
     )
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         writer, browser = _Writer(Path(folder) / "live.txt"), chromium.launch(playwright)
@@ -53,16 +53,17 @@ def run(data: Path) -> Iterator[Report]:
             writer.start()
             memory = []
             for stage in range(1, _STAGES + 1):
-                waits, slides, sizes = [], [], []
+                waits, findings, slides, sizes = [], [], [], []
                 for fault in range(_FAULTS):
                     sizes += _megabytes(page, _STAGE_SECONDS // _FAULTS - 1)
                     row = writer.write(1, (-1) ** fault * (2 + stage))
                     planted = time.monotonic()
-                    page.wait_for_function(
-                        "row => document.querySelector('.ob-live time')?.textContent === row",
-                        arg=f"row {row:,}",
-                    )
-                    waits.append(time.monotonic() - planted)
+                    for told, own in (".ob-live time", waits), (".ob-live strong + time", findings):
+                        page.wait_for_function(
+                            "([told, row]) => document.querySelector(told)?.textContent === row",
+                            arg=[told, f"row {row:,}"],
+                        )
+                        own.append(time.monotonic() - planted)
                     began = time.monotonic()
                     page.get_by_label("Window, as a number").fill(str(51 + fault))
                     page.keyboard.press("Enter")
@@ -77,6 +78,7 @@ def run(data: Path) -> Iterator[Report]:
                     stage * _STAGE_SECONDS // 60,
                     f"{writer.rows:,}",
                     f"{max(waits):.2f} s",
+                    f"{max(findings):.2f} s",
                     f"{np.median(slides):,.0f} ms",
                     f"{memory[-1]:,.0f} MB",
                 )

@@ -1,6 +1,7 @@
 """Following a file, replaying a series, and carrying work over to a later file."""
 
 import json
+import threading
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -17,9 +18,11 @@ from offbeat_app.data.marks import Mark
 from offbeat_app.export.exports import mark_records
 from offbeat_app.reading.growing import stamp_of
 from offbeat_app.reading.reader import read_table
+from offbeat_app.state import live as live_module
 from offbeat_app.state.inputs import Opening
 from offbeat_app.state.selection import Stretch
 from offbeat_app.state.workspace import Workspace
+from offbeat_app.views.controls.live import LiveControls
 from tests.browser.driver import PATIENCE
 from tests.signals import overlaps, sine
 
@@ -170,6 +173,42 @@ def test_a_followed_file_keeps_the_work_and_announces_a_fault(followed):
     assert followed.findings.stretch(place).start == 2500
     followed.history.undo()
     assert followed.triage.marks == ()
+
+
+@pytest.fixture
+def slow_frames(followed, monkeypatch):
+    """No frame arrives until this event is set."""
+    released, detect_all = threading.Event(), live_module.detect_all
+
+    def held(*arguments):
+        followed.live.job.seconds = PATIENCE
+        released.wait(PATIENCE)
+        return detect_all(*arguments)
+
+    followed.wait(lambda: followed.live.job.seconds and not followed.live.job.busy)
+    monkeypatch.setattr(live_module, "detect_all", held)
+    yield released
+    released.set()
+
+
+def test_an_early_alert_stands_until_a_slow_frame_brings_the_finding(followed, slow_frames):
+    news = LiveControls(followed).news
+    followed.path.write_bytes(export(0, 2600))
+    followed.wait(lambda: "Early alert" in news.markup)
+    assert "<time>2025-04-15 04:00</time> flow jumps to" in news.markup
+    assert len(followed.subject) == 2000
+    slow_frames.set()
+    followed.wait(lambda: len(followed.subject) == 2600)
+    assert "New: finding 1</strong> <time>2025-04-15 04:00" in news.markup
+
+
+def test_an_early_alert_ends_with_following(followed, slow_frames):
+    early = followed.live.early
+    followed.path.write_bytes(export(0, 2600))
+    followed.wait(lambda: early.after(followed.subject))
+    assert early.after(followed.subject).row == 2500
+    followed.live.stop()
+    assert early.after(followed.subject) is None
 
 
 def test_a_followed_file_may_vanish_and_come_back_rotated(followed):

@@ -36,18 +36,18 @@ def candidate(dataset: Dataset, found: Detection[Explanation]) -> Statement | No
 
 
 def statement(dataset: Dataset, found: Detection[Explanation], index: int) -> Statement:
-    axis, start = axis_of(dataset), found.anomalies[index].start
-    finding = found.evidence.findings[index]
+    start, finding = found.anomalies[index].start, found.evidence.findings[index]
     what = _OF_OTHER_COLUMNS.sub("", reason(dataset, start, finding))
     columns = columns_of(dataset, finding)
     is_named = dataset.channels and finding.measures  # or else only the user saw it
-    when = "row " * (not axis.timed and not axis.elapsed) + axis.place(start)
-    return Statement(
-        when + " UTC" * (dataset.utc and not dataset.zone),
-        what if is_named else about(columns[0], what),
-        columns,
-        seen_by(finding),
-    )
+    what = what if is_named else about(columns[0], what)
+    return Statement(when(dataset, start), what, columns, seen_by(finding))
+
+
+def when(dataset: Dataset, point: int) -> str:
+    axis = axis_of(dataset)
+    place = "row " * (not axis.timed and not axis.elapsed) + axis.place(point)
+    return place + " UTC" * (dataset.utc and not dataset.zone)
 
 
 def seen_by(finding: Finding) -> str:

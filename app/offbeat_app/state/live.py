@@ -23,6 +23,7 @@ from offbeat_app.export.findings import Shortlist
 from offbeat_app.reading.growing import Stamp, read_whole_lines, stamp_of
 from offbeat_app.state.allocator import release_unused, return_large_blocks
 from offbeat_app.state.carrying import taken_over
+from offbeat_app.state.early import EarlyAlerts
 from offbeat_app.state.inputs import Inputs, Loaded
 from offbeat_app.state.jobs import Job, Post
 from offbeat_app.state.methods import Methods, detect_all
@@ -59,7 +60,7 @@ class Live(param.Parameterized):
         super().__init__()
         self._inputs, self._methods, self._post = inputs, methods, post
         self._snapshot, self._show, self._must_wait = snapshot, show, must_wait
-        self.job = Job(post)
+        self.job, self.early = Job(post), EarlyAlerts(post)
         self._known = 0
         """The points that were there before it began to grow."""
         self._stamp: Stamp = _UNREAD
@@ -114,9 +115,17 @@ class Live(param.Parameterized):
         """A replay gives way to the whole series."""
         self._position, self._stamp = None, _UNREAD
         self.job.clear()
+        self.early.clear()
         self.param.update(following=False, playing=False)
         self.param.trigger("playing")
         self._arm()
+
+    def close(self) -> None:
+        for job in self.job, self.early.job:
+            with param.discard_events(job):
+                job.clear()
+        with param.discard_events(self):
+            self.param.update(following=False, playing=False)
 
     def _arm(self, *_: object) -> None:
         if not self._armed:
@@ -128,7 +137,12 @@ class Live(param.Parameterized):
     def _tick(self) -> None:
         self._armed = False
         subject, settings = self._inputs.subject, self._inputs.settings
-        if subject is None or self.job.busy:
+        if subject is None:
+            return
+        if self.job.busy:
+            if self.following and not self.job.is_due:
+                self.early.check(subject)
+                self._arm()
             return
         if self.playing and self._position is not None:
             before, self._ticked = self._ticked, time.monotonic()
@@ -185,6 +199,7 @@ class Live(param.Parameterized):
         new = self._inputs.incoming
         if new.has_grown:
             return
+        self.early.clear()
         if self._inputs.subject is not None and not self._inputs.has_file_of(new.subject):
             self.stop()
         elif self.is_replaying:

@@ -266,9 +266,7 @@ class Workspace(PageState):
     def close(self) -> None:
         """Stop all work, and let go of the data even if something still holds the workspace."""
         super().close()
-        with param.discard_events(self.live), param.discard_events(self.live.job):
-            self.live.job.clear()
-            self.live.param.update(following=False, playing=False)
+        self.live.close()
         self.methods.paused = True
         self.methods.clear()
         self.resuming = None

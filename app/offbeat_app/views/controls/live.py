@@ -11,6 +11,7 @@ from offbeat_app.views.watching import watch
 from offbeat_app.views.widgets.part import Part
 
 _NEWS = Markup("<strong>New: finding {0}</strong> <time>{1.when}</time> {1.what}{2}")
+_EARLY = Markup("<mark>Early alert</mark> <time>{0.when}</time> {0.what}{1}")
 _SMALL = Markup(" <small>{}</small>")
 _SPEEDS = {"in 10 s": 10, "in 30 s": 30, "in 2 min": 120}
 
@@ -27,6 +28,7 @@ class LiveControls:
         watch(workspace.inputs, self._draw, "subject")
         watch(self._live, self._draw, "following", "playing", "seconds")
         watch(self._live.job, self._draw, "error")
+        watch(self._live.early.job, self._draw, "result")
         watch(workspace.findings, self._draw, "review")
         self._draw()
 
@@ -69,6 +71,10 @@ class LiveControls:
 
     def _draw_news(self, *, is_live: bool) -> None:
         workspace, tools, error = self._workspace, self.news_tools, self._live.job.error
+        if not error and (early := self._live.early.after(workspace.subject)):
+            self.news.show(_EARLY.format(early, _SMALL.format("Auto has yet to check it.")))
+            tools.show()
+            return
         review = workspace.findings.review
         places = self._live.news(review) if is_live else []
         if error or not places:
