@@ -344,6 +344,14 @@ def test_idle_columns_and_units_change_nothing(seed):
     assert answer(1e3 * values - 7e4) == usual
 
 
+@pytest.mark.parametrize("apart", [20, 60, 110])
+def test_two_spikes_within_a_few_cycles_are_two_findings(apart):
+    values = sine(3000, 50, 0.05)
+    values[[1140, 1140 + apart]] += 3, -3
+    found = sorted((anomaly.start, anomaly.end) for anomaly, _ in clear(values))
+    assert found == [(1140, 1141), (1140 + apart, 1141 + apart)]
+
+
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.slow
 def test_the_channels_order_and_units_change_nothing(seed):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from offbeat.auto.constants import ENOUGH, FEWEST, LONG, QUARTER, STEP, TENTH
+from offbeat.auto.constants import CLEAR, CLEARLY, ENOUGH, FEWEST, LONG, QUARTER, STEP, TENTH
 from offbeat.auto.filters import Heights, median
 from offbeat.auto.scorers.curves import Curve, Measure
 from offbeat.auto.signal import Rows
@@ -69,6 +69,13 @@ class Vote(NamedTuple):
         ours, theirs = self.strengths, other.strengths
         leads = np.where(theirs > ours, other.leads + np.uint8(len(self.sources)), self.leads)
         return Vote(norm(ours, theirs), leads, self.sources + other.sources)
+
+    def spikes(self) -> list[int]:
+        """The rows that are clear alone, and stand well above both their neighbours."""
+        rows = np.flatnonzero(self.strengths >= CLEAR)
+        beside = self.strengths.take([rows - 1, rows + 1], mode="clip").max(axis=0)
+        towering = rows[self.strengths[rows] >= CLEARLY * beside].tolist()
+        return [row for row in towering if self.sources[self.leads[row]].length == 1]
 
 
 class Kind(NamedTuple):

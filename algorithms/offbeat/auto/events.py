@@ -29,6 +29,8 @@ class Peak(NamedTuple):
     score: float
     row: int
     top: Outline
+    spike_of: int | None = None
+    """The channel's place in the scan, if it is a spike there."""
 
 
 class Event(NamedTuple):
@@ -84,6 +86,10 @@ class Ranking:
             best = top.start + int(self._scores[top.span].argmax())
             lasts = min(_top(self._scores, best, self._scores[best]).rows, _FADING)
             clear.append(Peak(CLEAR + float(self._scores[best]) * lasts**_SUSTAINED, row, top))
+        for place, scoring in enumerate(self._scan.per_channel):
+            for row in scoring.spikes:  # which a long window joins to a fault nearby
+                top = Outline(Change.SHAPE, row, row + 1)
+                clear.append(Peak(CLEAR + float(self._scores[row]), row, top, place))
         yield from sorted(clear, key=lambda peak: -peak.score)
         rises = prominences(self._scores)
         rows = np.flatnonzero(rises > 0)
@@ -92,7 +98,7 @@ class Ranking:
 
     def _event(self, peak: Peak) -> Event | None:
         """None if the peak belongs to a listed event."""
-        scan, (score, row, top), (places, sources) = self._scan, peak, self._responsible(peak)
+        scan, (score, row, top, _), (places, sources) = self._scan, peak, self._responsible(peak)
         scoring, (measure, length) = scan.per_channel[places[0]], sources[0]
         # A short event may be one edge of a faulty cycle, whose other edge is no news.
         reach = max(FEWEST // 2, scoring.base if measure in BY_SHAPE and length > 1 else 0)
@@ -105,6 +111,8 @@ class Ranking:
             top = top._replace(start=max(0, start), end=min(len(scan.rows), end))
         outliner = self._outliner(places[0])
         options = list(outliner.outlines(top, row, measure))
+        if peak.spike_of is not None and (options or [top])[0].rows > 1:
+            return None  # it is the edge of something longer
         if places[1:] and 2 * scoring.vote.strengths[row] < scan.vote.strengths[row]:
             options = [each for each in options if 2 * each.rows > top.rows]  # or it is chance
         if measure is Measure.RELATION:
@@ -123,6 +131,8 @@ class Ranking:
         return None
 
     def _responsible(self, peak: Peak) -> tuple[list[int], list[Source]]:
+        if peak.spike_of is not None:
+            return [peak.spike_of], [Source(Measure.STRETCH, 1)]
         scan, row = self._scan, peak.row
         own = np.array([scoring.vote.strengths[row] for scoring in scan.per_channel])
         blames = self.blames[:, peak.top.span].mean(axis=1, dtype=np.float64)

@@ -48,6 +48,7 @@ class ChannelScores:
         self.break_at = place if self.vote.strengths[place] >= CLEAR else None
         for family in ["residuals", "noise", "stuck"] + ["departures"] * (keeps and is_few):
             self.add_family(family, curves)
+        self.spikes = self.vote.spikes()
         self._points = [curve for curve in curves if curve.measure is Measure.POINT]
 
     def add_family(self, family: str, curves: list[Curve]) -> None:
