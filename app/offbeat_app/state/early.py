@@ -32,9 +32,10 @@ class EarlyAlerts:
         self._watcher: _Watcher | None = None
 
     def check(self, shown: Subject) -> None:
-        if not self.job.busy and "end" not in shown.recipe.preparation:
-            self._watcher = self._watcher or _Watcher(shown)
-            self.job.submit(stamp_of(shown.recipe.source), self._watcher.read)
+        path = shown.recipe.source
+        if isinstance(path, Path) and not self.job.busy and "end" not in shown.recipe.preparation:
+            self._watcher = self._watcher or _Watcher(path, shown)
+            self.job.submit(stamp_of(path), self._watcher.read)
 
     def after(self, shown: Subject) -> EarlyAlert | None:
         """The latest alert, if the page has yet to show its row."""
@@ -49,19 +50,18 @@ class EarlyAlerts:
 class _Watcher:
     """It takes the columns that Auto scans, as they stand in the file."""
 
-    def __init__(self, shown: Subject) -> None:
-        self._recipe, self._options = shown.recipe, resolved(shown.table)
+    def __init__(self, path: Path, shown: Subject) -> None:
+        self._path, self._name, self._options = path, shown.recipe.name, resolved(shown.table)
         self._columns = list(shown.dataset.channels) or [shown.dataset.column]
         self._first_row = len(shown.table)
         self._monitor: Monitor | None = None
         self._latest: EarlyAlert | None = None
 
     def read(self) -> EarlyAlert | None:
-        path, name, first = self._recipe.source, self._recipe.name, self._first_row
-        assert isinstance(path, Path)
-        table, _ = read_whole_lines(path, name, self._options)
+        first = self._first_row
+        table, _ = read_whole_lines(self._path, self._name, self._options)
         if not set(self._columns) <= table.columns.keys():
-            raise InputError(f"{name} has other columns now.")
+            raise InputError(f"{self._name} has other columns now.")
         if self._monitor is None:
             self._monitor = Monitor(self._rows(table, max(0, first - HISTORY), first))
         for alert in self._monitor.update(self._rows(table, first + self._monitor.rows))[-1:]:
