@@ -132,7 +132,8 @@ class Methods(param.Parameterized):
 def detect_all(subject: Subject, settings: Settings) -> Results:
     """A method that is too slow or that fails is left out, and then runs or fails as usual."""
     found = {}
-    for method in settings.methods:
+    # Auto takes the most memory while it works, so it goes before the others hold their results.
+    for method in sorted(settings.methods, key=lambda each: each != AUTO):
         if _is_quick(method, subject):
             with suppress(InputError):
                 found[method] = settings.detect(method, subject)
