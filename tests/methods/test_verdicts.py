@@ -73,6 +73,30 @@ def test_a_slow_leak_is_told_as_a_drift():
     assert finding.reason.startswith("Drifts up for the last")
 
 
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    "wave",
+    [
+        lambda angles: np.sin(angles / 12.42) + 0.3 * np.sin(angles / 12),
+        lambda angles: (1 + 0.4 * np.sin(angles / 700)) * np.sin(angles / 20),
+    ],
+    ids=["tides", "swelling"],
+)
+def test_a_cycle_that_keeps_changing_is_ordinary_at_its_ends_but_for_a_spike(wave, seed):
+    levels = wave(2 * np.pi * np.arange(2000)) + 0.04 * noise(2000, seed)
+    assert not clear(timed(levels, "h"))
+    levels[-1] += 0.8
+    assert [anomaly.start for anomaly, _ in clear(timed(levels, "h"))] == [1999]
+
+
+def test_a_long_outage_hides_no_fault_in_the_last_cycle():
+    load = 10 * np.sin(2 * np.pi * np.arange(2000) / 24)
+    load[600:770] = 0
+    load[1980:1988] += 7
+    found = clear(timed(50 + load + noise(2000), "h"))
+    assert (1980, 1988) in [(anomaly.start, anomaly.end) for anomaly, _ in found]
+
+
 def test_growth_that_stops_is_not_told_as_a_fall():
     users = np.minimum(np.arange(600), 400) / 4 + noise(600)
     [(_, finding)] = clear(users)

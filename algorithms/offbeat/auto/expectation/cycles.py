@@ -34,6 +34,28 @@ class Cycle(NamedTuple):
         usual = same_time(swings, turns, at, 2 / length, held_out, TURNS, ROUNDING)
         return np.where(np.abs(usual) > self.least, usual, 0)
 
+    def doubt(self, season: Floats, residuals: Floats, rows: Rows) -> Floats:
+        """How far off its `season` may be at each row, which is 0 but in the outer turns.
+
+        They are predicted from one side, which lags if the cycle keeps changing, as tides do.
+        """
+        turns, length, half = self.clock.turns, int(self.clock.length), TURNS // 2
+        first, last = turns[rows.parts[0].start], turns[rows.parts[-1].stop - 1]
+        doubt = np.zeros(len(turns))
+        if len(inner := np.arange(*np.searchsorted(turns, [first + half, last - TURNS]))):
+            later = same_time(season, turns / half, inner, 2 / (half * length), True, 1, ROUNDING)
+            changes = np.where(later, later - season[inner], 0)  # a gap in time gives 0
+            # The greatest of each in a typical turn, so that a long fault does not count.
+            change, noise = (
+                median(np.maximum.reduceat(np.abs(each), np.arange(0, len(inner), length)))
+                for each in (changes, residuals[inner])
+            )
+            inward = np.minimum(turns - first, last - turns) // 1
+            doubt += (1 - inward / half).clip(0) * max(0, 2 * change - noise)
+        for part in rows.parts if self.clock.drifts else ():  # there the phase is unsure too
+            doubt[part][:length] = doubt[part][-length:] = np.inf
+        return doubt
+
 
 def chosen_cycles(values: Floats, rows: Rows, clocks: list[Clock]) -> tuple[list[Cycle], Floats]:
     """With their season. Each is judged on rows that it has not seen, which pays for its size."""
@@ -56,7 +78,7 @@ def chosen_cycles(values: Floats, rows: Rows, clocks: list[Clock]) -> tuple[list
         # A week blurs the same day of other years, so the shorter cycle is taken out first.
         chosen = sorted([*chosen, best], key=lambda cycle: cycle.clock.length)
         clocks = [clock for clock in clocks if clock is not best.clock]
-        left = values - season(values, rows, chosen)
+        left = values - sum(seasons(values, rows, chosen))
     return chosen, values - left
 
 
@@ -69,12 +91,12 @@ def keeps_time(signal: Signal, cycle: Cycle) -> bool:
     return bool(2 * np.abs(left).mean() < np.abs(swings[at]).mean())
 
 
-def season(values: Floats, rows: Rows, cycles: Sequence[Cycle]) -> Floats:
-    """The cycles' swings together, at every row."""
-    total, at = np.zeros(len(values)), np.arange(len(values))
+def seasons(values: Floats, rows: Rows, cycles: Sequence[Cycle]) -> list[Floats]:
+    """Each cycle's swing at every row, in what those before it have left."""
+    found, at = list[Floats](), np.arange(len(values))
     for cycle in cycles:
-        total += cycle.swing(swings_of(values - total, rows, cycle.clock), at)
-    return total
+        found.append(cycle.swing(swings_of(values - sum(found), rows, cycle.clock), at))
+    return found
 
 
 def swings_of(values: Floats, rows: Rows, clock: Clock) -> Floats:

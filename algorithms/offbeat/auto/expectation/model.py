@@ -9,7 +9,7 @@ from offbeat.arrays import Floats, Ints
 from offbeat.auto.constants import CLEARLY, SAMPLE, SMALL_SAMPLE, STEP
 from offbeat.auto.expectation.clocks import Clock
 from offbeat.auto.expectation.curve import smooth_curve
-from offbeat.auto.expectation.cycles import Cycle, chosen_cycles, season
+from offbeat.auto.expectation.cycles import Cycle, chosen_cycles, seasons
 from offbeat.auto.expectation.scale import Fit, Scale
 from offbeat.auto.expectation.states import MOST_STATES, fitted_levels, state_levels
 from offbeat.auto.filters import BLOCKS, Heights, centred_average, median, medians_of, running_level
@@ -106,17 +106,18 @@ class Model(NamedTuple):
 
     def expect(self, signal: Signal) -> Expectation:
         values, rows = self.scale.apply(signal.values), np.arange(len(signal))
-        pattern = season(values, signal, self.cycles) + (self.curve(rows) if self.curve else 0)
+        swings = seasons(values, signal, self.cycles)
+        pattern = sum(swings, self.curve(rows) if self.curve else np.zeros(len(rows)))
         pattern = pattern if self.levels is None else state_levels(values, self.levels)
         if signal.known < len(signal):  # a gap is bridged along the pattern, or it bends the trend
             known = rows[~signal.missing]
             values = pattern + np.interp(rows, known, (values - pattern)[known])
         trend, spread = _trend(values - pattern, signal, self.window), np.ones(len(signal))
-        for clock, *_ in self.cycles:
-            for part in signal.parts if clock.drifts else ():
-                # The outer cycles' phase is unsure, so there only a spike is unexpected.
-                for outer in rows[part][: int(clock.length)], rows[part][-int(clock.length) :]:
-                    pattern[outer] += medians_of(values - pattern - trend, outer - 2, 1 + STEP, 1)
+        for cycle, season in zip(self.cycles, swings, strict=True):
+            left, clock = values - pattern - trend, cycle.clock
+            # Within its doubt a cycle gives way to the readings, though never to a spike.
+            at = np.flatnonzero(doubt := cycle.doubt(season, left, signal))
+            pattern[at] += medians_of(left, at - 2, 1 + STEP, 1).clip(-doubt[at], doubt[at])
             sizes = centred_average(np.abs(values - pattern - trend), clock.blur)
             # From cycles that lie far apart, so that a long fault is not its own measure.
             usual = Cycle(clock.sparse()).swing(np.where(signal.missing, np.nan, sizes), rows)
