@@ -57,6 +57,9 @@ class Source(NamedTuple):
     length: int
 
 
+SPIKE = Source(Measure.STRETCH, 1)
+
+
 class Vote(NamedTuple):
     """What some curves say together, at each row."""
 
@@ -75,7 +78,7 @@ class Vote(NamedTuple):
         rows = np.flatnonzero(self.strengths >= CLEAR)
         beside = self.strengths.take([rows - 1, rows + 1], mode="clip").max(axis=0)
         towering = rows[self.strengths[rows] >= CLEARLY * beside].tolist()
-        return [row for row in towering if self.sources[self.leads[row]].length == 1]
+        return [row for row in towering if self.sources[self.leads[row]] == SPIKE]
 
 
 class Kind(NamedTuple):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from offbeat.arrays import Floats, runs
-from offbeat.auto.calibration import FAMILIES, Source, norm
+from offbeat.auto.calibration import FAMILIES, SPIKE, Source, norm
 from offbeat.auto.constants import CLEAR, ENOUGH, FEWEST, HUNDREDTH, QUARTER, STEP
 from offbeat.auto.filters import Heights, fading, grown_stretch, prominences
 from offbeat.auto.outlines import BY_SHAPE, Change, Outline, Outliner
@@ -132,7 +132,7 @@ class Ranking:
 
     def _responsible(self, peak: Peak) -> tuple[list[int], list[Source]]:
         if peak.spike_of is not None:
-            return [peak.spike_of], [Source(Measure.STRETCH, 1)]
+            return [peak.spike_of], [SPIKE]
         scan, row = self._scan, peak.row
         own = np.array([scoring.vote.strengths[row] for scoring in scan.per_channel])
         blames = self.blames[:, peak.top.span].mean(axis=1, dtype=np.float64)
