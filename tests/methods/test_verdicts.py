@@ -1,39 +1,16 @@
-"""Kinds of series on which a verdict easily goes wrong, and what must never change one."""
+"""Kinds of series on which a verdict easily goes wrong."""
 
 import re
 
 import numpy as np
-import pandas as pd
 import pytest
 from scipy.signal import lfilter
 
 import offbeat
-from benchmarks.accuracy._clean import KINDS, clean_series
-from benchmarks.accuracy._everyday import DEVELOPED_ON, SET_ASIDE, cases, exam
+from benchmarks.accuracy._everyday import DEVELOPED_ON, SET_ASIDE, exam
 from offbeat import Auto
-from tests.signals import faulty, overlaps, plant, sine
-
-WEEK = np.array([1, 1.05, 1.04, 1.02, 0.95, 0.6, 0.55])
-
-
-def noise(points, seed=0):
-    return np.random.default_rng(seed).normal(size=points)
-
-
-def timed(values, step="D"):
-    return pd.Series(values, pd.date_range("2022-01-03", periods=len(values), freq=step))
-
-
-def clear(values, **arguments):
-    found = Auto().detect(values, top=10, **arguments)
-    pairs = zip(found.anomalies, found.evidence.findings, strict=True)
-    return [(anomaly, finding) for anomaly, finding in pairs if finding.clear]
-
-
-def numbers(finding):
-    return [
-        float(each.replace(",", "")) for each in re.findall(r"-?\d[\d,]*\.?\d*", finding.reason)
-    ]
+from tests.methods.verdicts import WEEK, clear, noise, numbers, speeding_up, timed
+from tests.signals import overlaps, sine
 
 
 @pytest.mark.parametrize("backgrounds", [DEVELOPED_ON, SET_ASIDE], ids=["developed on", "aside"])
@@ -65,14 +42,6 @@ def test_a_collapse_that_is_no_clean_step_comes_before_a_later_dip():
     assert re.search("[Ff]alls|down", finding.reason)
 
 
-def test_a_slow_leak_is_told_as_a_drift():
-    memory = 400 + 2 * noise(3000)
-    memory[2000:] += np.linspace(0, 60, 1000)
-    [(anomaly, finding)] = clear(memory)
-    assert 2000 <= anomaly.start < 2250
-    assert finding.reason.startswith("Drifts up for the last")
-
-
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(
     "wave",
@@ -95,12 +64,6 @@ def test_a_long_outage_hides_no_fault_in_the_last_cycle():
     load[1980:1988] += 7
     found = clear(timed(50 + load + noise(2000), "h"))
     assert (1980, 1988) in [(anomaly.start, anomaly.end) for anomaly, _ in found]
-
-
-def test_growth_that_stops_is_not_told_as_a_fall():
-    users = np.minimum(np.arange(600), 400) / 4 + noise(600)
-    [(_, finding)] = clear(users)
-    assert finding.reason.startswith("Drifts below its earlier trend for the last")
 
 
 @pytest.mark.parametrize("rows", [120, 2500])
@@ -131,17 +94,6 @@ def test_a_spike_on_a_rhythm_that_speeds_up_comes_first_even_if_it_is_the_newest
     found = Auto().detect(values, top=1)
     assert (found.anomalies[0].start, found.anomalies[0].end) == (row, row + 1)
     assert found.evidence.findings[0].reason.startswith("Jumps to")
-
-
-def speeding_up(rows):
-    return 12 * np.sin(2 * np.pi * np.arange(rows) / 50 * (1 + 0.3 * np.arange(rows) / rows))
-
-
-def test_the_expectation_follows_a_rhythm_that_keeps_no_time():
-    rhythm = speeding_up(2500)
-    found = Auto().detect(rhythm + noise(2500))
-    assert not found.evidence.findings[0].clear
-    assert np.abs(found.evidence.expected.middle[:, 0] - rhythm).mean() < 1
 
 
 @pytest.mark.parametrize("end", [1640, 2500], ids=["a surge", "a step"])
@@ -261,51 +213,6 @@ def test_a_reference_need_not_end_at_the_phase_where_the_series_begins():
     assert max(shares) < 0.4
 
 
-def test_a_drop_is_told_with_its_own_reading():
-    sessions = (150 + 4 * noise(200)).round()
-    sessions[120] = 4
-    assert clear(sessions)[0][1].reason == "Drops to 4 for 1 point; 150 is expected."
-
-
-def test_a_gradual_fall_is_told_whole():
-    heat = 100 + noise(6000).cumsum() / 20 + noise(6000)
-    heat[3000:3260] -= np.r_[np.linspace(0, 95, 250), np.linspace(95, 0, 10)]
-    [(anomaly, finding)] = clear(heat)
-    assert anomaly.end - anomaly.start > 190
-    assert numbers(finding)[::2] == pytest.approx([heat.min(), heat[2900:3000].mean()], abs=3)
-
-
-def test_the_first_number_of_a_sentence_is_a_reading_in_its_rows():
-    told = 0
-    for case in cases(
-        {name: DEVELOPED_ON[name] for name in ("office hours", "low counts")}, 1, (500,)
-    ):
-        found = Auto().detect(case.series, top=5)
-        for anomaly, finding in zip(found.anomalies, found.evidence.findings, strict=True):
-            readings = case.series.to_numpy()[anomaly.start :][: finding.lasts]
-            value = numbers(finding)[finding.reason.startswith("Drifts")]
-            assert np.abs(readings - value).min() <= 0.5, finding.reason
-            told += 1
-    assert told == 100
-
-
-@pytest.mark.parametrize(
-    ("change", "words"),
-    [
-        (lambda beats: np.delete(beats, 30), "Lacks a peak"),
-        (lambda beats: beats - 30 * (beats >= beats[30]), "comes early"),
-        (lambda beats: beats - 30 * (beats >= beats[63]), "comes early"),
-        (lambda beats: beats + 40 * (beats >= beats[30]), "longer than usual"),
-    ],
-)
-def test_an_odd_cycle_is_told_by_what_differs(change, words):
-    beats = change((100 + noise(70)).round().cumsum())
-    pulse = np.exp(-(((np.arange(6500)[:, None] - beats) / 6) ** 2)).sum(axis=1)
-    finding = Auto().detect(pulse + noise(6500) / 100).evidence.findings[0]
-    assert finding.clear
-    assert words in finding.reason
-
-
 def test_a_reading_that_leaves_and_returns_is_stranger_than_far_higher_floods():
     random, rain = np.random.default_rng(0), np.zeros(8000)
     rain[random.choice(8000, 12, replace=False)] = random.uniform(5, 20, 12)
@@ -316,83 +223,9 @@ def test_a_reading_that_leaves_and_returns_is_stranger_than_far_higher_floods():
     assert (first.start, first.end) == (3600, 3601)
 
 
-def test_the_band_holds_the_ordinary_rows_and_not_the_fault():
-    hours = np.arange(2000)
-    usual = (900 + 300 * np.sin(hours * np.pi / 12)) * WEEK[hours // 24 % 7]
-    load = usual + 20 * noise(2000)
-    load[1000:1100], load[300:310] = 0, np.nan
-    band = Auto().detect(timed(load, "h")).evidence.expected
-    middle, low, high = (side[:, 0] for side in band)
-    inside = (low <= load) & (load <= high)
-    assert band.middle.shape == (2000, 1)
-    assert np.array_equal(np.isnan(middle), np.isnan(load))
-    assert np.delete(inside, np.r_[300:310, 1000:1100]).mean() > 0.98
-    assert np.nanmedian(high - low) < 200
-    assert np.median(np.abs(middle - usual)[1000:1100]) < 60
-
-
-def test_what_is_never_negative_is_not_expected_to_be():
-    sun = np.sin(np.arange(2000) * np.pi / 12).clip(0)
-    clearness = np.random.default_rng(0).uniform(0, 100, 84).repeat(24)[:2000]
-    found = Auto().detect(sun * clearness, top=20)
-    assert found.evidence.expected.low.min() == 0
-    assert min(min(numbers(finding)) for finding in found.evidence.findings) >= 0
-
-
-def test_a_counters_band_is_in_its_own_units():
-    total = np.random.default_rng(0).poisson(100, 500).cumsum()
-    band = Auto().detect(total).evidence.expected
-    assert np.abs(band.middle[1:, 0] - total[1:]).max() < 50
-
-
-def answer(values, **arguments):
-    found = Auto().detect(values, **arguments)
-    pairs = zip(found.anomalies, found.evidence.findings, strict=True)
-    return [(each.start, each.end, pytest.approx(each.score, 0.01), f.clear) for each, f in pairs]
-
-
-def with_fault(seed):
-    values = clean_series(seed, 1500)
-    values[700:712] += 2 * np.ptp(values)
-    return values
-
-
-@pytest.mark.parametrize("seed", range(len(KINDS)), ids=KINDS)
-@pytest.mark.slow
-def test_idle_columns_and_units_change_nothing(seed):
-    values = with_fault(seed)
-    usual, constant = answer(values), np.full(1500, 3.0)
-    assert answer(values[:, None]) == usual
-    assert answer(np.column_stack([constant, values])) == usual
-    assert answer(np.column_stack([values, 5 - 2 * values])) == usual
-    assert answer(1e3 * values - 7e4) == usual
-
-
 @pytest.mark.parametrize("apart", [20, 60, 110])
 def test_two_spikes_within_a_few_cycles_are_two_findings(apart):
     values = sine(3000, 50, 0.05)
     values[[1140, 1140 + apart]] += 3, -3
     found = sorted((anomaly.start, anomaly.end) for anomaly, _ in clear(values))
     assert found == [(1140, 1141), (1140 + apart, 1141 + apart)]
-
-
-@pytest.mark.parametrize("seed", range(4))
-@pytest.mark.slow
-def test_the_channels_order_and_units_change_nothing(seed):
-    random, table = np.random.default_rng(seed), plant(seed).to_numpy()
-    changed = table * 10 ** random.uniform(-3, 3, 5) + random.normal(0, 100, 5)
-    assert answer(changed[:, random.permutation(5)]) == answer(table)
-
-
-@pytest.mark.parametrize(
-    "values", [noise((3000, 6)), noise(3000), faulty(), with_fault(3), plant()], ids=range(5)
-)
-def test_a_row_scores_one_only_in_a_clear_finding_and_whatever_is_asked_for(values):
-    found, vouched = Auto().detect(values, top=10), np.zeros(len(values), bool)
-    for anomaly, finding in zip(found.anomalies, found.evidence.findings, strict=True):
-        vouched[anomaly.start :][: finding.lasts] |= finding.clear
-        assert finding.clear == (anomaly.score >= 1)
-    assert found.scores[~vouched].max() < 1
-    first = Auto().detect(values, top=1)
-    assert first.anomalies == found.anomalies[:1]
-    assert np.array_equal(first.scores, found.scores)

@@ -1,0 +1,42 @@
+"""The band of what Auto expects."""
+
+import numpy as np
+
+from offbeat import Auto
+from tests.methods.verdicts import WEEK, noise, numbers, speeding_up, timed
+
+
+def test_the_band_holds_the_ordinary_rows_and_not_the_fault():
+    hours = np.arange(2000)
+    usual = (900 + 300 * np.sin(hours * np.pi / 12)) * WEEK[hours // 24 % 7]
+    load = usual + 20 * noise(2000)
+    load[1000:1100], load[300:310] = 0, np.nan
+    band = Auto().detect(timed(load, "h")).evidence.expected
+    middle, low, high = (side[:, 0] for side in band)
+    inside = (low <= load) & (load <= high)
+    assert band.middle.shape == (2000, 1)
+    assert np.array_equal(np.isnan(middle), np.isnan(load))
+    assert np.delete(inside, np.r_[300:310, 1000:1100]).mean() > 0.98
+    assert np.nanmedian(high - low) < 200
+    assert np.median(np.abs(middle - usual)[1000:1100]) < 60
+
+
+def test_the_expectation_follows_a_rhythm_that_keeps_no_time():
+    rhythm = speeding_up(2500)
+    found = Auto().detect(rhythm + noise(2500))
+    assert not found.evidence.findings[0].clear
+    assert np.abs(found.evidence.expected.middle[:, 0] - rhythm).mean() < 1
+
+
+def test_what_is_never_negative_is_not_expected_to_be():
+    sun = np.sin(np.arange(2000) * np.pi / 12).clip(0)
+    clearness = np.random.default_rng(0).uniform(0, 100, 84).repeat(24)[:2000]
+    found = Auto().detect(sun * clearness, top=20)
+    assert found.evidence.expected.low.min() == 0
+    assert min(min(numbers(finding)) for finding in found.evidence.findings) >= 0
+
+
+def test_a_counters_band_is_in_its_own_units():
+    total = np.random.default_rng(0).poisson(100, 500).cumsum()
+    band = Auto().detect(total).evidence.expected
+    assert np.abs(band.middle[1:, 0] - total[1:]).max() < 50
