@@ -54,7 +54,10 @@ def is_routine(row: int, channel: int, length: int, memory: Memory) -> bool:
 
 
 def _towers(peak: float, away: Floats) -> bool:
-    return bool(abs(peak) > _TOWERING * median(np.abs(away)))
+    """Counting says which side of the median it is on without a sort, unless the halves tie."""
+    sizes = np.abs(away)
+    majority = 2 * np.count_nonzero(_TOWERING * sizes < abs(peak)) - len(sizes)
+    return bool(majority > 0 if majority else abs(peak) > _TOWERING * median(sizes))
 
 
 def _remembered(row: int, channel: int, source: int, memory: Memory) -> Floats:
