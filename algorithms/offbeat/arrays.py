@@ -15,5 +15,6 @@ np.empty(2**21)
 
 def runs(flags: Flags) -> tuple[Ints, Ints]:
     """The starts and (excluded) ends of the runs of True."""
-    changes = np.flatnonzero(np.diff(flags, prepend=False, append=False))
+    padded = np.concatenate(([False], flags, [False]))
+    changes = np.flatnonzero(padded[1:] != padded[:-1])
     return changes[0::2].copy(), changes[1::2].copy()

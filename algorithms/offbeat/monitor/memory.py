@@ -64,4 +64,5 @@ class Memory(NamedTuple):
         """One of the things that are remembered, for these rows."""
         first = start % HISTORY
         ring = self.past[channel, source]
-        return np.append(ring[first:][: end - start], ring[: max(0, first + end - start - HISTORY)])
+        wrapped = max(0, first + end - start - HISTORY)
+        return np.concatenate((ring[first:][: end - start], ring[:wrapped]))

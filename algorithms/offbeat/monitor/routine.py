@@ -16,6 +16,8 @@ _TIMES, _LEEWAY = 3, 0.25
 _TOWERING = 6
 # A change of level that has come so often is the series' nature, however irregular.
 _OFTEN = 12
+# What is usual is read at these shares of the memory. Golden-ratio steps keep time with no cycle.
+_SAMPLE = np.sort(np.arange(512) * (np.sqrt(5) - 1) / 2 % 1)
 
 
 def is_frequent(row: int, channel: int, departure: float, memory: Memory) -> bool:
@@ -39,25 +41,19 @@ def _moves(plain: Floats, length: int, least: float) -> int:
 def is_routine(row: int, channel: int, length: int, memory: Memory) -> bool:
     """Whether the window that ends at this row is a job that has come regularly, or is its edge."""
     values = _remembered(row, channel, VALUES, memory)
-    away = values - median(values)
+    sample = values[(_SAMPLE * len(values)).astype(np.int64)]
+    away, spread = values - (usual := median(sample)), median(np.abs(sample - usual))
     if period := int(Model(*memory.models[channel]).period):
         # A job that is a little late is missing where it has been late before.
         residuals = memory.recent(channel, RESIDUALS, row + 1 - length, row + 1)
         back = int(np.abs(residuals).argmax()) - length
         job, at = abs(away[back] - residuals[back]), len(away) + back
         idle = np.abs(away[at % period : at + 1 : period]) < _LEEWAY * job
-        if idle[-1] and idle[:-1].any() and _towers(job, away):
+        if idle[-1] and idle[:-1].any() and job > _TOWERING * spread:
             return True
     latest = away[-length - LEVEL_ROWS :]
     peak = float(latest[np.abs(latest).argmax()])
-    return _recurs(away, peak) and _towers(peak, away)
-
-
-def _towers(peak: float, away: Floats) -> bool:
-    """Counting says which side of the median it is on without a sort, unless the halves tie."""
-    sizes = np.abs(away)
-    majority = 2 * np.count_nonzero(_TOWERING * sizes < abs(peak)) - len(sizes)
-    return bool(majority > 0 if majority else abs(peak) > _TOWERING * median(sizes))
+    return abs(peak) > _TOWERING * spread and _recurs(away, peak)
 
 
 def _remembered(row: int, channel: int, source: int, memory: Memory) -> Floats:
