@@ -44,7 +44,8 @@ def run(data: Path) -> Iterator[Report]:
         f"It starts with {_HISTORY:,} rows and gains {_RATE} a second. Each line gives the longest "
         f"of {_FAULTS} waits from a planted spike's line until the page tells of it, and until it "
         "is a finding in all views, and the median wait from a move of the window until no view "
-        "is busy. The memory is the median of a sample a second.",
+        "is busy. The memory is the median of a sample a second. The last line is a new server on "
+        "the grown file, which tells what the rows need from what time has left behind.",
         ["Minutes", "Rows", "Fault told", "As a finding", "Slider", "Server's memory"],
     )
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
@@ -82,6 +83,9 @@ def run(data: Path) -> Iterator[Report]:
                     f"{np.median(slides):,.0f} ms",
                     f"{memory[-1]:,.0f} MB",
                 )
+        with opened(browser, writer.path, "--follow", "-w", 50) as (page, *_):
+            anew = np.median(_megabytes(page, _STAGE_SECONDS // _FAULTS))
+        report.add("A new server", f"{writer.rows:,}", "", "", "", f"{anew:,.0f} MB")
         report.check("memory level to within a tenth", max(memory) < 1.1 * min(memory))
         writer.is_over.set()
     yield report
