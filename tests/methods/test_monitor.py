@@ -219,3 +219,19 @@ def test_a_state_in_format_1_goes_on_with_its_event():
     assert (monitor.rows, monitor.open.start) == (305, 300)
     assert monitor.update(noise(100, 1)) == []
     assert [alert.start for alert in monitor.ended] == [300]
+
+
+@pytest.mark.parametrize(
+    ("usual", "odd", "raised"), [(0, 1000, [300]), (5.5, 0, [300]), (0, 1, [])]
+)
+def test_the_first_step_of_a_constant_is_an_alert_unless_it_is_one_count(usual, odd, raised):
+    alerts = Monitor().update([usual] * 300 + [odd] + [usual] * 50)
+    assert [alert.raised for alert in alerts] == raised
+
+
+def test_an_event_ends_with_its_last_strange_row_and_not_its_last_strange_window():
+    values, monitor = np.random.default_rng(0).normal(50, 1, 1000), Monitor()
+    values[800:804] += 60
+    monitor.update(values)
+    [alert] = monitor.ended
+    assert (alert.start, alert.end) == (800, pytest.approx(804, abs=1))

@@ -20,6 +20,7 @@ _BEFORE = 3
 _NEW_NORM = 384
 # What is so many times as strange as all of an event so far is another event.
 _ESCALATION = 2
+_WINDOWS = np.array([*LENGTHS, 1])
 
 
 @dataclass(frozen=True)
@@ -50,19 +51,24 @@ class Event:
 
     alert: Alert
     last: int
-    """The latest row that was strange."""
+    """The latest row whose windows were strange."""
     peak: float
     level: float
     """The first channel's plain value before it."""
     reach: float
     """How far from that level it still goes on; 0 if the level says nothing, or has been back."""
+    end: int
+    """The row after the last that was strange itself. A window stays so while it holds that one."""
 
-    def goes_on(self, row: int, strength: float, memory: Memory) -> bool:
+    def goes_on(self, row: int, ratios: Floats, strength: float, memory: Memory) -> bool:
+        """`ratios` are the row's, channels × scorers, and `strength` is the highest."""
         away = abs(memory.past[self.alert.channels[0], PLAIN, row % HISTORY] - self.level)
         if away <= self.reach or row - self.alert.raised >= _NEW_NORM:
             self.reach = 0
         if strength >= CLEAR or self.reach:
             self.last, self.peak = row, max(self.peak, strength)
+            length = 1 if self.reach else int(_WINDOWS[(ratios >= CLEAR).any(axis=0)].min())
+            self.end = max(self.end, row + 2 - length)
         return row - self.last <= _CALM_ROWS
 
     def is_outdone(self, row: int, strength: float) -> bool:
@@ -103,7 +109,8 @@ def begun(row: int, ratios: Floats, memory: Memory, names: list[str]) -> Event |
     if names[1:]:
         reason = about(names[first], reason)
     score = float(strengths[first])
-    return Event(Alert(start, row, score, reason, tuple(channels)), row, score, level, reach)
+    alert = Alert(start, row, score, reason, tuple(channels))
+    return Event(alert, row, score, level, reach, row + 1)
 
 
 def _stuck(row: int, channel: int, memory: Memory) -> tuple[int, str]:

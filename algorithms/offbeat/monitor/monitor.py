@@ -60,6 +60,11 @@ class Monitor:
         return np.flatnonzero(self._memory.models[:, 0]).tolist()
 
     @property
+    def period(self) -> int:
+        """The rows of the longest cycle that it follows, or 0."""
+        return int(self._memory.models[:, 1].max(initial=0))
+
+    @property
     def open(self) -> Alert | None:
         """The alert whose event goes on."""
         return moved(self._event.alert, -self._offset) if self._event else None
@@ -105,11 +110,11 @@ class Monitor:
         for row, strength in enumerate(ratios.max(axis=(1, 2)).tolist(), self._seen):
             if not self._event and strength < CLEAR:
                 continue
-            event, later = self._event, None
+            event, later, own = self._event, None, ratios[row - self._seen]
             if event.is_outdone(row, strength) if event else row >= first:
-                later = begun(row, ratios[row - self._seen], self._memory, self._names)
-            if event and (later or not event.goes_on(row, strength, self._memory)):
-                end = min(event.last + 1, later.alert.start if later else row)
+                later = begun(row, own, self._memory, self._names)
+            if event and (later or not event.goes_on(row, own, strength, self._memory)):
+                end = min(event.end, later.alert.start if later else row)
                 alert = replace(event.alert, score=event.peak, end=end)
                 self.ended.append(moved(alert, -self._offset))
                 self._event = None

@@ -88,11 +88,14 @@ def score_rows(
             if row % ERA == 0:
                 for slot in range(windows.shape[1]):
                     windows[channel, slot, row // ERA % ERAS] = FAR
+            has_moved = levels[QUANTUM] > 0
             is_known = _remember(readings[place, channel], row, seen, model, rings, levels, scratch)
             _note_spread(row, is_known, rings, highest, levels)
             if not is_known:
                 continue
-            floor = _NOISE_SHARE * levels[NOISE] + levels[QUANTUM] + _ROUNDING
+            # The first step of a constant may be a count of one, but is no measure of itself.
+            quantum = levels[QUANTUM] if has_moved else min(levels[QUANTUM], 1 / model[3])
+            floor = _NOISE_SHARE * levels[NOISE] + quantum + _ROUNDING
             floor += _SWING_SHARE * max(0.0, levels[HIGH] + levels[LOW])
             for scorer in range(STUCK):
                 if row & (HOPS[scorer] - 1) or seen < 2 * LENGTHS[scorer]:

@@ -74,8 +74,12 @@ def _event(fields: dict[str, Any], count: int) -> Event:
     alert = Alert(
         int(own["start"]), int(own["raised"]), float(own["score"]), str(own["reason"]), channels
     )
+    last, (peak, level, reach) = (
+        int(fields["last"]),
+        (fields[n] for n in ("peak", "level", "reach")),
+    )
     return Event(
-        alert, int(fields["last"]), *(float(fields[n]) for n in ("peak", "level", "reach"))
+        alert, last, float(peak), float(level), float(reach), int(fields.get("end", last + 1))
     )
 
 
