@@ -184,10 +184,11 @@ def test_kills_at_random_moments_lose_no_event(once):
     assert list(dict.fromkeys(told.splitlines())) == unbroken
 
 
-def test_a_header_in_another_order_is_refused_and_not_misread(run, once):
-    append(["time,load,queue\n", *(f"{line.strip()},500\n" for line in lines(300, ()))])
+@pytest.mark.parametrize("header", ["time,queue,load,a,b", "time,load"])
+def test_another_header_is_refused_and_not_misread(run, once, header):
+    append(["time,load,queue,a,b\n", *(f"{line.strip()},500,1,2\n" for line in lines(300, ()))])
     once("--state s")
-    Path("live.csv").write_text("time,queue,load\n2025-01-02 00:00:00,500,50\n")
+    Path("live.csv").write_text(f"{header}\n2025-01-02 00:00:00,500,50\n")
     result = CliRunner().invoke(main, "watch live.csv --once --state s")
     assert (result.exit_code, result.stdout) == (2, "")
     assert "header has changed" in result.stderr
@@ -210,3 +211,26 @@ def test_a_counter_has_no_rate_across_a_hole(once, trouble, split):
     told += events(once("--state s").stdout)
     [reason] = [each["reason"] for each in told if each["event"] == "raised"]
     assert reason.startswith("The rate jumps to 300")
+
+
+def test_a_last_line_with_no_break_is_said_if_no_later_run_will_read_it(once):
+    append([HEADER, *lines(300, ()), "2025-01-01 05:00:00,9"])
+    assert "may be half written" in once().stderr
+    assert "may be half written" not in once("--state s").stderr
+
+
+def test_many_bad_lines_get_one_warning(once):
+    append([HEADER, *lines(300, ())])
+    once("--state s")
+    append(["disk full\n"] * 5)
+    [said] = once("--state s").stderr.splitlines()
+    assert "5 lines that cannot be read: the first is 'disk full'" in said
+
+
+def test_all_columns_takes_a_constant_one_and_names_an_empty_one(once):
+    rows = [f"{line.strip()},{9 * (at == 250)},\n" for at, line in enumerate(lines(300, ()))]
+    append(["time,load,errors,later\n", *rows[:30]])
+    assert "Not watching 'later'" in once("--all-columns --state s").stderr
+    append(rows[30:])
+    first, _ = events(once("--all-columns --state s").stdout)
+    assert (first["start"], first["columns"]) == (250, ["errors"])

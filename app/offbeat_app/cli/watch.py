@@ -7,10 +7,9 @@ from functools import partial
 from pathlib import Path
 
 import click
-import pandas as pd
 
 from offbeat.errors import InputError
-from offbeat.monitor.monitor import WARM_UP, Monitor
+from offbeat.monitor.monitor import WARM_UP
 from offbeat_app.cli import options
 from offbeat_app.cli.inputs import channel_options, data_options, open_table
 from offbeat_app.cli.options import SectionedCommand
@@ -80,11 +79,13 @@ def watch(
             if session is None and (
                 text.count(b"\n") >= FEWEST_LINES or (is_last and text.count(b"\n") > 2)
             ):
-                session = _started(Layout.of(text, name, data, _note), reference, data, place)
+                session = _started(text, name, reference, data, place)
             if session is not None and text:
                 _tell(session, text, output_format, state)
                 text = b""
             if is_last:
+                if isinstance(tail, FileTail) and tail.is_in_a_line and state is None:
+                    _warn("The last line has no line break, so it may be half written. Skipped it.")
                 break
             if news:
                 if is_silent:
@@ -92,7 +93,7 @@ def watch(
                 heard, is_silent = time.monotonic(), False
                 continue
             patience = silence or max(
-                _SILENT_SECONDS, _SILENT_STEPS * (session.step if session else 0)
+                _SILENT_SECONDS, _SILENT_STEPS * (session.clock.step / 1e6 if session else 0)
             )
             if not is_silent and (is_silent := time.monotonic() - heard > patience):
                 _warn(f"{name} has been silent for {duration(1000 * patience)}.")
@@ -106,23 +107,22 @@ def _restored(state: Path, data: DataFlags) -> Session:
         session = Session.from_bytes(state.read_bytes())
     layout = session.layout
     if data.column or data.columns or data.reading:
-        asked = Layout.of(layout.head.encode("latin-1"), state.name, data, lambda _: None)
         others = any(layout.options.get(name) != value for name, value in data.reading.items())
-        if others or ((data.column or data.columns) and asked.columns != layout.columns):
+        if others or ((data.column or data.columns) and layout.chosen(data) != layout.columns):
             raise InputError(
                 f"{state} was made with other columns or options. Delete it to start anew."
             )
     return session
 
 
-def _started(layout: Layout, reference: Path | None, data: DataFlags, place: Place) -> Session:
-    known = None
-    if reference is not None:
-        table = open_table(reference, data)
-        known = pd.DataFrame({name: table.dataset(name).values for name in layout.columns})
-    if (monitor := Monitor(known)).is_warming_up:
+def _started(
+    text: bytes, name: str, reference: Path | None, data: DataFlags, place: Place
+) -> Session:
+    layout = Layout.of(text, name, data, _note)
+    session = Session.started(layout, open_table(reference, data) if reference else None, place)
+    if session.monitor.is_warming_up:
         _note(f"Warming up: alerts begin once there are {WARM_UP} readings.")
-    return Session(layout, monitor, place)
+    return session
 
 
 def _tell(session: Session, text: bytes, output_format: str, state: Path | None) -> None:

@@ -21,15 +21,15 @@ OTHER_ROLES = ("time_column", "label_column", "latitude_column", "longitude_colu
 _STEPS_BRIDGED = 3
 
 
-def measurements(table: Table) -> list[str]:
-    """Every column that is no clock, index, position, label or constant."""
+def measurements(table: Table, *, constants: bool = False) -> list[str]:
+    """Every column that is no clock, index, position or label, and by default no constant."""
     taken = {table.understood.get(role) for role in OTHER_ROLES} | table.redundant
     return [
         name
         for name in table.columns
         if name not in taken
         and not is_index(name, values := table.readings(name))
-        and np.fmin.reduce(values) < np.fmax.reduce(values)
+        and (constants or np.fmin.reduce(values) < np.fmax.reduce(values))
     ]
 
 

@@ -10,12 +10,13 @@ import numpy as np
 from offbeat.arrays import Floats, Times
 from offbeat.errors import InputError
 from offbeat_app.data.table import Table
-from offbeat_app.data.wording import counted, quoted
-from offbeat_app.prepare.channels import chosen_channels
+from offbeat_app.data.wording import counted, listed, quoted
+from offbeat_app.prepare.channels import chosen_channels, measurements
 from offbeat_app.prepare.flags import DataFlags
 from offbeat_app.reading.options import EDITION, NONE
 from offbeat_app.reading.reader import read_table
 from offbeat_app.reading.source import GZIP, Format, format_of
+from offbeat_app.reading.times.timestamps import CLOSEST
 
 FEWEST_LINES = 20
 """Guesses wait for so many, unless no more will come."""
@@ -51,13 +52,20 @@ class Layout:
                 f"{name} has several series in one column. Give watch a column for each, or the "
                 "lines of one of them."
             )
-        columns = (
-            chosen_channels(table, data.columns)
-            if data.together
-            else [table.dataset(data.column).column]
-        )
+        if table.reasons.get("date_order") == CLOSEST and table.times is not None:
+            if np.ptp(table.times) < np.timedelta64(1, "D"):
+                raise InputError(
+                    f"The dates in {name} do not tell day from month yet. Give --date-order."
+                )
+            order = table.understood["date_order"].replace("-", " ")
+            say(f"Dates are read with the {order}. If that is wrong, give --date-order.")
+        columns = _chosen(table, data)
         say(f"Watching {', '.join(map(quoted, columns))}.")
+        empty = [quoted(own) for own, why in table.left_out.items() if why == "is empty"]
+        if empty and data.together and not data.columns:
+            say(f"Not watching {listed(empty)}, with no number so far. Start anew to add that.")
         options = _FIXED | {k: v for k, v in table.understood.items() if v is not None}
+        options |= {"holes": data.reading.get("holes", "gaps")}
         first = int(np.min(table.origins.lines))
         above = max(0, first - 1)  # lines of text count from 1, and records from 0
         head = b"".join(text.splitlines(keepends=True)[: above + _HEAD_ROWS])
@@ -70,6 +78,18 @@ class Layout:
             table.zone,
         )
 
+    @property
+    def fills_holes(self) -> bool:
+        return self.options.get("holes") != "joined"
+
+    @property
+    def first_times(self) -> Times | None:
+        return self._read(b"").times
+
+    def chosen(self, data: DataFlags) -> list[str]:
+        """The columns that these flags ask for."""
+        return _chosen(self._read(b""), data)
+
     def rows(self, text: bytes, say: Callable[[str], None]) -> list[Rows]:
         """A line that cannot be read is said, and skipped. A header may come again."""
         heading = {line.rstrip() for line in self._head.splitlines()[: self.above]}
@@ -78,7 +98,14 @@ class Layout:
             for own in text.splitlines(keepends=True)
             if own.strip() and own.rstrip() not in heading
         ]
-        return self._rows(lines, int(np.max(self._read(b"").origins.lines)), say) if lines else []
+        if not lines:
+            return []
+        bad: list[bytes] = []
+        found = self._rows(lines, int(np.max(self._read(b"").origins.lines)), say, bad)
+        if bad:
+            what, first = (f"{len(bad):,} lines", "the first is ") if bad[1:] else ("a line", "")
+            say(f"Skipped {what} that cannot be read: {first}{_shown(bad[0])}.")
+        return found
 
     @property
     def _head(self) -> bytes:
@@ -87,7 +114,9 @@ class Layout:
     def _read(self, text: bytes) -> Table:
         return read_table(self._head + text, **self.options)
 
-    def _rows(self, lines: list[bytes], last: int, say: Callable[[str], None]) -> list[Rows]:
+    def _rows(
+        self, lines: list[bytes], last: int, say: Callable[[str], None], bad: list[bytes]
+    ) -> list[Rows]:
         """`last` is the head's last line. If some line is no row, the halves are read apart."""
         table, order = None, np.empty(0, np.int64)
         try:
@@ -106,10 +135,10 @@ class Layout:
         if len(lines) == 1:
             self._refuse_another_header(lines[0])
             if not lines[0].startswith(b"#"):
-                say(f"Skipped a line that cannot be read: {_shown(lines[0])}.")
+                bad.append(lines[0])
             return []
         half = len(lines) // 2
-        return self._rows(lines[:half], last, say) + self._rows(lines[half:], last, say)
+        return self._rows(lines[:half], last, say, bad) + self._rows(lines[half:], last, say, bad)
 
     def _refuse_another_header(self, line: bytes) -> None:
         """The lines under it would be read as if their columns stood in the old order."""
@@ -119,11 +148,20 @@ class Layout:
                 {cell.strip(b'#" \r\n') for cell in re.split(between, each)} - {b""}
                 for each in (header, line)
             )
-            if old and 2 * len(old & new) >= len(old):
+            if old & new and 2 * len(old & new) >= min(len(old), len(new)):
                 raise InputError(
                     f"The header has changed from {_shown(header)} to {_shown(line)}. "
                     "Start anew, without any saved state."
                 )
+
+
+def _chosen(table: Table, data: DataFlags) -> list[str]:
+    """Among all columns is one that is constant so far, as a count of errors may be."""
+    if not data.together:
+        return [table.dataset(data.column).column]
+    if data.columns:
+        return chosen_channels(table, data.columns)
+    return measurements(table, constants=True) or [table.value_column]
 
 
 def _shown(line: bytes) -> str:

@@ -8,54 +8,59 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from offbeat.arrays import Flags, Floats, Ints
-from offbeat.auto.constants import CLEARLY, FEWEST
+from offbeat.arrays import Floats, Times
 from offbeat.errors import InputError
 from offbeat.monitor.events import Alert
 from offbeat.monitor.monitor import Monitor
-from offbeat_app.data.times import duration, iso_time
-from offbeat_app.data.wording import counted
+from offbeat_app.data.table import Table
+from offbeat_app.data.times import iso_time
 from offbeat_app.export.results import Record
-from offbeat_app.watching.rows import Layout, Rows
+from offbeat_app.watching.clock import Clock
+from offbeat_app.watching.rows import Layout
 from offbeat_app.watching.tail import Place
 
 _TITLE, _VERSION = b"offbeat watch ", 1
-# An alert is told within so many rows of its start, and of its end.
-_TIMES_KEPT = 4096
-_HOLE = 10
 
 
 class Session:
     def __init__(self, layout: Layout, monitor: Monitor, place: Place) -> None:
-        self.layout, self.monitor, self.place = layout, monitor, place
-        self._ticks = np.empty(0, np.int64)
-        """The latest rows' times, in microseconds."""
+        self.layout, self.monitor, self.place, self.clock = layout, monitor, place, Clock()
         self._began: str | None = None
         """The open alert's start time."""
-        self._alerts, self._has_skipped = 0, False
+        self._alerts = 0
 
-    @property
-    def step(self) -> float:
-        """The usual seconds between readings; 0 if that is not known."""
-        return float(np.median(np.diff(self._ticks[-100:]))) / 1e6 if self._ticks[1:].size else 0
+    @classmethod
+    def started(cls, layout: Layout, reference: Table | None, place: Place) -> Self:
+        """If a reference has times, its cycle is carried on to where the readings begin."""
+        if reference is None:
+            return cls(layout, Monitor(), place)
+        known = np.column_stack([reference.dataset(name).values for name in layout.columns])
+        after, counts, _ = reference.holes
+        known = np.insert(known, np.repeat(after + 1, counts), np.nan, axis=0)
+        own = cls(layout, Monitor(pd.DataFrame(known, columns=layout.columns)), place)
+        if reference.times is not None and (first := layout.first_times) is not None:
+            own._pass(Clock(_ticks_of(reference.times)).absent(_ticks_of(first)[0]))
+            own.clock.has_skipped = True
+        return own
 
     def events(self, text: bytes, say: Callable[[str], None]) -> Iterator[Record]:
-        for rows in self.layout.rows(text, say):
-            values, after_holes = self._in_time(rows, say)
-            told = []
-            for number, part in enumerate(np.split(values, after_holes)):
-                if number:  # a counter has risen through the hole, which is no one step
-                    part[0, self.monitor.counters] = np.nan
-                told += self.monitor.update(pd.DataFrame(part, columns=self.layout.columns))
-                told += self.monitor.ended
+        for values, times in self.layout.rows(text, say):
+            breaks: dict[int, int] = {}
+            if times is not None:
+                fresh, breaks = self.clock.take(_ticks_of(times), self._written, say)
+                values = values[fresh]
+            first, *others = np.split(values, list(breaks))
+            told = self._update(first)
+            for part, count in zip(others, breaks.values(), strict=True):
+                part[0, self.monitor.counters] = np.nan  # its rise through a hole is no one step
+                told += self._pass(count) + self._update(part)
             told.sort(key=lambda alert: (alert.raised, alert.end is not None))
             yield from map(self._record, told)
-            self._ticks = self._ticks[-_TIMES_KEPT:]
+            self.clock.forget(self.monitor.open.start if self.monitor.open else self.monitor.rows)
 
     def to_bytes(self) -> bytes:
         header = {"layout": asdict(self.layout), "place": asdict(self.place)}
-        rest = {"ticks": self._ticks.tolist(), "began": self._began, "alerts": self._alerts}
-        rest |= {"skipped": self._has_skipped}
+        rest = {"clock": vars(self.clock), "began": self._began, "alerts": self._alerts}
         fields = json.dumps(header | rest).encode()
         return b"%b%d\n%b\n%b" % (_TITLE, _VERSION, fields, self.monitor.to_bytes())
 
@@ -71,50 +76,33 @@ class Session:
         try:
             header: dict[str, Any] = json.loads(fields)
             own = cls(Layout(**header["layout"]), restored, Place(**header["place"]))
-            own._ticks = np.array(header["ticks"], np.int64)
+            own.clock = Clock(**header.get("clock") or {"ticks": header["ticks"]})
             own._began, own._alerts = header["began"], int(header["alerts"])
-            own._has_skipped = bool(header.get("skipped"))
         except (ValueError, TypeError, KeyError, OverflowError):
             raise InputError("The state is damaged. Delete it to start anew.") from None
         return own
 
-    def _in_time(self, rows: Rows, say: Callable[[str], None]) -> tuple[Floats, Ints]:
-        """The rows that are later than all before them, and which of those follow a hole."""
-        if rows.times is None:
-            return rows.values, np.empty(0, np.int64)
-        ticks, last = rows.times.astype("M8[us]").view(np.int64), self._ticks[-1:]
-        latest = np.maximum.accumulate(
-            np.concatenate([last if len(last) else ticks[:1] - 1, ticks])
-        )
-        fresh = ticks > latest[:-1]
-        if late := int(np.count_nonzero(~fresh)):
-            first = self._written(int(ticks[fresh.argmin()]))
-            say(f"Skipped {counted(late, 'reading')} with a late or repeated time, from {first}.")
-        self._ticks = np.concatenate([self._ticks, ticks[fresh]])
-        steps = np.diff(latest)
-        if self.step and steps.max() > _HOLE * 1e6 * self.step:
-            at = self._written(int(latest[steps.argmax()]))
-            say(f"There is no reading for {duration(steps.max() / 1000)} after {at}.")
-        return rows.values[fresh], self._after_holes(fresh)
+    def _pass(self, rows: int) -> list[Alert]:
+        """Move the cycle on by so many rows. Whole turns would only push out what is known."""
+        period = self.monitor.period if self.layout.fills_holes else 0
+        if not (count := period and rows % period):
+            return []
+        self.clock.fillers.append([self.monitor.rows, count])
+        return self._update(np.full((count, len(self.layout.columns)), np.nan))
 
-    def _after_holes(self, fresh: Flags) -> Ints:
-        """The places among the fresh rows, whose times are the latest kept."""
-        count = np.count_nonzero(fresh)
-        apart = pd.Series(self._ticks[-count - FEWEST - 1 :]).diff()
-        is_hole = (apart > CLEARLY * apart.shift().rolling(FEWEST).median()).to_numpy()
-        # A counter has risen through skipped rows too, as in the hour that a clock repeats.
-        follows, self._has_skipped = np.r_[self._has_skipped, ~fresh[:-1]], not fresh[-1]
-        return np.flatnonzero(follows[fresh] | is_hole[len(apart) - count :])
+    def _update(self, values: Floats) -> list[Alert]:
+        raised = self.monitor.update(pd.DataFrame(values, columns=self.layout.columns))
+        return raised + self.monitor.ended
 
     def _record(self, alert: Alert) -> Record:
         """The fields of `detect`. An open event reaches to the row that raised it."""
+        start, end = map(self.clock.readings_before, (alert.start, alert.end or alert.raised + 1))
         if alert.end is None:
-            self._began, self._alerts = self._time_of(alert.start), self._alerts + 1
-        end = alert.end or alert.raised + 1
+            self._began, self._alerts = self._time_of(start), self._alerts + 1
         return {
             "event": "raised" if alert.end is None else "ended",
             "rank": self._alerts,
-            "start": alert.start,
+            "start": start,
             "end": end,
             "score": alert.score,
             "start_time": self._began,
@@ -124,9 +112,13 @@ class Session:
             "clear": True,
         }
 
-    def _time_of(self, row: int) -> str | None:
-        place = max(0, len(self._ticks) - (self.monitor.rows - row))
-        return self._written(int(self._ticks[place])) if len(self._ticks) else None
+    def _time_of(self, reading: int) -> str | None:
+        ticks, since = self.clock.ticks, self.clock.readings_before(self.monitor.rows) - reading
+        return self._written(ticks[max(0, len(ticks) - since)]) if ticks else None
 
     def _written(self, tick: int) -> str:
         return iso_time(np.datetime64(tick, "us"), utc=self.layout.utc, zone=self.layout.zone)
+
+
+def _ticks_of(times: Times) -> list[int]:
+    return list(map(int, times.astype("M8[us]").view(np.int64)))

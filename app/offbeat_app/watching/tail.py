@@ -49,6 +49,12 @@ class FileTail:
                 return self.lines()
         return b""
 
+    @property
+    def is_in_a_line(self) -> bool:
+        """Whether something follows the last whole line that was read."""
+        self._file.seek(self.place.offset)
+        return bool(self._file.read(_MARK).strip())
+
     def close(self) -> None:
         self._file.close()
 

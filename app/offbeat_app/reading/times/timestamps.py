@@ -23,6 +23,8 @@ from offbeat_app.reading.times.spellings import first_short_year
 _ZONE = r":\d\d(?:\.\d+)? ?(?:[AP]M )?(?:Z|UTC|GMT|(?:UTC|GMT)?[-+]\d\d?(?::?\d\d)?)$|T\d+Z$"
 _HOUR_24 = r"[ T]24(:\d\d)"
 UNIT = "datetime64[us]"
+CLOSEST = "it keeps consecutive rows closest in time"
+"""Why an order of the date was taken, if others read as many dates."""
 _FIELDS = {"day-first": r"\3-\2-\1", "month-first": r"\3-\1-\2", "year-first": r"\1-\2-\3"}
 _SAMPLE = 200
 _CHUNK = 100_000
@@ -163,7 +165,7 @@ def _parse_unordered(column: Column, cells: pa.Array, draft: Draft, one_run: boo
             o: _distance_travelled(readings[o][read]) * (1 + (failures[o] > fewest)) for o in orders
         }
         order = min(orders, key=lambda each: (costs[each], failures[each]))
-        why = "it keeps consecutive rows closest in time"
+        why = CLOSEST
     if sum(failures[each] <= failures[order] for each in orders) > 1:
         fields = " from ".join(each.removesuffix("-first") for each in orders[:2])
         draft.warnings.append(
