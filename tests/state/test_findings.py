@@ -42,6 +42,15 @@ def test_dismissing_settles_the_like_says_so_moves_on_and_can_be_undone(opened):
     assert findings(opened) == before
 
 
+def test_what_a_verdict_did_is_not_told_under_the_next_finding_that_the_user_selects(opened):
+    select_a_spike(opened)
+    opened.go.judge("confirmed")
+    opened.settle()
+    assert opened.findings.change.startswith("Confirmed 1 stretch.")
+    opened.go.step(1)
+    assert opened.findings.change == ""
+
+
 def test_a_confirmed_stretch_is_finding_1_even_with_auto_off(opened):
     opened.selection = Stretch(2800, 2850)
     opened.settle()

@@ -24,6 +24,7 @@ class Findings(param.Parameterized):
         self._inputs, self._job, self._marks = inputs, methods.auto, marks
         self._job.param.watch(self._update, "result")
         inputs.param.watch(self._update, ["incoming", "subject"])
+        inputs.param.watch(self._move_on, "selection")
 
     @property
     def first(self) -> int | None:
@@ -45,6 +46,11 @@ class Findings(param.Parameterized):
     def follow_marks(self, event: param.parameterized.Event) -> None:
         review = self._reviewed()
         self.param.update(review=review, change=_told(event.old, event.new, self.review, review))
+
+    def _move_on(self, *_: object) -> None:
+        """Under another finding, the change would seem to be about that one."""
+        if self._inputs.selection is not None and not self._inputs.changing:
+            self.change = ""
 
     def _update(self, *_: object) -> None:
         # The list outlasts the next frame of a growing series, and a change of column.

@@ -92,7 +92,7 @@ class Navigation:
         was_open = here is not None and here not in before.aside
         if verdict != DISMISSED or not was_open or self._inputs.selection is None:
             return
-        after = self._findings.review
+        after, change = self._findings.review, self._findings.change
         places = range(after.clear) if here < before.clear else after.candidates
         starts = {after.anomalies[place].start: place for place in places}
         later = (starts[each.start] for each in before.anomalies[here:] if each.start in starts)
@@ -100,6 +100,7 @@ class Navigation:
             self.to_finding(next(later, places[0]))
         else:
             self._inputs.selection = None
+        self._findings.change = change  # which outlasts this move, but none by the user
 
     def _select(self, pick: AnomalyPick | MatchPick) -> None:
         self._inputs.selection = pick
