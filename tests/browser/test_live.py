@@ -28,6 +28,16 @@ def test_a_followed_file_keeps_the_view_and_the_marks(open_tab, path):
         tab.settle().press("c")
         assert grow(tab, path, 2100).visible() == [-0.5, 2099.5]
 
+        # A redraw around a field keeps its text and its caret. A click by script leaves the focus.
+        note, scale = tab.view("inspector").get_by_label("Note"), tab.view("inspector").get_by_text
+        note.fill("valve stuck")
+        note.evaluate("field => field.setSelectionRange(6, 6)")
+        scale("Values", exact=True).dispatch_event("click")
+        expect(scale("Values", exact=True)).to_have_attribute("aria-pressed", "true")
+        tab.page.keyboard.type("is ")
+        expect(note).to_have_value("valve is stuck")
+        expect(tab.press("Enter").view("verdict")).to_contain_text("The note is changed.")
+
         tab.press("n")
         zoomed = tab.visible()
         assert grow(tab, path, 2200).visible() == zoomed

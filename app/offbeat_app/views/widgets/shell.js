@@ -2,12 +2,27 @@ const DIM_AFTER_MS = 500;
 
 const all = (selector) => [...document.querySelectorAll(selector)];
 
+// A field that is being typed in never leaves the page, or it would lose its caret and be sent half written.
+function rewriteAround(field, part, markup) {
+  const fresh = Object.assign(document.createElement("template"), { innerHTML: markup }).content;
+  const isTwin = (each) => each.dataset.action === field.dataset.action;
+  let [kept, twin] = [field, [...fresh.querySelectorAll("[type=text]")].find(isTwin)];
+  if (!twin) return part.replaceChildren(fresh);
+  kept.defaultValue = twin.defaultValue;
+  for (; kept !== part; [kept, twin] = [kept.parentNode, twin.parentNode]) {
+    for (const old of [...kept.parentNode.childNodes]) if (old !== kept) old.remove();
+    while (twin.previousSibling) kept.before(twin.parentNode.firstChild);
+    while (twin.nextSibling) kept.after(twin.parentNode.lastChild);
+  }
+}
+
 function fill(name, markup) {
   const part = document.querySelector(`[data-part="${name}"]`);
   if (part.querySelector("[type=range]:active")) return; // it is being dragged
   const focused = part.contains(document.activeElement) && document.activeElement;
   const folded = part.querySelector("details")?.open === false;
-  part.innerHTML = markup;
+  if (focused.type === "text") rewriteAround(focused, part, markup);
+  else part.innerHTML = markup;
   if (folded) part.querySelector("details")?.removeAttribute("open");
   const current = part.querySelector("[aria-current]");
   if (current && current.dataset.action !== part.dataset.current) {
@@ -16,10 +31,9 @@ function fill(name, markup) {
     part.scrollTop += Math.max(0, own.bottom - room.bottom) + Math.min(0, own.top - room.top - own.height);
   }
   part.dataset.current = current?.dataset.action ?? "";
-  if (!focused) return;
+  if (!focused || focused.isConnected) return;
   const controls = [...part.querySelectorAll("[data-action]:enabled")];
   const heir = controls.find((each) => each.dataset.action === focused.dataset.action) ?? controls[0];
-  if (heir?.type === "text" && focused.type === "text") heir.value = focused.value;
   heir?.focus({ preventScroll: true });
 }
 
