@@ -231,6 +231,23 @@ def test_marks_return_when_a_file_that_is_rewritten_has_their_rows_again(followe
         assert len(followed.carried.left) == len(MARKS) - len(marks)
 
 
+def test_following_goes_on_after_a_replay_unless_it_was_off(followed):
+    live = followed.live
+    live.replay()
+    live.scrub(500)
+    followed.wait(lambda: len(followed.subject) == 500)
+    followed.path.write_bytes(export(0, 2600))
+    assert not live.following
+    live.stop()
+    assert live.following
+    followed.wait(lambda: len(followed.subject) == 2600)
+    assert [followed.findings.stretch(at).start for at in live.news(followed.answer)] == [2500]
+    live.stop()
+    live.replay()
+    live.stop()
+    assert not live.following
+
+
 def test_a_reload_after_the_file_has_grown_keeps_the_marks(followed, loop):
     followed.triage.marks = MARKS
     kept, stale = followed.snapshot().to_json(), followed.subject.table

@@ -66,6 +66,8 @@ class Live(param.Parameterized):
         self._stamp: Stamp = _UNREAD
         self._position: float | None = None
         """The point that the replay should be at."""
+        self._resumes = False
+        """Whether the replay has interrupted following."""
         self._ticked, self._armed, self._dropped = 0.0, False, False
         self.job.param.watch(self._arrived, "result")
         self.job.param.watch(self._arm, "busy")
@@ -91,15 +93,22 @@ class Live(param.Parameterized):
         return sorted(unjudged, key=lambda at: found[at].start)
 
     def follow(self, *, on: bool) -> None:
-        self.stop()
-        self._known = len(self._inputs.subject)
-        self.following = on and self.can_follow
+        """Either way, a replay gives way to the whole series."""
+        self._position, self._stamp, self._resumes = None, _UNREAD, False
+        self._known = self._inputs.subject.whole_length
+        self.job.clear()
+        self.early.clear()
+        self.param.update(following=on and self.can_follow, playing=False)
+        self.param.trigger("playing")
+        self._arm()
 
     def replay(self) -> None:
         """Play or pause. From the end, or if there is no replay yet, it starts at the beginning."""
         whole = self._inputs.subject.whole_length
         if self._position is None or self._position >= whole:
-            self.stop()
+            resumes = self.following or self._resumes
+            self.follow(on=False)
+            self._resumes = resumes
             first = max(_HEAD_START * whole, _WINDOWS * self._methods.window)
             self._position = min(whole / 2, first)
         self._ticked = time.monotonic()
@@ -112,13 +121,8 @@ class Live(param.Parameterized):
             self._arm()
 
     def stop(self) -> None:
-        """A replay gives way to the whole series."""
-        self._position, self._stamp = None, _UNREAD
-        self.job.clear()
-        self.early.clear()
-        self.param.update(following=False, playing=False)
-        self.param.trigger("playing")
-        self._arm()
+        """End following or a replay. Following that the replay interrupted goes on."""
+        self.follow(on=self._resumes)
 
     def close(self) -> None:
         for job in self.job, self.early.job:
@@ -201,7 +205,7 @@ class Live(param.Parameterized):
             return
         self.early.clear()
         if self._inputs.subject is not None and not self._inputs.has_file_of(new.subject):
-            self.stop()
+            self.follow(on=False)
         elif self.is_replaying:
             self._arm()
         elif self.following:  # its points may be others now
