@@ -79,7 +79,7 @@ def test_marks_whose_rows_are_gone_outlast_a_reload_and_return(open_tab, path):
         tab.settle().page.reload()
         expect(tab.settle().view("carried")).to_contain_text("1 mark stays")
         path.write_bytes(export(0, 2200))
-        expect(tab.view("carried")).to_contain_text("Kept from live.csv: 1 mark")
+        expect(tab.view("carried")).to_contain_text("1 mark has come back")
         assert tab.settle().findings()[0][2] == "✓"
 
 

@@ -1,5 +1,6 @@
 """Following a file, replaying a series, and carrying work over to a later file."""
 
+import io
 import json
 import threading
 import time
@@ -22,6 +23,7 @@ from offbeat_app.state import live as live_module
 from offbeat_app.state.inputs import Opening
 from offbeat_app.state.selection import Stretch
 from offbeat_app.state.workspace import Workspace
+from offbeat_app.views.controls.autosave import Autosave
 from offbeat_app.views.controls.live import LiveControls
 from tests.browser.driver import PATIENCE
 from tests.signals import overlaps, sine
@@ -34,6 +36,21 @@ def export(start=0, end=2000, *, timed=True, spike=2500):
     values[spike] += 6
     times = {"time": pd.date_range("2025-01-01", periods=4000, freq="h")} if timed else {}
     return pd.DataFrame(times | {"flow": values})[start:end].to_csv(index=False).encode()
+
+
+def amended(content, change):
+    frame = pd.read_csv(io.BytesIO(content))
+    return frame.assign(flow=change(frame.flow)).to_csv(index=False).encode()
+
+
+def other_host(content):
+    return amended(content, lambda flow: flow + np.random.default_rng(1).normal(0, 0.05, len(flow)))
+
+
+def replace_whole(path, content):
+    """So that no frame sees it half written."""
+    path.with_suffix(".new").write_bytes(content)
+    path.with_suffix(".new").replace(path)
 
 
 def worked_on(workspace, content):
@@ -83,6 +100,18 @@ def test_marks_follow_their_times_and_the_others_have_a_way_back(workspace, tmp_
     workspace.go_back()
     workspace.settle()
     assert (workspace.subject.table.name, workspace.triage.marks) == ("monday.csv", MARKS)
+
+
+def test_marks_stay_behind_when_the_readings_at_the_same_times_are_others(workspace):
+    worked_on(workspace, export())
+    upload(workspace, other_host(export()))
+    assert (workspace.triage.marks, workspace.settings.parameters) == ((), {"window": 44})
+    assert workspace.carried.told.endswith(
+        "2 marks stay with monday.csv. This file has other readings at the same times."
+    )
+    workspace.go_back()
+    workspace.settle()
+    assert workspace.triage.marks == MARKS
 
 
 def test_a_fresh_start_drops_what_was_kept_and_still_leads_back(workspace):
@@ -139,6 +168,9 @@ def test_detect_takes_a_setup_with_anchors_or_with_data(workspace, tmp_path, mon
     assert (first["start"], first["verdict"]) == (850, "confirmed")
     assert second["start"] <= 2350 < second["end"]
     assert "of the column 'flow'" in detect("other.csv").stderr
+    Path("b.csv").write_bytes(other_host(export()))
+    assert "Warning: Kept" in (said := detect("b.csv").stderr)
+    assert "2 marks stay with monday.csv. This file has other readings" in said
 
 
 @pytest.fixture
@@ -229,6 +261,59 @@ def test_marks_return_when_a_file_that_is_rewritten_has_their_rows_again(followe
         followed.wait(lambda: len(followed.subject) == rows)  # noqa: B023
         assert followed.triage.marks == marks
         assert len(followed.carried.left) == len(MARKS) - len(marks)
+
+
+def test_the_line_on_a_rotated_file_stays_true_as_that_grows(followed):
+    followed.triage.marks = MARKS
+    said = "Kept from the earlier live.csv: 1 mark. 1 mark stays with the earlier live.csv"
+    for rows, news in (1500, " New: 400 rows"), (1600, ""):
+        replace_whole(followed.path, export(900, 900 + rows))
+        followed.wait(lambda: len(followed.subject) == rows)  # noqa: B023
+        assert followed.carried.told.split(", 2025")[0] == f"{said}, outside this file.{news}"
+
+
+def test_marks_wait_while_a_followed_path_holds_another_machines_readings(followed):
+    followed.triage.marks = MARKS
+    for rows, whose, marks in (2100, other_host, ()), (2200, other_host, ()), (2300, bytes, MARKS):
+        replace_whole(followed.path, whose(export(0, rows)))
+        followed.wait(lambda: len(followed.subject) == rows)  # noqa: B023
+        assert followed.triage.marks == marks
+        assert ("other readings" in followed.carried.told) == (not marks)
+    assert "2 marks have come back." in followed.carried.told
+
+
+def test_a_mark_stays_behind_when_a_followed_file_loses_its_column(followed):
+    wide = pd.read_csv(io.BytesIO(export())).assign(level=sine(2000)).to_csv(index=False)
+    replace_whole(followed.path, wide.encode())
+    followed.wait(lambda: "level" in followed.subject.table.columns)
+    followed.triage.marks = marks = (replace(MARKS[1], channels=("level", "flow")),)
+    replace_whole(followed.path, export())
+    followed.wait(lambda: "level" not in followed.subject.table.columns)
+    assert (followed.triage.marks, followed.carried.left) == ((), marks)
+
+
+def test_marks_that_the_browser_brings_back_are_counted_beside_the_kept(workspace):
+    worked_on(workspace, export())
+    stored = workspace.snapshot()
+    upload(workspace, export(900, 3000))
+    upload(workspace, export(), "monday.csv")
+    Autosave(workspace)._heard({"marks": stored.to_json(), "of": stored.fingerprint})
+    workspace.settle()
+    assert workspace.triage.marks == MARKS
+    assert "and 1 mark. 1 mark has come back." in workspace.carried.told
+
+
+def test_a_new_tab_gets_both_the_marks_of_a_path_and_those_that_waited_for_rows(followed):
+    followed.live.stop()
+    heard, stored = Autosave(followed)._heard, []
+    for mark in MARKS:
+        followed.triage.marks = (mark,)
+        stored.append(replace(followed.snapshot(), fingerprint="of an earlier state").to_json())
+    followed.triage.marks = ()
+    heard({"marks": stored[0], "of": "path"})
+    heard({"marks": stored[1], "of": "path-left"})
+    followed.wait(lambda: followed.carried)
+    assert followed.triage.marks == MARKS
 
 
 def test_following_goes_on_after_a_replay_unless_it_was_off(followed):

@@ -5,12 +5,14 @@ from pathlib import Path
 
 from offbeat_app.analysis.rereading import reread, resolved
 from offbeat_app.analysis.saved import Analysis, anchored, fingerprint
-from offbeat_app.data.anchors import Anchors
+from offbeat_app.data.anchors import Anchors, Rows
 from offbeat_app.data.axis import axis_of
 from offbeat_app.data.marks import Mark
 from offbeat_app.data.table import Source, Table
-from offbeat_app.data.wording import counted
+from offbeat_app.data.wording import counted, listed
 from offbeat_app.reading.source import load
+
+_OTHER_READINGS = "This file has other readings at the same times."
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,17 +27,30 @@ class Carried:
     first_new: int = 0
     """The new file's first row after the earlier one's last."""
     news: str = ""
+    name: str = ""
+    """The new file's."""
+    mismatch: str = ""
+    """How the new file differs from the earlier one, other than in its rows."""
+    back: tuple[Mark, ...] = ()
+    """The marks that have returned since it was opened."""
 
     @property
     def told(self) -> str:
         """What was kept, what was not, and what is new."""
-        name, now, said = self.earlier.name or "the earlier file", self.analysis, []
-        if now is not None and (kept := set_by_user(now)):
+        name, now, said = self.earlier.name, self.analysis, []
+        name = f"the earlier {name or 'file'}" if name in ("", self.name) else name
+        stayed = tuple(mark for mark in now.marks if mark not in self.back) if now else ()
+        if now is not None and (kept := set_by_user(replace(now, marks=stayed))):
             *most, last = kept
             said.append(f"Kept from {name}: {', '.join(most)}{' and ' * bool(most)}{last}.")
+        if self.back:
+            marks = f"{counted(len(self.back), 'mark')} {'have' if self.back[1:] else 'has'}"
+            said.append(f"{marks} come back.")
         if self.left:
             marks = f"{counted(len(self.left), 'mark')} {'stay' if self.left[1:] else 'stays'}"
-            said.append(f"{marks} with {name}{', outside this file' * (now is not None)}.")
+            is_outside = now is not None and not self.mismatch
+            said.append(f"{marks} with {name}{', outside this file' * is_outside}.")
+        said += [self.mismatch] * bool(self.mismatch)
         if now is not None and self.earlier.normal_rows and not now.normal_rows:
             said.append("The normal period is not in this file.")
         if now is not None and now.preparation != self.earlier.preparation:
@@ -56,19 +71,19 @@ def set_by_user(analysis: Analysis) -> list[str]:
 
 
 def with_anchors(analysis: Analysis, source: Source | None) -> Analysis:
-    """Formats 1 and 2 have none, so they are taken from the data if that is at hand."""
-    if analysis.anchors is not None:
+    """Older analyses have none, or no readings, so they are taken from the data if at hand."""
+    if analysis.anchors is not None and analysis.anchors.readings is not None:
         return analysis
     if isinstance(source, Path | bytes):
         return anchored(analysis, reread(source, analysis)[0])
-    return replace(analysis, anchors=Anchors((analysis.column or "",)))
+    return replace(analysis, anchors=analysis.anchors or Anchors((analysis.column or "",)))
 
 
 def carried_over(earlier: Analysis, source: Source | None, table: Table, known: str) -> Carried:
     """`earlier` has anchors, and `source` is its file. `known` is the table's fingerprint."""
     anchors, example = earlier.anchors, earlier.example
     assert anchors is not None
-    places = anchors.followed([(mark.start, mark.end) for mark in earlier.marks], table)
+    places, mismatch = _places(earlier.marks, anchors, table)
     pairs = list(zip(earlier.marks, places, strict=True))
     marks = [replace(mark, start=place[0], end=place[1]) for mark, place in pairs if place]
     [searched] = anchors.followed([(example.start, example.end)], table) if example else [None]
@@ -85,9 +100,11 @@ def carried_over(earlier: Analysis, source: Source | None, table: Table, known: 
         else None,
     )
     left = tuple(mark for mark, place in pairs if not place)
-    first = anchors.first_new(table)
+    first = None if mismatch == _OTHER_READINGS else anchors.first_new(table)
     news = "" if first is None else _news(first, table, now)
-    return Carried(earlier, source, anchored(now, table), left, first or 0, news)
+    return Carried(
+        earlier, source, anchored(now, table), left, first or 0, news, table.name, mismatch
+    )
 
 
 def still_left(older: Carried, newer: Carried) -> Carried:
@@ -102,7 +119,9 @@ def still_left(older: Carried, newer: Carried) -> Carried:
     # They count in the rows of two files, which are laid end to end. Only their times matter.
     moved = (replace(m, start=m.start + one.rows, end=m.end + one.rows) for m in newer.left)
     times = *one.times, *((row + one.rows, tick) for row, tick in other.times)
-    left, anchors = (*older.left, *moved), Anchors(other.columns, one.rows + other.rows, "", times)
+    readings = (one.readings or ()) * (one.columns[0] == other.columns[0]) + (other.readings or ())
+    anchors = Anchors(other.columns, one.rows + other.rows, "", times, readings)
+    left = (*older.left, *moved)
     earlier = Analysis(newer.earlier.name, "", marks=left, anchors=anchors)
     return replace(newer, earlier=earlier, source=None, left=left)
 
@@ -111,7 +130,7 @@ def returned(carried: Carried, table: Table) -> tuple[Carried, list[Mark]]:
     """Without the marks left behind whose rows are back, and those marks at their new rows."""
     if carried.analysis is None or (anchors := carried.earlier.anchors) is None:
         return carried, []
-    places = anchors.followed([(mark.start, mark.end) for mark in carried.left], table)
+    places, mismatch = _places(carried.left, anchors, table)
     back = {
         mark: replace(mark, start=place[0], end=place[1])
         for mark, place in zip(carried.left, places, strict=True)
@@ -119,7 +138,23 @@ def returned(carried: Carried, table: Table) -> tuple[Carried, list[Mark]]:
     }
     left = tuple(mark for mark in carried.left if mark not in back)
     now = replace(carried.analysis, marks=(*carried.analysis.marks, *back.values()))
-    return replace(carried, analysis=now, left=left, news="") if back else carried, [*back.values()]
+    carried = replace(carried, analysis=now, left=left, back=(*carried.back, *back.values()))
+    return replace(carried, name=table.name, mismatch=mismatch), [*back.values()]
+
+
+def _places(
+    marks: tuple[Mark, ...], anchors: Anchors, table: Table
+) -> tuple[list[Rows | None], str]:
+    """Each mark's rows in the table if it holds there, and the `mismatch`."""
+    if anchors.contradicts(table):
+        return [None] * len(marks), _OTHER_READINGS
+    places = anchors.followed([(mark.start, mark.end) for mark in marks], table)
+    if not (lost := [name for name in anchors.columns if name not in table.columns]):
+        return places, ""
+    # A mark's first column is the most responsible. The others alone may show nothing.
+    pairs = zip(marks, places, strict=True)
+    places = [None if mark.channels and mark.channels[0] in lost else own for mark, own in pairs]
+    return places, f"This file lacks the column{'s' * bool(lost[1:])} {listed(lost, 5)}."
 
 
 def _with_normal(earlier: Analysis, source: Source | None, table: Table) -> Analysis:

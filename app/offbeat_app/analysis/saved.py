@@ -248,7 +248,17 @@ def _anchors(entry: dict[str, Any]) -> Anchors:
     columns, pairs = _items(entry, "columns", str), _items(entry, "times", list)
     times = tuple(_items({"times": pair}, "times", int) for pair in pairs)
     _require(bool(columns) and all(len(pair) == 2 for pair in times), "its anchors are impossible")
-    return Anchors(columns, _field(entry, "rows", int), _field(entry, "digest", str), times)
+    rows, digest = _field(entry, "rows", int), _field(entry, "digest", str)
+    if entry.get("readings") is None:
+        return Anchors(columns, rows, digest, times)
+    return Anchors(
+        columns, rows, digest, times, tuple(map(_reading, _items(entry, "readings", list)))
+    )
+
+
+def _reading(pair: list[Any]) -> tuple[int, float]:
+    _require(len(pair) == 2, "its anchors are impossible")
+    return _typed(pair[0], "readings", int), _typed(pair[1], "readings", int, float)
 
 
 def _check_values(analysis: Analysis) -> None:

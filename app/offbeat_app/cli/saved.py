@@ -73,5 +73,5 @@ def _set_up(analysis: Analysis, at_hand: Path | None, file: Path) -> Loaded:
         )
     loaded = taken_over(analysis, its_file, located(file), table, fingerprint(located(file)))
     if (carried := loaded.carried) and carried.told:
-        say("Warning" if carried.left else "Note", carried.told)
+        say("Warning" if carried.left or carried.mismatch else "Note", carried.told)
     return loaded

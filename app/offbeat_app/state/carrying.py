@@ -26,7 +26,7 @@ def uploaded(recipe: Recipe, earlier: Analysis, its_file: Source | None) -> Load
             if _is_of_the_same(earlier, table):
                 return taken_over(earlier, its_file, recipe.source, table, known)
     subject = Subject.of(recipe, None if earlier.reading else table, known)
-    return Loaded(subject, carried=left_behind(earlier, its_file, known))
+    return Loaded(subject, carried=left_behind(earlier, its_file, recipe.name, known))
 
 
 def taken_over(
@@ -48,10 +48,12 @@ def taken_over(
     return opened(replace(carried.analysis, preparation={}))
 
 
-def left_behind(earlier: Analysis, its_file: Source | None, known: str = "") -> Carried | None:
-    """The way back to any marks on a file that is left for the one with this fingerprint."""
+def left_behind(
+    earlier: Analysis, its_file: Source | None, name: str, known: str = ""
+) -> Carried | None:
+    """The way back to any marks on a file that is left for one of this name and fingerprint."""
     is_left = earlier.marks and known != earlier.fingerprint
-    return Carried(earlier, its_file, left=earlier.marks) if is_left else None
+    return Carried(earlier, its_file, left=earlier.marks, name=name) if is_left else None
 
 
 def _is_of_the_same(earlier: Analysis, table: Table) -> bool:

@@ -181,7 +181,8 @@ class Live(param.Parameterized):
         is_short_of_a_line = len(table) == len(old.table) - 1
         if is_short_of_a_line and Anchors.of(table).begins(old.table):
             table = old.table  # whose last line was half written
-        if not Anchors.of(old.table).begins(table):  # rotated, or changed in the middle
+        has_columns = old.table.columns.keys() <= table.columns.keys()
+        if not (has_columns and Anchors.of(old.table).begins(table)):  # rotated, or rewritten
             return _Frame(old, settings, taken_over(then, None, path, table, known))
         new = Subject.of(replace(old.recipe, column=old.dataset.column), table, known)
         return _Frame(old, settings, Loaded(new, results=detect_all(new, settings)))

@@ -208,7 +208,7 @@ class Workspace(PageState):
         """Drop what was carried over. Marks that were made since stay."""
         recipe, kept = self.subject.recipe, self.carried.analysis
         self.triage.marks = tuple(mark for mark in self.triage.marks if mark not in kept.marks)
-        self.carried = left_behind(self.carried.earlier, self.carried.source)
+        self.carried = left_behind(self.carried.earlier, self.carried.source, recipe.name)
         self.open(Recipe(recipe.source, recipe.name), self.settings.for_new_data())
 
     def go_back(self) -> None:
@@ -311,7 +311,9 @@ class Workspace(PageState):
         carried = loaded.carried or self.carried
         if self.subject and not (loaded.carried or self.inputs.has_file_of(loaded.subject)):
             source, known = self.subject.recipe.source, loaded.subject.fingerprint
-            carried = left_behind(self.snapshot(), source, known)
+            carried = left_behind(self.snapshot(), source, loaded.subject.recipe.name, known)
+        if carried and loaded.has_grown and len(loaded.subject.table) != len(self.subject.table):
+            carried = replace(carried, news="")
         if not (loaded.has_grown or loaded.subject.has_points_of(self.subject)):
             with param.discard_events(self):
                 self.param.update(zoom=None, visible=Stretch(0, len(loaded.subject)))

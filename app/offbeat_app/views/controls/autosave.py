@@ -62,9 +62,11 @@ class Autosave:
         elif analysis is not None and str(message.get("of")).endswith(_LEFT):
             if analysis.marks:
                 left = Carried(analysis, None, Analysis(analysis.name, ""), analysis.marks)
-                workspace.await_rows(
-                    still_left(left, workspace.carried) if workspace.carried else left
-                )
+                left = still_left(left, workspace.carried) if workspace.carried else left
+                if workspace.loading.busy:  # what it brings would replace the marks that return
+                    workspace.carried = left
+                else:
+                    workspace.await_rows(left)
         elif analysis is not None and analysis.fingerprint == workspace.subject.fingerprint:
             subject = workspace.subject
             work = partial(marks_in, subject.table, subject.recipe.source, analysis)
@@ -75,11 +77,15 @@ class Autosave:
             workspace.carry_over(replace(workspace.snapshot(), normal_rows=None, **marked))
 
     def _recalled(self, subject: Subject, marks: tuple[Mark, ...]) -> None:
-        triage, now = self._workspace.triage, self._workspace.subject
+        workspace, triage, now = self._workspace, self._workspace.triage, self._workspace.subject
         if now.fingerprint == subject.fingerprint:
             kept = carried(marks, subject.table.origins, now.table.origins)
-            with self._workspace.history.step(new=False):
-                triage.marks = reduce(with_mark, triage.marks, kept)
+            marks = reduce(with_mark, triage.marks, kept)
+            back = tuple(mark for mark in marks if mark not in triage.marks)
+            with workspace.history.step(new=False):
+                triage.marks = marks
+            if (line := workspace.carried) and line.analysis:
+                workspace.carried = replace(line, back=line.back + back)
 
     def _keep_soon(self, *_: object) -> None:
         if not self._is_due:

@@ -38,7 +38,8 @@ class CarriedLine(Part):
     def _way_back(self, carried: Carried) -> Markup | None:
         earlier = carried.earlier
         if carried.source is not None:
-            label = f"Back to {shortened(earlier.name, 20)}"
+            name = shortened(earlier.name, 20)
+            label = f"Back to {'the earlier file' if earlier.name == carried.name else name}"
             hint = "Open it again, with its marks."
             return self.button(label, hint, self._workspace.go_back)
         if not carried.left:
