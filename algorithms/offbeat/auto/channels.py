@@ -85,7 +85,10 @@ def _steps(counter: Series) -> Series:
 
     def of(part: Series) -> Floats:
         rows, steps = np.flatnonzero(~part.missing), np.full(len(part), np.nan)
-        rises = np.diff(part.values[rows]) / (apart := np.diff(rows)) * part.scale
+        is_junk = part.missing.copy()  # a line with no reading and no time of its own takes none
+        is_junk[is_junk] = part.times is not None and np.isin(part.times[is_junk], part.times[rows])
+        apart = np.diff(rows - np.cumsum(is_junk)[rows])
+        rises = np.diff(part.values[rows]) / apart * part.scale
         is_gap = apart > FEWEST * np.median(apart) if len(apart) else False
         steps[rows[1:]] = np.where((rises < 0) | is_gap, np.nan, rises)
         return steps
