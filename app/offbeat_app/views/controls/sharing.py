@@ -52,7 +52,11 @@ class SharingDialog:
             ],
             "Analysis": [
                 ("Save with the data", ".offbeat", "One file that reopens everything."),
-                ("Save without the data", ".offbeat", "Reopens beside the same data file."),
+                (
+                    "Save without the data",
+                    ".offbeat",
+                    "Reopens beside the same data file, of which it holds 100 readings.",
+                ),
             ],
             "Pictures": [
                 ("Series PNG", "-series.png", "The visible range, as a picture."),
