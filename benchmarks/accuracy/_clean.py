@@ -1,5 +1,7 @@
 """Seeded series that hold no fault, of the kinds that analysts bring."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.signal import lfilter
 
@@ -19,6 +21,30 @@ KINDS = [
     "bursty",
     "day and week",
 ]
+
+
+def _bump(phase: Floats, at: float, width: float) -> Floats:
+    return np.exp(-(((phase - at) / width) ** 2))
+
+
+BEATS: dict[str, Callable[[Floats], Floats]] = {
+    "pulse": lambda p: _bump(p, 0.25, 0.08) + 0.4 * _bump(p, 0.55, 0.12),
+    "needle": lambda p: _bump(p, 0.4, 0.015) + 0.3 * _bump(p, 0.7, 0.06),
+    "saw": lambda p: np.interp(p, [0, 0.9, 1], [0, 1, 0]),
+    "sine": lambda p: np.sin(2 * np.pi * p) / 2,
+    "impact": lambda p: (p > 0.3) * np.exp(8 * (0.3 - p)) * np.cos(30 * (p - 0.3)),
+    "batch": lambda p: np.interp(p, [0.1, 0.15, 0.4, 0.45, 0.7, 0.72], [0, 1, 0.9, 0.5, 0.5, 0]),
+}
+
+
+def rhythm(seed: int) -> Floats:
+    """6 to 60 turns of one of `BEATS` in turn, whose lengths vary by up to 4%, in little noise."""
+    random = np.random.default_rng(seed)
+    period, turns, noise = np.exp(random.uniform(*np.log([[30, 6, 0.003], [300, 60, 0.05]])))
+    ends = np.cumsum(random.normal(1, random.uniform(0.005, 0.04), 80) * period)
+    time = np.arange(int(period * turns)) + random.uniform(0, period)
+    phase = np.interp(time, np.r_[0, ends], np.arange(len(ends) + 1)) % 1
+    return list(BEATS.values())[seed % len(BEATS)](phase) + random.normal(0, noise, len(time))
 
 
 def clean_series(seed: int, length: int | None = None) -> Floats:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.accuracy._clean import KINDS, clean_series
+from benchmarks.accuracy._clean import KINDS, clean_series, rhythm
 from benchmarks.accuracy._incidents import incidents
 from benchmarks.accuracy._labelled import UCR_SLACK, Labelled, listed, top_k_accuracy, ucr
 from benchmarks.accuracy.series2graph import SERIES, load
@@ -80,6 +80,8 @@ def _recurring_and_clean(data: Path) -> Report:
     report.add("The same on seeds that played no part in its design", CLEAN - fresh.total(), "", "")
     kinds = ", ".join(f"{count} {kind}" for kind, count in (alarms + fresh).most_common())
     report.add("False alarms in both sets", kinds, "", "")
+    quiet = sum(not Auto().detect(rhythm(seed)).evidence.findings[0].clear for seed in range(CLEAN))
+    report.add(f"Rhythms that keep no exact time with no clear finding, of {CLEAN}", quiet, "", "")
     return report
 
 

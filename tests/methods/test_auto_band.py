@@ -1,6 +1,7 @@
 """The band of what Auto expects."""
 
 import numpy as np
+import pytest
 
 from offbeat import Auto
 from tests.methods.verdicts import WEEK, noise, numbers, speeding_up, timed
@@ -26,6 +27,15 @@ def test_the_expectation_follows_a_rhythm_that_keeps_no_time():
     found = Auto().detect(rhythm + noise(2500))
     assert not found.evidence.findings[0].clear
     assert np.abs(found.evidence.expected.middle[:, 0] - rhythm).mean() < 1
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_sharp_beat_that_comes_a_little_early_or_late_is_expected(seed):
+    ends = np.cumsum(np.random.default_rng(seed).normal(120, 3, 8))
+    phase = np.interp(np.arange(800), np.r_[0, ends], np.arange(9)) % 1
+    beats = 100 * np.exp(-(((phase - 0.4) / 0.03) ** 2))
+    found = Auto().detect(beats + noise(800, seed))
+    assert np.abs(found.evidence.expected.middle[:, 0] - beats).max() < 25
 
 
 def test_what_is_never_negative_is_not_expected_to_be():

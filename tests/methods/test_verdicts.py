@@ -172,6 +172,20 @@ def test_a_counter_is_judged_by_its_rate(wraps):
     assert finding.reason.startswith("The rate falls to 2")
 
 
+def test_an_empty_row_with_its_neighbours_time_does_not_halve_a_counters_rate():
+    total = timed(np.cumsum(1000 + 10 * noise(600)), "min")
+    junk = total.iloc[[*range(300), *range(299, 600)]]
+    junk.iloc[300] = np.nan
+    assert not clear(junk)
+
+
+def test_a_job_that_keeps_the_clock_is_missed_though_there_are_no_times():
+    load = 40 * (np.arange(2000) % 100 // 7 == 1) + noise(2000)
+    load[1207:1214] -= 40
+    anomaly, _ = clear(load)[0]
+    assert (anomaly.start, anomaly.end) == (1207, 1214)
+
+
 @pytest.mark.parametrize("channels", [1, 4])
 @pytest.mark.parametrize("count", [6, 40])
 def test_spikes_that_tower_over_all_else_do_not_hide_each_other(channels, count):

@@ -39,6 +39,14 @@ def centred_average(values: Floats, reach: int) -> Floats:
     return moving_average(np.pad(values, reach, mode="symmetric"), 2 * reach + 1)
 
 
+def running_maximum(values: Floats, reach: int) -> Floats:
+    """The highest of the values within `reach` of each. Each pass doubles what it covers."""
+    highest, covered = np.pad(values, reach, mode="edge"), 1
+    while step := min(covered, 2 * reach + 1 - covered):
+        highest, covered = np.maximum(highest[:-step], highest[step:]), covered + step
+    return highest
+
+
 def running_level(values: Floats, window: int, rows: Ints | None = None) -> Floats:
     """A running median over about `window` values, at `rows` or all. It keeps its end slopes."""
     block = max(1, min(window, len(values)) // BLOCKS)

@@ -50,7 +50,7 @@ def clocks_for(signal: Signal, periods: list[int], series: Series) -> list[Clock
         if is_new and _FEWEST * period <= signal.known:
             length = _exact(signal, period)
             found.append(Clock(_aligned(signal, length) / length, length))
-    if FEWEST <= (shortest := min(periods, default=0)) <= signal.known / TURNS:
+    if FEWEST <= (shortest := min(periods, default=0)) <= signal.known / (2 * _FEWEST):
         found.append(Clock(_phases(signal, shortest), shortest, drifts=True))
     return found
 

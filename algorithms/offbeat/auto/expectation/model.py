@@ -118,6 +118,8 @@ class Model(NamedTuple):
             # Within its doubt a cycle gives way to the readings, though never to a spike.
             at = np.flatnonzero(doubt := cycle.doubt(season, left, signal))
             pattern[at] += medians_of(left, at - 2, 1 + STEP, 1).clip(-doubt[at], doubt[at])
+            if not clock.calendar:
+                pattern += cycle.mistimed(season + left, values - pattern - trend, signal)
             sizes = centred_average(np.abs(values - pattern - trend), clock.blur)
             # From cycles that lie far apart, so that a long fault is not its own measure.
             usual = Cycle(clock.sparse()).swing(np.where(signal.missing, np.nan, sizes), rows)
