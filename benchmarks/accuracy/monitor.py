@@ -11,7 +11,7 @@ from benchmarks.accuracy._labelled import Labelled, listed
 from benchmarks.report import Report
 from offbeat import Monitor
 from offbeat.arrays import Floats, Ints, runs
-from offbeat.monitor.monitor import WARM_UP
+from offbeat.monitor.expectation import WARM_UP
 
 Alerter = Callable[[Floats], Ints]
 

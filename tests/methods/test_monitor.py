@@ -235,3 +235,15 @@ def test_an_event_ends_with_its_last_strange_row_and_not_its_last_strange_window
     monitor.update(values)
     [alert] = monitor.ended
     assert (alert.start, alert.end) == (800, pytest.approx(804, abs=1))
+
+
+def test_a_flag_that_has_held_for_long_alerts_beside_other_channels():
+    table = np.column_stack([noise(1000), noise(1000, 1), np.arange(1000) < 800])
+    assert [(alert.raised, alert.channels) for alert in Monitor().update(table)] == [(800, (2,))]
+
+
+def test_a_channel_that_begins_late_has_a_warm_up_of_its_own():
+    late = 50 + noise(1000, 1)
+    late[:300], late[900] = np.nan, 80
+    alerts = Monitor().update(np.column_stack([noise(1000), late]))
+    assert [(alert.raised, alert.channels) for alert in alerts] == [(900, (1,))]

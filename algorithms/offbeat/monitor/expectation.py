@@ -14,6 +14,8 @@ from offbeat.series import Series
 
 HISTORY = 8192
 """How many rows are remembered."""
+WARM_UP = 100
+"""So many rows raise no alert, counted from a channel's first reading."""
 TURNS, LEVEL_ROWS = 5, 7
 """A row is expected at the median of so many cycles, moved by the median of so many rows."""
 

@@ -12,13 +12,11 @@ from offbeat.auto.recording import MOST_CHANNELS
 from offbeat.errors import InputError
 from offbeat.monitor import storage
 from offbeat.monitor.events import Alert, Event, begun, moved
-from offbeat.monitor.expectation import HISTORY, Model
+from offbeat.monitor.expectation import HISTORY, WARM_UP, Model
 from offbeat.monitor.memory import ORIGIN, READINGS, SCORERS, Memory
 from offbeat.monitor.routine import AHEAD
 from offbeat.monitor.scores import score_rows
 from offbeat.series import real_numbers
-
-WARM_UP = 100
 
 
 class Monitor:

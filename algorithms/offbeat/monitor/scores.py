@@ -14,7 +14,7 @@ Time and memory for a reading do not depend on how many came before.
 import numpy as np
 
 from offbeat.arrays import Floats
-from offbeat.monitor.expectation import HISTORY, LEVEL_ROWS, TURNS, median_before
+from offbeat.monitor.expectation import HISTORY, LEVEL_ROWS, TURNS, WARM_UP, median_before
 from offbeat.monitor.memory import (
     BLOCK,
     BLOCKS,
@@ -58,6 +58,8 @@ _LATEST_BLOCKS, _MOST_GROWTH = 4, 3.0
 # The level before a stretch is the median of so many rows, so far apart.
 _LEVELS, _STRIDE = 15, 4
 _FEWEST_WINDOWS = 16
+# A value that has held for so many rows is a state, and not a count of rare events.
+_SETTLED = 512
 _WILDEST, _ROUNDING = 1e8, 1e-6
 
 
@@ -83,6 +85,9 @@ def score_rows(
         for place in range(len(readings)):
             row, block = first + place, (first + place) // BLOCK % BLOCKS
             seen, ratio = row - int(levels[ORIGIN]), ratios[place, channel]
+            if seen == 0 and np.isnan(readings[place, channel]):
+                rings[READINGS, row % HISTORY], levels[ORIGIN] = np.nan, row + 1
+                continue
             if row % BLOCK == 0:
                 _calibrate(highest, levels, block, min(seen // BLOCK, BLOCKS), scratch)
             if row % ERA == 0:
@@ -93,8 +98,9 @@ def score_rows(
             _note_spread(row, is_known, rings, highest, levels)
             if not is_known:
                 continue
-            # The first step of a constant may be a count of one, but is no measure of itself.
-            quantum = levels[QUANTUM] if has_moved else min(levels[QUANTUM], 1 / model[3])
+            # The first step of a constant is no measure of itself. Early on, it may be one count.
+            count = (seen < _SETTLED) / model[3]
+            quantum = levels[QUANTUM] if has_moved else min(levels[QUANTUM], count)
             floor = _NOISE_SHARE * levels[NOISE] + quantum + _ROUNDING
             floor += _SWING_SHARE * max(0.0, levels[HIGH] + levels[LOW])
             for scorer in range(STUCK):
@@ -116,12 +122,13 @@ def score_rows(
                 least = levels[QUANTUM] + _ROUNDING if scorer == JUMP else floor
                 bar = _MARGINS[scorer] * (levels[scorer] + least + _SIZE_SHARE * size)
                 # On a trend or a slow cycle, all early windows are new.
-                if seen >= _FEWEST_WINDOWS * LENGTHS[scorer]:
+                if seen >= max(WARM_UP, _FEWEST_WINDOWS * LENGTHS[scorer]):
                     ratio[scorer] = score / (bar * max(1.0, levels[GROWTH]))
                 if scorer == JUMP and 2 * score > levels[HIGH] + levels[LOW]:
                     ratio[JUMP] = 0  # a switch of states, or a fault that the others see
             highest[STUCK, block] = max(highest[STUCK, block], levels[RUN])
-            ratio[STUCK] = levels[RUN] / (levels[STUCK] + 2) / _MARGINS[STUCK]
+            if seen >= WARM_UP:
+                ratio[STUCK] = levels[RUN] / (levels[STUCK] + 2) / _MARGINS[STUCK]
 
 
 @inline_kernel

@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 
 from offbeat.errors import InputError
-from offbeat.monitor.monitor import WARM_UP
+from offbeat.monitor.expectation import WARM_UP
 from offbeat_app.cli import options
 from offbeat_app.cli.inputs import channel_options, data_options, open_table
 from offbeat_app.cli.options import SectionedCommand
