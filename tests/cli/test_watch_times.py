@@ -56,11 +56,34 @@ def test_a_reference_may_end_at_any_time(watched, normal):
     assert_only_the_fault(watched(daily()[960:], flags="--reference normal.csv"), FAULT - 960)
 
 
-@pytest.mark.parametrize("wrong", [1, 6])
-def test_times_that_leap_ahead_and_come_back_do_not_blind_it(watched, wrong):
+def test_a_reference_with_another_step_is_refused(run):
+    daily()[:900:4].to_csv("normal.csv", index=False)
+    daily()[960:].to_csv("live.csv", index=False)
+    assert "the same step" in run("watch live.csv --once --reference normal.csv", 2).stderr
+
+
+@pytest.mark.parametrize("days", [[10], [10, 20], [10] * 50])
+def test_times_that_leap_ahead_and_come_back_cost_two_readings(watched, days):
     table = daily()
-    table.loc[700 : 699 + wrong, "time"] += pd.Timedelta(days=10)
-    assert_only_the_fault(watched(table[:700], table[700:701], table[701:]), FAULT)
+    table.loc[700 : 699 + len(days), "time"] += pd.to_timedelta(days, "D")
+    assert_only_the_fault(watched(table[:700], table[700:701], table[701:]), FAULT - 2)
+
+
+def test_a_straggler_from_a_hole_is_only_late(watched):
+    table = daily().loc[[*range(700), 900, 901, 750, *range(902, 1200)]]
+    assert_only_the_fault(watched(table), FAULT - 200)
+
+
+def test_holes_that_follow_each_other_all_keep_the_phase(watched):
+    table = daily().drop([*range(700, 728), *range(731, 759), *range(800, 824)])
+    assert_only_the_fault(watched(table), FAULT - 80)
+
+
+@pytest.mark.parametrize("time", ["2062-03-02 02:15:00", "no time"])
+def test_a_bad_time_among_the_first_lines_costs_only_its_own(watched, time):
+    table = daily().astype({"time": str})
+    table.loc[9, "time"] = time
+    assert_only_the_fault(watched(table), FAULT - 1)
 
 
 def test_one_day_of_ambiguous_dates_needs_their_order(run, watched):

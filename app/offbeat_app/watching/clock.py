@@ -9,16 +9,18 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
-from offbeat.auto.constants import CLEARLY, ENOUGH, FEWEST
+from offbeat.auto.constants import CLEARLY, ENOUGH, FEWEST, QUARTER
 from offbeat.monitor.expectation import HISTORY
-from offbeat_app.data.holes import DAY, HOUR
+from offbeat_app.data.holes import DAY
 from offbeat_app.data.times import duration
 from offbeat_app.data.wording import counted
 
 # An alert is told within so many rows of its start and of its end.
 _REACH = HISTORY // 2
-# A hole of more steps than these is worth a warning.
-_LONG = 10
+# A hole of more steps than these is worth filling, and worth a warning.
+_SHORTEST, _LONG = 2.5, 10
+# So many late times in order are no stragglers.
+_CONVINCING = 3
 
 
 class Arrivals(NamedTuple):
@@ -35,7 +37,9 @@ class Clock:
     fillers: list[list[int]] = field(default_factory=list)
     """The monitor's first row and the count, for each run of empty rows."""
     holes: list[list[int]] = field(default_factory=list)
-    """The times before and after each of the latest long holes."""
+    """The times before and after each of the latest holes."""
+    behind: list[int] = field(default_factory=list)
+    """The late times, in order, since the last that counted."""
     has_skipped: bool = False
     """Whether something was left out before the next reading, through which a counter rose."""
 
@@ -48,43 +52,48 @@ class Clock:
     def take(
         self, ticks: list[int], written: Callable[[int], str], say: Callable[[str], None]
     ) -> Arrivals:
-        arrivals, late, pauses = Arrivals([], {}), [], []
+        arrivals, late, pauses, known = Arrivals([], {}), [], [], set(self.ticks)
         for place, tick in enumerate(ticks):
             last, step = self.ticks[-1] if self.ticks else tick - 1, self.step
-            if tick <= last and not self._comes_back(tick):
+            if tick in known or (tick < last and not self._goes_back(tick)):
                 late.append(tick)
                 self.has_skipped = True
                 continue
-            if self.has_skipped or (step and not 0 < tick - last <= CLEARLY * step):
+            if self.has_skipped or (step and tick - last > CLEARLY * step):
                 arrivals.breaks[len(arrivals.fresh)] = self.absent(tick)
             if tick < last:
-                wrong = written(self.holes.pop()[1])
-                say(f"The times leapt ahead to {wrong}, and are back at {written(tick)}.")
-            elif step and tick - last > _LONG * step:
-                self.holes = [*self.holes[-FEWEST:], [last, tick]]
-                pauses.append((tick - last, last))
+                say(f"The times have gone back from {written(last)} to {written(tick)}.")
+            elif step and tick - last > _SHORTEST * step:
+                self.holes = [*self.holes[-ENOUGH:], [last, tick]]
+                pauses += [(tick - last, last)] * (tick - last > _LONG * step)
             arrivals.fresh.append(place)
             self.ticks.append(tick)
-            self.has_skipped = False
+            known.add(tick)
+            self.has_skipped, self.behind = False, []
         if late:
             skipped = counted(len(late), "reading")
             say(f"Skipped {skipped} with a late or repeated time, from {written(late[0])}.")
         for length, after in sorted(pauses)[-1:]:
-            say(f"There is no reading for {duration(length / 1000)} after {written(after)}.")
+            others = f" That is the longest of {len(pauses):,} holes." * bool(pauses[1:])
+            say(
+                f"There is no reading for {duration(length / 1000)} after {written(after)}.{others}"
+            )
         return arrivals
 
     def absent(self, tick: int) -> int:
         """The rows between the latest time and this one, below 0 if it is the earlier.
 
-        There are none if such a pause is usual, as a weekend, a night or an uneven clock makes it.
+        There are none if the clock is uneven, or the pause recurs as a night or a weekend does.
         """
-        if not self.step:
+        step, steps = self.step, self._steps(ENOUGH)
+        if not step or 0 < (apart := tick - self.ticks[-1]) <= _SHORTEST * step:
             return 0
-        apart = tick - self.ticks[-1]
-        is_usual = 0 <= apart <= 2 * max(self._steps(ENOUGH)) or any(
-            tick - end > HOUR and (tick - end + HOUR // 2) % DAY < HOUR for _, end in self.holes
+        is_even = sum(abs(own - step) < QUARTER * step for own in steps) > 2 * len(steps) / 3
+        alike = sum(
+            max((self.ticks[-1] - before + step) % DAY, (tick - after + step) % DAY) <= 2 * step
+            for before, after in self.holes
         )
-        return 0 if is_usual else round(apart / self.step) - 1
+        return round(apart / step) - 1 if is_even and alike < 2 else 0
 
     def readings_before(self, row: int) -> int:
         """Of the monitor's rows before this one, how many are readings."""
@@ -97,12 +106,13 @@ class Clock:
         if total := sum(count for _, count in old):
             self.fillers[: len(old)] = [[-total, total]]
 
-    def _comes_back(self, tick: int) -> bool:
-        """Whether it lies in a hole that dwarfs all since, as after a mistyped date."""
-        return any(
-            before < tick < after - _LONG * max(self.step, self.ticks[-1] - after)
-            for before, after in self.holes[-1:]
-        )
+    def _goes_back(self, tick: int) -> bool:
+        """Whether this late time is one of so many in order that the earlier ones were wrong."""
+        if len(self.ticks) >= _REACH and tick < self.ticks[-_REACH]:
+            return False  # it may have been read before
+        follows = bool(self.behind) and tick > self.behind[-1]
+        self.behind = [*self.behind, tick] if follows else [tick]
+        return len(self.behind) >= _CONVINCING
 
     def _steps(self, count: int) -> list[int]:
         """The latest, in rising order."""

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,13 +35,15 @@ class Rows(NamedTuple):
 @dataclass
 class Layout:
     head: str
-    """The first lines, with a letter for each byte."""
+    """The header and some early lines, with a letter for each byte."""
     above: int
     """How many of them stand above the data."""
     options: dict[str, Any]
     columns: list[str]
     utc: bool
     zone: str | None
+    first_ticks: list[int] = field(default_factory=list)
+    """The first times, if there are any."""
 
     @classmethod
     def of(cls, text: bytes, name: str, data: DataFlags, say: Callable[[str], None]) -> "Layout":
@@ -68,7 +71,7 @@ class Layout:
         options |= {"holes": data.reading.get("holes", "gaps")}
         first = int(np.min(table.origins.lines))
         above = max(0, first - 1)  # lines of text count from 1, and records from 0
-        head = b"".join(text.splitlines(keepends=True)[: above + _HEAD_ROWS])
+        head = _sound_head(text, above, table, options)
         return cls(
             head.decode("latin-1"),
             above,
@@ -76,15 +79,12 @@ class Layout:
             columns,
             table.utc,
             table.zone,
+            [] if table.times is None else ticks_of(table.times[:_HEAD_ROWS]),
         )
 
     @property
     def fills_holes(self) -> bool:
         return self.options.get("holes") != "joined"
-
-    @property
-    def first_times(self) -> Times | None:
-        return self._read(b"").times
 
     def chosen(self, data: DataFlags) -> list[str]:
         """The columns that these flags ask for."""
@@ -153,6 +153,24 @@ class Layout:
                     f"The header has changed from {_shown(header)} to {_shown(line)}. "
                     "Start anew, without any saved state."
                 )
+
+
+def ticks_of(times: Times) -> list[int]:
+    """In microseconds."""
+    return list(map(int, times.astype("M8[us]").view(np.int64)))
+
+
+def _sound_head(text: bytes, above: int, table: Table, options: dict[str, Any]) -> bytes:
+    """A bad time among these lines would cast doubt on all that are read under them."""
+    lines = text.splitlines(keepends=True)
+    for count in (_HEAD_ROWS, _HEAD_ROWS // 3) if table.guessed_times else ():
+        for first in range(above, min(len(lines), above + 2 * _HEAD_ROWS)):
+            head = b"".join(lines[:above] + lines[first : first + count])
+            with suppress(InputError):
+                own = read_table(head, **options)
+                if not own.guessed_times and np.isin(own.times, table.times).all():  # type: ignore[arg-type]
+                    return head
+    return b"".join(lines[: above + _HEAD_ROWS])
 
 
 def _chosen(table: Table, data: DataFlags) -> list[str]:

@@ -8,15 +8,16 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from offbeat.arrays import Floats, Times
+from offbeat.arrays import Floats
+from offbeat.auto.constants import CLEARLY
 from offbeat.errors import InputError
 from offbeat.monitor.events import Alert
 from offbeat.monitor.monitor import Monitor
 from offbeat_app.data.table import Table
-from offbeat_app.data.times import iso_time
+from offbeat_app.data.times import duration, iso_time
 from offbeat_app.export.results import Record
 from offbeat_app.watching.clock import Clock
-from offbeat_app.watching.rows import Layout
+from offbeat_app.watching.rows import Layout, ticks_of
 from offbeat_app.watching.tail import Place
 
 _TITLE, _VERSION = b"offbeat watch ", 1
@@ -38,8 +39,10 @@ class Session:
         after, counts, _ = reference.holes
         known = np.insert(known, np.repeat(after + 1, counts), np.nan, axis=0)
         own = cls(layout, Monitor(pd.DataFrame(known, columns=layout.columns)), place)
-        if reference.times is not None and (first := layout.first_times) is not None:
-            own._pass(Clock(_ticks_of(reference.times)).absent(_ticks_of(first)[0]))
+        if reference.times is not None and layout.first_ticks:
+            clock = Clock(ticks_of(reference.times))
+            _check_steps(reference.name, clock.ticks, layout.first_ticks)
+            own._pass(clock.absent(layout.first_ticks[0]))
             own.clock.has_skipped = True
         return own
 
@@ -47,7 +50,7 @@ class Session:
         for values, times in self.layout.rows(text, say):
             breaks: dict[int, int] = {}
             if times is not None:
-                fresh, breaks = self.clock.take(_ticks_of(times), self._written, say)
+                fresh, breaks = self.clock.take(ticks_of(times), self._written, say)
                 values = values[fresh]
             first, *others = np.split(values, list(breaks))
             told = self._update(first)
@@ -120,5 +123,10 @@ class Session:
         return iso_time(np.datetime64(tick, "us"), utc=self.layout.utc, zone=self.layout.zone)
 
 
-def _ticks_of(times: Times) -> list[int]:
-    return list(map(int, times.astype("M8[us]").view(np.int64)))
+def _check_steps(name: str, known: list[int], own: list[int]) -> None:
+    theirs, ours = (float(np.median(np.diff(each))) if each[1:] else 0 for each in (known, own))
+    if 0 < CLEARLY * min(theirs, ours) < max(theirs, ours):
+        raise InputError(
+            f"{name} has a reading every {duration(theirs / 1000)}, but the input has one every "
+            f"{duration(ours / 1000)}. Give a reference with the same step."
+        )
