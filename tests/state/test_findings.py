@@ -111,3 +111,31 @@ def test_what_a_dismissal_did_is_still_told_when_the_next_finding_is_in_another_
     workspace.settle()
     assert workspace.subject.dataset.column != column
     assert workspace.findings.change == "Dismissed 1 stretch."
+
+
+@pytest.mark.parametrize("reopened", [False, True])
+def test_confirming_a_search_leaves_each_finding_its_extent(opened, reopened):
+    before = sorted(findings(opened))
+    select_a_spike(opened)
+    opened.find_similar()
+    opened.settle()
+    opened.go.judge("confirmed")
+    assert findings(opened)[0] == (SPIKES[3], SPIKES[3] + 1)
+    if reopened:
+        opened.open_analysis(opened.snapshot())
+        opened.settle()
+    alike = [Stretch(*match[:2]) for match in opened.search.found.alike]
+    opened.triage.judge_all(alike, "confirmed", ["x"])
+    assert [mark.start for mark in opened.triage.marks] == SPIKES.tolist()
+    assert sorted(findings(opened)) == before
+
+
+def test_a_search_keeps_the_place_among_the_findings(opened):
+    opened.go.to_finding(3)
+    opened.settle()
+    opened.find_similar()
+    opened.settle()
+    assert opened.search.finding == 3
+    opened.go.step(1)
+    opened.go.step_in_findings(1)
+    assert opened.findings.current == 4

@@ -80,7 +80,7 @@ class Navigation:
         """The first step selects the one on show. With no finding, it goes through candidates."""
         if (review := self._findings.review) is None:
             return
-        here = None if self._inputs.selection is None else self._findings.current
+        here = None if self._inputs.selection is None else self._search.finding
         others = [own for own in (review.candidates, review.aside) if also_others and here in own]
         if places := (others and others[0]) or range(review.clear) or review.candidates:
             self.to_finding(_next(places, here, move))

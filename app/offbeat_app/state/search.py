@@ -1,14 +1,18 @@
 """A tab's search by example."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
 import param
 
+from offbeat.auto.evidence import Finding
 from offbeat_app.data.example import Example
 from offbeat_app.export.matches import Matches
-from offbeat_app.export.results import names_of
+from offbeat_app.export.results import columns_of, names_of
+from offbeat_app.state.findings import Findings
 from offbeat_app.state.focus import Focus
 from offbeat_app.state.inputs import Inputs
 from offbeat_app.state.jobs import Job, Post
@@ -16,15 +20,16 @@ from offbeat_app.state.selection import MatchPick, Stretch
 
 # A finding is searched for with this share of its length on either side, or with so many points.
 _MARGIN, _BESIDE_A_SPIKE = 4, 5
+_SPIKES = ("spikes", "dips")
 
 
 class Search(param.Parameterized):
     example = param.Parameter(doc="An `Example`, or None.")
     begun = param.Event(doc="The user has asked for a search.")
 
-    def __init__(self, inputs: Inputs, post: Post) -> None:
+    def __init__(self, inputs: Inputs, findings: Findings, post: Post) -> None:
         super().__init__()
-        self._inputs, self.job = inputs, Job(post)
+        self._inputs, self._findings, self.job = inputs, findings, Job(post)
         self.param.watch(self._run, "example")
         inputs.param.watch(self._change_subject, "incoming")
         inputs.param.watch(self._run, "subject")
@@ -43,6 +48,12 @@ class Search(param.Parameterized):
         return starts.index(pick.stretch.start) if selected else None
 
     @property
+    def finding(self) -> int | None:
+        """The selected entry of the findings or, among matches, the one that was searched from."""
+        is_ours = isinstance(self._inputs.selection, MatchPick)
+        return self._origin() if is_ours else self._findings.current
+
+    @property
     def is_ahead(self) -> bool:
         """Whether a replay has yet to reach the example."""
         subject = self._inputs.subject
@@ -54,9 +65,9 @@ class Search(param.Parameterized):
         """Search for what is inspected: of a rule or a node, the first stretch."""
         subject, start, end = self._inputs.subject, int(focus.starts[0]), int(focus.ends[0])
         # On a cycle, like spikes have other values, but the same shape.
-        is_spike = focus.finding and focus.finding.kind in ("spikes", "dips")
+        is_spike = focus.finding and focus.finding.kind in _SPIKES
         if focus.finding:  # whose edges are what sets it apart
-            margin = max(_BESIDE_A_SPIKE if is_spike else 2, (end - start) // _MARGIN)
+            margin = _margin(focus.finding, end - start)
             wider = max(0, start - margin), min(len(subject), end + margin)
             gaps = Stretch(*wider).most_alike(*subject.gaps)
             start, end = wider if gaps is None else (start, end)
@@ -70,10 +81,26 @@ class Search(param.Parameterized):
             focus.channels or (subject.dataset.column,),
             bool(is_spike) or not by_values,
         )
-        self._inputs.selection = MatchPick(
-            Stretch(*map(int, subject.dataset.to_points(first, stop)))
-        )
+        self._inputs.selection = MatchPick(self._points())
         self.begun = True
+
+    def unpadded(self, matches: Sequence[Stretch]) -> list[Stretch]:
+        """Without the surroundings that a finding was searched with. Where Auto lists an event
+        that fits in one, it is that event."""
+        if (origin := self._origin()) is None:
+            return list(matches)
+        example, core = self._points(), self._findings.stretch(origin)
+        events = [self._findings.stretch(place) for place in self._compared()]
+        events = [own for own in events if own.end - own.start <= example.end - example.start]
+        starts, ends = np.array([(own.start, own.end) for own in events]).T
+
+        def inner(match: Stretch) -> Stretch:
+            start = match.start + core.start - example.start
+            own = Stretch(start, start + core.end - core.start)
+            at = own.most_alike(starts, ends)
+            return own if at is None else events[at]
+
+        return [inner(match) for match in matches]
 
     def amend(self, **changes: Any) -> None:
         """Another way of comparing has other distances, and so its own cut-off."""
@@ -84,6 +111,30 @@ class Search(param.Parameterized):
         if isinstance(self._inputs.selection, MatchPick):
             self._inputs.selection = None
         self.example = None
+
+    def _points(self) -> Stretch:
+        dataset = self._inputs.subject.dataset
+        return Stretch(*map(int, dataset.to_points(self.example.start, self.example.end)))
+
+    def _compared(self) -> dict[int, Finding]:
+        """By their places, the entries of the findings that share a column with the example."""
+        review, dataset = self._findings.review, self._inputs.subject.dataset
+        return {
+            place: finding
+            for place, finding in enumerate(review.evidence.findings if review else ())
+            if self.example and set(self.example.channels) & set(columns_of(dataset, finding))
+        }
+
+    def _origin(self) -> int | None:
+        """The entry that the example holds with no more than its margins. It is looked up, since
+        marks reorder the list, and a saved search has only its rows."""
+        for place, finding in self._compared().items():
+            example, own = self._points(), self._findings.stretch(place)
+            before, after = own.start - example.start, example.end - own.end
+            most = 2 * _margin(finding, own.end - own.start)
+            if min(before, after) >= 0 and before + after <= most:
+                return place
+        return None
 
     def _run(self, *_: object) -> None:
         subject, example = self._inputs.subject, self.example
@@ -109,3 +160,7 @@ class Search(param.Parameterized):
             self.job.clear()
         with param.discard_events(self):  # it runs once the subject is shown
             self.example = example
+
+
+def _margin(finding: Finding, length: int) -> int:
+    return max(_BESIDE_A_SPIKE if finding.kind in _SPIKES else 2, length // _MARGIN)

@@ -16,7 +16,8 @@ from offbeat_app.state.inputs import Inputs
 from offbeat_app.state.jobs import Job, Post
 from offbeat_app.state.methods import Methods
 from offbeat_app.state.resolver import SelectionResolver
-from offbeat_app.state.selection import Stretch
+from offbeat_app.state.search import Search
+from offbeat_app.state.selection import MatchPick, Stretch
 
 
 class Triage(param.Parameterized):
@@ -33,12 +34,13 @@ class Triage(param.Parameterized):
         inputs: Inputs,
         methods: Methods,
         findings: Findings,
+        search: Search,
         resolver: SelectionResolver,
         post: Post,
     ) -> None:
         super().__init__()
         self._inputs, self._methods, self._resolver = inputs, methods, resolver
-        self._findings, self.scoring = findings, Job(post)
+        self._findings, self._search, self.scoring = findings, search, Job(post)
         self.param.watch(findings.follow_marks, "marks")
         inputs.param.watch(self._change_subject, "incoming")
 
@@ -47,6 +49,8 @@ class Triage(param.Parameterized):
         """The points that a verdict would be about: the one stretch in the inspector."""
         if (place := self._findings.current) is not None:  # whose focus may be on its way
             return self._findings.stretch(place)
+        if isinstance(pick := self._inputs.selection, MatchPick):
+            return self._search.unpadded([pick.stretch])[0]
         focus = self._resolver.inspecting.result
         if focus is None or len(focus.starts) != 1:
             return None
@@ -88,9 +92,10 @@ class Triage(param.Parameterized):
     def judge_all(
         self, stretches: Sequence[Stretch], verdict: str, channels: Sequence[str]
     ) -> None:
-        """Those that have no mark yet, as one step to undo."""
+        """Those of a search's stretches that have no mark yet, as one step to undo."""
         named = tuple(channels) if len(self._inputs.subject.measurements) > 1 else ()
-        unmarked = (each for each in stretches if self.mark_at(each, channels) is None)
+        events = dict.fromkeys(self._search.unpadded(stretches))
+        unmarked = (each for each in events if self.mark_at(each, channels) is None)
         added = (Mark(*self._rows(each), verdict, channels=named) for each in unmarked)
         self.marks = tuple(sorted([*self.marks, *added]))
 

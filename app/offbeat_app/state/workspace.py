@@ -65,9 +65,9 @@ class Workspace(PageState):
         self.inputs = inputs = Inputs()
         self.methods = methods = Methods(inputs, post)
         self.findings = findings = Findings(inputs, methods, lambda: self.triage.marks)
-        self.search = search = Search(inputs, post)
+        self.search = search = Search(inputs, findings, post)
         self._resolver = resolver = SelectionResolver(inputs, methods, findings, search, post)
-        self.triage: Triage = Triage(inputs, methods, findings, resolver, post)
+        self.triage: Triage = Triage(inputs, methods, findings, search, resolver, post)
         self.history = History(inputs, methods, self.triage)
         self.auto_setup = AutoSetup(inputs, methods, findings, post, self._show_set_up)
         self.go = Navigation(

@@ -78,7 +78,7 @@ class Verdict(Part):
 
     def _show_finding(self, review: Shortlist) -> None:
         workspace, dataset = self._workspace, self._workspace.subject.dataset
-        place = current if (current := workspace.findings.current) in range(review.clear) else 0
+        place = current if (current := workspace.search.finding) in range(review.clear) else 0
         told, finding = (
             statement(dataset, review, place := place or 0),
             review.evidence.findings[place],
