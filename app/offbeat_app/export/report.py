@@ -88,9 +88,10 @@ def _records(
     if (found := detections.get(method)) is None:
         return []
     records = with_verdicts(dataset, results.anomaly_records(dataset, found), marks)
-    for record, own, label in zip(records, found.anomalies, labels(method, found), strict=True):
+    for place, (record, label) in enumerate(zip(records, labels(method, found), strict=True)):
+        own, others = found.anomalies[place], results.agreeing(dataset, place, detections, method)
         lasts = axis_of(dataset).lasts(own.start, own.end) or counted(own.end - own.start, "point")
-        also = [DETECTORS[other].title for other in results.agreeing(own, detections, method)]
+        also = [DETECTORS[other].title for other in others]
         record |= {"anomaly": own, "label": label, "length": lasts, "also": also}
     if not traits(method).gives_findings:
         return records

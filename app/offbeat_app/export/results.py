@@ -102,13 +102,25 @@ def reason(dataset: Dataset, start: int, finding: Finding) -> str:
     return finding.reason_in(lasts) if lasts else finding.reason
 
 
-def agreeing(anomaly: Anomaly, found: Mapping[str, Detection[Any]], listed: str) -> list[str]:
-    """The methods, other than the listed one, that report some of the same points."""
+def agreeing(
+    dataset: Dataset, place: int, found: Mapping[str, Detection[Any]], listed: str
+) -> list[str]:
+    """The other methods that report some points of the listed one's anomaly, in a column of its."""
+
+    def columns(detection: Detection[Any], at: int) -> set[str]:
+        if is_joint(dataset, detection):
+            return set(columns_of(dataset, detection.evidence.findings[at]))
+        return {dataset.column}
+
+    anomaly, own = found[listed].anomalies[place], columns(found[listed], place)
     return [
         method
         for method, detection in found.items()
         if method != listed
-        and any(a.start < anomaly.end and anomaly.start < a.end for a in clear_findings(detection))
+        and any(
+            a.start < anomaly.end and anomaly.start < a.end and own & columns(detection, at)
+            for at, a in enumerate(clear_findings(detection))
+        )
     ]
 
 

@@ -119,11 +119,12 @@ class Anomalies(View):
             clear = ["yes" if finding.clear else "no" for finding in found.evidence.findings]
             hint = "Whether it is a clear finding, or only a candidate."
             return GridColumn("Clear", hint, clear, clear.__getitem__, "text")
+        dataset = self.workspace.subject.dataset
         others = self.workspace.results(), self.workspace.listed
-        agreeing = [results.agreeing(anomaly, *others) for anomaly in found.anomalies]
+        agreeing = [results.agreeing(dataset, at, *others) for at in range(len(found.anomalies))]
         return GridColumn(
             "Agree",
-            "The other methods that list an anomaly in the same place, each by a letter.",
+            "The other methods that list the same place in the same column, each by a letter.",
             [len(methods) for methods in agreeing],
             lambda i: ", ".join(DETECTORS[method].title for method in agreeing[i]),
             "dots",
