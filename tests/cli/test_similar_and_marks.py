@@ -60,3 +60,9 @@ def test_marks_reach_the_list_and_the_report(run, normal):
 )
 def test_impossible_marks_are_refused(run, flags, cause):
     assert cause in run(f"detect x.csv {flags}", status=2).output
+
+
+def test_similar_names_the_rows_of_the_file_around_a_hole(run):
+    pd.read_csv("x.csv").drop(range(1000, 1150)).to_csv("holed.csv", index=False)
+    said = run("similar holed.csv --column x --rows 990:1010", status=2).output
+    assert "Rows 990 to 1,010 have missing values" in said

@@ -37,7 +37,11 @@ class Matches:
                 f"{int(first):,} to {int(stop):,}."
             )
         table = np.column_stack([dataset.of_channel(name).values for name in example.channels])
-        nearest = similar(table, start, end, most, example.normalize)
+        try:
+            nearest = similar(table, start, end, most, example.normalize)
+        except InputError as error:  # whose rows are the table's, and so points
+            points, rows = f"{start:,} to {end:,}", f"{example.start:,} to {example.end:,}"
+            raise InputError(str(error).replace(points, rows, 1)) from error
         limit = example.cut_off
         if limit is None:
             limit = cut_off(table, start, end, nearest, example.normalize)
