@@ -63,14 +63,14 @@ class Cycle(NamedTuple):
             doubt[part][:length] = doubt[part][-length:] = np.inf
         return doubt
 
-    def mistimed(self, swings: Floats, residuals: Floats, rows: Rows) -> Floats:
+    def mistimed(self, swings: Floats, residuals: Floats, rows: Signal) -> Floats:
         """The part of each residual that other turns reach too, a little earlier or later.
 
         It is 0 for a cycle that keeps time, whose steepest rows fit about as well as any.
         """
         season = swings - residuals
         sizes, slopes = np.abs(residuals[rows.some]), np.abs(np.gradient(season)[rows.some])
-        noise, excused = 2 * median(sizes), np.zeros(len(season))
+        noise, excused = 2 * median(sizes) + rows.resolution, np.zeros(len(season))
         if median(sizes[slopes >= np.quantile(slopes, 1 - TENTH)]) <= noise:
             return excused
         for way in (1, -1):
