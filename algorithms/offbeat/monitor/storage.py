@@ -74,13 +74,9 @@ def _event(fields: dict[str, Any], count: int) -> Event:
     alert = Alert(
         int(own["start"]), int(own["raised"]), float(own["score"]), str(own["reason"]), channels
     )
-    last, (peak, level, reach) = (
-        int(fields["last"]),
-        (fields[n] for n in ("peak", "level", "reach")),
-    )
-    return Event(
-        alert, last, float(peak), float(level), float(reach), int(fields.get("end", last + 1))
-    )
+    last = int(fields["last"])
+    peak, level, reach = (float(fields[name]) for name in ("peak", "level", "reach"))
+    return Event(alert, last, peak, level, reach, int(fields.get("end", last + 1)))
 
 
 def _require(holds: object) -> None:
