@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import running
-from tests.state.test_growing import export
+from tests.state.daily_exports import export
 
 
 def grow(tab, path, rows):
