@@ -65,3 +65,35 @@ def test_an_odd_cycle_is_told_by_what_differs(change, words):
     finding = Auto().detect(pulse + noise(6500) / 100).evidence.findings[0]
     assert finding.clear
     assert words in finding.reason
+
+
+def levels(rows, *changes):
+    values = 50 + noise(rows)
+    for start, end, size in changes:
+        values[start:end] += size
+    return values
+
+
+def told(values):
+    return {anomaly.start: finding for anomaly, finding in clear(values)}
+
+
+def test_two_steps_in_one_direction_are_no_drift():
+    steps = told(levels(400, (93, 400, 28), (195, 400, 23)))
+    assert [steps[row].kind for row in (93, 195)] == ["changes of level"] * 2
+    assert numbers(steps[93]) + numbers(steps[195]) == pytest.approx([78, 50, 101, 78], abs=2)
+
+
+def test_the_band_after_each_step_is_at_the_level_before_it():
+    values = levels(2000, (700, 2000, -40), (1300, 2000, -30))
+    middle = Auto().detect(values).evidence.expected.middle[:, 0]
+    assert middle[[1000, 1400]] == pytest.approx([50, 10], abs=2)
+
+
+def test_an_earlier_step_is_not_taken_for_the_trend_that_a_later_one_leaves():
+    last = told(levels(2000, (792, 2000, -21), (1031, 2000, 57)))[1031]
+    assert numbers(last) == pytest.approx([86, 29], abs=2)
+
+
+def test_the_end_of_an_outage_is_no_step_from_the_first_row_on():
+    assert sorted(told(levels(400, (71, 104, 35), (262, 400, -28), (305, 400, 14)))) == [71]

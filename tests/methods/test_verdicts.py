@@ -243,3 +243,15 @@ def test_two_spikes_within_a_few_cycles_are_two_findings(apart):
     values[[1140, 1140 + apart]] += 3, -3
     found = sorted((anomaly.start, anomaly.end) for anomaly, _ in clear(values))
     assert found == [(1140, 1141), (1140 + apart, 1141 + apart)]
+
+
+@pytest.mark.parametrize("rows", [1000, 5000])
+@pytest.mark.parametrize(("factor", "kind"), [(6, "rough stretches"), (1 / 6, "calm stretches")])
+def test_a_noise_that_changes_for_good_is_clear_where_it_does(rows, factor, kind):
+    values = 50 + noise(rows) * np.where(np.arange(rows) < rows // 2, 1, factor)
+    [(anomaly, finding)] = clear(values)
+    assert (anomaly.start, finding.kind) == (pytest.approx(rows // 2, abs=5), kind)
+
+
+def test_a_noise_that_grows_steadily_is_ordinary():
+    assert not clear(50 + noise(2000) * np.geomspace(1, 5, 2000))

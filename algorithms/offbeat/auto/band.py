@@ -1,5 +1,7 @@
 """The expectation as a band in the data's units."""
 
+from operator import attrgetter
+
 import numpy as np
 
 from offbeat.auto.constants import CLEAR, HUNDREDTH, QUARTER, SIGNIFICANT
@@ -23,7 +25,7 @@ def band_of(recording: Recording, scan: Scan, ranking: Ranking) -> Band:
         expected, signal, column = scoring.expected, scoring.signal, scoring.channel.places[0]
         trend, spread = expected.trend.astype(np.float64), expected.spread.astype(np.float64)
         # A trend follows a long fault, but what was expected does not.
-        for _, _, _, outline, per_channel, _ in reversed(ranking.clear):
+        for _, _, _, outline, per_channel, _ in sorted(ranking.clear, key=attrgetter("start")):
             if per_channel[0] == place and outline.baseline is not None:
                 trend[outline.span] = outline.baseline[outline.span]
         sure = ranking.sure[signal.some]

@@ -33,7 +33,7 @@ FAMILIES = {
     "departures": Rule((Measure.STRETCH,), 0.4, (1, 1), 2),
     "noise": Rule((Measure.NOISE,), 5),
     "stuck": Rule((Measure.STUCK,), 6),
-    "lasting": Rule((Measure.LASTING,), 1),
+    "lasting": Rule((Measure.LASTING, Measure.LASTING_NOISE), 1),
     "shapes": Rule((Measure.SHAPE, Measure.TEXTURE, Measure.POINT), 2.4, (0.4, 1)),
     "rarity": Rule((Measure.RARITY,), 0.3, (0, 1), 2),
     "values": Rule((Measure.VALUES, Measure.NEW, Measure.RESIDUE), 0.8, (1, 0.6), 1),

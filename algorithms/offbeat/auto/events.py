@@ -10,9 +10,10 @@ from offbeat.arrays import Floats, runs
 from offbeat.auto.calibration import FAMILIES, SPIKE, Source, norm
 from offbeat.auto.constants import CLEAR, ENOUGH, FEWEST, HUNDREDTH, QUARTER, STEP
 from offbeat.auto.filters import Heights, fading, grown_stretch, prominences
-from offbeat.auto.outlines import BY_SHAPE, Change, Outline, Outliner
+from offbeat.auto.outlines.outline import Change, Outline
+from offbeat.auto.outlines.outliner import Outliner
 from offbeat.auto.scan import Scan
-from offbeat.auto.scorers.curves import Measure
+from offbeat.auto.scorers.curves import BY_SHAPE, Measure
 from offbeat.progress import report
 
 # A peak on the flank of a higher one is clear only if it rises by this share of its height.
@@ -23,6 +24,8 @@ _SUSTAINED, _FADING = 0.2, 200
 # So many clear events are outlined even if fewer are asked for, so that no score depends on `top`.
 _MOST_CLEAR, _THOROUGH = 64, 500
 _ALMOST = CLEAR - HUNDREDTH
+# The rows that it takes a sudden lasting change to show.
+_SHOWS_WITHIN = {Change.STEP: 2, Change.STUCK: 2, Change.ROUGH: ENOUGH, Change.CALM: ENOUGH}
 
 
 class Peak(NamedTuple):
@@ -120,14 +123,14 @@ class Ranking:
             places = [places[0], *scan.relations.partners(places[0])]
         for outline in options or [top]:
             _, start, end, *_ = outline
-            lasts = outline.change in (Change.STEP, Change.STUCK) and outliner.lasts(outline)
-            end = start + 2 if lasts else end
+            lasts = outline.change in _SHOWS_WITHIN and outliner.lasting.lasts(outline)
+            end = min(end, start + _SHOWS_WITHIN[outline.change]) if lasts else end
             is_apart = not (options and self._taken[max(0, start - 1) : end + 1].any())
             if is_apart and (free := self._free_part(start, end, row)):
                 whole = outline if lasts else outline._replace(start=free[0], end=free[1])
                 return Event(*free, score, whole, places, sources)
-            if outline.rows <= outliner.longest:  # only a lasting change may hold another fault
-                break
+            if outline.rows <= outliner.lasting.longest:
+                break  # only a lasting change may hold another fault
         return None
 
     def _responsible(self, peak: Peak) -> tuple[list[int], list[Source]]:

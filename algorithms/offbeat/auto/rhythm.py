@@ -4,7 +4,7 @@ import numpy as np
 
 from offbeat.auto.constants import CLEARLY, ENOUGH, FEWEST, HUNDREDTH, QUARTER
 from offbeat.auto.filters import centred_average, median, prominences
-from offbeat.auto.outlines import Outline
+from offbeat.auto.outlines.outline import Outline
 from offbeat.auto.scan import ChannelScores
 
 # A cycle is compared with at least this many others, and is off time by more than this share.

@@ -44,8 +44,9 @@ class ChannelScores:
 
         curves = scored(self.expected, Stretches, Predictions, Runs, Breaks)
         self.vote = Calibration("lasting", curves, self.kind).vote
-        place = int(self.vote.strengths.argmax())
-        self.break_at = place if self.vote.strengths[place] >= CLEAR else None
+        row = int(self.vote.strengths.argmax())
+        is_clear = self.vote.strengths[row] >= CLEAR
+        self.break_at = (self.vote.sources[0].measure, row) if is_clear else None
         for family in ["residuals", "noise", "stuck"] + ["departures"] * (keeps and is_few):
             self.add_family(family, curves)
         self.spikes = self.vote.spikes()

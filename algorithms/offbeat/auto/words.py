@@ -19,10 +19,10 @@ from offbeat.auto.constants import (
 from offbeat.auto.events import Event
 from offbeat.auto.evidence import Finding, about, in_points
 from offbeat.auto.filters import median
-from offbeat.auto.outlines import BY_SHAPE, Change, Outline
+from offbeat.auto.outlines.outline import Change, Outline
 from offbeat.auto.rhythm import off_beat
 from offbeat.auto.scan import ChannelScores, Scan
-from offbeat.auto.scorers.curves import Measure
+from offbeat.auto.scorers.curves import BY_SHAPE, Measure
 from offbeat.grammar.base import INCIDENT_WINDOW
 
 _RAW = ("rra", {"normalize": False})

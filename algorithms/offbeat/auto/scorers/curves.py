@@ -24,6 +24,7 @@ class Measure(Enum):
     SHIFT = "level shifts"
     NOISE = "noise"
     LASTING = "lasting change"
+    LASTING_NOISE = "lasting change of noise"
     STUCK = "stuck values"
     VALUES = "value matching"
     NEW = "new values"
@@ -34,6 +35,9 @@ class Measure(Enum):
     RELATION = "regression residuals"
     ALONE = "lone departures"
     COMMON = "common change"
+
+
+BY_SHAPE = Measure.SHAPE, Measure.TEXTURE, Measure.RARITY, Measure.POINT
 
 
 @dataclass(eq=False)

@@ -1,11 +1,11 @@
-"""A lasting step, or a slope that sets in, which any trend would absorb."""
+"""A lasting step, a slope that sets in, or a new noise, which any model would absorb."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from offbeat.arrays import Floats
-from offbeat.auto.constants import ENOUGH, NEGLIGIBLE, QUARTER, ROUNDING, SIGNIFICANT
+from offbeat.auto.constants import ENOUGH, FEWEST, NEGLIGIBLE, QUARTER, ROUNDING, SIGNIFICANT, TENTH
 from offbeat.auto.expectation.model import Expectation
 from offbeat.auto.scorers.curves import Curve, Measure
 
@@ -17,27 +17,39 @@ _TERMS, _HANDICAP = 4, 2
 
 
 class Breaks:
-    """The likeliest break in a straight line, against a line, a smooth curve and a random walk."""
+    """The likeliest break in a straight line, against a line, a smooth curve and a random walk.
+
+    It is sought in the level, and if there is none, in the logarithm of the noise.
+    """
 
     def __init__(self, ordinary: Expectation) -> None:
         self._noise = ordinary.noise
 
     def curves(self, data: Expectation) -> Iterator[Curve]:
-        signal = data.signal
+        signal, chance = data.signal, np.log(data.signal.known)
         # The reference is another recording, whose trend need not go on into the series.
         rows = signal.offset + np.flatnonzero(~signal.missing[signal.offset :])
+        if len(rows) < _FEWEST_ROWS:
+            return
+        blocks = np.array_split(rows, min(ENOUGH, len(rows)))
+        times = np.array([block.mean() for block in blocks]) / len(signal)
+        # A brief fault would pass for a break.
+        most = SIGNIFICANT * self._noise + signal.resolution
+        plain = data.trend + data.residuals.clip(-most, most)
+        least = max(self._noise / 2, QUARTER * signal.resolution / np.sqrt(len(blocks[0])))
+        levels = np.array([_level(plain[block]) for block in blocks])
+        evidence, place = likeliest_break(levels, times, least)
+        measure, bar = Measure.LASTING, chance + _TERMS
+        if evidence < bar and len(blocks[0]) >= FEWEST:
+            # Bursts change the mean of the noise, and lulls its middle. A new noise changes both.
+            rough = signal.roughness() + signal.resolution
+            sizes = np.log([(rough[block].mean(), _level(rough[block])) for block in blocks])
+            own, at = min(likeliest_break(each, times, TENTH) for each in sizes.T)
+            if own >= (own_bar := max(FEWEST, chance)):
+                measure, evidence, place, bar = Measure.LASTING_NOISE, own, at, own_bar
         scores = np.where(signal.missing, np.nan, 0)
-        if len(rows) >= _FEWEST_ROWS:
-            # A brief fault would pass for a break.
-            most = SIGNIFICANT * self._noise + signal.resolution
-            plain = data.trend + data.residuals.clip(-most, most)
-            blocks = np.array_split(rows, min(ENOUGH, len(rows)))
-            levels = np.array([_level(plain[block]) for block in blocks])
-            times = np.array([block.mean() for block in blocks]) / len(signal)
-            least = max(self._noise / 2, QUARTER * signal.resolution / np.sqrt(len(blocks[0])))
-            place, evidence = likeliest_break(levels, times, least)
-            scores[blocks[place][0]] = evidence
-        yield Curve(Measure.LASTING, 1, 1, scores, np.log(signal.known) + _TERMS)
+        scores[blocks[place][0]] = evidence
+        yield Curve(measure, 1, 1, scores, bar)
 
 
 def _level(values: Floats) -> float:
@@ -46,8 +58,8 @@ def _level(values: Floats) -> float:
     return float(np.sort(values)[cut : len(values) - cut].mean())
 
 
-def likeliest_break(levels: Floats, times: Floats, resolution: float) -> tuple[int, float]:
-    """Its place, and the logarithm of its likelihood ratio, by generalised least squares."""
+def likeliest_break(levels: Floats, times: Floats, resolution: float) -> tuple[float, int]:
+    """The logarithm of its likelihood ratio, and its place, by generalised least squares."""
     count = len(levels)
     places = np.arange(int(QUARTER * count), count - 2)
     after = np.arange(count)[:, None] >= places
@@ -71,7 +83,7 @@ def likeliest_break(levels: Floats, times: Floats, resolution: float) -> tuple[i
     ratios = (np.array([straight, cubic, walk]) + floors) / (least.min() + floors)
     over_line, over_cubic, over_walk = (count - _TERMS) / 2 * np.log(ratios)
     evidence = min(over_line, _TERMS * (over_cubic + _HANDICAP), over_walk - _HANDICAP)
-    return int(places[least.argmin()]), max(0, evidence)
+    return max(0, evidence), int(places[least.argmin()])
 
 
 def _left_by_walk(levels: Floats) -> float:

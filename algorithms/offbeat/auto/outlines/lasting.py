@@ -1,0 +1,117 @@
+"""Changes that any trend follows: a step, a drift, or another noise."""
+
+from functools import cached_property
+
+import numpy as np
+
+from offbeat.arrays import Floats, Ints
+from offbeat.auto.constants import CLEARLY, ENOUGH, FEWEST, QUARTER, SIGNIFICANT, STEP, TENTH
+from offbeat.auto.filters import median
+from offbeat.auto.outlines.outline import MOST, Change, Outline, Trend, sides
+from offbeat.auto.scan import ChannelScores
+from offbeat.auto.scorers.curves import Measure
+
+
+class Lasting:
+    def __init__(self, scoring: ChannelScores, plain: Floats, some: Ints) -> None:
+        self._scoring, self._signal, self._plain, self._some = scoring, scoring.signal, plain, some
+        self._sums, self._block = np.append(0, np.cumsum(plain)), max(1, len(plain) // ENOUGH)
+        self.longest = max(FEWEST, int(TENTH * scoring.signal.known))
+        """The rows of the longest event that is still brief."""
+
+    def lasts(self, outline: Outline) -> bool:
+        """Whether it is too long for an event: most of the series, or a good part at an end."""
+        first, own = self._signal.parts[0], self._signal.parts[-1]
+        at_an_end = outline.start <= first.start or outline.end >= own.stop - FEWEST
+        return outline.rows > (self.longest if at_an_end else (own.stop - own.start) / CLEARLY)
+
+    def named(self, level: Outline) -> Outline:
+        """As a step or a drift, if it lasts."""
+        plain, rows = self._plain, len(self._plain)
+        if not self.lasts(level) or level.baseline is None:
+            return level
+        if level.start <= self._signal.parts[0].start and level.end < rows - FEWEST:
+            return Outline(Change.STEP, level.end, rows, np.full(rows, median(plain[level.span])))
+        away, part = (plain - level.baseline)[level.span], int(QUARTER * level.rows)
+        away *= np.sign(median(away))  # what rises first and then falls does not stay higher
+        first, last = (CLEARLY * median(each) for each in (away[: min(ENOUGH, part)], away[-part:]))
+        change = Change.STEP if first > median(away) else Change.DRIFT
+        return level._replace(change=change) if max(first, last) > median(away) else level
+
+    @cached_property
+    def break_(self) -> Outline | None:
+        """The change that the scorer of breaks found. It knows only in which block that begins."""
+        if not self._scoring.break_at:
+            return None
+        measure, at = self._scoring.break_at
+        step = self.step(at - self._block, at + self._block)
+        if measure is Measure.LASTING_NOISE:
+            return step or self._new_noise(at)
+        # Among several steps, one line through those that came before fits none.
+        level = self.named(self._off_the_line(at))
+        is_one = (
+            step
+            and level.change is not Change.DRIFT
+            and abs(step.start - level.start) <= self._block
+        )
+        return level if is_one else step or level
+
+    def step(self, start: int, end: int) -> Outline | None:
+        """The level that a jump between these rows begins, or ends by going back."""
+        plain, sums, side = self._plain, self._sums, min(ENOUGH, max(STEP, self._block))
+        if not len(own := np.arange(max(side, start), min(end, len(plain) - side))):
+            return None
+        places = own, self._some.clip(side, len(plain) - side)
+        jumps, others = (np.abs(sums[at + side] - 2 * sums[at] + sums[at - side]) for at in places)
+        edge = int(own[jumps.argmax()])
+        before, after = sides(plain, edge, edge, side)
+        # On a ramp, the levels go on changing beyond the jump.
+        ramp = np.abs(np.subtract(sides(plain, edge, edge, 2 * side), [before, after])).max()
+        if abs(after - before) <= max(
+            SIGNIFICANT * np.quantile(others, MOST) / side, FEWEST * ramp
+        ):
+            return None
+        trend = self._line_until(edge, side)
+        trend.away[:edge] = 0
+        level = trend.level(edge, edge + 2)
+        ended = Trend(plain, np.full(len(plain), after), self._signal).level(edge - 2, edge)
+        if ended and ended.start > self._signal.parts[-1].start:
+            earlier, _ = sides(plain, ended.start, ended.start, side)
+            is_back = 2 * abs(earlier - after) < abs(before - after)
+            level = ended if is_back and not (level and level.rows < ended.rows) else level
+        if not level or level.rows <= side / 2:
+            return None
+        return level._replace(change=Change.STEP) if self.lasts(level) else level
+
+    def _off_the_line(self, at: int) -> Outline:
+        """Against the line that led up to the break."""
+        rows = len(self._plain)
+        trend, middle = self._line_until(max(2, at - self._block)), (at + rows) // 2
+        typical = middle + int(np.argsort(trend.away[middle:])[(rows - middle) // 2])
+        level = trend.level(typical, typical + 1)
+        if level is None or abs(level.start - at) > (rows - at) // 2:
+            return Outline(Change.LEVEL, at, rows, self._line_until(at).baseline)
+        return level
+
+    def _line_until(self, end: int, last: int = 0) -> Trend:
+        """From the level of the `last` rows before `end`, with the slope that led there."""
+        plain = self._plain
+        recent = plain[:end][-max(ENOUGH, int(QUARTER * len(plain))) :]
+        # An earlier step passes for a slope over long lags, and noise does over short ones.
+        lags = (max(1, len(recent) // share) for share in (2, FEWEST))
+        slope = min((median(recent[lag:] - recent[:-lag]) / lag for lag in lags), key=abs)
+        line = slope * np.arange(len(plain))
+        level = median((plain - line)[:end][-max(FEWEST, last or len(recent) // STEP) :])
+        return Trend(plain, line + level, self._signal)
+
+    def _new_noise(self, near: int) -> Outline:
+        """From where two Laplace densities, one on each side, fit the second differences best."""
+        own = self._signal.parts[-1]
+        sums = np.append(0, np.cumsum(self._signal.roughness() + self._signal.resolution))
+        at = np.arange(max(own.start + 1, near - self._block), min(own.stop, near + self._block))
+        rows = np.array([at - own.start, own.stop - at])
+        sizes = np.array([sums[at] - sums[own.start], sums[own.stop] - sums[at]]) / rows
+        best = (rows * np.log(sizes)).sum(axis=0).argmin()
+        ratio = float(sizes[1, best] / sizes[0, best])
+        change = Change.ROUGH if ratio > 1 else Change.CALM
+        return Outline(change, int(at[best]), own.stop, ratio=ratio)

@@ -1,0 +1,160 @@
+"""The plain models of a fault, tried in turn at one peak."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from offbeat.arrays import Floats, Ints
+from offbeat.auto.constants import (
+    CLEARLY,
+    FEWEST,
+    HUNDREDTH,
+    QUARTER,
+    SIGNIFICANT,
+    SMALL_SAMPLE,
+    STEP,
+    TENTH,
+)
+from offbeat.auto.filters import Heights, grown_stretch, median, medians_of, running_level
+from offbeat.auto.outlines.lasting import Lasting
+from offbeat.auto.outlines.outline import MOST, Change, Outline, Trend, sides
+from offbeat.auto.scan import ChannelScores
+from offbeat.auto.scorers.curves import BY_SHAPE, Measure, ladder
+from offbeat.auto.scorers.stuck import runs_of
+
+_NEARLY_ALL = 0.995
+
+
+class Outliner:
+    def __init__(self, scoring: ChannelScores, sure: Heights) -> None:
+        self._scoring, self._sure, self._signal = scoring, sure, scoring.signal
+        self._plain = plain = scoring.expected.plain
+        self._some = scoring.signal.some[:: 1 + len(scoring.signal.some) // SMALL_SAMPLE]
+        self.lasting = Lasting(scoring, plain, self._some)
+        # Ever stiffer ones, each of which leaves a longer fault whole.
+        windows = ladder(scoring.expected.model.window, len(plain))
+        stiffer = [running_level(plain, window) for window in windows[1:]]
+        level = np.full(len(plain), median(plain[scoring.signal.normal]))
+        baselines = scoring.expected.trend.astype(np.float64), *stiffer, level
+        self._trends = [Trend(plain, baseline, scoring.signal) for baseline in baselines]
+
+    def outlines(self, top: Outline, peak: int, measure: Measure) -> Iterator[Outline]:
+        """What may have made a peak with this top, the likeliest first."""
+        by_shape, offset = measure in BY_SHAPE, self._signal.offset
+        if measure in (Measure.LASTING, Measure.LASTING_NOISE) and (lasting := self.lasting.break_):
+            yield lasting
+            return
+        core = max(offset, peak - FEWEST // 2), peak + FEWEST // 2 + 1
+        wide = max(offset, min(top.start, core[0])), max(top.end, core[1])
+        levels = [
+            level
+            for trend in self._trends + ([self._neighbours] if measure is Measure.POINT else [])
+            if (level := trend.level(*(wide if by_shape else core)))
+            and self._differs(trend, level, by_shape)
+            and self._explains(trend, level, top, peak, by_shape)
+        ]
+        levels.sort(key=lambda level: -level.rows)
+        widest, stuck = levels[0].rows if levels else 0, self._stuck(*core)
+        if stuck and (measure is Measure.STUCK or 2 * stuck.rows >= max(widest, top.rows)):
+            yield stuck._replace(baseline=levels[0].baseline if 2 * widest > stuck.rows else None)
+        noise = self._noise(*wide)
+        if noise and (noise.rows > 2 * widest + 2 or all(map(self._zigzags, levels))):
+            yield noise
+        options = list(map(self.lasting.named, levels))
+        if by_shape or 0 < widest <= self.lasting.longest:
+            yield from options or filter(None, [self._misfit(top)])
+            return
+        if (
+            (lasting := self.lasting.break_)
+            and lasting.baseline is not None
+            and lasting.start < core[1]
+        ):
+            options.insert(0, lasting)
+        if step := self.lasting.step(*wide):  # two steps in one direction would pass for a drift
+            is_drift = options and options[0].change is Change.DRIFT
+            options.insert(0 if is_drift else len(options), step)
+        yield from options
+
+    def _differs(self, trend: Trend, level: Outline, by_shape: bool) -> bool:
+        """Every cycle has its ups and downs, so an odd shape must also outdo nearly all others."""
+        others = np.abs(self._others(trend.sums, level))
+        most, nearly_all = np.quantile(others, [MOST, _NEARLY_ALL])
+        depth = (trend.sums[level.end] - trend.sums[level.start]) / level.rows
+        # Beside a step, a stiff trend leaves a stretch that differs from one neighbour only.
+        beside = sides(self._plain, level.start, level.end, max(FEWEST, level.rows // 2))
+        rises = (median(self._plain[level.span]) - side for side in beside)
+        is_great = abs(depth) > max(SIGNIFICANT * most, by_shape * CLEARLY * nearly_all)
+        return is_great and all(rise / depth > QUARTER for rise in rises)
+
+    def _explains(
+        self, trend: Trend, level: Outline, top: Outline, at: int, by_shape: bool
+    ) -> bool:
+        """A level that is much longer than the peak must be strange throughout, or jump there."""
+        half = abs(median(trend.away[level.span])) / 2
+        others = np.abs(np.r_[trend.away[top.start : level.start], trend.away[level.end : top.end]])
+        if by_shape and np.count_nonzero(others > half) >= max(2, level.rows / 2):
+            return False
+        is_strange = 3 * median(self._sure[level.span]) >= self._sure[at]
+        edge = min(level.start, level.end, key=lambda row: abs(row - at))
+        is_near = abs(edge - at) <= top.rows + FEWEST
+        jumps = is_near and np.ptp(sides(self._plain, edge, edge, FEWEST)) > half
+        return bool(level.rows <= 2 * top.rows + FEWEST or is_strange or jumps)
+
+    def _zigzags(self, level: Outline) -> bool:
+        values = self._signal.values[level.span]
+        return len(values) > 2 and bool(CLEARLY * median(np.abs(np.diff(values))) > np.ptp(values))
+
+    @cached_property
+    def _neighbours(self) -> Trend:
+        """It follows a cycle that keeps no time, and leaves a spike on it."""
+        near = medians_of(self._plain, np.arange(len(self._plain)) - 2, 1 + STEP, 1)
+        return Trend(self._plain, near, self._signal)
+
+    def _misfit(self, top: Outline) -> Outline | None:
+        """The part of an odd shape that is further from the expected than other rows get."""
+        sizes, at = np.abs(self._trends[0].away[top.span]), self._some
+        others = self._trends[0].away[at[(at < top.start) | (at >= top.end)]]
+        rows = top.start + np.flatnonzero(sizes > 2 * np.abs(others).max(initial=0))
+        return top._replace(start=int(rows[0]), end=int(rows[-1]) + 1) if len(rows) else None
+
+    @cached_property
+    def _rare_runs(self) -> tuple[Ints, Ints]:
+        starts, ends = runs_of(self._signal)
+        rare = ends - starts >= max(FEWEST, SIGNIFICANT * np.quantile(ends - starts, 1 - TENTH))
+        return starts[rare], ends[rare]
+
+    def _stuck(self, start: int, end: int) -> Outline | None:
+        starts, ends = self._rare_runs
+        near = np.flatnonzero((starts < end) & (start < ends))
+        runs = (Outline(Change.STUCK, int(starts[each]), int(ends[each])) for each in near)
+        return max(runs, key=lambda run: run.rows, default=None)
+
+    @cached_property
+    def _roughness(self) -> tuple[Floats, Floats]:
+        steps = self._signal.roughness() + HUNDREDTH * self._signal.resolution
+        return steps, np.append(0, np.cumsum(steps))
+
+    def _noise(self, start: int, end: int) -> Outline | None:
+        steps, sums = self._roughness
+        rough = Outline(Change.ROUGH, start, min(end, len(steps)))
+        others, own = self._others(sums, rough), steps[start:end].mean()
+        (low, high), usual = np.quantile(others, [QUARTER, 1 - QUARTER]), median(others)
+        if low / 3 <= own <= 2 * high:
+            return None
+        # A row gains the logarithm of the ratio of two Laplace densities.
+        other, change = (high, Change.ROUGH) if own > high else (low, Change.CALM)
+        weight, foot = 1 / other - 1 / own, np.log(own / other)
+        start, end = grown_stretch(steps, weight, foot, float(FEWEST), rough.start, rough.end)
+        # One wild reading makes three second differences.
+        is_one = np.sort(steps[start:end])[-3:].sum() > (1 - QUARTER) * steps[start:end].sum()
+        is_spiky = own > high and (is_one or median(steps[start:end]) < CLEARLY * usual)
+        if is_spiky or not FEWEST <= end - start <= SIGNIFICANT * rough.rows + self.lasting.longest:
+            return None
+        return Outline(change, start, end, ratio=float(steps[start:end].mean() / usual))
+
+    def _others(self, sums: Floats, outline: Outline) -> Floats:
+        """The means of stretches elsewhere that are as long, or as long as there are many of."""
+        length, at = max(1, min(outline.rows, len(sums) // FEWEST)), self._some
+        at = at[(at + length < len(sums)) & ((at + length <= outline.start) | (at >= outline.end))]
+        return (sums[at + length] - sums[at]) / length if len(at) else sums[-1:] / len(sums)
