@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from offbeat_app.export.verdict import statement
 from offbeat_app.state.selection import Stretch
 from tests.signals import OUTAGE, SPIKES, plant_file, spiky
 
@@ -139,3 +140,13 @@ def test_a_search_keeps_the_place_among_the_findings(opened):
     opened.go.step(1)
     opened.go.step_in_findings(1)
     assert opened.findings.current == 4
+
+
+def test_a_finding_confirmed_through_a_wider_stretch_is_still_told_at_its_own_time(opened):
+    place = findings(opened).index(OUTAGE)
+    before = statement(opened.subject.dataset, opened.findings.review, place)
+    opened.selection = Stretch(OUTAGE[0] - 30, OUTAGE[1] + 30)
+    opened.settle()
+    opened.go.judge("confirmed")
+    assert findings(opened)[0] == (OUTAGE[0] - 30, OUTAGE[1] + 30)
+    assert statement(opened.subject.dataset, opened.findings.review, 0) == before

@@ -16,7 +16,7 @@ from offbeat_app.data.traits import AUTO, traits
 from offbeat_app.data.wording import counted
 from offbeat_app.export import results
 from offbeat_app.export.exports import mark_of, mark_records, with_verdicts
-from offbeat_app.export.findings import SET_ASIDE, groups, kind_of, labels
+from offbeat_app.export.findings import SET_ASIDE, Shortlist, groups, kind_of, labels
 from offbeat_app.export.pictures.svg import close_up_svg, timeline_svg
 from offbeat_app.export.templates import render
 from offbeat_app.export.verdict import (
@@ -121,6 +121,8 @@ def moved(found: Detection[Any], offset: int) -> Detection[Any]:
     """The result in the points of the whole dataset, training part included."""
     if offset == 0:
         return found
+    if isinstance(found, Shortlist):
+        found = replace(found, pool=moved(found.pool, offset))
     anomalies = [replace(a, start=a.start + offset, end=a.end + offset) for a in found.anomalies]
     scores = np.concatenate([np.full(offset, np.nan), found.scores])
     if isinstance(evidence := found.evidence, Explanation):

@@ -36,12 +36,22 @@ def candidate(dataset: Dataset, found: Detection[Explanation]) -> Statement | No
 
 
 def statement(dataset: Dataset, found: Detection[Explanation], index: int) -> Statement:
-    start, finding = found.anomalies[index].start, found.evidence.findings[index]
+    start, finding = _onset(found, index), found.evidence.findings[index]
     what = _OF_OTHER_COLUMNS.sub("", reason(dataset, start, finding))
     columns = columns_of(dataset, finding)
     is_named = dataset.channels and finding.measures  # or else only the user saw it
     what = what if is_named else about(columns[0], what)
     return Statement(when(dataset, start), what, columns, seen_by(finding))
+
+
+def _onset(found: Detection[Explanation], index: int) -> int:
+    """A confirmed finding has the extent of its mark, but the reason of the event under it."""
+    own, finding = found.anomalies[index], found.evidence.findings[index]
+    if finding.standing == "confirmed" and isinstance(found, Shortlist):
+        for event, its in zip(found.pool.anomalies, found.pool.evidence.findings, strict=True):
+            if its.reason == finding.reason and event.start < own.end and own.start < event.end:
+                return event.start
+    return own.start
 
 
 def when(dataset: Dataset, point: int) -> str:
