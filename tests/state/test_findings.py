@@ -150,3 +150,18 @@ def test_a_finding_confirmed_through_a_wider_stretch_is_still_told_at_its_own_ti
     opened.go.judge("confirmed")
     assert findings(opened)[0] == (OUTAGE[0] - 30, OUTAGE[1] + 30)
     assert statement(opened.subject.dataset, opened.findings.review, 0) == before
+
+
+def test_marking_all_when_all_have_a_mark_changes_nothing_and_says_so(opened):
+    stretches = [Stretch(*OUTAGE)]
+    assert opened.triage.judge_all(stretches, "confirmed", ["x"])
+    said = opened.findings.change
+    assert not opened.triage.judge_all(stretches, "dismissed", ["x"])
+    assert opened.findings.change == said
+
+
+def test_a_note_that_is_entered_again_is_no_change(opened):
+    opened.triage.write_note("valve")
+    said = opened.findings.change
+    opened.triage.write_note("valve")
+    assert opened.findings.change == said

@@ -44,6 +44,8 @@ class Findings(param.Parameterized):
         return Stretch(self.review.anomalies[place].start, self.review.anomalies[place].end)
 
     def follow_marks(self, event: param.parameterized.Event) -> None:
+        if event.old == event.new:  # param takes any two marks to differ
+            return
         review = self._reviewed()
         self.param.update(review=review, change=_told(event.old, event.new, self.review, review))
 

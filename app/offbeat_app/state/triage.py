@@ -91,13 +91,14 @@ class Triage(param.Parameterized):
 
     def judge_all(
         self, stretches: Sequence[Stretch], verdict: str, channels: Sequence[str]
-    ) -> None:
-        """Those of a search's stretches that have no mark yet, as one step to undo."""
+    ) -> bool:
+        """Those of a search's stretches that have no mark yet, as one step. False if none."""
         named = tuple(channels) if len(self._inputs.subject.measurements) > 1 else ()
         events = dict.fromkeys(self._search.unpadded(stretches))
         unmarked = (each for each in events if self.mark_at(each, channels) is None)
-        added = (Mark(*self._rows(each), verdict, channels=named) for each in unmarked)
+        added = [Mark(*self._rows(each), verdict, channels=named) for each in unmarked]
         self.marks = tuple(sorted([*self.marks, *added]))
+        return bool(added)
 
     def write_note(self, note: str) -> None:
         """A note on a stretch that has no verdict yet confirms it."""

@@ -16,6 +16,7 @@ from offbeat_app.views.widgets.shell import Shell
 _CUT_OFF = Markup(
     '<label class="ob-key" title="Matches up to this distance count as alike.">cut-off {}</label>'
 )
+_ALL_MARKED = "All of these have a mark already. Undo that, or change them one by one."
 _SIGNS = {CONFIRMED: "✓ ", DISMISSED: "✕ "}
 
 
@@ -131,4 +132,5 @@ class SimilarView(TabbedView):
 
     def _mark_all(self, found: Matches, verdict: str) -> None:
         stretches = [Stretch(found.start, found.end), *(Stretch(*m[:2]) for m in found.alike)]
-        self.workspace.triage.judge_all(stretches, verdict, found.example.channels)
+        marked = self.workspace.triage.judge_all(stretches, verdict, found.example.channels)
+        self.workspace.complain("" if marked else _ALL_MARKED)
