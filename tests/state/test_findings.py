@@ -5,6 +5,7 @@ import pytest
 
 from offbeat_app.export.verdict import statement
 from offbeat_app.state.selection import Stretch
+from offbeat_app.views.controls.findings import FindingList
 from tests.signals import OUTAGE, SPIKES, plant_file, spiky
 
 
@@ -165,3 +166,17 @@ def test_a_note_that_is_entered_again_is_no_change(opened):
     said = opened.findings.change
     opened.triage.write_note("valve")
     assert opened.findings.change == said
+
+
+def test_the_list_stays_unfolded_through_a_change_of_column_but_not_of_file(workspace, tmp_path):
+    workspace.open_upload("plant.csv", plant_file(tmp_path / "plant.csv").read_bytes())
+    workspace.settle()
+    listing, column = FindingList(workspace), workspace.subject.dataset.column
+    listing.act("Candidates")
+    workspace.go.to_finding(1)
+    workspace.settle()
+    assert workspace.subject.dataset.column != column
+    assert 'aria-expanded="true"' in listing.markup
+    workspace.open_upload("x.csv", pd.Series(spiky(), name="x").to_csv(index=False).encode())
+    workspace.settle()
+    assert 'aria-expanded="true"' not in listing.markup

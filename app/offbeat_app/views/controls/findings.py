@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+import param
 from markupsafe import Markup
 
 from offbeat_app.data.traits import AUTO
@@ -35,8 +36,10 @@ class FindingList(Part):
         watch(workspace.methods.auto, self._draw, "busy")
         self._draw()
 
-    def _fold_all(self, *_: object) -> None:
-        if not self._workspace.inputs.incoming.has_grown:
+    def _fold_all(self, event: param.parameterized.Event) -> None:
+        """Another column of the same scan has the same list."""
+        is_same = event.old and event.old.auto_input is event.new.auto_input
+        if not (is_same or self._workspace.inputs.incoming.has_grown):
             self._open.clear()
         self._draw()
 
