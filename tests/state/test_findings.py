@@ -180,3 +180,14 @@ def test_the_list_stays_unfolded_through_a_change_of_column_but_not_of_file(work
     workspace.open_upload("x.csv", pd.Series(spiky(), name="x").to_csv(index=False).encode())
     workspace.settle()
     assert 'aria-expanded="true"' not in listing.markup
+
+
+def test_a_mark_on_a_match_does_not_shrink_to_a_weak_candidate_in_it(opened):
+    opened.go.to_finding(findings(opened).index(OUTAGE))
+    opened.settle()
+    opened.find_similar()
+    example, review = opened.search.example, opened.findings.review
+    length = OUTAGE[1] - OUTAGE[0]
+    weak = next(a for a in review.anomalies[review.clear :] if a.end - a.start < length)
+    match = Stretch(weak.start - OUTAGE[0] + example.start, weak.start - OUTAGE[0] + example.end)
+    assert opened.search.unpadded([match]) == [Stretch(weak.start, weak.start + length)]

@@ -85,12 +85,13 @@ class Search(param.Parameterized):
         self.begun = True
 
     def unpadded(self, matches: Sequence[Stretch]) -> list[Stretch]:
-        """Without the surroundings that a finding was searched with. Where Auto lists an event
-        that fits in one, it is that event."""
+        """Without the surroundings that a finding was searched with. Where a finding or a marked
+        event fits in one, it is that event."""
         if (origin := self._origin()) is None:
             return list(matches)
         example, core = self._points(), self._findings.stretch(origin)
-        events = [self._findings.stretch(place) for place in self._compared()]
+        places = (at for at in self._compared() if at not in self._findings.review.candidates)
+        events = [core, *map(self._findings.stretch, places)]
         events = [own for own in events if own.end - own.start <= example.end - example.start]
         starts, ends = np.array([(own.start, own.end) for own in events]).T
 
