@@ -4,7 +4,10 @@ import pandas as pd
 import pytest
 
 from offbeat_app.export.verdict import statement
+from offbeat_app.state import analyses
+from offbeat_app.state.inputs import Opening
 from offbeat_app.state.selection import Stretch
+from offbeat_app.state.workspace import Workspace
 from offbeat_app.views.controls.findings import FindingList
 from tests.signals import OUTAGE, SPIKES, plant_file, spiky
 
@@ -191,3 +194,20 @@ def test_a_mark_on_a_match_does_not_shrink_to_a_weak_candidate_in_it(opened):
     weak = next(a for a in review.anomalies[review.clear :] if a.end - a.start < length)
     match = Stretch(weak.start - OUTAGE[0] + example.start, weak.start - OUTAGE[0] + example.end)
     assert opened.search.unpadded([match]) == [Stretch(weak.start, weak.start + length)]
+
+
+@pytest.mark.parametrize("steps", [0, 1])
+def test_after_a_reload_the_search_goes_on_where_it_was(opened, loop, steps):
+    select_a_spike(opened)
+    opened.find_similar()
+    opened.settle()
+    for _ in range(steps):
+        opened.go.step(1)
+    reloaded, shown = Workspace(loop.post), []
+    reloaded.search.param.watch(shown.append, "begun")
+    saved = analyses.reopened(opened.snapshot(), opened.recipe.source)
+    reloaded.start(Opening(saved=saved), opened.link())
+    loop.settle(reloaded.search.job)
+    assert reloaded.selection == opened.selection
+    assert shown
+    reloaded.close()

@@ -8,22 +8,29 @@ from offbeat_app.state.findings import Findings
 from offbeat_app.state.inputs import Inputs, Loaded
 from offbeat_app.state.links import Link, points_of
 from offbeat_app.state.methods import Methods
-from offbeat_app.state.selection import AnomalyPick, Stretch
+from offbeat_app.state.search import Search
+from offbeat_app.state.selection import AnomalyPick, MatchPick, Stretch
 from offbeat_app.state.subject import Subject
 
 
 class Linking:
     def __init__(
-        self, inputs: Inputs, methods: Methods, findings: Findings, zoom: Callable[[Stretch], None]
+        self,
+        inputs: Inputs,
+        methods: Methods,
+        findings: Findings,
+        search: Search,
+        zoom: Callable[[Stretch], None],
     ) -> None:
         self._inputs, self._methods, self._findings, self._zoom = inputs, methods, findings, zoom
+        self._search = search
         self.awaited: Link | None = None
         """A link that waits for its file. Whichever the user opens next is taken for that."""
         self._due: Link | None = None
         self._first: Link | None = None
         self._selected: Stretch | None = None
         findings.param.watch(self._recognise, "review")
-        for job in methods.jobs.values():
+        for job in (*methods.jobs.values(), search.job):
             job.param.watch(self._recognise, "result")
 
     def begin(self, loaded: Loaded, link: Link) -> Loaded:
@@ -66,10 +73,14 @@ class Linking:
         return replace(loaded, subject=subject, settings=link.over(settings))
 
     def _recognise(self, *_: object) -> None:
-        """Rows that a link selected are selected as the finding or anomaly that has just those."""
+        """A link's rows are selected as the finding, anomaly or match that has just those."""
         inputs, rows = self._inputs, self._selected
         if rows is None or inputs.selection is not rows:
             return
+        if (own := self._search.found) and rows in (
+            Stretch(each.start, each.end) for each in (own, *own.nearest)
+        ):
+            inputs.selection, self._search.begun = MatchPick(rows), True
         lists = {inputs.listed: self._methods.jobs[inputs.listed].result}
         for method, found in (lists | {AUTO: self._findings.review}).items():
             if found and rows in (Stretch(each.start, each.end) for each in found.anomalies):

@@ -82,7 +82,7 @@ class Workspace(PageState):
         """The uploaded files, packed for the browser to keep."""
         self.resuming: Analysis | None = None
         """An analysis that waits for its data to be uploaded."""
-        self.linking = Linking(inputs, methods, findings, self.zoom_to)
+        self.linking = Linking(inputs, methods, findings, search, self.zoom_to)
 
         self.loading.param.watch(lambda event: self._show(event.new), "result")
         self.methods.density.param.watch(self._list_rules, "result")
