@@ -211,3 +211,12 @@ def test_after_a_reload_the_search_goes_on_where_it_was(opened, loop, steps):
     assert reloaded.selection == opened.selection
     assert shown
     reloaded.close()
+
+
+def test_an_example_with_no_match_at_all_is_not_said_to_lie_over_one(opened):
+    opened.selection = Stretch(10, len(opened.subject) - 10)
+    opened.settle()
+    opened.find_similar()
+    opened.settle()
+    assert opened.search.found.nearest == []
+    assert "over" not in opened.focus.description

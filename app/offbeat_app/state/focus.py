@@ -195,7 +195,7 @@ def _on_match(stretch: Stretch, scene: Scene) -> Focus:
     if stretch.start == found.start:
         matches = found.alike or found.nearest[:1]
         others = f"the {found.count} alike" if found.alike else "its nearest match; none is alike"
-        description = f"The example, {place}, over {others}"
+        description = f"The example, {place}" + f", over {others}" * bool(matches)
     else:
         own = found.nearest[rank := starts.index(stretch.start)]
         matches = [Match(found.start, found.end, own.distance)]
