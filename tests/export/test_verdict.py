@@ -79,3 +79,15 @@ def test_a_report_with_nothing_clear_is_neutral_and_names_the_candidate():
     assert "answer neutral" in html
     assert "Strongest candidate: <b>row 100</b> flow rises" in html
     assert "stands out" not in html
+
+
+def test_the_report_calls_no_finding_the_first_of_its_kind_since_the_strongest_leads():
+    html = report_html(FLOW, {"auto": answer(2)}, "auto")
+    assert "Among like findings: like events, 2 times." in html
+
+
+def test_the_report_names_no_parameter_that_has_no_effect():
+    found = replace(answer(), parameters={"window": None, "use_graph": True})
+    html = report_html(FLOW, {"auto": found}, "auto")
+    assert "Series2Graph" not in html
+    assert "Parameters" not in html

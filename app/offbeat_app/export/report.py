@@ -141,7 +141,7 @@ def _settings(
         DETECTORS[method].title: {
             labels.get(name, name): value
             for name, value in found.parameters.items()
-            if value is not None
+            if value is not None and name != "use_graph"  # which has no effect
         }
         for method, found in detections.items()
     }
@@ -150,4 +150,4 @@ def _settings(
         steps["Normal data"] = dataset.normal
     if offset:
         steps["Learned from rows before"] = int(dataset.to_rows(0, offset)[1])
-    return settings | ({"Preparation": steps} if steps else {})
+    return {title: own for title, own in (settings | {"Preparation": steps}).items() if own}
