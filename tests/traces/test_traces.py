@@ -108,6 +108,17 @@ def test_long_table_with_a_clock_that_restarts_keeps_each_run_in_order():
     np.testing.assert_array_equal(cut(frame, id_column="oven").traces, cycles(4))
 
 
+@pytest.mark.parametrize(
+    ("dropped", "said"), [([], []), ([60, 61], ["The times have holes in b."])]
+)
+def test_pauses_between_runs_are_no_holes(dropped, said):
+    minutes = np.arange(4 * 48) + 100 * np.arange(4).repeat(48)
+    times = pd.Timestamp("2024-01-01") + pd.to_timedelta(minutes, "min")
+    frame = {"time": times, "run": np.repeat(list("abcd"), 48), "heat": cycles(4).ravel()}
+    warnings = cut(pd.DataFrame(frame).drop(dropped)).warnings
+    assert [text.partition(" Rows")[0] for text in warnings if "hole" in text] == said
+
+
 def test_files_give_a_trace_each_in_natural_order():
     tables = [table({"heat": cycles()[n]}, f"run{n}.csv") for n in (10, 2, 1)]
     runs = cut_traces(tables)

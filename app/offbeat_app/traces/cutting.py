@@ -13,7 +13,7 @@ import numpy as np
 from offbeat.arrays import Floats
 from offbeat.errors import InputError
 from offbeat_app.data.table import Table
-from offbeat_app.data.times import usual_step
+from offbeat_app.data.times import step_and_holes, usual_step
 from offbeat_app.data.wording import counted, listed
 from offbeat_app.prepare.preparation import Preparation, prepare
 from offbeat_app.reading.options import NONE
@@ -119,6 +119,11 @@ def _runs_in_table(
         runs = runs_in_columns(table, notes)
     else:
         runs = runs_by_id(table, column, plan.id_column, notes)
+        # The reader takes the pauses between runs for holes too.
+        notes.warnings = [text for text in notes.warnings if not text.endswith(EVENLY_SPACED)]
+        timed = ((run.name, run.times) for run in runs if run.times is not None)
+        if holed := [name for name, times in timed if len(step_and_holes(times)[1])]:
+            notes.warnings.append(f"The times have holes in {listed(holed, 5)}.{EVENLY_SPACED}")
     prepared = [_prepared(run, steps, utc=table.utc) for run in runs]
     if runs and runs[0].times is not None:
         notes.clock = Clock(usual_step(prepared[0].times) or 0)
