@@ -138,3 +138,10 @@ def test_a_stored_normalize_is_the_exact_discords_own(workspace):
     workspace.settle()
     assert workspace.detection("rra").parameters["normalize"] is True
     assert workspace.detection("discords").parameters["normalize"] is False
+
+
+def test_a_window_that_the_page_chose_gives_way_to_a_short_normal_period(workspace):
+    workspace.settings = replace(workspace.settings, automatic={"window": 300})
+    workspace.revise(normal=Stretch(0, 350))
+    workspace.settle()
+    assert workspace.methods.density.error == ""

@@ -92,11 +92,8 @@ class Inputs(param.Parameterized):
             self.selection = self.selection if end <= len(loaded.subject) else None
         elif not (loaded.subject.has_points_of(self.subject) and self._outlasts(loaded.subject)):
             self.selection = None
-        if (
-            loaded.settings is None
-            and self.subject
-            and self.subject.dataset.column != loaded.subject.dataset.column
-        ):
+        old, new = self.subject or loaded.subject, loaded.subject
+        if (old.dataset.column, old.recipe.normal) != (new.dataset.column, new.recipe.normal):
             kept = replace(kept, automatic={})
         self.incoming = loaded
         self.listed = loaded.analysis.listed if loaded.analysis else self.listed
