@@ -3,7 +3,7 @@ import io
 
 import pytest
 
-from offbeat_app.export.output import atomic_bytes, atomic_text
+from offbeat_app.export.output import atomic_bytes, atomic_text, stem_of
 from offbeat_app.export.results import csv_text
 
 
@@ -52,3 +52,16 @@ def test_no_cell_is_a_formula_whatever_a_spreadsheet_splits_at(separator):
     text = csv_text(["rank", "note"], [{"rank": 1, "note": "pump;=1+1;\t@x"}])
     cells = [cell for row in csv.reader(text.splitlines(), delimiter=separator) for cell in row]
     assert not any(cell.lstrip().startswith(("=", "@")) for cell in cells)
+
+
+@pytest.mark.parametrize(
+    ("name", "stem"),
+    [
+        ("pump 01.03.2025.csv", "pump 01.03.2025"),
+        ("logs/pump.v2.csv.gz", "pump.v2"),
+        ("pump.2025", "pump.2025"),
+        (".csv", "offbeat"),
+    ],
+)
+def test_an_export_is_named_after_the_whole_of_its_file(name, stem):
+    assert stem_of(name) == stem

@@ -12,6 +12,11 @@ from typing import BinaryIO, TextIO
 from offbeat.errors import InputError
 
 
+def stem_of(name: str) -> str:
+    """A data file's name without its ending, to name its exports by. Dates keep their dots."""
+    return re.sub(r"(?i)\.[a-z]\w*(\.gz)?$", "", Path(name).name) or "offbeat"
+
+
 def inert(text: str) -> str:
     """The text for a CSV cell, after an apostrophe if a spreadsheet might take it for a formula."""
     active = text.startswith(("\t", "\r", "\n")) or text.lstrip().startswith(("=", "+", "-", "@"))

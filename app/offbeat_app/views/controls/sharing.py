@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from pathlib import PurePath
 from typing import Any
 
 import panel as pn
@@ -18,6 +17,7 @@ from offbeat_app.export import exports
 from offbeat_app.export.decided import findings_csv, findings_json
 from offbeat_app.export.findings import Shortlist, applicable
 from offbeat_app.export.matches import matches_csv
+from offbeat_app.export.output import stem_of
 from offbeat_app.export.pictures.svg import graph_svg, timeline_svg
 from offbeat_app.export.report import report_html
 from offbeat_app.export.results import clear_findings
@@ -120,7 +120,7 @@ class SharingDialog:
         )
 
     def _export(self, what: str, ending: str) -> None:
-        stem = PurePath(self._workspace.subject.recipe.name).name.partition(".")[0] or "offbeat"
+        stem = stem_of(self._workspace.subject.recipe.name)
         download(self._workspace, self._shell, stem + ending, self._makers()[what])
 
     def _makers(self) -> dict[str, Make]:
