@@ -52,6 +52,9 @@ def test_an_outage_in_noise_is_the_verdict_and_the_first_discord(tab, tmp_path):
     expect(tab.page.get_by_role("button", name="shape", exact=True)).to_have_attribute(
         "aria-pressed", "true"
     )
+    tab.page.set_viewport_size({"width": 390, "height": 800})
+    tab.click("Save and export")
+    expect(tab.page.get_by_role("button", name="Labelled data")).to_be_in_viewport(ratio=1)
 
 
 def test_a_clean_file_says_what_was_checked(tab, tmp_path):

@@ -22,7 +22,7 @@ else prompt("Copy this", text);
 def titled_row(title: str, *buttons: Viewable) -> Viewable:
     heading = Text(width=66, align="center")
     heading.show(Markup("<b>{}</b>").format(title))
-    return row(heading, *buttons)
+    return row(heading, *buttons, sizing_mode="stretch_width", styles={"flex-wrap": "wrap"})
 
 
 def code_box(label: str, height: int) -> pn.widgets.TextAreaInput:
