@@ -77,9 +77,8 @@ class Linking:
         inputs, rows = self._inputs, self._selected
         if rows is None or inputs.selection is not rows:
             return
-        if (own := self._search.found) and rows in (
-            Stretch(each.start, each.end) for each in (own, *own.nearest)
-        ):
+        own = self._search.found
+        if own and (rows.start, rows.end) in [(own.start, own.end), *(m[:2] for m in own.nearest)]:
             inputs.selection, self._search.begun = MatchPick(rows), True
         lists = {inputs.listed: self._methods.jobs[inputs.listed].result}
         for method, found in (lists | {AUTO: self._findings.review}).items():
