@@ -50,3 +50,10 @@ def test_a_counters_band_is_in_its_own_units():
     total = np.random.default_rng(0).poisson(100, 500).cumsum()
     band = Auto().detect(total).evidence.expected
     assert np.abs(band.middle[1:, 0] - total[1:]).max() < 50
+
+
+def test_nothing_is_expected_above_a_ceiling_that_the_readings_often_reach():
+    rows = np.arange(2000)
+    noise = np.random.default_rng(0).normal(0, 3, len(rows))
+    charge = np.minimum(100, 80 + 30 * np.sin(2 * np.pi * rows / 96) + noise)
+    assert Auto().detect(charge).evidence.expected.high.max() == pytest.approx(100)

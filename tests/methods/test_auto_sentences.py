@@ -1,11 +1,13 @@
 """What Auto says of a finding agrees with the readings."""
 
 import numpy as np
+import pandas as pd
 import pytest
+from scipy.signal import lfilter
 
 from benchmarks.accuracy._everyday import DEVELOPED_ON, cases
 from offbeat import Auto
-from tests.methods.verdicts import clear, noise, numbers
+from tests.methods.verdicts import WEEK, clear, noise, numbers, timed
 
 
 def test_a_slow_leak_is_told_as_a_drift():
@@ -97,3 +99,47 @@ def test_an_earlier_step_is_not_taken_for_the_trend_that_a_later_one_leaves():
 
 def test_the_end_of_an_outage_is_no_step_from_the_first_row_on():
     assert sorted(told(levels(400, (71, 104, 35), (262, 400, -28), (305, 400, 14)))) == [71]
+
+
+def test_a_burst_is_not_told_as_the_lull_after_it():
+    values = np.random.default_rng(0).poisson(0.8, 2000).astype(float)
+    values[1190:1196], values[1196:1216] = 36, 0
+    assert told(values)[1190].kind == "rises"
+
+
+def test_a_price_that_halves_is_seldom_told_as_the_rise_before():
+    halved = np.where(np.arange(750) < 490, 80, 40)
+    prices = (halved * np.exp(np.cumsum(0.015 * noise(750, seed))) for seed in range(30))
+    assert sum(clear(each)[0][0].start != 490 for each in prices) <= 1
+
+
+def test_a_rough_stretch_is_not_told_as_its_highest_reading():
+    values = np.sin(np.arange(10_000) / 6.4) + 0.15 * noise(10_000)
+    for knock in range(4300, 4900, 37):
+        values[knock : knock + 20] += 3 * np.exp(-np.arange(20) / 4) * np.cos(2 * np.arange(20))
+    [(anomaly, _), *_] = clear(values)
+    assert anomaly.end - anomaly.start > 300
+
+
+def test_of_two_related_channels_the_one_that_left_its_own_band_is_named():
+    for seed in range(8):
+        visits = 9000 * np.exp(0.08 * wandering(365, seed)) * WEEK[np.arange(365) % 7]
+        orders = np.random.default_rng(seed).binomial(visits.astype(int), 0.025) * 1.0
+        orders[214:218] *= 0.45
+        table = np.c_[visits, orders, orders * (62 + 3 * noise(365, seed + 50))]
+        assert clear(table)[0][1].channels[0] != 0, seed
+
+
+def wandering(rows, seed):
+    return lfilter([0.6], [1, -0.8], noise(rows, seed + 100))
+
+
+def test_a_channel_that_is_low_all_weekend_is_not_told_as_part_of_a_brief_fault_then():
+    rows, asides = np.arange(7 * 288), 0
+    usual = (1.2 - np.cos(2 * np.pi * rows / 288)) * np.where(rows >= 5 * 288, 0.7, 1)
+    for seed in range(10):
+        load = usual * np.exp(0.02 * wandering(len(rows), seed))
+        table = np.outer(load, [400, 20, 2]) + noise((len(rows), 3), seed) * [15, 1.5, 1]
+        table[1575:1593, 1] = 98 + noise(18)
+        asides += "Meanwhile" in clear(pd.DataFrame(table, timed(rows, "5min").index))[0][1].reason
+    assert not asides

@@ -8,7 +8,7 @@ import numpy as np
 
 from offbeat.arrays import Floats, runs
 from offbeat.auto.calibration import FAMILIES, SPIKE, Source, norm
-from offbeat.auto.constants import CLEAR, ENOUGH, FEWEST, HUNDREDTH, QUARTER, STEP
+from offbeat.auto.constants import CLEAR, CLEARLY, ENOUGH, FEWEST, HUNDREDTH, QUARTER, STEP
 from offbeat.auto.filters import Heights, fading, grown_stretch, prominences
 from offbeat.auto.outlines.outline import Change, Outline
 from offbeat.auto.outlines.outliner import Outliner
@@ -118,9 +118,10 @@ class Ranking:
             return None  # it is the edge of something longer
         if places[1:] and 2 * scoring.vote.strengths[row] < scan.vote.strengths[row]:
             options = [each for each in options if 2 * each.rows > top.rows]  # or it is chance
-        if measure is Measure.RELATION:
+        if measure is Measure.RELATION or (not options and sources[-1].measure is Measure.RELATION):
             options = [self._broken(places[0], top)]
-            places = [places[0], *scan.relations.partners(places[0])]
+            first = self._culprit(places[0], options[0])
+            places = [first, *scan.relations.partners(first)]
         for outline in options or [top]:
             _, start, end, *_ = outline
             lasts = outline.change in _SHOWS_WITHIN and outliner.lasting.lasts(outline)
@@ -155,6 +156,20 @@ class Ranking:
         depth = np.quantile(sizes[top.span], 1 - QUARTER)
         start, end = grown_stretch(sizes, 1.0, depth / 2, depth, top.start, top.end)
         return Outline(Change.RELATION, start, end)
+
+    def _culprit(self, place: int, broken: Outline) -> int:
+        """A relation breaks both ways. To blame is the channel that is more off its own band."""
+
+        def off(place: int) -> float:
+            expected = self._scan.per_channel[place].expected
+            noise = expected.noise + expected.signal.resolution
+            return float(abs(expected.residuals[broken.span].mean()) / noise)
+
+        relations = self._scan.relations
+        scored = range(len(self._scan.per_channel))  # which flags are not
+        partners = (k for k in relations.partners(place) if k in relations.related and k in scored)
+        other = max(partners, key=off, default=place)
+        return other if off(other) > CLEARLY * max(1, off(place)) else place
 
     def _free_part(self, start: int, end: int, row: int) -> tuple[int, int] | None:
         """The part nearest to `row` that is clear of listed events and of long gaps."""

@@ -71,8 +71,10 @@ class Signal(Rows):
         self.unit, self._zero = extent * series.scale, float(middle) * series.scale + series.centre
         lowest, highest = self.in_units(np.array([values.min(), values.max()]))
         floor = 0 if lowest > -ROUNDING * self.unit else -np.inf
-        self.bounds = max(floor, lowest - self.unit), highest + self.unit
-        """Nothing beyond these readings is expected: nothing negative, if none of them is."""
+        is_capped = np.mean(values == values.max()) > HUNDREDTH + 1 / len(values)
+        self.bounds = max(floor, lowest - self.unit), highest + (not is_capped) * self.unit
+        """Nothing beyond these readings is expected: nothing negative if none of them is, and
+        nothing above a ceiling that they often reach."""
         self.resolution = max(NEGLIGIBLE, _quantum(values))
         """The least difference that can mean anything: one count, if the values are counts."""
 
@@ -93,6 +95,6 @@ def sampled(rows: Ints, most: int) -> Ints:
 def _quantum(values: Floats) -> float:
     """The smallest step, if it is also a frequent one, as among counts; otherwise 0."""
     steps = np.abs(np.diff(values))
-    steps = steps[steps > 0]
+    steps = steps[steps > ROUNDING]
     smallest = np.count_nonzero(steps < (1 + NEGLIGIBLE) * steps.min(initial=np.inf))
     return float(steps.min()) if smallest > max(2, TENTH * len(steps)) else 0.0

@@ -157,10 +157,12 @@ class _Account:
         return f"No longer follows {partners} {self._length}: is at {value}; {usual} is expected."
 
     def aside(self) -> str | None:
-        """If it is off its level before, which a trend may have left to follow the change."""
+        """If it has left the level that it had just before, whatever the trend made of that."""
         expected, channel, outline = self._scoring.expected, self._scoring.channel, self._outline
-        before = float(expected.trend[max(0, outline.start - expected.model.window // 2)])
-        away = expected.trend[outline.span] + expected.residuals[outline.span] - before
+        first = max(0, outline.start - min(max(ENOUGH, outline.rows), expected.model.window))
+        plain = expected.trend[first : outline.end] + expected.residuals[first : outline.end]
+        before = median(plain[: max(1, outline.start - first)])
+        away = plain[outline.start - first :] - before
         chance = SIGNIFICANT * expected.noise / np.sqrt(min(outline.rows, STEP))
         if abs(median(away)) <= CLEARLY * chance:
             return None

@@ -26,6 +26,8 @@ class Clock(NamedTuple):
     calendar: bool = False
     drifts: bool = False
     """Whether it follows the series' own phase, as a breath or a motor needs."""
+    day: int = 0
+    """For the calendar's, the rows of a day."""
 
     @property
     def blur(self) -> int:
@@ -89,7 +91,8 @@ def _calendar(parts: list[Times], rows: Signal) -> list[Clock]:
         ((number + since / (since + until)) / _MONTHS, _YEAR),
     ):
         if step > 0 and _FEWEST * step <= span <= (1 + HUNDREDTH) * rows.known * step / 2:
-            clocks.append(Clock(_in_order(turns, rows.offset), span / step, calendar=True))
+            turns = _in_order(turns, rows.offset)
+            clocks.append(Clock(turns, span / step, calendar=True, day=round(1 / step)))
     return clocks
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from offbeat.arrays import Floats, Ints
-from offbeat.auto.constants import CLEARLY, ROUNDING, TENTH
+from offbeat.auto.constants import CLEARLY, ROUNDING
 from offbeat.auto.expectation.clocks import TURNS, Clock
 from offbeat.auto.filters import (
     centred_average,
@@ -14,7 +14,6 @@ from offbeat.auto.filters import (
     median,
     moving_average,
     running_level,
-    running_maximum,
 )
 from offbeat.auto.signal import Rows, Signal
 from offbeat.numerics.jit import kernel
@@ -62,23 +61,6 @@ class Cycle(NamedTuple):
         for part in rows.parts if self.clock.drifts else ():  # there the phase is unsure too
             doubt[part][:length] = doubt[part][-length:] = np.inf
         return doubt
-
-    def mistimed(self, swings: Floats, residuals: Floats, rows: Signal) -> Floats:
-        """The part of each residual that other turns reach too, a little earlier or later.
-
-        It is 0 for a cycle that keeps time, whose steepest rows fit about as well as any.
-        """
-        season = swings - residuals
-        sizes, slopes = np.abs(residuals[rows.some]), np.abs(np.gradient(season)[rows.some])
-        noise, excused = 2 * median(sizes) + rows.resolution, np.zeros(len(season))
-        if median(sizes[slopes >= np.quantile(slopes, 1 - TENTH)]) <= noise:
-            return excused
-        for way in (1, -1):
-            at = np.flatnonzero(way * residuals > noise)
-            highest = running_maximum(way * swings, int(TENTH * self.clock.length))
-            usual = Cycle(self.clock).swing(np.where(rows.missing, np.nan, highest), at)
-            excused[at] = way * (usual - way * season[at]).clip(0, way * residuals[at] - noise)
-        return excused
 
 
 def chosen_cycles(values: Floats, rows: Rows, clocks: list[Clock]) -> tuple[list[Cycle], Floats]:

@@ -12,6 +12,7 @@ from offbeat.auto.expectation.curve import smooth_curve
 from offbeat.auto.expectation.cycles import Cycle, chosen_cycles, seasons
 from offbeat.auto.expectation.scale import Fit, Scale
 from offbeat.auto.expectation.states import MOST_STATES, fitted_levels, state_levels
+from offbeat.auto.expectation.timing import mistimed_beats, mistimed_hours
 from offbeat.auto.filters import BLOCKS, Heights, centred_average, median, medians_of, running_level
 from offbeat.auto.signal import Signal
 
@@ -119,7 +120,12 @@ class Model(NamedTuple):
             at = np.flatnonzero(doubt := cycle.doubt(season, left, signal))
             pattern[at] += medians_of(left, at - 2, 1 + STEP, 1).clip(-doubt[at], doubt[at])
             if not clock.calendar:
-                pattern += cycle.mistimed(season + left, values - pattern - trend, signal)
+                pattern += mistimed_beats(clock, season + left, values - pattern - trend, signal)
+        if day := max((cycle.clock.day for cycle in self.cycles), default=0):
+            usual = self.scale.undo(trend + pattern)
+            usual += mistimed_hours(self.scale.undo(values), usual, day, signal)
+            pattern = self.scale.apply(usual) - trend
+        for clock, *_ in self.cycles:
             sizes = centred_average(np.abs(values - pattern - trend), clock.blur)
             # From cycles that lie far apart, so that a long fault is not its own measure.
             usual = Cycle(clock.sparse()).swing(np.where(signal.missing, np.nan, sizes), rows)

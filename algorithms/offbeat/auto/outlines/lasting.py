@@ -44,22 +44,14 @@ class Lasting:
         if not self._scoring.break_at:
             return None
         measure, at = self._scoring.break_at
-        step = self.step(at - self._block, at + self._block)
-        if measure is Measure.LASTING_NOISE:
-            return step or self._new_noise(at)
-        # Among several steps, one line through those that came before fits none.
-        level = self.named(self._off_the_line(at))
-        is_one = (
-            step
-            and level.change is not Change.DRIFT
-            and abs(step.start - level.start) <= self._block
-        )
-        return level if is_one else step or level
+        if step := self.step(at - self._block, at + self._block):
+            return step  # among several steps, one line through the earlier ones fits none
+        return self._new_noise(at) if measure is Measure.LASTING_NOISE else self._off_the_line(at)
 
     def step(self, start: int, end: int) -> Outline | None:
         """The level that a jump between these rows begins, or ends by going back."""
         plain, sums, side = self._plain, self._sums, min(ENOUGH, max(STEP, self._block))
-        if not len(own := np.arange(max(side, start), min(end, len(plain) - side))):
+        if not len(own := np.arange(max(side, start - side), min(end + side, len(plain) - side))):
             return None
         places = own, self._some.clip(side, len(plain) - side)
         jumps, others = (np.abs(sums[at + side] - 2 * sums[at] + sums[at - side]) for at in places)
@@ -67,17 +59,15 @@ class Lasting:
         before, after = sides(plain, edge, edge, side)
         # On a ramp, the levels go on changing beyond the jump.
         ramp = np.abs(np.subtract(sides(plain, edge, edge, 2 * side), [before, after])).max()
-        if abs(after - before) <= max(
-            SIGNIFICANT * np.quantile(others, MOST) / side, FEWEST * ramp
-        ):
+        if abs(after - before) <= max(SIGNIFICANT * np.quantile(others, MOST) / side, STEP * ramp):
             return None
         trend = self._line_until(edge, side)
         trend.away[:edge] = 0
         level = trend.level(edge, edge + 2)
         ended = Trend(plain, np.full(len(plain), after), self._signal).level(edge - 2, edge)
         if ended and ended.start > self._signal.parts[-1].start:
-            earlier, _ = sides(plain, ended.start, ended.start, side)
-            is_back = 2 * abs(earlier - after) < abs(before - after)
+            misfits = np.subtract(sides(plain, ended.start, ended.start, side), [after, before])
+            is_back = 2 * np.abs(misfits).max() < abs(before - after)
             level = ended if is_back and not (level and level.rows < ended.rows) else level
         if not level or level.rows <= side / 2:
             return None
@@ -90,8 +80,8 @@ class Lasting:
         typical = middle + int(np.argsort(trend.away[middle:])[(rows - middle) // 2])
         level = trend.level(typical, typical + 1)
         if level is None or abs(level.start - at) > (rows - at) // 2:
-            return Outline(Change.LEVEL, at, rows, self._line_until(at).baseline)
-        return level
+            level = Outline(Change.LEVEL, at, rows, self._line_until(at).baseline)
+        return self.named(level)
 
     def _line_until(self, end: int, last: int = 0) -> Trend:
         """From the level of the `last` rows before `end`, with the slope that led there."""

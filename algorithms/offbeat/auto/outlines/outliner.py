@@ -53,9 +53,12 @@ class Outliner:
             if (level := trend.level(*(wide if by_shape else core)))
             and self._differs(trend, level, by_shape)
             and self._explains(trend, level, top, peak, by_shape)
+            and (measure is not Measure.NOISE or FEWEST * level.rows > top.rows)
         ]
         levels.sort(key=lambda level: -level.rows)
         widest, stuck = levels[0].rows if levels else 0, self._stuck(*core)
+        if stuck and levels and measure is not Measure.STUCK:  # such as a lull after a burst
+            stuck = stuck if levels[0].start < stuck.end and stuck.start < levels[0].end else None
         if stuck and (measure is Measure.STUCK or 2 * stuck.rows >= max(widest, top.rows)):
             yield stuck._replace(baseline=levels[0].baseline if 2 * widest > stuck.rows else None)
         noise = self._noise(*wide)
@@ -63,7 +66,7 @@ class Outliner:
             yield noise
         options = list(map(self.lasting.named, levels))
         if by_shape or 0 < widest <= self.lasting.longest:
-            yield from options or filter(None, [self._misfit(top)])
+            yield from options or filter(None, [self._misfit(top, peak)])
             return
         if (
             (lasting := self.lasting.break_)
@@ -83,9 +86,9 @@ class Outliner:
         depth = (trend.sums[level.end] - trend.sums[level.start]) / level.rows
         # Beside a step, a stiff trend leaves a stretch that differs from one neighbour only.
         beside = sides(self._plain, level.start, level.end, max(FEWEST, level.rows // 2))
-        rises = (median(self._plain[level.span]) - side for side in beside)
+        rises = (median(self._plain[level.span]) - np.array(beside)) / depth
         is_great = abs(depth) > max(SIGNIFICANT * most, by_shape * CLEARLY * nearly_all)
-        return is_great and all(rise / depth > QUARTER for rise in rises)
+        return is_great and bool(np.all(rises > QUARTER * rises.max(initial=1)))
 
     def _explains(
         self, trend: Trend, level: Outline, top: Outline, at: int, by_shape: bool
@@ -111,12 +114,15 @@ class Outliner:
         near = medians_of(self._plain, np.arange(len(self._plain)) - 2, 1 + STEP, 1)
         return Trend(self._plain, near, self._signal)
 
-    def _misfit(self, top: Outline) -> Outline | None:
+    def _misfit(self, top: Outline, peak: int) -> Outline | None:
         """The part of an odd shape that is further from the expected than other rows get."""
         sizes, at = np.abs(self._trends[0].away[top.span]), self._some
         others = self._trends[0].away[at[(at < top.start) | (at >= top.end)]]
         rows = top.start + np.flatnonzero(sizes > 2 * np.abs(others).max(initial=0))
-        return top._replace(start=int(rows[0]), end=int(rows[-1]) + 1) if len(rows) else None
+        if not len(rows):
+            return None
+        # A supple expectation follows the fault, and may leave a misfit only where that ends.
+        return top._replace(start=min(peak, int(rows[0])), end=max(peak, int(rows[-1])) + 1)
 
     @cached_property
     def _rare_runs(self) -> tuple[Ints, Ints]:

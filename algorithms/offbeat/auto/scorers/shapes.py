@@ -12,7 +12,15 @@ from offbeat.auto import constants
 from offbeat.auto.constants import ENOUGH, FEWEST, NEGLIGIBLE, QUARTER, SMALL_SAMPLE, STEP, TENTH
 from offbeat.auto.filters import centred_average, median, moving_average, running_level
 from offbeat.auto.scorers.curves import Curve, Measure
-from offbeat.auto.scorers.neighbours import LANES, Matches, Pool, Sketches, match, pools_of
+from offbeat.auto.scorers.neighbours import (
+    LANES,
+    Matches,
+    Pool,
+    Sketcher,
+    Sketches,
+    match,
+    pools_of,
+)
 from offbeat.auto.signal import Signal
 from offbeat.numerics.jit import kernel
 
@@ -80,7 +88,10 @@ class Shapes:
             starts, usable = data.windows(length, hop)
             if not usable.any():
                 continue
-            matches = match(starts[usable], view.sketcher(data), pools, length)
+            sketch = view.sketcher(data)
+            matches = match(starts[usable], sketch, pools, length)
+            if view.measure is Measure.SHAPE:
+                _try_beside(matches.third, starts[usable], sketch, pools, length)
             if view.measure is not Measure.RARITY:
                 found.append((view.measure, _novelty(matches, starts[usable]), length // 2))
             if view.measure is not Measure.TEXTURE and self._base // 2 <= length <= self._base:
@@ -147,6 +158,20 @@ def sketches_of(
         for i in range(size):
             sketches[row, i] = window[i] * factor
     return sketches
+
+
+def _try_beside(
+    distances: Floats, starts: Ints, sketch: Sketcher, pools: list[Pool], length: int
+) -> None:
+    """Lower the greatest distances, as far as the others, if the window a row away has a match.
+
+    The sample can lack one phase of a sharp edge. A fault has no match at the next phases either.
+    """
+    odd = np.argsort(-distances)[: 1 + len(distances) // ENOUGH]
+    least = distances[odd[-1]]
+    for shift in (-1, 1):
+        beside = match((starts[odd] + shift).clip(0, starts[-1]), sketch, pools, length)
+        distances[odd] = beside.third.clip(least, distances[odd])
 
 
 def _novelty(matches: Matches, starts: Ints) -> Floats:
