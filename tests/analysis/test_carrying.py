@@ -10,6 +10,7 @@ import pytest
 from offbeat.errors import InputError
 from offbeat_app.analysis.carrying import carried_over, with_anchors
 from offbeat_app.analysis.saved import Analysis, anchored
+from offbeat_app.data.example import Example
 from offbeat_app.data.marks import Mark
 from offbeat_app.reading.reader import read_table
 
@@ -51,6 +52,12 @@ def test_marks_do_not_hold_on_another_machines_readings(readings, start):
     assert (
         outcome.told == "2 marks stay with a.csv. This file has other readings at the same times."
     )
+
+
+def test_a_search_does_not_carry_over_to_another_machines_readings():
+    earlier = replace(saved(export(load(1))), example=Example(700, 720, ("rps",)))
+    kept = [carried(earlier, export(load(seed))).analysis.example for seed in (1, 2)]
+    assert kept == [earlier.example, None]
 
 
 @pytest.mark.parametrize(

@@ -77,7 +77,7 @@ def test_every_confirmed_stretch_is_a_finding_whatever_top_is():
     assert {(own.start, own.end) for own in found.anomalies} == {*confirmed[:2], OUTAGE}
     assert all(each.clear and each.standing == "confirmed" for each in found.evidence.findings)
     [constant] = Auto().detect(np.ones(100), confirmed=[(5, 9)]).evidence.findings
-    assert (constant.reason, constant.clear) == ("Stays at 1 for 4 points.", True)
+    assert (constant.reason, constant.clear) == ("Is at 1 for 4 points.", True)
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -54,6 +54,7 @@ def test_crowded_stretches_are_joined():
 def test_lengths_and_places_read_as_times():
     axis = cells_of(np.ones(500), half_hours(500)).axis
     assert [axis.duration(n) for n in (1, 5, 48, 672)] == ["30 min", "2.5 h", "1 day", "2 weeks"]
+    assert [axis.duration(n) for n in (50, 52, 344)] == ["25 h", "1.1 days", "7.2 days"]
     assert axis.place(49) == "2024-03-02 00:30"
 
 

@@ -166,7 +166,7 @@ def _unseen(
         channels = (int(strengths.argmax()),)
     values = readings(channels[0])[start:end]
     low, high = (f"{extreme.reduce(values):,.5g}" for extreme in (np.fmin, np.fmax))
-    what = f"Stays at {low}" if low == high else f"Moves between {low} and {high}"
+    what = f"Is at {low}" if low == high else f"Moves between {low} and {high}"
     what = "Has no reading" if np.isnan(values).all() else what
     window = {"window": found.parameters.get("window") or ENOUGH}
     reason, standing = (

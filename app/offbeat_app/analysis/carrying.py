@@ -81,9 +81,10 @@ def with_anchors(analysis: Analysis, source: Source | None) -> Analysis:
 
 def carried_over(earlier: Analysis, source: Source | None, table: Table, known: str) -> Carried:
     """`earlier` has anchors, and `source` is its file. `known` is the table's fingerprint."""
-    anchors, example = earlier.anchors, earlier.example
+    anchors = earlier.anchors
     assert anchors is not None
     places, mismatch = _places(earlier.marks, anchors, table)
+    example = None if mismatch == _OTHER_READINGS else earlier.example
     pairs = list(zip(earlier.marks, places, strict=True))
     marks = [replace(mark, start=place[0], end=place[1]) for mark, place in pairs if place]
     [searched] = anchors.followed([(example.start, example.end)], table) if example else [None]

@@ -100,6 +100,8 @@ def duration(span: float, *, monthly: bool = False) -> str:
     if monthly and (months := round(span / MONTH)):
         count, unit = (months, "month") if months % 12 else (months // 12, "year")
         return f"{count:,} {unit}{'s' * (count > 1)}"
-    unit, size = next((each for each in _UNITS if span >= 0.9995 * each[1]), _UNITS[-1])
+    # 25 hours would be rounded to "1 day".
+    fitting = ((u, n) for u, n in _UNITS if 0.9995 <= span / n <= 1.005 or span / n > 1.05)
+    unit, size = next(fitting, _UNITS[-1])
     amount = f"{span / size:,.1f}".removesuffix(".0")
     return f"{amount} {unit}{'s' if size >= DAY and amount != '1' else ''}"

@@ -82,7 +82,7 @@ class Lanes:
 
     def fit_width(self, pixels: int) -> None:
         for axis in (self._rows, self._times):
-            axis.ticker.desired_num_ticks = max(2, pixels // _LABEL_PIXELS)
+            axis.ticker.desired_num_ticks = max(3, pixels // _LABEL_PIXELS)
 
     def draw_threshold(self, threshold: float | None) -> None:
         shown = threshold is not None and DENSITY in self._floors
