@@ -7,7 +7,7 @@ from scipy.signal import lfilter
 
 from benchmarks.accuracy._everyday import DEVELOPED_ON, cases
 from offbeat import Auto
-from tests.methods.verdicts import WEEK, clear, noise, numbers, timed
+from tests.methods.verdicts import WEEK, clear, noise, numbers, pressure, timed
 
 
 def test_a_slow_leak_is_told_as_a_drift():
@@ -143,3 +143,14 @@ def test_a_channel_that_is_low_all_weekend_is_not_told_as_part_of_a_brief_fault_
         table[1575:1593, 1] = 98 + noise(18)
         asides += "Meanwhile" in clear(pd.DataFrame(table, timed(rows, "5min").index))[0][1].reason
     assert not asides
+
+
+def test_a_steep_start_that_settles_is_not_told_as_a_step():
+    loss = (1.8 + 7 * (1 + np.arange(3000) / 25) ** -0.6) * np.exp(0.015 * noise(3000))
+    assert all(finding.reason.startswith("Starts at") for _, finding in clear(loss))
+
+
+def test_a_long_fall_is_told_whole_though_its_recovery_has_the_oddest_shape():
+    for seed in 5, 8:
+        [(anomaly, finding), *_] = clear(pressure(seed, tripped=range(2100, 2400)))
+        assert (anomaly.start < 2300, finding.kind) == (True, "falls")

@@ -9,7 +9,7 @@ from scipy.signal import lfilter
 import offbeat
 from benchmarks.accuracy._everyday import DEVELOPED_ON, SET_ASIDE, exam
 from offbeat import Auto
-from tests.methods.verdicts import WEEK, clear, noise, numbers, speeding_up, timed
+from tests.methods.verdicts import WEEK, clear, noise, numbers, pressure, speeding_up, timed
 from tests.signals import overlaps, sine
 
 
@@ -297,3 +297,14 @@ def test_the_rate_of_a_counter_with_decimals_is_ordinary_within_its_last_digit()
         rises = np.random.default_rng(seed).gamma(8, 0.007, (28, 96))
         total = 48 + (rises * (1 - 0.7 * np.cos(np.arange(96) / 15))).cumsum(axis=1).ravel()
         assert not clear(timed(total.round(1), "15min")), seed
+
+
+def test_the_slowest_and_quickest_turns_of_a_compressor_are_mostly_ordinary():
+    assert sum(bool(clear(pressure(seed))) for seed in range(20, 50)) < 15
+
+
+def test_a_stuck_stretch_is_no_lasting_change_of_noise():
+    for seed in range(10):
+        values = 11 * np.exp(lfilter([0.1], [1, -0.96], noise(1440, seed)) + 0.1 * noise(1440))
+        values[1076:1172] = 12.9
+        assert clear(values)[0][1].kind == "stuck values", seed

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pandas as pd
+from scipy.signal import lfilter
 
 from offbeat import Auto
 
@@ -20,6 +21,15 @@ def timed(values, step="D"):
 
 def speeding_up(rows):
     return 12 * np.sin(2 * np.pi * np.arange(rows) / 50 * (1 + 0.3 * np.arange(rows) / rows))
+
+
+def pressure(seed, tripped=()):
+    """A compressor runs from 6.5 bar up to 7.5, against a demand that wanders."""
+    values, level, runs = np.empty(4000), 7, False
+    for row, demand in enumerate(np.exp(lfilter([0.028], [1, -0.99], noise(4000, seed)))):
+        runs = level < 6.5 or (runs and level < 7.5)
+        values[row] = level = level * (1 - demand / 280) + 0.09 * (runs and row not in tripped)
+    return values + 0.012 * noise(4000, seed + 100)
 
 
 def clear(values, **arguments):

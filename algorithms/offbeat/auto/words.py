@@ -140,8 +140,10 @@ class _Account:
         others = "the normal data" if self._scoring.signal.offset else "this series"
         verb, how = "Stays" if low == high else "Moves", "shape" if measure in BY_SHAPE else "way"
         least, most = self._numbers(self._expected.min(), self._expected.max(), ends[1] - ends[0])
-        beyond = np.nanmax(np.abs(self._scoring.expected.residuals[self._outline.span]))
-        if measure not in BY_SHAPE and beyond > 2 * SIGNIFICANT * self._scoring.expected.noise:
+        expected, span = self._scoring.expected, self._outline.span
+        is_off = np.nanmax(np.abs(expected.residuals[span])) > 2 * SIGNIFICANT * expected.noise
+        apart = np.abs(np.subtract(ends, [self._expected.min(), self._expected.max()])).max()
+        if measure not in BY_SHAPE and is_off and FEWEST * apart > ends[1] - ends[0]:
             return f"{verb} {where}; {' to '.join(dict.fromkeys([least, most]))} is expected."
         return f"{verb} {where}, in a {how} that is unusual for {others}."
 
@@ -157,14 +159,14 @@ class _Account:
         return f"No longer follows {partners} {self._length}: is at {value}; {usual} is expected."
 
     def aside(self) -> str | None:
-        """If it has left the level that it had just before, whatever the trend made of that."""
+        """If it is off its level before, which a trend may have left to follow the change."""
         expected, channel, outline = self._scoring.expected, self._scoring.channel, self._outline
-        first = max(0, outline.start - min(max(ENOUGH, outline.rows), expected.model.window))
+        first = max(0, outline.start - min(max(FEWEST, outline.rows), expected.model.window // 2))
         plain = expected.trend[first : outline.end] + expected.residuals[first : outline.end]
-        before = median(plain[: max(1, outline.start - first)])
-        away = plain[outline.start - first :] - before
-        chance = SIGNIFICANT * expected.noise / np.sqrt(min(outline.rows, STEP))
-        if abs(median(away)) <= CLEARLY * chance:
+        own, before = median(plain[-outline.rows :]), float(expected.trend[first])
+        # What was off already, as on a lone weekend, has nothing to do with the event.
+        change = min(abs(own - before), abs(own - median(plain[: max(1, outline.start - first)])))
+        if change <= CLEARLY * SIGNIFICANT * expected.noise / np.sqrt(min(outline.rows, STEP)):
             return None
         level = expected.in_units(np.full(outline.rows, before), outline.span)
         value, usual, *_ = self._telling(level)
@@ -206,7 +208,9 @@ class _Account:
         sudden = self._outline.change is Change.STEP
         known = np.flatnonzero(~np.isnan(self._readings))
         rows = known[:: 1 if sudden else -1][: max(1, min(len(known) // STEP, ENOUGH))]
-        row = rows[np.argsort((self._readings - self._expected)[rows])[len(rows) // 2]]
+        # Neither the top of a cycle nor its foot shows the level.
+        parts = np.c_[self._readings - self._expected, self._expected][rows]
+        row = rows[np.abs(parts - np.median(parts, axis=0)).sum(axis=1).argmin()]
         value, usual = self._numbers(self._readings[row], self._expected[row])
         rises = (away := self._readings[row] - self._expected[row]) > 0
         way, verb, side = ("up", "rises", "higher") if rises else ("down", "falls", "lower")

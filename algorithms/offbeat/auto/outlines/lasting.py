@@ -31,7 +31,11 @@ class Lasting:
         if not self.lasts(level) or level.baseline is None:
             return level
         if level.start <= self._signal.parts[0].start and level.end < rows - FEWEST:
-            return Outline(Change.STEP, level.end, rows, np.full(rows, median(plain[level.span])))
+            first = median(plain[level.span])
+            jump = np.ptp(sides(plain, level.end, level.end, min(ENOUGH, level.rows)))
+            if STEP * jump < abs(first - level.baseline[level.end]):
+                return level  # it settles, as after a start
+            return Outline(Change.STEP, level.end, rows, np.full(rows, first))
         away, part = (plain - level.baseline)[level.span], int(QUARTER * level.rows)
         away *= np.sign(median(away))  # what rises first and then falls does not stay higher
         first, last = (CLEARLY * median(each) for each in (away[: min(ENOUGH, part)], away[-part:]))

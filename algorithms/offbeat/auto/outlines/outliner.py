@@ -7,6 +7,7 @@ import numpy as np
 
 from offbeat.arrays import Floats, Ints
 from offbeat.auto.constants import (
+    CLEAR,
     CLEARLY,
     FEWEST,
     HUNDREDTH,
@@ -98,7 +99,7 @@ class Outliner:
         others = np.abs(np.r_[trend.away[top.start : level.start], trend.away[level.end : top.end]])
         if by_shape and np.count_nonzero(others > half) >= max(2, level.rows / 2):
             return False
-        is_strange = 3 * median(self._sure[level.span]) >= self._sure[at]
+        is_strange = median(self._sure[level.span]) >= min(CLEAR, self._sure[at] / 3)
         edge = min(level.start, level.end, key=lambda row: abs(row - at))
         is_near = abs(edge - at) <= top.rows + FEWEST
         jumps = is_near and np.ptp(sides(self._plain, edge, edge, FEWEST)) > half

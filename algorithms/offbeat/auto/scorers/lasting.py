@@ -3,9 +3,18 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from offbeat.arrays import Floats
-from offbeat.auto.constants import ENOUGH, FEWEST, NEGLIGIBLE, QUARTER, ROUNDING, SIGNIFICANT, TENTH
+from offbeat.arrays import Floats, Ints
+from offbeat.auto.constants import (
+    ENOUGH,
+    FEWEST,
+    NEGLIGIBLE,
+    QUARTER,
+    ROUNDING,
+    SIGNIFICANT,
+    TENTH,
+)
 from offbeat.auto.expectation.model import Expectation
 from offbeat.auto.scorers.curves import Curve, Measure
 
@@ -32,24 +41,35 @@ class Breaks:
         if len(rows) < _FEWEST_ROWS:
             return
         blocks = np.array_split(rows, min(ENOUGH, len(rows)))
-        times = np.array([block.mean() for block in blocks]) / len(signal)
         # A brief fault would pass for a break.
-        most = SIGNIFICANT * self._noise + signal.resolution
+        most, size = SIGNIFICANT * self._noise + signal.resolution, len(blocks[0])
         plain = data.trend + data.residuals.clip(-most, most)
-        least = max(self._noise / 2, QUARTER * signal.resolution / np.sqrt(len(blocks[0])))
-        levels = np.array([_level(plain[block]) for block in blocks])
-        evidence, place = likeliest_break(levels, times, least)
+        least = max(self._noise / 2, QUARTER * signal.resolution / np.sqrt(size))
+        evidence, row = _break_in(blocks, [_level(plain[block]) for block in blocks], least)
         measure, bar = Measure.LASTING, chance + _TERMS
-        if evidence < bar and len(blocks[0]) >= FEWEST:
-            # Bursts change the mean of the noise, and lulls its middle. A new noise changes both.
-            rough = signal.roughness() + signal.resolution
-            sizes = np.log([(rough[block].mean(), _level(rough[block])) for block in blocks])
-            own, at = min(likeliest_break(each, times, TENTH) for each in sizes.T)
+        if evidence < bar and size >= FEWEST:
+            own, at = _break_in_noise(blocks, signal.roughness() + signal.resolution)
             if own >= (own_bar := max(FEWEST, chance)):
-                measure, evidence, place, bar = Measure.LASTING_NOISE, own, at, own_bar
+                measure, evidence, row, bar = Measure.LASTING_NOISE, own, at, own_bar
         scores = np.where(signal.missing, np.nan, 0)
-        scores[blocks[place][0]] = evidence
+        scores[row] = evidence
         yield Curve(measure, 1, 1, scores, bar)
+
+
+def _break_in(blocks: list[Ints], levels: ArrayLike, least: float) -> tuple[float, int]:
+    """The evidence, and the first row of the block in which it begins."""
+    times = np.array([block.mean() for block in blocks]) / blocks[-1][-1]
+    evidence, place = likeliest_break(np.asarray(levels), times, least)
+    return evidence, int(blocks[place][0])
+
+
+def _break_in_noise(blocks: list[Ints], rough: Floats) -> tuple[float, int]:
+    """Bursts change its mean, and lulls its middle. A new noise at least doubles or halves both."""
+    sizes = np.log([(rough[block].mean(), _level(rough[block])) for block in blocks])
+    evidence, row = min(_break_in(blocks, each, TENTH) for each in sizes.T)
+    after = np.array([block[0] >= row for block in blocks])
+    changes = np.median(sizes[after], axis=0) - np.median(sizes[~after], axis=0)
+    return evidence * (np.abs(changes).min() >= np.log(2)), row
 
 
 def _level(values: Floats) -> float:

@@ -44,11 +44,12 @@ class _View(NamedTuple):
     offsets: Ints
     full_size: float
 
-    def sketcher(self, signal: Signal) -> "partial[Sketches]":
+    def source(self, signal: Signal) -> Floats:
         if self.measure is Measure.TEXTURE:
-            source = np.log(moving_average(signal.roughness(), self.step) + self.full_size)
-        else:
-            source = moving_average(signal.values, self.step) / self.full_size
+            return np.log(moving_average(signal.roughness(), self.step) + self.full_size)
+        return moving_average(signal.values, self.step) / self.full_size
+
+    def sketcher(self, source: Floats) -> Sketcher:
         centred, scaled = self.measure is not Measure.TEXTURE, self.measure is Measure.SHAPE
         return partial(sketches_of, source, self.offsets, centred, scaled)
 
@@ -80,7 +81,8 @@ class Shapes:
             sizes |= {Measure.RARITY: full_size} if length == self._base else {}
             for measure, usual in sizes.items():
                 view = _View(measure, length, step, offsets, usual)
-                self._learned.append((view, pools_of(own, known, view.sketcher(ordinary))))
+                sketch = view.sketcher(view.source(ordinary))
+                self._learned.append((view, pools_of(own, known, sketch)))
 
     def curves(self, data: Signal) -> Iterator[Curve]:
         for view, pools in self._learned:
@@ -88,10 +90,10 @@ class Shapes:
             starts, usable = data.windows(length, hop)
             if not usable.any():
                 continue
-            sketch = view.sketcher(data)
-            matches = match(starts[usable], sketch, pools, length)
-            if view.measure is Measure.SHAPE:
-                _try_beside(matches.third, starts[usable], sketch, pools, length)
+            source = view.source(data)
+            matches = match(starts[usable], view.sketcher(source), pools, length)
+            if view.measure is not Measure.TEXTURE:
+                self._try_again(matches, starts[usable], view, source, pools)
             if view.measure is not Measure.RARITY:
                 found.append((view.measure, _novelty(matches, starts[usable]), length // 2))
             if view.measure is not Measure.TEXTURE and self._base // 2 <= length <= self._base:
@@ -101,6 +103,28 @@ class Shapes:
                 values[usable] = heights
                 smooth = _smoothed(values, smoothing // hop // 2)
                 yield Curve(measure, length, hop, smooth, constants.HUNDREDTH)
+
+    def _try_again(
+        self, matches: Matches, starts: Ints, view: _View, source: Floats, pools: list[Pool]
+    ) -> None:
+        """Lower the greatest distances, as far as the others, where a near miss has a match.
+
+        The sample can lack one phase of a sharp edge, so the window is moved by a row. The slowest
+        and the quickest cycle have no equal, so it is stretched by a tenth. A fault stays odd.
+        """
+        distances = matches.third, matches.common
+        count = min(constants.LONG, 1 + len(starts) // ENOUGH)
+        greatest = [np.argpartition(each, -count)[-count:] for each in distances]
+        floors = [each[at].min() for each, at in zip(distances, greatest, strict=True)]
+        odd = np.unique(greatest)
+        paces = [1 - TENTH, 1 + TENTH] * (view.length >= self._base // 2)
+        for shift, pace in (-1, 1.0), (1, 1.0), *((0, pace) for pace in paces):
+            offsets = (view.offsets * pace).round().astype(np.int64)
+            at = starts[odd] + shift - (offsets[-1] - view.offsets[-1]) // 2
+            sketch = view._replace(offsets=offsets).sketcher(source)
+            again = match(at.clip(0, len(source) - offsets[-1] - 1), sketch, pools, view.length)
+            for own, new, floor in zip(distances, (again.third, again.common), floors, strict=True):
+                own[odd] = np.minimum(own[odd], new.clip(floor))
 
 
 def regularity(signal: Signal, base: int, cyclic: bool) -> float:
@@ -115,7 +139,8 @@ def regularity(signal: Signal, base: int, cyclic: bool) -> float:
     deviations = _deviations(signal.values, pooled[0], offsets)
     view = _View(Measure.SHAPE, length, 1, offsets, _full_size(deviations))
     active = pooled[0][2 * deviations >= min(view.full_size, deviations.max())]
-    queries, sketch = active[:: 1 + len(active) // constants.LONG].copy(), view.sketcher(signal)
+    queries = active[:: 1 + len(active) // constants.LONG].copy()
+    sketch = view.sketcher(view.source(signal))
     distance = median(match(queries, sketch, pools_of(*pooled, sketch), length).common)
     # Counts match exactly by chance, and smooth stretches resemble each other with no cycle.
     mismatch = min(1, distance**2 / 2) + (signal.resolution / view.full_size) ** 2 / 12
@@ -158,20 +183,6 @@ def sketches_of(
         for i in range(size):
             sketches[row, i] = window[i] * factor
     return sketches
-
-
-def _try_beside(
-    distances: Floats, starts: Ints, sketch: Sketcher, pools: list[Pool], length: int
-) -> None:
-    """Lower the greatest distances, as far as the others, if the window a row away has a match.
-
-    The sample can lack one phase of a sharp edge. A fault has no match at the next phases either.
-    """
-    odd = np.argsort(-distances)[: 1 + len(distances) // ENOUGH]
-    least = distances[odd[-1]]
-    for shift in (-1, 1):
-        beside = match((starts[odd] + shift).clip(0, starts[-1]), sketch, pools, length)
-        distances[odd] = beside.third.clip(least, distances[odd])
 
 
 def _novelty(matches: Matches, starts: Ints) -> Floats:
