@@ -57,3 +57,16 @@ def test_nothing_is_expected_above_a_ceiling_that_the_readings_often_reach():
     noise = np.random.default_rng(0).normal(0, 3, len(rows))
     charge = np.minimum(100, 80 + 30 * np.sin(2 * np.pi * rows / 96) + noise)
     assert Auto().detect(charge).evidence.expected.high.max() == pytest.approx(100)
+
+
+def test_the_band_does_not_rise_to_meet_a_step():
+    rows = np.arange(4000)
+    usual = 30 + 5 * np.sin(2 * np.pi * rows / 96)
+    values = usual + 20 * (rows >= 2700) + np.random.default_rng(0).normal(size=len(rows))
+    middle = Auto().detect(values).evidence.expected.middle[:, 0]
+    assert middle[2600:2800] == pytest.approx(usual[2600:2800], abs=3)
+
+
+def test_the_band_is_as_narrow_as_the_noise_was_before_it_grew_for_good():
+    values = np.random.default_rng(0).normal(size=4000) * np.repeat([1, 6], 2000)
+    assert Auto().detect(values).evidence.expected.high.max() < 5

@@ -154,3 +154,8 @@ def test_a_long_fall_is_told_whole_though_its_recovery_has_the_oddest_shape():
     for seed in 5, 8:
         [(anomaly, finding), *_] = clear(pressure(seed, tripped=range(2100, 2400)))
         assert (anomaly.start < 2300, finding.kind) == (True, "falls")
+
+
+def test_a_step_is_listed_though_a_greater_one_follows():
+    values = levels(4000, (1500, 4000, 18), (2700, 4000, 22))
+    assert sorted(told(values + 5 * np.sin(2 * np.pi * np.arange(4000) / 96))) == [1500, 2700]

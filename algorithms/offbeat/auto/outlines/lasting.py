@@ -68,6 +68,7 @@ class Lasting:
         trend = self._line_until(edge, side)
         trend.away[:edge] = 0
         level = trend.level(edge, edge + 2)
+        level = level and level._replace(start=edge)  # a greater step further on would take over
         ended = Trend(plain, np.full(len(plain), after), self._signal).level(edge - 2, edge)
         if ended and ended.start > self._signal.parts[-1].start:
             misfits = np.subtract(sides(plain, ended.start, ended.start, side), [after, before])
