@@ -8,13 +8,7 @@ import numpy as np
 from offbeat.arrays import Floats, Ints
 from offbeat.auto.constants import CLEARLY, ROUNDING
 from offbeat.auto.expectation.clocks import TURNS, Clock
-from offbeat.auto.filters import (
-    centred_average,
-    insert,
-    median,
-    moving_average,
-    running_level,
-)
+from offbeat.auto.filters import centred_average, insert, median, moving_average, running_level
 from offbeat.auto.signal import Rows, Signal
 from offbeat.numerics.jit import kernel
 

@@ -69,11 +69,8 @@ class Outliner:
         if by_shape or 0 < widest <= self.lasting.longest:
             yield from options or filter(None, [self._misfit(top, peak)])
             return
-        if (
-            (lasting := self.lasting.break_)
-            and lasting.baseline is not None
-            and lasting.start < core[1]
-        ):
+        lasting = self.lasting.break_  # one of the noise has no baseline, and explains no level
+        if lasting and lasting.baseline is not None and lasting.start < core[1]:
             options.insert(0, lasting)
         if step := self.lasting.step(*wide):  # two steps in one direction would pass for a drift
             is_drift = options and options[0].change is Change.DRIFT
