@@ -22,6 +22,11 @@ def median(values: Heights) -> float:
     return (float(ordered[len(ordered) // 2]) + float(ordered[(len(ordered) - 1) // 2])) / 2
 
 
+def typical_peak(values: Floats, length: int) -> float:
+    """The greatest size in a typical block of `length` values, which no long fault moves."""
+    return median(np.maximum.reduceat(np.abs(values), np.arange(0, len(values), length)))
+
+
 @kernel
 def moving_average(values: Heights, length: int) -> Floats:
     """The mean of each window of `length` values, by its start. O(values)."""

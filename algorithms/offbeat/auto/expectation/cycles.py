@@ -8,7 +8,14 @@ import numpy as np
 from offbeat.arrays import Floats, Ints
 from offbeat.auto.constants import CLEARLY, ROUNDING
 from offbeat.auto.expectation.clocks import TURNS, Clock
-from offbeat.auto.filters import centred_average, insert, median, moving_average, running_level
+from offbeat.auto.filters import (
+    centred_average,
+    insert,
+    median,
+    moving_average,
+    running_level,
+    typical_peak,
+)
 from offbeat.auto.signal import Rows, Signal
 from offbeat.numerics.jit import kernel
 
@@ -45,11 +52,7 @@ class Cycle(NamedTuple):
         if len(inner := np.arange(*np.searchsorted(turns, [first + half, last - TURNS]))):
             later = same_time(season, turns / half, inner, 2 / (half * length), True, 1, ROUNDING)
             changes = np.where(later, later - season[inner], 0)  # a gap in time gives 0
-            # The greatest of each in a typical turn, so that a long fault does not count.
-            change, noise = (
-                median(np.maximum.reduceat(np.abs(each), np.arange(0, len(inner), length)))
-                for each in (changes, residuals[inner])
-            )
+            change, noise = typical_peak(changes, length), typical_peak(residuals[inner], length)
             inward = np.minimum(turns - first, last - turns) // 1
             doubt += (1 - inward / half).clip(0) * max(0, 2 * change - noise)
         for part in rows.parts if self.clock.drifts else ():  # there the phase is unsure too

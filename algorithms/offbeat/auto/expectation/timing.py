@@ -6,7 +6,7 @@ from offbeat.arrays import Floats
 from offbeat.auto.constants import FEWEST, TENTH
 from offbeat.auto.expectation.clocks import Clock
 from offbeat.auto.expectation.cycles import Cycle
-from offbeat.auto.filters import median, running_maximum
+from offbeat.auto.filters import median, running_maximum, typical_peak
 from offbeat.auto.signal import Signal
 
 
@@ -41,8 +41,4 @@ def mistimed_hours(values: Floats, expected: Floats, day: int, rows: Signal) -> 
         for one, other in ((expected, values), (values, expected))
     )
     excused: Floats = (residuals - residuals.clip(-noise, noise)).clip(-down, up)
-    before, after = (
-        median(np.maximum.reduceat(np.abs(each), np.arange(0, len(values), day)))
-        for each in (residuals, residuals - excused)
-    )
-    return excused * (before > 2 * after)
+    return excused * (typical_peak(residuals, day) > 2 * typical_peak(residuals - excused, day))
