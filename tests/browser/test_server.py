@@ -121,3 +121,29 @@ def test_closing_a_tab_stops_its_search_and_ctrl_c_stops_the_server(browser, noi
         assert server.wait(timeout=10) == 0
         assert "Traceback" not in server.output()
         tab.close()
+
+
+_STUCK = """
+import contextlib, signal, sys, time
+from offbeat_app.__main__ import run
+from offbeat_app.server import serving
+
+def stuck(*_):
+    while True:
+        with contextlib.suppress(BaseException):  # as a finaliser does
+            print("stuck", file=sys.stderr)
+            time.sleep(3600)
+
+signal.signal(signal.SIGINT, signal.SIG_IGN)  # as in a script's background job
+serving._close_gone_tabs = stuck
+run()
+"""
+
+
+def test_ctrl_c_stops_the_server_whatever_its_event_loop_is_doing():
+    with running(command=(sys.executable, "-c", _STUCK)) as server:
+        while "stuck" not in server.output():
+            assert server.poll() is None, server.output()
+            time.sleep(0.05)
+        server.send_signal(signal.SIGINT)
+        assert server.wait(timeout=PATIENCE) == 0

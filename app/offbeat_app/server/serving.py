@@ -4,11 +4,11 @@ import gc
 import logging
 import os
 import secrets
+import signal
 import sys
 import threading
 import time
 import warnings
-from contextlib import suppress
 from functools import partial
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -44,12 +44,11 @@ def serve(opening: Opening, access: Access, *, show: bool = True) -> None:
     server = start(opening, access, show=show)
     gc.freeze()  # what is loaded by now stays, so no collection need look at it
     gc.set_threshold(100_000)
+    # An orderly exit would wait for the event loop and every kernel in flight, with nothing left
+    # to write. A KeyboardInterrupt can be swallowed, and is never raised in a background job.
+    signal.signal(signal.SIGINT, lambda *_: os._exit(0))
     print(f"Offbeat is running at {access.url(server.port)} (Ctrl-C stops it)", file=sys.stderr)
-    with suppress(KeyboardInterrupt):  # which only some versions of Panel catch
-        server.io_loop.start()
-    # An orderly exit would wait for every kernel in flight, and nothing is left to write.
-    sys.stderr.flush()
-    os._exit(0)
+    server.io_loop.start()
 
 
 def start(opening: Opening, access: Access, *, show: bool = False) -> Server:
