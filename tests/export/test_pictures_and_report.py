@@ -169,3 +169,16 @@ def test_report_counts_rows_from_the_start_of_the_training_part():
     first = found.anomalies[0]
     page = Page(report_html(PLAIN, {"rra": found}, "rra", offset=600))
     assert f"{first.start + 600:,} to {first.end + 599:,}" in page.texts
+
+
+@pytest.mark.parametrize(("times", "place"), [(None, "row 950"), (MINUTES, "2024-03-01 15:50:00")])
+def test_report_gives_one_row_once(detections, times, place):
+    found = replace(detections["rra"], anomalies=[offbeat.Anomaly(950, 951, 1.0)])
+    page = Page(report_html(replace(PLAIN, times=times), {"rra": found}, "rra"))
+    assert {"950", place} <= set(page.texts)
+    assert not [text for text in page.texts if re.search(r"(950|15:50:00) to ", text)]
+
+
+def test_report_leaves_out_a_parameter_without_effect():
+    html = report_html(PLAIN, {"auto": offbeat.Auto().detect(PLAIN.values)}, "auto")
+    assert offbeat.Auto.param.use_graph.label not in html

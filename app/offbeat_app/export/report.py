@@ -91,7 +91,9 @@ def _records(
     for place, (record, label) in enumerate(zip(records, labels(method, found), strict=True)):
         own, others = found.anomalies[place], results.agreeing(dataset, place, detections, method)
         lasts = axis_of(dataset).lasts(own.start, own.end) or counted(own.end - own.start, "point")
-        also = [DETECTORS[other].title for other in others]
+        checked = results.is_cross_checked(dataset, place, detections, method)
+        also = ", ".join(DETECTORS[other].title for other in others)
+        also = also or ("none" if checked else "not checked")
         record |= {"anomaly": own, "label": label, "length": lasts, "also": also}
     if not traits(method).gives_findings:
         return records
@@ -141,7 +143,7 @@ def _settings(
         DETECTORS[method].title: {
             labels.get(name, name): value
             for name, value in found.parameters.items()
-            if value is not None and name != "use_graph"  # which has no effect
+            if value is not None and name not in results.WITHOUT_EFFECT
         }
         for method, found in detections.items()
     }

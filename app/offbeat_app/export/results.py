@@ -22,6 +22,8 @@ Record = dict[str, Any]
 
 SPAN_FIELDS = ["start", "end", "start_time", "end_time"]
 ANOMALY_FIELDS = ["rank", "start", "end", "score", "start_time", "end_time"]
+WITHOUT_EFFECT = ("use_graph",)
+"""Parameters that are accepted, but never shown."""
 
 
 def spans(dataset: Dataset, starts: ArrayLike, ends: ArrayLike) -> list[Record]:
@@ -107,21 +109,36 @@ def agreeing(
 ) -> list[str]:
     """The other methods that report some points of the listed one's anomaly, in a column of its."""
 
-    def columns(detection: Detection[Any], at: int) -> set[str]:
-        if is_joint(dataset, detection):
-            return set(columns_of(dataset, detection.evidence.findings[at]))
-        return {dataset.column}
-
-    anomaly, own = found[listed].anomalies[place], columns(found[listed], place)
+    anomaly, own = found[listed].anomalies[place], _columns(dataset, found[listed], place)
     return [
         method
         for method, detection in found.items()
         if method != listed
         and any(
-            a.start < anomaly.end and anomaly.start < a.end and own & columns(detection, at)
+            a.start < anomaly.end
+            and anomaly.start < a.end
+            and own & _columns(dataset, detection, at)
             for at, a in enumerate(clear_findings(detection))
         )
     ]
+
+
+def is_cross_checked(
+    dataset: Dataset, place: int, found: Mapping[str, Detection[Any]], listed: str
+) -> bool:
+    """Whether another method looked at a column of the listed one's anomaly."""
+    own = _columns(dataset, found[listed], place)
+    return any(
+        own.intersection(dataset.channels if is_joint(dataset, detection) else [dataset.column])
+        for method, detection in found.items()
+        if method != listed
+    )
+
+
+def _columns(dataset: Dataset, found: Detection[Any], place: int) -> set[str]:
+    if is_joint(dataset, found):
+        return set(columns_of(dataset, found.evidence.findings[place]))
+    return {dataset.column}
 
 
 def clear_findings(found: Detection[Any]) -> list[Anomaly]:

@@ -11,6 +11,7 @@ from panel.viewable import Viewable
 from offbeat.catalogue import DETECTORS
 from offbeat_app.analysis.parameters import page_parameters
 from offbeat_app.data.traits import traits
+from offbeat_app.export.results import WITHOUT_EFFECT
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views.watching import watch
 from offbeat_app.views.widgets import fields
@@ -94,7 +95,7 @@ def _is_length(parameter: param.Parameter) -> bool:
 def _sections() -> dict[str, list[str]]:
     """The other parameters, under the name of the first method that has them."""
     found: dict[str, list[str]] = {}
-    placed = {*_ALWAYS_SHOWN, "use_graph"}  # which has no effect
+    placed = {*_ALWAYS_SHOWN, *WITHOUT_EFFECT}
     own = {"normalize": "discords"}  # the others follow Compare
     for method, detector in DETECTORS.items():
         for name in detector.parameter_names():
