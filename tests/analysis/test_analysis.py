@@ -69,7 +69,8 @@ def header(**changes):
 def test_format_3_opens_whole():
     opened = Analysis.from_bytes((FIXTURES / "analysis-3.offbeat").read_bytes())
     assert opened == FORMAT_3
-    assert [f.name for f in fields(opened) if getattr(opened, f.name) == f.default] == []
+    unset = [f.name for f in fields(opened) if getattr(opened, f.name) == f.default]
+    assert unset == ["automatic"]  # which may be absent
 
 
 def test_format_2_opens_whole():

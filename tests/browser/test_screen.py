@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 
 import offbeat
 from offbeat_app.reading.samples import catalogue
+from tests.browser.driver import running
 from tests.reading.exports import ELAPSED, HOURLY
 from tests.signals import faulty, load_with_outage, plant_file, sine
 
@@ -199,3 +200,20 @@ def test_both_themes_are_accessible(open_tab, server, path):
         grave = [each for each in violations if each["impact"] in ("serious", "critical")]
         assert [(each["id"], each["nodes"][0]["html"][:200]) for each in grave] == []
         tab.click("Dark theme")
+
+
+def test_a_reload_keeps_the_pages_choices_as_its_own_and_their_refusal(open_tab, tmp_path):
+    np.savetxt(path := tmp_path / "load.txt", load_with_outage(2000, 2130))
+    with running(path) as server:
+        tab = open_tab(server)
+        stored = "JSON.stringify(Object.values(sessionStorage)).includes('compare')"
+        refuse = tab.page.get_by_role("button", name="Use the defaults")
+        tab.page.wait_for_function(f"() => {stored}")
+        tab.page.reload()
+        tab.settle()
+        refuse.click()
+        tab.page.wait_for_function(f"() => !{stored}")
+        tab.page.reload()
+        expect(tab.settle().view("verdict")).to_contain_text("1 finding")
+        assert tab.settle().page.get_by_text("To show the finding").count() == 0
+        tab.close()

@@ -1,5 +1,6 @@
 """Auto's answer, and the choices that show it."""
 
+import pandas as pd
 import pytest
 
 from offbeat_app.analysis.saved import Analysis
@@ -101,3 +102,38 @@ def test_normal_data_keeps_the_pin(workspace):
     workspace.settle()
     assert workspace.subject.normal is not None
     assert workspace.history.pinned is not None
+
+
+def outage_file(rows=4000):
+    return pd.DataFrame(outage().columns)[:rows].to_csv(index=False).encode()
+
+
+def test_what_the_page_chose_is_still_its_own_choice_when_reopened(workspace):
+    workspace.open_upload("hosts.csv", outage_file())
+    workspace.settle()
+    workspace.set(paa=5)
+    before, saved = workspace.settings, workspace.snapshot()
+    assert before.automatic
+    workspace.open_sample("water-flow")
+    workspace.settle()
+    workspace.open_analysis(Analysis.from_bytes(saved.to_bytes()))
+    workspace.settle()
+    assert (workspace.settings, workspace.auto_setup.chose_column) == (before, True)
+    assert workspace.snapshot() == saved
+
+
+def test_what_the_page_chose_is_no_work_to_carry_over(workspace):
+    for rows in (3000, 4000):
+        workspace.open_upload("hosts.csv", outage_file(rows))
+        workspace.settle()
+    assert (workspace.carried, workspace.settings.parameters) == (None, {})
+
+
+def test_errors_call_normal_data_what_the_page_calls_it(workspace):
+    workspace.set(window=100)
+    workspace.revise(normal=Stretch(0, 60))
+    workspace.settle()
+    assert workspace.detections["rra"].error.startswith("The normal data has 60 points")
+    workspace.revise(normal=Stretch(5000, 6000))
+    workspace.settle()
+    assert "reference" not in workspace.problem

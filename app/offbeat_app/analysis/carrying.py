@@ -63,7 +63,7 @@ def set_by_user(analysis: Analysis) -> list[str]:
         "the reading options": analysis.reading,
         "the columns": analysis.beside or analysis.channels,
         "the preparation": analysis.preparation,
-        "the parameters": analysis.parameters,
+        "the parameters": analysis.own_parameters,
         "the normal data": analysis.normal_rows or analysis.normal_file,
         counted(len(analysis.marks), "mark"): analysis.marks,
     }

@@ -79,6 +79,13 @@ class Analysis:
     """What is being searched for."""
     anchors: Anchors | None = None
     """For finding its rows in a later file."""
+    automatic: tuple[str, ...] = ()
+    """Which of `parameters` the page chose and not the user, and "column" if it chose that."""
+
+    @property
+    def own_parameters(self) -> dict[str, Any]:
+        """Those that the user set."""
+        return {name: own for name, own in self.parameters.items() if name not in self.automatic}
 
     def to_json(self) -> str:
         """All but `content`, `normal_file` and `model`."""
@@ -225,6 +232,7 @@ def _analysis(header: dict[str, Any]) -> Analysis:
         resolved=_settings(header, "resolved"),
         example=_example(own) if (own := _field(header, "example", dict, _NONE)) else None,
         anchors=_anchors(own) if (own := _field(header, "anchors", dict, _NONE)) else None,
+        automatic=_items({"automatic": []} | header, "automatic", str),
     )
     _check_values(analysis)
     return analysis

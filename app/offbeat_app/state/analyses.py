@@ -21,7 +21,9 @@ from offbeat_app.state.subject import NormalFile, Recipe, Subject
 from offbeat_app.state.triage import Triage
 
 
-def snapshot(inputs: Inputs, triage: Triage, example: Example | None) -> Analysis:
+def snapshot(
+    inputs: Inputs, triage: Triage, example: Example | None, chose_column: bool
+) -> Analysis:
     """What is on screen. It has the data if that was uploaded; see `with_data`."""
     subject, settings = inputs.subject, inputs.settings
     recipe, normal = subject.recipe, subject.recipe.normal
@@ -47,6 +49,7 @@ def snapshot(inputs: Inputs, triage: Triage, example: Example | None) -> Analysi
         channels=recipe.channels,
         resolved=resolved(subject.table),
         example=example,
+        automatic=(*settings.chosen, *["column"] * chose_column),
     )
     return anchored(analysis, subject.table)
 
@@ -78,5 +81,7 @@ def reopened(
     recipe = Recipe(source, analysis.name, *steps, normal, sample, analysis.channels)
     methods = tuple(method for method in DETECTORS if method in analysis.methods)
     model = None if analysis.model is None else ExemplarModel.from_bytes(analysis.model)
-    settings = Settings(accepted(analysis.parameters), min(analysis.top, MOST_TOP), methods, model)
+    own = accepted(analysis.own_parameters)
+    chosen = {k: v for k, v in accepted(analysis.parameters).items() if k not in own}
+    settings = Settings(own, min(analysis.top, MOST_TOP), methods, model, chosen)
     return Loaded(Subject.of(recipe, table, known), settings, analysis)

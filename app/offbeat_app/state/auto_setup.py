@@ -53,6 +53,10 @@ class AutoSetup(param.Parameterized):
         place = None if self._inputs.selection is None else self._findings.current
         self._submit(column, self._findings.review, [] if place is None else [place], chosen=False)
 
+    def call_off(self) -> None:
+        self._due = False
+        self.job.stop()
+
     def _submit(self, column: str, found: Any, indices: list[int], *, chosen: bool) -> None:
         work = partial(_set_up, self._inputs.subject, self._inputs.settings, column, found, indices)
         self.job.submit(object(), lambda: (work(), chosen))
@@ -63,7 +67,7 @@ class AutoSetup(param.Parameterized):
             self._due = False
             return
         self.job.stop()
-        self.chose_column = False
+        self.chose_column = new.analysis is not None and "column" in new.analysis.automatic
         if not self._inputs.has_file_of(new.subject) or new.analysis is not None:
             self._due = new.analysis is None and new.subject.recipe.sample is None
 
@@ -71,8 +75,7 @@ class AutoSetup(param.Parameterized):
         names = {event.name for event in events}
         moved = any(e.name == "settings" and e.old.parameters != e.new.parameters for e in events)
         if "subject" not in names and (moved or self._inputs.selection is not None):
-            self._due = False
-            self.job.stop()
+            self.call_off()
 
     def _answered(self, event: param.parameterized.Event) -> None:
         if not self._due or self._inputs.changing or (found := event.new) is None:

@@ -1,6 +1,7 @@
 """Work off the event loop, where the newest request wins."""
 
 import logging
+import re
 import threading
 import time
 from collections.abc import Callable
@@ -26,6 +27,11 @@ log = logging.getLogger(__name__)
 
 class _Abandoned(Exception):  # noqa: N818
     """Unwinds work whose result nobody wants."""
+
+
+def in_page_words(error: str) -> str:
+    """The methods' `reference` is the page's normal data."""
+    return re.sub(r"\b([Tt]he) reference(?=:|'s| (has|is|are|must) )", r"\1 normal data", error)
 
 
 @dataclass(eq=False)
@@ -114,7 +120,7 @@ class Job(param.Parameterized):
         except _Abandoned:
             return
         except InputError as error:
-            outcome = {"error": str(error)}
+            outcome = {"error": in_page_words(str(error))}
         except Exception as error:  # a fault in one method must not take the others down
             log.exception("A job failed")
             outcome = {"error": f"This failed unexpectedly ({type(error).__name__}: {error})."}

@@ -28,9 +28,13 @@ class Settings:
     """Those that were chosen to show Auto's answer. They hold where the user has set none."""
 
     @property
+    def chosen(self) -> dict[str, Any]:
+        """The automatic ones that hold."""
+        return {k: v for k, v in self.automatic.items() if self.parameters.get(k) is None}
+
+    @property
     def in_force(self) -> dict[str, Any]:
-        unset = {k: v for k, v in self.automatic.items() if self.parameters.get(k) is None}
-        return self.parameters | unset
+        return self.parameters | self.chosen
 
     def for_new_data(self) -> Self:
         return type(self)(methods=self.methods, model=self.model)

@@ -118,7 +118,7 @@ class Workspace(PageState):
         return progress.provisional if progress else ()
 
     def snapshot(self) -> Analysis:
-        return snapshot(self.inputs, self.triage, self.search.example)
+        return snapshot(self.inputs, self.triage, self.search.example, self.auto_setup.chose_column)
 
     def detection(self, method: str) -> Detection[Any] | None:
         """Auto's is as the marks leave it."""

@@ -8,6 +8,7 @@ from bokeh.palettes import interp_palette
 
 from offbeat.catalogue import DETECTORS, all_parameters
 from offbeat.tuning.sweep import Cell
+from offbeat_app.state.jobs import in_page_words
 from offbeat_app.state.tuning import Sweep
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views import theme
@@ -139,7 +140,7 @@ def _value(cell: Cell | None, field: str) -> float:
 
 def _tip(setting: dict[str, int], cell: Cell | None, value: float) -> str:
     names = ", ".join(f"{all_parameters()[name].label} {each}" for name, each in setting.items())
-    return f"{names}: {'waiting' if cell is None else cell.error or f'{value:,.3g}'}"
+    return f"{names}: {'waiting' if cell is None else in_page_words(cell.error or f'{value:,.3g}')}"
 
 
 def _cells() -> Any:

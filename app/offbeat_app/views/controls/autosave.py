@@ -32,6 +32,7 @@ class Autosave:
         workspace.search.param.watch(self._keep, "example")
         self._is_due = False
         workspace.live.param.watch(self._keep_soon, "following")
+        workspace.auto_setup.param.watch(self._keep_soon, "chose_column")
         workspace.inputs.param.watch(self._keep_soon, "selection")
         workspace.param.watch(self._keep_soon, ["visible", "carried"])
         workspace.bundling.param.watch(
@@ -46,6 +47,8 @@ class Autosave:
         except InputError:  # written by a later release, or damaged
             analysis = None
         if message.get("hello"):
+            if analysis is not None:  # the user may have gone back to the defaults
+                workspace.auto_setup.call_off()
             if analysis is not None and message["files"]:
                 workspace.resuming = analysis
                 self._keeper.tell(resend="analysis.offbeat")

@@ -53,8 +53,7 @@ class Source:
             settings.value("compare"),
             lambda way: workspace.set(compare=way),
         )
-        chosen = "compare" in settings.automatic and "compare" not in settings.parameters
         part.show(
             _ROW.format("Column", _AUTOMATIC * workspace.auto_setup.chose_column, column),
-            _ROW.format("Compare", _AUTOMATIC * chosen, compare),
+            _ROW.format("Compare", _AUTOMATIC * ("compare" in settings.chosen), compare),
         )

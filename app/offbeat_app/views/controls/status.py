@@ -38,19 +38,19 @@ class Status:
             plain = self.notices.button(
                 "Use the defaults", "Drop these choices.", self._use_defaults
             )
-            listed[set_up] = plain if workspace.settings.automatic else None
+            listed[set_up] = plain if workspace.settings.chosen else None
         for text in notices(subject.dataset, workspace.results()):
             remedy = self._remedy(text)
             listed[text] = None if remedy in listed.values() else remedy
         self.notices.list(listed)
 
     def _set_up(self) -> str:
-        workspace, automatic = self._workspace, self._workspace.settings.automatic
+        workspace, automatic = self._workspace, self._workspace.settings.chosen
         chosen = [
             f"the column {workspace.subject.dataset.column}"
         ] * workspace.auto_setup.chose_column
         chosen += ["values compared"] * (automatic.get("compare") == "values")
-        if "window" in automatic and workspace.settings.parameters.get("window") is None:
+        if "window" in automatic:
             chosen.append(f"a window of {automatic['window']:,}")
         return (
             f"To show the finding, the page opened with {' and '.join(chosen)}." if chosen else ""
