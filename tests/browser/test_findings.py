@@ -14,6 +14,7 @@ import pytest
 from playwright.sync_api import expect
 
 from offbeat_app.reading.samples import catalogue
+from offbeat_app.views import theme
 from tests.browser.driver import Tab, running
 from tests.signals import OUTAGE, SPIKES, plant_file, spiky
 
@@ -157,3 +158,10 @@ def test_a_view_that_fails_says_so_and_the_others_go_on(browser, tmp_path):
 def test_on_a_phone_confirm_is_beside_the_finding(open_tab, server):
     tab = open_tab(server, width=390, height=800)
     expect(tab.view("verdict").get_by_role("button", name="Confirm")).to_be_in_viewport(ratio=1)
+
+
+def test_a_finding_of_one_row_is_drawn_in_its_colour(spikes):
+    spikes.press("n", "n")
+    expect(spikes.note("inspector")).to_contain_text("Jumps to")
+    lines = spikes.layer("inspector", "xs")
+    assert len(lines["xs"][lines["colour"].index(theme.FINDING)]) > 1

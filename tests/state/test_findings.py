@@ -1,5 +1,6 @@
 """The one list, as marks, keys and a search change it."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -80,8 +81,10 @@ def test_a_search_finds_the_like_steps_through_them_and_marks_all_in_one_step(op
     opened.settle()
     found = opened.search.found
     assert len(found.alike) == len(opened.focus.matches) == len(SPIKES) - 1
+    assert opened.focus.matches_are == "alike"
     opened.go.step(1)
-    assert opened.search.current == 0
+    opened.settle()
+    assert (opened.search.current, opened.focus.matches_are) == (0, "the example")
     opened.triage.judge_all([Stretch(*m[:2]) for m in found.alike], "confirmed", ["x"])
     standings = [each.standing for each in opened.findings.review.evidence.findings]
     assert standings.count("confirmed") == len(SPIKES) - 1
@@ -220,3 +223,53 @@ def test_an_example_with_no_match_at_all_is_not_said_to_lie_over_one(opened):
     opened.settle()
     assert opened.search.found.nearest == []
     assert "over" not in opened.focus.description
+
+
+def open_values(workspace, values):
+    workspace.open_upload("x.csv", pd.Series(values, name="x").to_csv(na_rep="NaN").encode())
+    workspace.settle()
+
+
+@pytest.mark.parametrize("gaps", [[-8], [-3, 3]])
+def test_a_finding_beside_a_gap_is_shown_and_searched_for_with_surroundings(workspace, gaps):
+    values = spiky()
+    values[SPIKES[3] + np.array(gaps)] = np.nan
+    open_values(workspace, values)
+    select_a_spike(workspace)
+    shown = workspace.focus.compared
+    assert shown.start < SPIKES[3] - 10 < SPIKES[3] + 10 < shown.end
+    assert workspace.focus.matches[0].start + SPIKES[3] - shown.start in SPIKES
+    workspace.find_similar()
+    workspace.settle()
+    best = workspace.search.unpadded([Stretch(*workspace.search.found.nearest[0][:2])])
+    assert best[0].start in SPIKES
+
+
+def test_a_finding_too_long_to_have_a_match_is_shown_with_surroundings(opened):
+    opened.selection = Stretch(1000, 2000)
+    opened.settle()
+    opened.go.judge("confirmed")
+    opened.go.to_finding(0)
+    opened.settle()
+    assert opened.focus.compared == Stretch(500, 2500)
+
+
+@pytest.mark.parametrize("picked", ["finding", "stretch"])
+def test_an_outage_is_searched_for_by_values_since_every_night_has_its_shape(workspace, picked):
+    noise = np.random.default_rng(0).normal(0, 2, 3840)
+    values = 50 + 30 * np.sin(np.arange(3840) * np.pi / 48) + noise
+    values[1000:1030] = values[2000:2030] = values[3020:3050] = 2
+    open_values(workspace, values)
+    workspace.set(compare="shape")
+    if picked == "finding":
+        workspace.go.to_finding([start for start, _ in findings(workspace)].index(2000))
+    else:
+        workspace.selection = Stretch(1993, 2037)
+    workspace.settle()
+    workspace.find_similar()
+    workspace.settle()
+    assert all(2 in values[match.start : match.end] for match in workspace.search.found.nearest[:2])
+    workspace.selection = Stretch(300, 400)
+    workspace.settle()
+    workspace.find_similar()
+    assert workspace.search.example.normalize

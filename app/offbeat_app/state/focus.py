@@ -50,8 +50,10 @@ class Focus:
     """For several rules, which of them each stretch belongs to."""
     matches: tuple[Match, ...] = ()
     """What the single selected stretch resembles most, nearest first."""
+    matches_are: str = "best matches"
+    """What the key calls them."""
     compared: Stretch | None = None
-    """What they match: that stretch, with its surroundings if it is too short to have a shape."""
+    """What they match: that stretch, with its surroundings if it is a finding or too short."""
     is_search: bool = False
     """Whether the matches are a search's, which lie in the series even beside a reference."""
     anomaly: tuple[str, int] | None = None
@@ -157,10 +159,7 @@ def _on_anomaly(pick: AnomalyPick, scene: Scene) -> Focus:
         nearest = int(found.evidence.matches[stretch.start])
         matches = [Match(nearest, nearest + window, found.anomalies[index].score)]
     elif (room := (window - (stretch.end - stretch.start)) // 2) > 0:
-        series = scene.subject.series
-        wider = Stretch(max(0, stretch.start - room), min(len(series), stretch.end + room))
-        if around := best_matches(series, wider.start, wider.end, _MATCHES, scene.flatness):
-            matches, compared = around, wider
+        compared, matches = _in_surroundings(stretch, room, scene)
     focus = _on_stretch(stretch, scene, name, matches)
     if finding:
         dataset = scene.subject.dataset
@@ -172,6 +171,19 @@ def _on_anomaly(pick: AnomalyPick, scene: Scene) -> Focus:
         focus = replace(focus, finding=finding, channels=channels, description=description)
         focus = replace(focus, as_values=scene.flatness is None)
     return replace(focus, anomaly=(pick.method, index), within=stretch, compared=compared)
+
+
+def _in_surroundings(stretch: Stretch, room: int, scene: Scene) -> tuple[Stretch, list[Match]]:
+    """With `room` points on each side, and its matches. They match as far as the nearest gaps."""
+    series = scene.subject.series
+    whole = Stretch(max(0, stretch.start - room), min(len(series), stretch.end + room))
+    part = stretch.widened(room, series.missing)
+    before, after = part.start - whole.start, whole.end - part.end
+    return whole, [
+        Match(match.start - before, match.end + after, match.distance)
+        for match in best_matches(series, part.start, part.end, _MATCHES, scene.flatness)
+        if before <= match.start and match.end + after <= len(series.reference or series)
+    ]
 
 
 def _on_discord(stretch: Stretch, found: Detection[Any], index: int, scene: Scene) -> Focus:
@@ -193,12 +205,12 @@ def _on_match(stretch: Stretch, scene: Scene) -> Focus:
     if found is None or stretch.start not in (found.start, *starts):
         return replace(_on_stretch(stretch, scene, "Selection"), within=stretch)
     if stretch.start == found.start:
-        matches = found.alike or found.nearest[:1]
+        matches, named = found.alike or found.nearest[:1], "alike" if found.alike else "nearest"
         others = f"the {found.count} alike" if found.alike else "its nearest match; none is alike"
         description = f"The example, {place}" + f", over {others}" * bool(matches)
     else:
         own = found.nearest[rank := starts.index(stretch.start)]
-        matches = [Match(found.start, found.end, own.distance)]
+        matches, named = [Match(found.start, found.end, own.distance)], "the example"
         beyond = ", beyond the cut-off" * (own.distance > found.cut_off)
         description = f"Match M{rank + 1}, {place}{beyond}, over the example"
     return Focus(
@@ -206,6 +218,7 @@ def _on_match(stretch: Stretch, scene: Scene) -> Focus:
         np.array([stretch.start]),
         np.array([stretch.end]),
         matches=tuple(matches),
+        matches_are=named,
         compared=stretch,
         is_search=True,
         channels=found.example.channels if scene.subject.dataset.channels else (),

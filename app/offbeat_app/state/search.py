@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import param
 
-from offbeat.auto.evidence import Finding
+from offbeat.auto.marks import is_on
 from offbeat_app.data.example import Example
 from offbeat_app.export.matches import Matches
 from offbeat_app.export.results import columns_of, names_of
@@ -19,8 +19,10 @@ from offbeat_app.state.jobs import Job, Post
 from offbeat_app.state.selection import MatchPick, Stretch
 
 # A finding is searched for with this share of its length on either side, or with so many points.
-_MARGIN, _BESIDE_A_SPIKE = 4, 5
+_MARGIN, _LEAST_MARGIN = 4, 5
 _SPIKES = ("spikes", "dips")
+# Without their level and size, these look like any night or morning.
+_OF_LEVEL = ("rises", "falls", "stuck values", "changes of level", "drifts")
 
 
 class Search(param.Parameterized):
@@ -63,24 +65,14 @@ class Search(param.Parameterized):
 
     def begin(self, focus: Focus) -> None:
         """Search for what is inspected: of a rule or a node, the first stretch."""
-        subject, start, end = self._inputs.subject, int(focus.starts[0]), int(focus.ends[0])
-        # On a cycle, like spikes have other values, but the same shape.
-        is_spike = focus.finding and focus.finding.kind in _SPIKES
+        dataset = self._inputs.subject.dataset
+        own = Stretch(int(focus.starts[0]), int(focus.ends[0]))
+        channels, by_shape = focus.channels or (dataset.column,), not self._by_values(focus, own)
         if focus.finding:  # whose edges are what sets it apart
-            margin = _margin(focus.finding, end - start)
-            wider = max(0, start - margin), min(len(subject), end + margin)
-            gaps = Stretch(*wider).most_alike(*subject.gaps)
-            start, end = wider if gaps is None else (start, end)
-        first, stop = map(int, subject.dataset.to_rows(start, end))
-        by_values = focus.as_values or (
-            not focus.finding and self._inputs.settings.flatness is None
-        )
-        self.example = Example(
-            first,
-            stop,
-            focus.channels or (subject.dataset.column,),
-            bool(is_spike) or not by_values,
-        )
+            gaps = [~np.isfinite(dataset.of_channel(name).values) for name in channels]
+            own = own.widened(_margin(own), np.any(gaps, axis=0))
+        first, stop = map(int, dataset.to_rows(own.start, own.end))
+        self.example = Example(first, stop, channels, by_shape)
         self._inputs.selection = MatchPick(self._points())
         self.begun = True
 
@@ -113,27 +105,40 @@ class Search(param.Parameterized):
             self._inputs.selection = None
         self.example = None
 
+    def _by_values(self, focus: Focus, own: Stretch) -> bool:
+        if focus.finding:  # on a cycle, like spikes have other values, but the same shape
+            kind = focus.finding.kind
+            return kind in _OF_LEVEL or (focus.as_values and kind not in _SPIKES)
+        if focus.is_search:
+            return focus.as_values
+        review, dataset = self._findings.review, self._inputs.subject.dataset
+        pairs = zip(review.anomalies, review.evidence.findings, strict=True) if review else ()
+        return self._inputs.settings.flatness is None or any(
+            is_on(own.start, own.end, event.start, event.end)
+            for event, its in pairs
+            if its.clear and its.kind in _OF_LEVEL and dataset.column in columns_of(dataset, its)
+        )
+
     def _points(self) -> Stretch:
         dataset = self._inputs.subject.dataset
         return Stretch(*map(int, dataset.to_points(self.example.start, self.example.end)))
 
-    def _compared(self) -> dict[int, Finding]:
-        """By their places, the entries of the findings that share a column with the example."""
+    def _compared(self) -> list[int]:
+        """The places of the entries of the findings that share a column with the example."""
         review, dataset = self._findings.review, self._inputs.subject.dataset
-        return {
-            place: finding
+        return [
+            place
             for place, finding in enumerate(review.evidence.findings if review else ())
             if self.example and set(self.example.channels) & set(columns_of(dataset, finding))
-        }
+        ]
 
     def _origin(self) -> int | None:
         """The entry that the example holds with no more than its margins. It is looked up, since
         marks reorder the list, and a saved search has only its rows."""
-        for place, finding in self._compared().items():
+        for place in self._compared():
             example, own = self._points(), self._findings.stretch(place)
             before, after = own.start - example.start, example.end - own.end
-            most = 2 * _margin(finding, own.end - own.start)
-            if min(before, after) >= 0 and before + after <= most:
+            if min(before, after) >= 0 and before + after <= 2 * _margin(own):
                 return place
         return None
 
@@ -163,5 +168,5 @@ class Search(param.Parameterized):
             self.example = example
 
 
-def _margin(finding: Finding, length: int) -> int:
-    return max(_BESIDE_A_SPIKE if finding.kind in _SPIKES else 2, length // _MARGIN)
+def _margin(finding: Stretch) -> int:
+    return max(_LEAST_MARGIN, (finding.end - finding.start) // _MARGIN)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from offbeat.arrays import Floats, Ints
+from offbeat.arrays import Flags, Floats, Ints
 from offbeat.grammar.grammar import Grammar
 from offbeat.graph.walk import Graph
 from offbeat.results import Anomaly
@@ -31,6 +31,12 @@ class Stretch:
     def most_alike(self, starts: Ints, ends: Ints) -> int | None:
         likeness = self.likeness(starts, ends)
         return int(likeness.argmax()) if (likeness > 0).any() else None
+
+    def widened(self, room: int, gaps: Flags) -> "Stretch":
+        """By up to `room` points on each side, but into no gap. `gaps` has a flag a point."""
+        sides = gaps[: self.start][::-1][:room], gaps[self.end :][:room]
+        before, after = (int(np.append(side, True).argmax()) for side in sides)
+        return Stretch(self.start - before, self.end + after)
 
 
 @dataclass(frozen=True)

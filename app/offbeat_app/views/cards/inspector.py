@@ -204,7 +204,7 @@ class Inspector(View):
         self._plot.show(box, lines=lines(drawn), names=labels(names), expected=ribbons(bands))
         self.key.show(
             key(colour, "selected" if focus.is_search else "the finding"),
-            key(theme.MATCH, _matches_are(focus)) if focus.is_search else None,
+            key(theme.MATCH, focus.matches_are) if focus.is_search and focus.matches else None,
             _key_of(bands),
             key(theme.MATCH, "from the others") if len(expected) else None,
             Markup('<span class="ob-key">click a channel to analyse it</span>'),
@@ -234,7 +234,7 @@ class Inspector(View):
         self._plot.show(box, lines=lines(drawn), expected=ribbons(bands))
         meanings = {
             theme.FINDING: "the finding",
-            theme.MATCH: _matches_are(focus),
+            theme.MATCH: focus.matches_are,
             theme.SELECTED_LINE: "selected",
         }
         if len(focus.starts) > 1:
@@ -271,7 +271,8 @@ class Inspector(View):
             own = Stretch(focus.starts[0], focus.ends[0])
             start, end = astuple(focus.compared or own)
             whole = cut(start, end)
-            inside = (whole[:, 0] >= own.start - start) & (whole[:, 0] < own.end - start)
+            # With the steps into it and out of it, or a single point would draw no line.
+            inside = (whole[:, 0] >= own.start - start - 1) & (whole[:, 0] <= own.end - start)
             matches = [cut(match.start, match.start + end - start, matched) for match in overlaid]
             if matched is values:
                 places = (Stretch(match.start, match.end) for match in overlaid)
@@ -320,10 +321,6 @@ def _over(values: Floats, focus: Focus) -> Points:
     most = _POINTS_IN_ALL // (_MOST_CHANNELS * len(matches))
     points = joined(trace(values[m.start : m.end], most, not focus.as_values) for m in matches)
     return points if focus.as_values else points * [1, own.std()] + [0, own.mean()]
-
-
-def _matches_are(focus: Focus) -> str:
-    return "its like" if focus.is_search else "best matches"
 
 
 def _key_of(bands: list[Ribbon]) -> Markup | None:
