@@ -165,3 +165,4 @@ def test_a_finding_of_one_row_is_drawn_in_its_colour(spikes):
     expect(spikes.note("inspector")).to_contain_text("Jumps to")
     lines = spikes.layer("inspector", "xs")
     assert len(lines["xs"][lines["colour"].index(theme.FINDING)]) > 1
+    expect(spikes.view("inspector").get_by_text("around it")).to_be_visible()

@@ -232,17 +232,17 @@ class Inspector(View):
         box = *padded(-lead * size, (last - lead) * size, 0), bottom, top
         bands = [band._replace(x=(band.x - lead) * size).within(bottom, top)] if band else []
         self._plot.show(box, lines=lines(drawn), expected=ribbons(bands))
+        used = {line.colour for line in drawn}
         meanings = {
             theme.FINDING: "the finding",
             theme.MATCH: focus.matches_are,
-            theme.SELECTED_LINE: "selected",
+            theme.SELECTED_LINE: "around it" if theme.FINDING in used else "selected",
         }
         if len(focus.starts) > 1:
             colours = [theme.SELECTED_LINE, *theme.GROUPS[1:]]
             meanings = {
                 c: f"R{rule}" for c, rule in zip(colours, focus.rules, strict=False)
             } or meanings
-        used = {line.colour for line in drawn}
         keys = (key(colour, text) for colour, text in meanings.items() if colour in used)
         self.key.show(*keys, _key_of(bands))
 
