@@ -47,6 +47,7 @@ def run(data: Path) -> Iterator[Report]:
     met = report.check("false alarms", alarms[0] <= 1)
     report.add("False alarms in 10,000 rows", "everyday", *(f"{n:.1f}" for n in alarms), 1, met)
     add(f"Short faults alerted within {_SOON} rows, %", "everyday", soon, 85)
+    add("Leaks alerted, %", "everyday", [_leaks(exam, each) for each in both])
     yield report
 
 
@@ -110,3 +111,12 @@ def _examined(cases: Sequence[_everyday.Case], alerter: Alerter) -> tuple[float,
             alerts = alerter(series.to_numpy(float))
             soon.append(((alerts >= start) & (alerts <= start + _SOON)).any())
     return 10_000 * alarms / rows, 100 * float(np.mean(soon))
+
+
+def _leaks(cases: Sequence[_everyday.Case], alerter: Alerter) -> float:
+    alerted = [
+        (alerter(series.to_numpy(float)) >= start).any()
+        for _, fault, series, start, _ in cases
+        if fault == "leak" and start >= WARM_UP
+    ]
+    return 100 * float(np.mean(alerted))

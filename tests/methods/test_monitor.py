@@ -247,3 +247,30 @@ def test_a_channel_that_begins_late_has_a_warm_up_of_its_own():
     late[:300], late[900] = np.nan, 80
     alerts = Monitor().update(np.column_stack([noise(1000), late]))
     assert [(alert.raised, alert.channels) for alert in alerts] == [(900, (1,))]
+
+
+def test_the_corners_of_batches_that_keep_no_time_raise_few_alerts():
+    random, ramp = np.random.default_rng(0), np.linspace(0, 100, 60)
+    batches = [
+        np.r_[ramp, np.full(random.integers(20, 60), 100), ramp[::-1], np.zeros(pause)]
+        for pause in random.integers(100, 200, 20)
+    ]
+    values = np.concatenate(batches)
+    alerts = Monitor().update(values + random.normal(0, 0.1, len(values)))
+    assert len([alert for alert in alerts if alert.raised > 1000]) <= 1
+
+
+def test_days_that_differ_as_days_do_soon_raise_few_alerts():
+    day, alerts = np.sin(np.arange(96) * 2 * np.pi / 96).clip(0), 0
+    for seed in range(10):
+        values = 100 * np.outer(np.random.default_rng(seed).uniform(0.6, 1, 15), day).ravel()
+        alerts += sum(alert.raised > 600 for alert in Monitor().update(values + noise(1440, seed)))
+    assert alerts < 5
+
+
+def test_a_nightly_job_that_keeps_loose_time_is_missed_when_it_does_not_come():
+    values, nights = noise(14 * 288), np.arange(30, 14 * 288, 288)
+    for start in np.delete(nights + np.random.default_rng(0).integers(0, 3, 14), 11):
+        values[start : start + 12] += 60
+    raised = [alert.raised for alert in Monitor().update(values) if alert.raised > nights[6]]
+    assert raised == [pytest.approx(nights[11] + 6, abs=6)]

@@ -1,6 +1,7 @@
 """From a clear reading to one alert with its reason, and to the end of its event."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -8,8 +9,19 @@ from offbeat.arrays import Floats
 from offbeat.auto.constants import CLEAR, QUARTER
 from offbeat.auto.evidence import about, in_points
 from offbeat.auto.filters import median
+from offbeat.monitor.drift import drift_at, width_after
 from offbeat.monitor.expectation import HISTORY, LEVEL_ROWS, Model
-from offbeat.monitor.memory import JUMP, LENGTHS, PLAIN, READINGS, STRETCH, STUCK, VALUES, Memory
+from offbeat.monitor.memory import (
+    DRIFT,
+    JUMP,
+    LENGTHS,
+    PLAIN,
+    READINGS,
+    STRETCH,
+    STUCK,
+    VALUES,
+    Memory,
+)
 from offbeat.monitor.routine import is_frequent, is_routine
 
 # An event is over once so many rows have not been clear, and near the level before.
@@ -20,7 +32,7 @@ _BEFORE = 3
 _NEW_NORM = 384
 # What is so many times as strange as all of an event so far is another event.
 _ESCALATION = 2
-_WINDOWS = np.array([*LENGTHS, 1])
+_WINDOWS = np.array([*LENGTHS, 1, 1])
 
 
 @dataclass(frozen=True)
@@ -80,19 +92,26 @@ def moved(alert: Alert, rows: int) -> Alert:
     return replace(alert, start=max(0, alert.start + rows), raised=alert.raised + rows, end=end)
 
 
-def begun(row: int, ratios: Floats, memory: Memory, names: list[str]) -> Event | None:
-    """`ratios` are the row's, channels × scorers. None if all that is strange is routine."""
+def begun(row: int, ratios: Floats, memory: Memory, names: list[str], alerted: int) -> Event | None:
+    """None if all that is strange is routine.
+
+    `ratios` are the row's, channels × scorers, and `alerted` is the row of the last alert.
+    """
     ratios = ratios.copy()
+    ratios[:, DRIFT] *= row - alerted > width_after(row)  # or that alert has told of the change
     for at in np.flatnonzero(ratios[:, STRETCH] >= CLEAR).tolist():
         _, away = _away(row, at, LENGTHS[STRETCH], memory)
         ratios[at, STRETCH] *= not is_frequent(row, at, away[np.abs(away).argmax()], memory)
+    for at in np.flatnonzero(ratios[:, JUMP] >= CLEAR).tolist():
+        if not _bends(row, at, memory)[0]:  # it may be a mere corner, and a blip will show again
+            ratios[at, JUMP] /= 2
     strengths = ratios.max(axis=1)
     scorers = ratios.argmax(axis=1).tolist()
     channels = [
         at
         for at in np.argsort(-strengths, kind="stable").tolist()
         if strengths[at] >= CLEAR
-        and (scorers[at] == STUCK or not is_routine(row, at, LENGTHS[scorers[at]], memory))
+        and (scorers[at] in (STUCK, DRIFT) or not is_routine(row, at, LENGTHS[scorers[at]], memory))
     ]
     if not channels:
         return None
@@ -100,10 +119,12 @@ def begun(row: int, ratios: Floats, memory: Memory, names: list[str]) -> Event |
     level = reach = 0.0
     if scorer == STUCK:
         start, reason = _stuck(row, first, memory)
+    elif scorer == DRIFT:
+        start, reason, level, reach = _drift(row, first, memory)
     else:
         start, reason, level, reach = _departure(row, first, scorer, memory)
         # A blip on a slope never returns to the level before it.
-        reach *= scorer != JUMP or strengths[first] >= _ESCALATION
+        reach *= scorer != JUMP or start == row
     if memory.models[first, 0]:
         reason = about("The rate", reason)
     if names[1:]:
@@ -125,11 +146,39 @@ def _stuck(row: int, channel: int, memory: Memory) -> tuple[int, str]:
     )
 
 
+def _drift(row: int, channel: int, memory: Memory) -> tuple[int, str, float, float]:
+    """As `_departure`."""
+    model, drift = Model(*memory.models[channel]), drift_at(row, channel, memory)
+    start, excess = row - drift.lag, drift.excess * model.unit
+    level = drift.level * model.unit + model.centre
+    reason = (
+        f"The level drifts {'up' if excess > 0 else 'down'} to {_told(level, excess)}; "
+        f"{_told(level - excess, excess)} is expected."
+    )
+    before, now = (_away(at, channel, 1, memory)[0] for at in (start, row))
+    return start, reason, before, abs(now - before) / 2
+
+
+def _told(value: float, departure: float) -> str:
+    """With the digits that show two of the departure's."""
+    places = max(0, 1 - int(np.floor(np.log10(abs(departure)))))
+    if places > 9 or abs(value) > 1e12:
+        return f"{value:.6g}"
+    return f"{round(value, places) + 0.0:,.{places}f}"
+
+
 def _away(row: int, channel: int, length: int, memory: Memory) -> tuple[float, Floats]:
     """The level before the window that ends at this row, and each row's distance from it."""
     first = row + 1 - length
     level = median(memory.recent(channel, PLAIN, first - _BEFORE * max(length, LEVEL_ROWS), first))
     return level, memory.recent(channel, PLAIN, first, row + 1) - level
+
+
+def _bends(row: int, channel: int, memory: Memory) -> tuple[bool, float]:
+    """Whether the row returns from a blip in the row before, and that blip or else its own bend."""
+    before, own = np.diff(memory.recent(channel, VALUES, row - 3, row + 1), 2)
+    is_return = bool(before * own < -QUARTER * own**2)
+    return is_return, before if is_return else own
 
 
 def _departure(
@@ -139,22 +188,13 @@ def _departure(
     model, first = Model(*memory.models[channel]), row + 1 - LENGTHS[scorer]
     level, away = _away(row, channel, LENGTHS[scorer], memory)
     if scorer == JUMP:  # against the slope that led here
-        before, own = np.diff(memory.recent(channel, VALUES, row - 3, row + 1), 2)
-        is_return = bool(before * own < -QUARTER * own**2)  # from a blip in the row before
-        first, away = row - is_return, np.array([before if is_return else own])
+        is_return, bend = _bends(row, channel, memory)
+        first, away = row - is_return, np.array([bend])
     values = memory.recent(channel, VALUES, first, first + len(away)) * model.unit + model.centre
     farthest = int(np.abs(away).argmax())
     began = int((np.abs(away) >= abs(away[farthest]) / 2).argmax())
     departure = away[farthest] * model.unit
-    places = max(0, 1 - int(np.floor(np.log10(abs(departure) or model.unit))))
-
-    def told(value: float) -> str:
-        return (
-            f"{value:.6g}"
-            if places > 9 or abs(value) > 1e12
-            else f"{round(value, places) + 0.0:,.{places}f}"
-        )
-
+    told = partial(_told, departure=departure or model.unit)
     if (away[began:] * away[farthest] > 0).all():
         verbs = ("Jumps", "Drops") if row - first - began < 3 else ("Rises", "Falls")
         expected = told(values[farthest] - departure)

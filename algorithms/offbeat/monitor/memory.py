@@ -16,9 +16,12 @@ READINGS, VALUES, PLAIN, RESIDUALS = range(4)
 
 POINT, SHORT, LONG, STRETCH, JUMP, STUCK, NOISE, HIGH, LOW, RUN, QUANTUM, GROWTH, ORIGIN = range(13)
 """The places in `usual`. The first are the scorers, and all up to `LOW` are also in `peaks`."""
-SCORERS = STUCK + 1
+DRIFT, SCORERS = STUCK + 1, STUCK + 2
+"""The last scorer reads the past itself, and has no place in `usual` or `peaks`."""
 LENGTHS, HOPS = (1, 4, 16, 8, 1), (1, 2, 4, 2, 1)
-"""For each scorer but the last: the rows of a window, and those from one to the next."""
+"""For each scorer of windows: their rows, and those from one to the next."""
+AHEAD = 1024
+"""The memory may be so many rows past the row that is being judged."""
 
 ERA, ERAS, FEATURES = 128, 64, 4
 SLOTS = tuple(
@@ -66,3 +69,8 @@ class Memory(NamedTuple):
         ring = self.past[channel, source]
         wrapped = max(0, first + end - start - HISTORY)
         return np.concatenate((ring[first:][: end - start], ring[:wrapped]))
+
+    def remembered(self, channel: int, source: int, row: int) -> Floats:
+        """All up to this row that is sure to be there, however the readings were batched."""
+        first = max(int(self.usual[channel, ORIGIN]), row + AHEAD - HISTORY + 1)
+        return self.recent(channel, source, min(first, row + 1), row + 1)

@@ -1,5 +1,6 @@
 """Alerts on a series as it grows."""
 
+import math
 from dataclasses import asdict, replace
 from typing import Any, Self
 
@@ -11,10 +12,10 @@ from offbeat.auto.constants import CLEAR, QUARTER
 from offbeat.auto.recording import MOST_CHANNELS
 from offbeat.errors import InputError
 from offbeat.monitor import storage
+from offbeat.monitor.drift import checked_rows, drift_at
 from offbeat.monitor.events import Alert, Event, begun, moved
 from offbeat.monitor.expectation import HISTORY, WARM_UP, Model
-from offbeat.monitor.memory import ORIGIN, READINGS, SCORERS, Memory
-from offbeat.monitor.routine import AHEAD
+from offbeat.monitor.memory import AHEAD, DRIFT, ORIGIN, READINGS, SCORERS, Memory
 from offbeat.monitor.scores import score_rows
 from offbeat.series import real_numbers
 
@@ -34,7 +35,8 @@ class Monitor:
         """The alerts whose events ended during the latest `update`, each with its `end`."""
         self._memory, self._names = Memory.blank(0), list[str]()
         self._event: Event | None = None
-        self._seen = self._offset = 0
+        self._drifting: set[int] = set()
+        self._seen = self._offset = self._alerted = 0
         self._next_fit = WARM_UP
         if reference is not None:
             table = self._table(reference)
@@ -78,6 +80,7 @@ class Monitor:
     def to_bytes(self) -> bytes:
         header = {"names": self._names, "seen": self._seen, "offset": self._offset}
         header |= {"next_fit": self._next_fit, "event": self._event and asdict(self._event)}
+        header |= {"drifting": sorted(self._drifting), "alerted": self._alerted}
         return storage.encode(header, self._memory)
 
     @classmethod
@@ -85,6 +88,7 @@ class Monitor:
         own, (header, memory, event) = cls(), storage.decode(content)
         own._memory, own._names, own._event = memory, header["names"], event
         own._seen, own._offset, own._next_fit = (header[n] for n in ("seen", "offset", "next_fit"))
+        own._drifting, own._alerted = set(header["drifting"]), header["alerted"]
         return own
 
     def _take(self, table: Floats) -> list[Alert]:
@@ -93,8 +97,10 @@ class Monitor:
             count = min(len(table), AHEAD, self._next_fit - self._seen)
             ratios = np.zeros((count, table.shape[1], SCORERS))
             score_rows(table[:count], self._seen, *self._memory, ratios)
-            if self._names[1:]:  # among many channels, chance has many tries
-                ratios /= 1 + QUARTER * np.log(len(self._names))
+            if self._names[1:]:
+                ratios /= self._tries
+            for row in checked_rows(self._seen, self._seen + count):
+                ratios[row - self._seen, self._begin_to_drift(row), DRIFT] = CLEAR
             if self._event or ratios.max() >= CLEAR:
                 raised += self._follow(ratios)
             table, self._seen = table[count:], self._seen + count
@@ -103,6 +109,23 @@ class Monitor:
                 self._refit()
         return raised
 
+    @property
+    def _tries(self) -> float:
+        """How much higher each bar is: among many channels, chance has many tries."""
+        return 1 + QUARTER * math.log(len(self._names))
+
+    def _begin_to_drift(self, row: int) -> list[int]:
+        """A drift is told once, and goes on until it is half as strong."""
+        channels, bar = [], CLEAR * self._tries
+        for channel in range(len(self._names)):
+            drift = drift_at(row, channel, self._memory)
+            if drift.ratio < bar / 2:
+                self._drifting.discard(channel)
+            elif drift.ratio >= bar and channel not in self._drifting:
+                self._drifting.add(channel)
+                channels += [channel] * drift.is_general
+        return channels
+
     def _follow(self, ratios: Floats) -> list[Alert]:
         raised, first = [], max(WARM_UP, self._offset)
         for row, strength in enumerate(ratios.max(axis=(1, 2)).tolist(), self._seen):
@@ -110,14 +133,14 @@ class Monitor:
                 continue
             event, later, own = self._event, None, ratios[row - self._seen]
             if event.is_outdone(row, strength) if event else row >= first:
-                later = begun(row, own, self._memory, self._names)
+                later = begun(row, own, self._memory, self._names, self._alerted)
             if event and (later or not event.goes_on(row, own, strength, self._memory)):
                 end = min(event.end, later.alert.start if later else row)
                 alert = replace(event.alert, score=event.peak, end=end)
                 self.ended.append(moved(alert, -self._offset))
                 self._event = None
             if later:
-                self._event = later
+                self._event, self._alerted = later, row
                 raised.append(moved(later.alert, -self._offset))
         return raised
 

@@ -4,12 +4,9 @@ import numpy as np
 
 from offbeat.arrays import Floats, runs
 from offbeat.auto.filters import median
-from offbeat.monitor.expectation import HISTORY, LEVEL_ROWS, Model
-from offbeat.monitor.memory import BLOCK, LENGTHS, ORIGIN, PLAIN, RESIDUALS, STRETCH, VALUES, Memory
+from offbeat.monitor.expectation import LEVEL_ROWS, Model
+from offbeat.monitor.memory import BLOCK, LENGTHS, PLAIN, RESIDUALS, STRETCH, VALUES, Memory
 from offbeat.numerics.jit import kernel
-
-AHEAD = 1024
-"""The memory may be so many rows past the row that is being judged."""
 
 _TIMES, _LEEWAY = 3, 0.25
 # A job lies so many median deviations from the usual value, which no smooth cycle does.
@@ -22,7 +19,7 @@ _SAMPLE = np.sort(np.arange(512) * (np.sqrt(5) - 1) / 2 % 1)
 
 def is_frequent(row: int, channel: int, departure: float, memory: Memory) -> bool:
     """Whether the channel has often moved about as far that way, within the length of a stretch."""
-    plain = _remembered(row, channel, PLAIN, memory)
+    plain = memory.remembered(channel, PLAIN, row)
     return _moves(plain, LENGTHS[STRETCH], (1 - _LEEWAY) * departure) > _OFTEN
 
 
@@ -40,7 +37,7 @@ def _moves(plain: Floats, length: int, least: float) -> int:
 
 def is_routine(row: int, channel: int, length: int, memory: Memory) -> bool:
     """Whether the window that ends at this row is a job that has come regularly, or is its edge."""
-    values = _remembered(row, channel, VALUES, memory)
+    values = memory.remembered(channel, VALUES, row)
     sample = values[(_SAMPLE * len(values)).astype(np.int64)]
     away, spread = values - (usual := median(sample)), median(np.abs(sample - usual))
     if period := int(Model(*memory.models[channel]).period):
@@ -54,11 +51,6 @@ def is_routine(row: int, channel: int, length: int, memory: Memory) -> bool:
     latest = away[-length - LEVEL_ROWS :]
     peak = float(latest[np.abs(latest).argmax()])
     return abs(peak) > _TOWERING * spread and _recurs(away, peak)
-
-
-def _remembered(row: int, channel: int, source: int, memory: Memory) -> Floats:
-    first = max(int(memory.usual[channel, ORIGIN]), row + AHEAD - HISTORY + 1)
-    return memory.recent(channel, source, first, row + 1)
 
 
 def _recurs(away: Floats, peak: float) -> bool:

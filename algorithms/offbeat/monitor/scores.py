@@ -8,7 +8,8 @@
 | `JUMP` | How far the latest step is from the one before, which shows a blip on a slope |
 | `STUCK` | For how long the value has not changed |
 
-Time and memory for a reading do not depend on how many came before.
+`drift.py` has the scorer of slow changes. Time and memory for a reading do not depend on how many
+came before.
 """
 
 import numpy as np
@@ -89,7 +90,7 @@ def score_rows(
                 rings[READINGS, row % HISTORY], levels[ORIGIN] = np.nan, row + 1
                 continue
             if row % BLOCK == 0:
-                _calibrate(highest, levels, block, min(seen // BLOCK, BLOCKS), scratch)
+                _calibrate(highest, levels, block, min(seen // BLOCK, BLOCKS), model[1], scratch)
             if row % ERA == 0:
                 for slot in range(windows.shape[1]):
                     windows[channel, slot, row // ERA % ERAS] = FAR
@@ -124,7 +125,7 @@ def score_rows(
                 # On a trend or a slow cycle, all early windows are new.
                 if seen >= max(WARM_UP, _FEWEST_WINDOWS * LENGTHS[scorer]):
                     ratio[scorer] = score / (bar * max(1.0, levels[GROWTH]))
-                if scorer == JUMP and 2 * score > levels[HIGH] + levels[LOW]:
+                if scorer == JUMP and 2 * _bend(rings[VALUES], row) > levels[HIGH] + levels[LOW]:
                     ratio[JUMP] = 0  # a switch of states, or a fault that the others see
             highest[STUCK, block] = max(highest[STUCK, block], levels[RUN])
             if seen >= WARM_UP:
@@ -222,7 +223,9 @@ def _remember(
 
 
 @kernel
-def _calibrate(highest: Floats, levels: Floats, block: int, count: int, scratch: Floats) -> None:
+def _calibrate(
+    highest: Floats, levels: Floats, block: int, count: int, period: float, scratch: Floats
+) -> None:
     """From the `count` blocks before this one, which is then emptied."""
     total = latest = 0.0
     for place in range(count):
@@ -242,6 +245,12 @@ def _calibrate(highest: Floats, levels: Floats, block: int, count: int, scratch:
                     at -= 1
                 scratch[at] = value
         levels[kind] = scratch[kept - 1] if count else 0.0
+        if count and kind in (STRETCH, JUMP):
+            # These two match nothing with the past, so what recurs must raise their usual peak: a
+            # bend that comes in one block of five, and a stretch that comes in every other turn.
+            often = count * _UNUSUAL / BLOCKS if kind == JUMP else count * BLOCK / (2 * period + 1)
+            rank = min(kept, max(2, int(np.ceil(often))))
+            levels[kind] = min(scratch[rank - 1], 2 * levels[kind])
         highest[kind, block] = 0.0
     # A run is not measured against its own beginning.
     if levels[STUCK] > 0 and levels[STUCK] <= levels[RUN] and levels[RUN] < BLOCK * count / 2:

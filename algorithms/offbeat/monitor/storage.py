@@ -49,6 +49,8 @@ def decode(content: bytes) -> tuple[dict[str, Any], Memory, Event | None]:
         _require(len(names) <= MOST_CHANNELS and all(type(name) is str for name in names))
         _require(type(seen) is type(offset) is type(next_fit) is int)
         _require(0 <= offset <= seen < next_fit < 2**53)
+        _require(set(header.setdefault("drifting", [])) <= set(range(len(names))))
+        _require(type(header.setdefault("alerted", 0)) is int)
         memory = _memory(content[opening.end() : -4], len(names))
         periods, origins = memory.models[:, 1], memory.usual[:, ORIGIN]
         _require(((periods >= 0) & (periods < HISTORY) & (origins >= 0) & (origins <= seen)).all())
