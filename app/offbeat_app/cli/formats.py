@@ -14,7 +14,7 @@ from offbeat_app.cli.terminal import printable
 from offbeat_app.data.axis import axis_of
 from offbeat_app.data.dataset import Dataset
 from offbeat_app.data.wording import counted
-from offbeat_app.export.results import Record, csv_text, json_text
+from offbeat_app.export.results import WITHOUT_EFFECT, Record, csv_text, json_text
 
 # Into a file or a pipe, a row stays on one line.
 _UNBOUNDED_WIDTH = 10_000
@@ -48,7 +48,7 @@ def print_heading(
     if dataset.steps:
         origin = f"prepared from {len(dataset.original.values):,} rows: {settings(dataset.steps)}"
         click.secho(printable(origin), dim=True)
-    shown = {**parameters, "use_graph": None}  # which has no effect
+    shown = {name: value for name, value in parameters.items() if name not in WITHOUT_EFFECT}
     if window := parameters.get("window"):
         shown["window"] = length(window, axis_of(dataset).duration(window))
     click.secho(settings(shown) + "\n" * bool(parameters), dim=True)

@@ -74,8 +74,9 @@ class Axis:
         return str(time.astype(f"M8[{unit}]")).replace("T", " ")
 
     def stretch(self, start: int, end: int) -> str:
-        rows = "" if self._milliseconds else "rows "
-        return f"{rows}{self.place(start)} to {self.place(end - 1)}"
+        places = dict.fromkeys([self.place(start), self.place(end - 1)])
+        rows = "" if self._milliseconds else "rows " if len(places) > 1 else "row "
+        return rows + " to ".join(places)
 
     def duration(self, points: float) -> str:
         """Of so many usual steps, such as "1 day" or "2.5 h"; empty without times."""
