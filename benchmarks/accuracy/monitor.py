@@ -15,14 +15,14 @@ from offbeat.monitor.expectation import WARM_UP
 
 Alerter = Callable[[Floats], Ints]
 
-_FALSE_ALARM, _LATE, _SOON = 0.11, 10, 5
+_FALSE_ALARM, LATE, _SOON = 0.11, 10, 5
 
 
 def run(data: Path) -> Iterator[Report]:
     report = Report(
         "Alerts",
         "The score is the Numenta Anomaly Benchmark's standard profile. An alert is right in an "
-        f"event or up to {_LATE} rows after it. The baseline alerts on a value further outside the "
+        f"event or up to {LATE} rows after it. The baseline alerts on a value further outside the "
         "range of the last 4,000 than a twentieth of that range, and then rests for 100 rows.",
         ["Measure", "Data", "Monitor", "Baseline", "Target", "Met"],
     )
@@ -33,7 +33,7 @@ def run(data: Path) -> Iterator[Report]:
             measure, which, *(f"{abs(each):.1f}" for each in figures), abs(target) or "", met
         )
 
-    cases, both = listed(data, "operations"), (_monitor, _plain)
+    cases, both = listed(data, "operations"), (by_monitor, by_range)
     nab = [case for case in cases if case.family == "nab"]
     add("NAB score", "nab", [_nab_score(nab, each) for each in both], 77)
     for families in (["aiops"], ["cloud"], ["aiops", "cloud"], ["sensorscope"]):
@@ -51,15 +51,17 @@ def run(data: Path) -> Iterator[Report]:
     yield report
 
 
-def _monitor(values: Floats) -> Ints:
+def by_monitor(values: Floats) -> Ints:
     return np.array([alert.raised for alert in Monitor().update(values)], np.int64)
 
 
-def _plain(values: Floats) -> Ints:
-    past = pd.Series(values).shift().rolling(4000, min_periods=WARM_UP)
+def by_range(values: Floats) -> Ints:
+    values = values.reshape(len(values), -1)
+    past = pd.DataFrame(values).shift().rolling(4000, min_periods=WARM_UP)
     low, high = past.min().to_numpy(), past.max().to_numpy()
     alerts = [-WARM_UP]
-    for row in np.flatnonzero(np.maximum(low - values, values - high) > (high - low) / 20):
+    is_out = np.maximum(low - values, values - high) > (high - low) / 20
+    for row in np.flatnonzero(is_out.any(axis=1)):
         alerts += [row] * int(row - alerts[-1] > 100)
     return np.array(alerts[1:], np.int64)
 
@@ -93,7 +95,7 @@ def _nab_score(cases: Sequence[Labelled], alerter: Alerter) -> float:
 def _shares(cases: Sequence[Labelled], alerter: Alerter) -> tuple[float, float]:
     alerted, right = [], []
     for alerts, starts, ends, probation in (_counted(case, alerter) for case in cases):
-        hits = (alerts[:, np.newaxis] >= starts) & (alerts[:, np.newaxis] < ends + _LATE)
+        hits = (alerts[:, np.newaxis] >= starts) & (alerts[:, np.newaxis] < ends + LATE)
         alerted += hits.any(axis=0)[starts >= probation].tolist()
         right += hits.any(axis=1).tolist()
     return 100 * float(np.mean(alerted)), 100 * float(np.mean(right))
