@@ -159,3 +159,14 @@ def test_a_long_fall_is_told_whole_though_its_recovery_has_the_oddest_shape():
 def test_a_step_is_listed_though_a_greater_one_follows():
     values = levels(4000, (1500, 4000, 18), (2700, 4000, 22))
     assert sorted(told(values + 5 * np.sin(2 * np.pi * np.arange(4000) / 96))) == [1500, 2700]
+
+
+@pytest.mark.parametrize(("start", "end"), [(800, 1400), (600, 1500), (400, 1600)])
+@pytest.mark.parametrize("swing", [0, 10])
+def test_a_leak_that_a_restart_ends_is_the_finding_and_the_restart_is_not(start, end, swing):
+    memory = 100 + noise(2000) + swing * np.sin(2 * np.pi * np.arange(2000) / 24)
+    memory[start:end] += np.linspace(0, 100, end - start)
+    [(anomaly, finding)] = clear(timed(memory, "h"))
+    assert (anomaly.start, anomaly.end) == (pytest.approx(start, abs=50), end)
+    assert finding.reason.startswith("Rises to")
+    assert numbers(finding)[-1] == pytest.approx(100, abs=swing + 2)

@@ -172,6 +172,20 @@ def test_a_counter_is_judged_by_its_rate(wraps):
     assert finding.reason.startswith("The rate falls to 2")
 
 
+def test_a_heap_whose_floor_rises_is_no_counter():
+    rows = np.arange(3000)
+    heap = 600 + 8 * (rows % 60) + noise(3000) + (rows - 2000).clip(0)
+    found = Auto().detect(heap)
+    assert found.evidence.counters == ()
+    assert found.evidence.findings[0].clear
+    assert found.anomalies[0].end > 2000
+
+
+def test_a_total_that_begins_again_each_day_is_a_counter():
+    totals = np.random.default_rng(0).poisson(100, (20, 96)).cumsum(axis=1)
+    assert Auto().detect(totals.ravel()).evidence.counters == (0,)
+
+
 def test_an_empty_row_with_its_neighbours_time_does_not_halve_a_counters_rate():
     total = timed(np.cumsum(1000 + 10 * noise(600)), "min")
     junk = total.iloc[[*range(300), *range(299, 600)]]

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from offbeat.arrays import Floats
-from offbeat.auto.constants import ENOUGH, FEWEST, HUNDREDTH, QUARTER, TENTH
+from offbeat.auto.constants import ENOUGH, FEWEST, HUNDREDTH, QUARTER, STEP, TENTH
+from offbeat.auto.filters import median
 from offbeat.auto.recording import Recording
 from offbeat.detector import SHORTEST_WINDOW
 from offbeat.series import Series
@@ -71,13 +72,26 @@ def _shape(series: Series) -> Floats:
 
 def is_counter(series: Series) -> bool:
     """Whether it rises often and falls only in a few restarts, each of which loses many steps."""
-    steps = [np.diff(part) for part in _known(series)]
+    parts = _known(series)
+    steps = [np.diff(part) for part in parts]
     every = np.concatenate(steps)
     rises, falls = every[every > 0], -every[every < 0]
     if len(rises) <= max(FEWEST, QUARTER * len(every)) or any((own < 0).all() for own in steps):
         return False
-    are_few = len(falls) <= 1 + 2 * HUNDREDTH * len(every)
-    return not len(falls) or bool(are_few and TENTH * np.median(falls) > np.median(rises))
+    if not len(falls):
+        return True
+    are_few, step = len(falls) <= 1 + 2 * HUNDREDTH * len(every), median(rises)
+    return are_few and TENTH * median(falls) > step and not _is_cleared(parts[-1], step)
+
+
+def _is_cleared(values: Floats, step: float) -> bool:
+    """Whether it falls on a schedule but to no fixed floor, as a heap or a disk of logs does."""
+    rows = 1 + np.flatnonzero(np.diff(values) < 0)
+    if len(rows) < STEP:
+        return False
+    gaps, floors = np.diff(rows).astype(np.float64), values[rows]
+    on_time = median(np.abs(gaps - median(gaps))) <= QUARTER * median(gaps)
+    return on_time and bool(np.ptp(np.quantile(floors, [TENTH, 1 - TENTH])) > STEP * step)
 
 
 def _steps(counter: Series) -> Series:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from offbeat.arrays import Floats, Times
+from offbeat.arrays import Flags, Floats, Times
 from offbeat.auto.constants import ENOUGH, FEWEST, HUNDREDTH, QUARTER, SMALL_SAMPLE, STEP
 from offbeat.auto.filters import moving_average
 from offbeat.auto.signal import Signal, sampled
@@ -28,11 +28,18 @@ class Clock(NamedTuple):
     """Whether it follows the series' own phase, as a breath or a motor needs."""
     day: int = 0
     """For the calendar's, the rows of a day."""
+    weekend: Flags | None = None
+    """If given, its turns are days, and those of the weekend are compared only with each other."""
 
     @property
     def blur(self) -> int:
         """Rows that are no further apart than this are at much the same time of the cycle."""
         return int(self.length) // (2 * ENOUGH)
+
+    @property
+    def repeat(self) -> int:
+        """The rows after which it all comes again."""
+        return round(self.length * (1 if self.weekend is None else _WEEK))
 
     def sparse(self) -> "Clock":
         """With so many cycles to a turn that the nearest turns reach over the whole series."""
@@ -93,6 +100,9 @@ def _calendar(parts: list[Times], rows: Signal) -> list[Clock]:
         if step > 0 and _FEWEST * step <= span <= (1 + HUNDREDTH) * rows.known * step / 2:
             turns = _in_order(turns, rows.offset)
             clocks.append(Clock(turns, span / step, calendar=True, day=round(1 / step)))
+    # A few weeks are too few to tell what each day brings, but they hold many working days.
+    if _FEWEST * step <= 1 and _WEEK - 1 < rows.known * step < STEP * _WEEK:
+        clocks.insert(1, clocks[0]._replace(weekend=~np.is_busday(times.astype("M8[D]"))))
     return clocks
 
 

@@ -37,8 +37,10 @@ class Cycle(NamedTuple):
         """What other cycles have at the rows `at`."""
         if self.reach:
             swings = centred_average(np.nan_to_num(swings), self.reach) + 0 * swings
-        turns, length, *_ = self.clock
-        usual = same_time(swings, turns, at, 2 / length, held_out, TURNS, ROUNDING)
+        (turns, length, *_, weekend), usual = self.clock, np.zeros(len(at))
+        for alike in [np.ones(len(turns), bool)] if weekend is None else [weekend, ~weekend]:
+            own, among = alike[at], np.where(alike, swings, np.nan)
+            usual[own] = same_time(among, turns, at[own], 2 / length, held_out, TURNS, ROUNDING)
         return np.where(np.abs(usual) > self.least, usual, 0)
 
     def doubt(self, season: Floats, residuals: Floats, rows: Rows) -> Floats:
@@ -49,7 +51,8 @@ class Cycle(NamedTuple):
         turns, length, half = self.clock.turns, int(self.clock.length), TURNS // 2
         first, last = turns[rows.parts[0].start], turns[rows.parts[-1].stop - 1]
         doubt = np.zeros(len(turns))
-        if len(inner := np.arange(*np.searchsorted(turns, [first + half, last - TURNS]))):
+        inner = np.arange(*np.searchsorted(turns, [first + half, last - TURNS]))
+        if len(inner) and self.clock.weekend is None:  # or its weekends would pass for change
             later = same_time(season, turns / half, inner, 2 / (half * length), True, 1, ROUNDING)
             changes = np.where(later, later - season[inner], 0)  # a gap in time gives 0
             change, noise = typical_peak(changes, length), typical_peak(residuals[inner], length)
@@ -63,6 +66,7 @@ class Cycle(NamedTuple):
 def chosen_cycles(values: Floats, rows: Rows, clocks: list[Clock]) -> tuple[list[Cycle], Floats]:
     """With their season. Each is judged on rows that it has not seen, which pays for its size."""
     at, chosen, left = rows.some, list[Cycle](), values
+    clocks = [each for each in clocks if each.weekend is None or _has_weekends(values, rows, each)]
     while len(chosen) < _MOST_CYCLES:
         best, most = None, 0.0
         for clock in clocks:
@@ -85,6 +89,16 @@ def chosen_cycles(values: Floats, rows: Rows, clocks: list[Clock]) -> tuple[list
     return chosen, values - left
 
 
+def _has_weekends(values: Floats, rows: Rows, clock: Clock) -> bool:
+    """Whether it leaves less than the day does. Its stiffer level takes any step for a swing."""
+
+    def left(clock: Clock) -> float:
+        swings, at = swings_of(values, rows, clock), rows.some
+        return float(np.abs(swings[at] - Cycle(clock).swing(swings, at, held_out=True)).mean())
+
+    return left(clock) < left(clock._replace(weekend=None))
+
+
 def keeps_time(signal: Signal, cycle: Cycle) -> bool:
     """Whether far cycles predict most of its swings too, as they do not for a heart's beats."""
     if cycle.clock.calendar or cycle.clock.drifts:
@@ -104,7 +118,7 @@ def seasons(values: Floats, rows: Rows, cycles: Sequence[Cycle]) -> list[Floats]
 
 def swings_of(values: Floats, rows: Rows, clock: Clock) -> Floats:
     """The values less their level over a few cycles; NaN where missing."""
-    swings, length = np.full(len(values), np.nan), round(clock.length)
+    swings, length = np.full(len(values), np.nan), clock.repeat
     for part in rows.parts:
         own = values[part]
         means = moving_average(own, min(length, len(own)))
@@ -126,7 +140,7 @@ def same_time(
 
     It takes the nearest `most` that are not NaN, and interpolates between rows that are at most
     `widest` turns apart. One or two could be a fault, so unless it is `held_out`, the row itself
-    has a say among so few. O(rows × `most`²).
+    has a say among so few, and its neighbours stand in if there are none. O(rows × `most`²).
     """
     medians, others, last = np.empty(len(at)), np.empty(most + 1), len(values) - 1
     lags = np.zeros(2 * most**2, np.int64)  # far enough to reach across a long gap
@@ -155,5 +169,8 @@ def same_time(
         if 0 < count <= 2 and not held_out and not np.isnan(values[row]):
             count = insert(others, count, 0.0) if count == 1 else count
             count = insert(others, count, values[row])
+        elif not (count or held_out):
+            for value in values[max(0, row - most // 2) : row + most // 2 + 1]:
+                count = count if np.isnan(value) else insert(others, count, value)
         medians[i] = (others[count // 2] + others[(count - 1) // 2]) / 2 if count else 0
     return medians

@@ -3,7 +3,7 @@
 import numpy as np
 
 from offbeat.arrays import Floats
-from offbeat.auto.constants import FEWEST, TENTH
+from offbeat.auto.constants import CLEARLY, FEWEST, TENTH
 from offbeat.auto.expectation.clocks import Clock
 from offbeat.auto.expectation.cycles import Cycle
 from offbeat.auto.filters import median, running_maximum, typical_peak
@@ -35,7 +35,7 @@ def mistimed_hours(values: Floats, expected: Floats, day: int, rows: Signal) -> 
     It is 0 unless it halves the greatest residual of a typical day.
     """
     residuals, reach = values - expected, day // (2 * FEWEST)
-    noise = 2 * median(np.abs(residuals[rows.some])) + rows.resolution
+    noise = 2 * CLEARLY * median(np.abs(residuals[rows.some])) + rows.resolution
     up, down = (
         np.minimum(running_maximum(one, reach) - one, running_maximum(-other, reach) + other)
         for one, other in ((expected, values), (values, expected))

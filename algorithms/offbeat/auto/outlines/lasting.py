@@ -72,11 +72,22 @@ class Lasting:
         ended = Trend(plain, np.full(len(plain), after), self._signal).level(edge - 2, edge)
         if ended and ended.start > self._signal.parts[-1].start:
             misfits = np.subtract(sides(plain, ended.start, ended.start, side), [after, before])
-            is_back = 2 * np.abs(misfits).max() < abs(before - after)
-            level = ended if is_back and not (level and level.rows < ended.rows) else level
+            was_there, jumped = 2 * np.abs(misfits) < abs(before - after)
+            if jumped:
+                level = ended if was_there and not (level and level.rows < ended.rows) else level
+            elif leak := self._leak(ended, after, before - after):
+                return leak
         if not level or level.rows <= side / 2:
             return None
         return level._replace(change=Change.STEP) if self.lasts(level) else level
+
+    def _leak(self, rise: Outline, level: float, jump: float) -> Outline | None:
+        """From where it left a level that it had long rested at, if the jump goes back to that."""
+        shares = (self._plain[: rise.start] - level) / jump
+        start = 1 + int(np.flatnonzero(shares <= 0).max(initial=0))
+        rest = np.abs(shares[:start][-max(ENOUGH, rise.rows) :])
+        has_rested = STEP * len(rest) > rise.end - start and median(rest) < TENTH
+        return rise._replace(start=start) if has_rested else None
 
     def _off_the_line(self, at: int) -> Outline:
         """Against the line that led up to the break."""

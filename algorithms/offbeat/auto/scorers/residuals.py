@@ -36,6 +36,8 @@ class Stretches:
                 means = moving_average(data.trend, side)
                 shifts = means[starts + side] - means[starts]
                 sizes = np.where(usable, np.abs(shifts - running_level(shifts, ENOUGH)), np.nan)
+                # A start that only settles, as after a warm-up, has no edge.
+                sizes[: np.argmax(np.diff(np.abs(shifts), append=np.inf) >= 0)] *= 0
                 # A level that wanders shifts all the time, and a short series has few runners-up.
                 least = self._noise + self._count + median(sizes[usable])
                 yield Curve(Measure.SHIFT, 2 * side, hop, sizes, least)
