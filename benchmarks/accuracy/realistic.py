@@ -21,7 +21,7 @@ def run(_: Path) -> Iterator[Report]:
     report = Report(
         "Simulated series",
         f"Thirty kinds with {len(_SEEDS)} seeds, each clean and with one fault. Auto must have the "
-        "fault as its first clear finding. Its baseline gives the row furthest beyond Tukey's outer "
+        "fault as its first clear finding. Its baseline is the row furthest beyond Tukey's outer "
         "fences. The Monitor must raise an alert that it does not raise on the clean series.",
         ["Method", "Measure", "Offbeat", "Baseline"],
     )

@@ -170,3 +170,8 @@ def test_a_leak_that_a_restart_ends_is_the_finding_and_the_restart_is_not(start,
     assert (anomaly.start, anomaly.end) == (pytest.approx(start, abs=50), end)
     assert finding.reason.startswith("Rises to")
     assert numbers(finding)[-1] == pytest.approx(100, abs=swing + 2)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_warm_up_that_follows_a_smooth_curve_is_not_clear(seed):
+    assert not clear(60 - 40 * np.exp(-np.arange(2000) / 150) + 0.08 * noise(2000, seed))
