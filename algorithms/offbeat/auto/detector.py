@@ -15,6 +15,7 @@ from offbeat.auto.evidence import NOTHING_CLEAR, Explanation
 from offbeat.auto.likeness import Episode, distances, grouped
 from offbeat.auto.recording import Recording
 from offbeat.auto.scan import ChannelScores, Scan
+from offbeat.auto.spacing import at_rows, with_gaps
 from offbeat.auto.words import finding_of
 from offbeat.detector import Detector, checked_top, missing_values, why_nothing_differs
 from offbeat.errors import InputError
@@ -72,9 +73,18 @@ class Auto(Detector[Explanation]):
         shape = recording.rows, len(recording.names)
         if own := marks.checked(confirmed, True, shape) + marks.checked(dismissed, False, shape):
             found = ExhaustiveAuto(**self._parameters()).detect(
-                recording, top=max(top, POOL) + 1, progress=progress
+                values, top=max(top, POOL) + 1, reference=reference, progress=progress
             )
             return marks.first_of(marks.with_marks(found, own, recording.readings), top)
+        (spaced, rows), (normal, moved) = with_gaps(values), with_gaps(reference)
+        if rows is not None or moved is not None:
+            recording = Recording.of(spaced, normal)
+        found = self._in_recording(recording, top, progress)
+        return found if rows is None else at_rows(found, rows)
+
+    def _in_recording(
+        self, recording: Recording, top: int, progress: Listener | None
+    ) -> Detection[Explanation]:
         warnings, parameters = list[str](), self._parameters()
         channels = channels_of(recording, warnings)
         measured = [channel for channel in channels if not channel.is_flag] or channels

@@ -10,8 +10,8 @@ import numpy as np
 from offbeat.arrays import Flags, Floats, Ints, Times
 from offbeat.errors import InputError
 from offbeat.numerics.hilbert import Box
+from offbeat.numerics.holes import NO_HOLES, Holes
 from offbeat_app.data.dataset import Dataset
-from offbeat_app.data.holes import NO_HOLES, Holes
 from offbeat_app.data.origins import Origins
 from offbeat_app.data.signals import Signals
 from offbeat_app.data.wording import listed

@@ -6,8 +6,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from offbeat.arrays import Ints, Times
+from offbeat.numerics.holes import HOUR, clocks_may_change
 from offbeat.progress import chunks
-from offbeat_app.data.holes import HOUR, clocks_may_change
 
 DAY = 86_400_000
 MONTH = 30.436875 * DAY

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from offbeat.arrays import Floats, Ints
+from offbeat.numerics.holes import BRIDGED, NO_HOLES, Holes, holes_in
 from offbeat_app.data import limits
 from offbeat_app.data.dataset import Dataset
-from offbeat_app.data.holes import BRIDGED, NO_HOLES, Holes, holes_in
 from offbeat_app.data.table import Table
 from offbeat_app.data.times import steady_ticks
 from offbeat_app.prepare.filters import bin_means

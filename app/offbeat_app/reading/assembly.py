@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from offbeat.errors import InputError
+from offbeat.numerics.holes import Holes
 from offbeat.progress import report
-from offbeat_app.data.holes import Holes
 from offbeat_app.data.origins import Origins
 from offbeat_app.data.table import Table
 from offbeat_app.data.wording import quoted

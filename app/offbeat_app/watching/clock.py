@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from offbeat.auto.constants import CLEARLY, ENOUGH, FEWEST, QUARTER
 from offbeat.monitor.expectation import HISTORY
-from offbeat_app.data.holes import DAY
+from offbeat.numerics.holes import DAY
 from offbeat_app.data.times import duration
 from offbeat_app.data.wording import counted
 

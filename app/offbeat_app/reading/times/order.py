@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from offbeat.arrays import Floats, Ints
-from offbeat_app.data.holes import BRIDGED, NO_HOLES, Holes, holes_in
+from offbeat.numerics.holes import BRIDGED, NO_HOLES, Holes, holes_in
 from offbeat_app.data.table import Table
 from offbeat_app.data.times import (
     duration,

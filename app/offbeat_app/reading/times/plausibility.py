@@ -3,7 +3,7 @@
 import numpy as np
 
 from offbeat.arrays import Flags, Floats, Ints, Times
-from offbeat_app.data.holes import DAY
+from offbeat.numerics.holes import DAY
 from offbeat_app.data.times import duration, iso_time, only_step
 from offbeat_app.data.wording import counted, quoted
 from offbeat_app.reading.draft import Draft

@@ -1,0 +1,58 @@
+"""A pandas index that skips times."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from offbeat import Auto
+from tests.methods.verdicts import clear, noise, timed
+from tests.signals import plant
+
+HOLE = slice(700, 925)
+
+
+def rhythm():
+    return timed(np.sin(np.arange(2000) * 2 * np.pi / 50) + 0.05 * noise(2000), "s")
+
+
+def skipping(table):
+    return table.drop(table.index[HOLE])
+
+
+@pytest.mark.parametrize("zone", [None, "Europe/Berlin"])
+def test_the_seam_of_a_rhythm_is_no_anomaly(zone):
+    assert not clear(skipping(rhythm()).tz_localize(zone))
+    assert clear(skipping(rhythm()).to_numpy())
+
+
+def test_a_total_does_not_jump_over_a_hole():
+    total = timed(np.random.default_rng(0).poisson(100, 2000).cumsum(), "min").astype("Int64")
+    assert not clear(skipping(total))
+
+
+def test_a_seam_in_the_reference_does_not_make_seams_normal():
+    values = rhythm()
+    values.iloc[1000:] *= -1
+    [(anomaly, _), *_] = clear(values, reference=skipping(rhythm()))
+    assert anomaly.start <= 1000 <= anomaly.end
+
+
+def test_the_result_is_that_of_empty_rows_but_in_the_rows_that_were_given():
+    table = plant()
+    table.index = pd.date_range("2022-01-03", periods=len(table), freq="s")
+    empty, kept = table.copy(), np.delete(np.arange(len(table)), HOLE)
+    empty.iloc[HOLE] = np.nan
+    found, expected = (Auto().detect(each, top=5) for each in (skipping(table), empty))
+    assert [(kept[each.start], kept[each.end - 1] + 1) for each in found.anomalies] == [
+        (each.start, each.end) for each in expected.anomalies
+    ]
+    assert found.evidence.findings == expected.evidence.findings
+    np.testing.assert_array_equal(found.scores, expected.scores[kept])
+    np.testing.assert_array_equal(found.evidence.expected.low, expected.evidence.expected.low[kept])
+
+
+def test_marks_count_the_rows_that_were_given():
+    values = skipping(rhythm())
+    values.iloc[1500] += 3
+    assert [anomaly.start for anomaly, _ in clear(values)] == [1500]
+    assert not clear(values, dismissed=[(1500, 1501)])
