@@ -40,10 +40,10 @@ def test_a_time_that_the_only_other_week_lacks_is_not_expected_at_the_mean(lost)
     assert expected == pytest.approx(values.iloc[later], rel=0.3)
 
 
-@pytest.mark.parametrize("day", [3.5, 4.5, 5])
+@pytest.mark.parametrize("day", [3.5, 4.5, 4.8, 5])
 def test_a_step_in_a_single_week_is_no_weekend(day):
     values, step = requests(7, off=()) / 100 + 30, int(288 * day)
     values.iloc[step:] += 30
     (anomaly, finding), *_ = clear(values)
-    assert anomaly.start == pytest.approx(step, abs=12)  # an hour
+    assert anomaly.start == step
     assert finding.reason.startswith("The level rises")

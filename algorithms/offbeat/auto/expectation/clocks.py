@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from offbeat.arrays import Flags, Floats, Times
+from offbeat.arrays import Flags, Floats, Times, runs
 from offbeat.auto.constants import ENOUGH, FEWEST, HUNDREDTH, QUARTER, SMALL_SAMPLE, STEP
 from offbeat.auto.filters import moving_average
 from offbeat.auto.signal import Signal, sampled
@@ -102,7 +102,9 @@ def _calendar(parts: list[Times], rows: Signal) -> list[Clock]:
             clocks.append(Clock(turns, span / step, calendar=True, day=round(1 / step)))
     # A few weeks are too few to tell what each day brings, but they hold many working days.
     if _FEWEST * step <= 1 and _WEEK - 1 < rows.known * step < STEP * _WEEK:
-        clocks.insert(1, clocks[0]._replace(weekend=~np.is_busday(times.astype("M8[D]"))))
+        weekend = ~np.is_busday(times.astype("M8[D]"))
+        if len(runs(~weekend)[0]) > 1:  # one that is not seen to come and go could be a step
+            clocks.insert(1, clocks[0]._replace(weekend=weekend))
     return clocks
 
 
