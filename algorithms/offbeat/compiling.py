@@ -54,6 +54,11 @@ def _matches(values: Floats) -> None:
     nearest_by_era(sketch(starts), starts, pool_of(starts, sketch), LANES)
 
 
+def _similar(values: Floats) -> None:
+    for own in (values, np.insert(values, 1, np.nan)):
+        similar(own, 0, _WINDOW, normalize=False)
+
+
 def _method(name: str, module: str, **parameters: object) -> _Task:
     return _Task(module, lambda values: DETECTORS[name](**parameters).detect(values))
 
@@ -75,7 +80,7 @@ _TASKS = _FIRST_SCREEN | {
     "ensemble": _method("ensemble", "density.curves"),
     "exemplars": _method("exemplars", "exemplars.scoring"),
     "monitor": _Task("monitor.scores", lambda values: Monitor(values).update([1e6] * 2)),
-    "similar": _Task("similarity", lambda values: similar(values, 0, _WINDOW, normalize=False)),
+    "similar": _Task("similarity", _similar),
     "mindist": _method("density", "sax.vocabulary", reduction="mindist"),
 }
 

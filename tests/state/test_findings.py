@@ -273,3 +273,41 @@ def test_an_outage_is_searched_for_by_values_since_every_night_has_its_shape(wor
     workspace.settle()
     workspace.find_similar()
     assert workspace.search.example.normalize
+
+
+def test_a_finding_that_lacks_a_few_readings_is_searched_for_but_a_gap_is_not(workspace):
+    values = spiky()
+    values[2800:2860] -= 1.5
+    values[[2620, 2621, 2640]] = values[2900:2950] = np.nan
+    open_values(workspace, values)
+    workspace.go.to_finding(findings(workspace).index(OUTAGE))
+    workspace.settle()
+    workspace.find_similar()
+    workspace.settle()
+    [match] = workspace.search.found.alike
+    assert workspace.search.unpadded([Stretch(*match[:2])]) == [Stretch(2800, 2860)]
+    workspace.selection = Stretch(2890, 2940)
+    workspace.settle()
+    workspace.find_similar()
+    workspace.settle()
+    assert "Rows 2,890 to 2,940 have missing values for 80%" in workspace.search.job.error
+
+
+def test_a_spike_between_two_missing_readings_is_searched_for_with_surroundings(workspace):
+    values = spiky()
+    values[[SPIKES[3] - 1, SPIKES[3] + 1]] = np.nan
+    open_values(workspace, values)
+    select_a_spike(workspace)
+    workspace.find_similar()
+    workspace.settle()
+    best = workspace.search.unpadded([Stretch(*workspace.search.found.nearest[0][:2])])
+    assert best[0].start in SPIKES
+
+
+def test_no_ordinary_heartbeat_is_like_the_early_one(workspace):
+    workspace.open_sample("early-beat")
+    workspace.settle()
+    workspace.find_similar()
+    workspace.settle()
+    assert workspace.search.found.nearest
+    assert workspace.search.found.alike == []

@@ -1,6 +1,7 @@
 """Matching by brute force."""
 
 import numpy as np
+import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 
@@ -14,12 +15,12 @@ def scaled(windows, normalisation):
     return centred / np.where(deviations < flat_below, np.inf, np.maximum(deviations, floor))
 
 
-def distances(query, values, normalisation):
-    """From `query` to every subsequence of `values`; NaN where a value is missing."""
+def distances(query, values, normalisation, rows=slice(None)):
+    """From `query` to every subsequence of `values`, over `rows`; NaN where a value is missing."""
     if len(values) < len(query):
         return np.empty(0)
-    windows = scaled(sliding_window_view(values, len(query)), normalisation)
-    return np.linalg.norm(windows - scaled(query[None], normalisation), axis=1)
+    windows = scaled(sliding_window_view(values, len(query))[:, rows], normalisation)
+    return np.linalg.norm(windows - scaled(query[None, rows], normalisation), axis=1)
 
 
 def best_matches(values, start, end, count, normalisation, reference=None):
@@ -41,7 +42,10 @@ def similar(table, start, end, count, normalize):
     if not normalize and table.shape[1] > 1:
         table = table / np.nanstd(table, axis=0)
     normalisation = (not normalize, 1e-9, 1e-9)
-    left = np.sqrt(sum(distances(own[start:end], own, normalisation) ** 2 for own in table.T))
+    columns = pd.DataFrame(table).interpolate(limit_direction="both").to_numpy().T
+    rows = ~np.isnan(table[start:end]).any(axis=1)
+    left = np.sqrt(sum(distances(own[start:end], own, normalisation, rows) ** 2 for own in columns))
+    left[sliding_window_view(np.isnan(table).any(axis=1), length).mean(axis=1) > 0.1] = np.nan
     left[max(0, start - length + 1) : end] = np.nan
     while len(found) < count and not np.isnan(left).all():
         match = int(np.nanargmin(left.round(9)))

@@ -127,7 +127,7 @@ def _on_stretch(
     series = scene.subject.series
     description = f"{name}, {scene.subject.axis.stretch(start, end)}"
     if series.missing[start:end].any():
-        matches, description = [], f"{description}, holds a gap or normal data, so has no match"
+        matches, description = [], f"{description}, holds a gap or normal data, so is drawn alone"
     elif matches is None:
         matches = best_matches(series, start, end, _MATCHES, scene.flatness)
     if matches:

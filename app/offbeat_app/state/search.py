@@ -9,9 +9,11 @@ import numpy as np
 import param
 
 from offbeat.auto.marks import is_on
+from offbeat.numerics.holes import BRIDGED
 from offbeat_app.data.example import Example
 from offbeat_app.export.matches import Matches
 from offbeat_app.export.results import columns_of, names_of
+from offbeat_app.prepare.filters import fill_gaps
 from offbeat_app.state.findings import Findings
 from offbeat_app.state.focus import Focus
 from offbeat_app.state.inputs import Inputs
@@ -69,7 +71,8 @@ class Search(param.Parameterized):
         own = Stretch(int(focus.starts[0]), int(focus.ends[0]))
         channels, by_shape = focus.channels or (dataset.column,), not self._by_values(focus, own)
         if focus.finding:  # whose edges are what sets it apart
-            gaps = [~np.isfinite(dataset.of_channel(name).values) for name in channels]
+            columns = (fill_gaps(dataset.of_channel(name).values, BRIDGED) for name in channels)
+            gaps = [~np.isfinite(values) for values in columns]
             own = own.widened(_margin(own), np.any(gaps, axis=0))
         first, stop = map(int, dataset.to_rows(own.start, own.end))
         self.example = Example(first, stop, channels, by_shape)

@@ -320,7 +320,7 @@ def _over(values: Floats, focus: Focus) -> Points:
     own, matches = values[focus.starts[0] : focus.ends[0]], focus.matches[:_MOST_STRETCHES]
     most = _POINTS_IN_ALL // (_MOST_CHANNELS * len(matches))
     points = joined(trace(values[m.start : m.end], most, not focus.as_values) for m in matches)
-    return points if focus.as_values else points * [1, own.std()] + [0, own.mean()]
+    return points if focus.as_values else points * [1, np.nanstd(own)] + [0, np.nanmean(own)]
 
 
 def _key_of(bands: list[Ribbon]) -> Markup | None:
