@@ -1,6 +1,7 @@
 """Nothing that the user did is lost."""
 
 import re
+import time
 from urllib.parse import urlparse
 
 import numpy as np
@@ -72,3 +73,27 @@ def test_a_connection_that_only_looks_alive_is_noticed_and_replaced(browser, ser
         expect(tab.number("Window")).to_have_value("33")
         expect(tab.rows("anomalies").first).to_contain_text("✓")
         tab.close()
+
+
+def test_a_slow_reload_that_begins_before_the_address_has_changed_loses_nothing(tab):
+    def answer_late(route):
+        time.sleep(0.6)  # the old page lives on meanwhile
+        route.continue_()
+
+    tab.page.wait_for_url(re.compile("file="))
+    tab.page.route(re.compile(r"/\?file="), answer_late)
+    tab.page.evaluate(
+        """() => {
+            const keep = Storage.prototype.setItem;
+            Storage.prototype.setItem = function (name, value) {
+                keep.call(this, name, value);
+                if (!value.includes('paa\\\\": 7')) return;
+                Storage.prototype.setItem = keep;
+                location.reload();
+            };
+        }"""
+    )
+    with tab.page.expect_event("load"):
+        tab.number("PAA").fill("7")
+        tab.number("PAA").press("Enter")
+    expect(tab.settle().number("PAA")).to_have_value("7")

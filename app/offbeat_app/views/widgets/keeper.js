@@ -37,6 +37,8 @@ export function render({ model }) {
   const [stateName, filesName, idName] = ["", "-files", "-files-id"].map((ending) => model.store + ending);
   const keepState = (state) => sessionStorage.setItem(stateName, JSON.stringify([location.search, state]));
   let readdressing;
+  // A reload asks for the address as it is now, so the state must stay under that one.
+  addEventListener("beforeunload", () => clearTimeout(readdressing));
 
   async function keptFiles() {
     const key = Number(sessionStorage.getItem(filesName));
