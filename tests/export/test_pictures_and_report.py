@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 
 import offbeat
+from offbeat.series import Series
 from offbeat_app.data.dataset import Dataset
 from offbeat_app.data.marks import Mark
+from offbeat_app.data.times import iso_time
 from offbeat_app.export.pictures.graph_look import radial_power, spread
 from offbeat_app.export.pictures.svg import graph_svg, timeline_svg
 from offbeat_app.export.pictures.ticks import number_ticks, time_ticks
@@ -182,3 +184,22 @@ def test_report_gives_one_row_once(detections, times, place):
 def test_report_leaves_out_a_parameter_without_effect():
     html = report_html(PLAIN, {"auto": offbeat.Auto().detect(PLAIN.values)}, "auto")
     assert offbeat.Auto.param.use_graph.label not in html
+
+
+def test_a_normal_period_is_not_left_as_pale_as_what_is_rare(detections):
+    series = Series.with_normal_stretch(PLAIN.values, 0, 500)
+    svg = timeline_svg(PLAIN, {"density": offbeat.RuleDensity(window=20).detect(series)}, "rra")
+    [[band]] = parts(svg, "unscored")
+    assert float(band.get("width")) == pytest.approx(np.ptp(strokes(PLAIN)[0][:, 0]) / 4, abs=2)
+    assert "not scored" in svg
+    assert "not scored" not in timeline_svg(PLAIN, detections, "rra")
+
+
+@pytest.mark.parametrize(("hour", "first"), [(0, "2024-03-01"), (6, "2024-03-01 06:00")])
+def test_a_report_gives_no_time_of_day_where_there_are_only_dates(detections, hour, first):
+    times = np.datetime64("2024-03-01", "us") + (24 * np.arange(2000) + hour).astype("m8[h]")
+    daily = replace(PLAIN, times=times, warnings=(f"A hole from {iso_time(times[0])} on.",))
+    text = " ".join(Page(report_html(daily, detections, "rra")).texts)
+    assert f"points · {first}" in text
+    assert f"A hole from {first} on." in text
+    assert " 00:00" not in text

@@ -65,3 +65,11 @@ def test_a_thinned_walk_keeps_its_rare_excursion():
     thinned = thinned_walk(points, 2000)
     assert len(thinned) < 2200
     assert np.nanmax(np.hypot(*thinned.T)) == pytest.approx(3)
+
+
+def test_steps_are_not_counted_as_time_across_nights_without_rows():
+    times = half_hours(4800).reshape(100, 48)[:, :16].ravel()
+    axis = cells_of(np.ones(len(times)), times).axis
+    assert [axis.window(points) for points in (4, 16, 32)] == ["2 h", "1 day", "2 days"]
+    assert axis.unit_for(0, 16) == (0.5, "hours")
+    assert axis.unit_for(8, 16) == (1, "points")

@@ -50,7 +50,7 @@ def print_heading(
         click.secho(printable(origin), dim=True)
     shown = {name: value for name, value in parameters.items() if name not in WITHOUT_EFFECT}
     if window := parameters.get("window"):
-        shown["window"] = length(window, axis_of(dataset).duration(window))
+        shown["window"] = length(window, axis_of(dataset).window(window))
     click.secho(settings(shown) + "\n" * bool(parameters), dim=True)
 
 

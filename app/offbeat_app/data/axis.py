@@ -11,6 +11,9 @@ from offbeat_app.data.dataset import Dataset
 from offbeat_app.data.times import DAY, MONTH, duration, local_times, steady_ticks
 
 _ENOUGH_STEPS = 200_000
+_ENOUGH_WINDOWS = 1001
+# Counting usual steps may miss the time that has passed by this share.
+_UNEVEN = 0.2
 _LENGTHS = {"years": 12 * MONTH, "days": DAY, "hours": 3.6e6, "minutes": 6e4, "seconds": 1e3}
 _LENGTHS |= {"milliseconds": 1}
 
@@ -43,6 +46,11 @@ class Axis:
     @cached_property
     def x(self) -> Floats:
         return self._coordinates(self._count)
+
+    @cached_property
+    def has_dates_only(self) -> bool:
+        """Whether every time is a midnight, so that the time of day says nothing."""
+        return self.timed and self.step >= DAY and not (self.x % DAY).any()
 
     @property
     def left(self) -> float:
@@ -82,6 +90,14 @@ class Axis:
         """Of so many usual steps, such as "1 day" or "2.5 h"; empty without times."""
         return self._worded(points * self.step)
 
+    def window(self, points: int) -> str:
+        """As `duration`, but on an uneven clock what a window of so many points usually spans."""
+        if not self._milliseconds or points >= self._count:
+            return self.duration(points)
+        starts = np.linspace(0, self._count - points - 1, _ENOUGH_WINDOWS).astype(np.int64)
+        usual = float(np.median(self.x[starts + points] - self.x[starts]))
+        return self.duration(points) if self._is_even(points, usual) else self._worded(usual)
+
     def lasts(self, start: int, end: int) -> str:
         """From the first of these points to a step after the last; empty without times."""
         if not self._milliseconds:
@@ -96,14 +112,21 @@ class Axis:
         steps = np.diff(near)
         return self._worded(max(0, span) + min(steps[steps > 0], default=self.step))
 
-    def unit_for(self, points: int) -> tuple[float, str]:
-        """A handy unit for so many points: how much of it a point is, and its name."""
-        if not self._milliseconds:
+    def unit_for(self, start: int, points: int) -> tuple[float, str]:
+        """A handy unit for so many points from there: how much of it a point is, and its name.
+
+        It is no unit of time where the clock is so uneven that counting steps would mislead.
+        """
+        x = self.x[start : start + points]
+        if not self._milliseconds or not self._is_even(len(x) - 1, x[-1] - x[0]):
             return 1.0, "points"
         step = self.step * self._milliseconds
         fitting = (unit for unit in _LENGTHS.items() if points * step >= 3 * unit[1])
         name, size = next(fitting, ("microseconds", 1e-3))
         return step / size, name
+
+    def _is_even(self, steps: int, span: float) -> bool:
+        return bool(abs(span - steps * self.step) <= _UNEVEN * steps * self.step)
 
     def _worded(self, span: float) -> str:
         scale = self._milliseconds

@@ -23,3 +23,8 @@ def counted(count: int, noun: str) -> str:
 def rounded(number: float) -> str:
     """To three digits, but with no exponent where a whole number reads better."""
     return f"{number:,.0f}" if 100 <= number < 1e7 else f"{number:#.3g}"
+
+
+def reading(value: float, digits: int) -> str:
+    """To at least so many digits, and with no exponent short of a trillion."""
+    return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e12 else f"{value:,.{digits}g}"

@@ -61,6 +61,7 @@ def report_html(
         "report.html",
         dataset=dataset,
         whole=results.spans(dataset, [0], [len(dataset.values)])[0],
+        dates_only=axis_of(dataset).has_dates_only,
         joint=bool(auto and dataset.channels),
         headline=auto and headline(auto),
         kinds=_kinds(dataset, auto, findings) if auto else [],

@@ -118,4 +118,5 @@ def notices(dataset: Dataset, detections: Mapping[str, Detection[Any]]) -> list[
         for text, by in by_cause.values()
         if text != NOTHING_CLEAR
     )
-    return [_ISO_TIME.sub(r"\1 \2", text) for text in dict.fromkeys([*dataset.warnings, *said])]
+    plain = r"\1" if axis_of(dataset).has_dates_only else r"\1 \2"
+    return [_ISO_TIME.sub(plain, text) for text in dict.fromkeys([*dataset.warnings, *said])]

@@ -132,9 +132,10 @@ def _plot(
     levels = scale.ticks(height // 35)
     left = _MARGIN + int(_DIGIT_WIDTH * max((len(label) for _, label in levels), default=0))
     canvas = Canvas(axis_of(dataset), start, end, width - left - _MARGIN)
-    shading = []
+    shading, unscored = [], []
     if DENSITY in detections:
         shading = canvas.shading((1 - detections[DENSITY].scores) / _DENSEST)
+        unscored = canvas.flagged(np.isnan(detections[DENSITY].scores))
     marked = (
         (mark, dataset.to_points(mark.start, mark.end)) for mark in about(marks, [dataset.column])
     )
@@ -150,6 +151,7 @@ def _plot(
         "ticks": canvas.ticks(),
         "clock": axis_of(dataset).clock,
         "shading": shading,
+        "unscored": unscored,
         "expected": outline,
         "middle": middle if close else "",
         "quantity": RATE * (dataset.unit == RATE),

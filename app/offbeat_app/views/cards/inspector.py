@@ -10,7 +10,7 @@ from offbeat.arrays import Floats
 from offbeat.auto.evidence import Band
 from offbeat_app.analysis.parameters import on_the_page
 from offbeat_app.data.dataset import Dataset
-from offbeat_app.data.wording import shortened
+from offbeat_app.data.wording import reading, shortened
 from offbeat_app.export.pictures.expected import RATE, Ribbon, as_analysed, expected_in, rises
 from offbeat_app.export.verdict import seen_by
 from offbeat_app.state.focus import Focus
@@ -168,7 +168,7 @@ class Inspector(View):
         context = 0 if focus.is_search else max(24, end - start)
         colour = theme.SELECTED_LINE if focus.is_search else theme.FINDING
         first, stop = max(0, start - context), min(len(subject), end + context)
-        size, unit = subject.axis.unit_for(stop - first)
+        size, unit = subject.axis.unit_for(first, stop - first)
         drawn, names, bands = [], [], []
         expected = np.array(focus.finding.expected if focus.finding else ())
         for floor, name in enumerate(reversed(self._stacked)):
@@ -196,7 +196,7 @@ class Inspector(View):
                 placed = Ribbon((band.x + first - start) * size, *sides)
                 bands.append(placed.within(floor, floor + _CHANNEL_HEIGHT + 0.06))
             text = "rate of " * (dataset.unit == RATE) + shortened(name)
-            text += f", {low:.4g} to {high:.4g}"
+            text += f", {reading(low, 4)} to {reading(high, 4)}"
             names.append(((first - start) * size, floor + 1, text, theme.INK))
         self._plot.figure.yaxis.visible = False
         self._plot.name_axes(_from_start(unit), "")
@@ -219,8 +219,8 @@ class Inspector(View):
         subject = self.workspace.subject
         points = joined(line.points for line in drawn)
         last = np.fmax.reduce(points[:, 0])
-        size, unit = subject.axis.unit_for(int(last))
         lead = focus.starts[0] - focus.compared.start if focus.compared else 0
+        size, unit = subject.axis.unit_for(focus.starts[0] - lead, int(last) + 1)
         drawn = [line._replace(points=(line.points - [lead, 0]) * [size, 1]) for line in drawn]
         self._pickable = [(own, (line - [lead, 0]) * [size, 1]) for own, line in self._pickable]
         self._plot.figure.yaxis.visible = True

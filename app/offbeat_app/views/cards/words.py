@@ -114,7 +114,7 @@ class WordsView(TabbedView):
         levels = scaled.repeat(paa).reshape(paa, window).mean(axis=1)
         word = [chr(ord("a") + letter) for letter in np.searchsorted(cuts, levels + 1e-9)]
 
-        size, unit = subject.axis.unit_for(window)
+        size, unit = subject.axis.unit_for(start, window)
         edges = np.linspace(0, window * size, paa + 1)
         is_wild = np.abs(scaled).max() > _LINEAR + 0.5
         scaled, levels = _compressed(scaled), _compressed(levels)
@@ -163,7 +163,7 @@ class WordsView(TabbedView):
         own = int(np.searchsorted(spans.rule, rule))
         first, last = int(spans.first[own]), int(spans.last[own])
         start, end = int(grammar.occurrences.start[own]), int(grammar.occurrences.end[own])
-        size, unit = subject.axis.unit_for(end - start)
+        size, unit = subject.axis.unit_for(start, end - start)
         x, y = trace(subject.dataset.values[start:end], _MOST_POINTS, False).T
         height = _WORD_ROWS + _RULE_ROWS
         drawn = [

@@ -80,10 +80,10 @@ class Controls:
                 low = self._parameters[name].bounds[0]
                 high = min(len(workspace.subject) // 2, max(_LONGEST_TRAVEL, used.get(name) or 0))
                 points = value or used.get(name)
-                duration = workspace.subject.axis.duration(points) if points else ""
+                duration = workspace.subject.axis.window(points) if points else ""
                 control.follow(travel=[low, max(low + 1, high)], note=duration)
         axis, periods = workspace.subject.axis, workspace.subject.periods if used else []
-        shortcuts = [[axis.duration(period) or f"{period:,}", period] for period in periods]
+        shortcuts = [[axis.window(period) or f"{period:,}", period] for period in periods]
         self._controls["window"].follow(shortcuts=shortcuts)
 
 
