@@ -16,7 +16,7 @@ from playwright.sync_api import expect
 from offbeat_app.reading.samples import catalogue
 from offbeat_app.views import theme
 from tests.browser.driver import Tab, running
-from tests.signals import OUTAGE, SPIKES, plant_file, spiky
+from tests.signals import OUTAGE, SPIKES, plant, plant_file, spiky
 
 LAPTOP = {"width": 1366, "height": 768}
 
@@ -158,6 +158,41 @@ def test_a_view_that_fails_says_so_and_the_others_go_on(browser, tmp_path):
 def test_on_a_phone_confirm_is_beside_the_finding(open_tab, server):
     tab = open_tab(server, width=390, height=800)
     expect(tab.view("verdict").get_by_role("button", name="Confirm")).to_be_in_viewport(ratio=1)
+
+
+def test_on_a_phone_a_search_comes_into_sight_with_its_whole_count(open_tab, server, tmp_path):
+    tab = open_tab(server, width=390, height=800).open(plant_file(tmp_path / "plant.csv"))
+    tops = [tab.page.get_by_role("button", name=n).bounding_box()["y"] for n in ("Replay", "Help")]
+    assert tops[0] == tops[1]
+    tab.click("Find similar to finding")
+    expect(tab.settle().rows("similar").first).to_be_in_viewport()
+    assert tab.note("similar").evaluate("note => note.scrollWidth <= note.clientWidth")
+
+
+def test_large_readings_have_no_exponent_and_other_columns_findings_their_number(tab, tmp_path):
+    (plant() * 1e6).to_csv(path := tmp_path / "plant.csv", index=False)
+    tab.open(path).page.get_by_label("Column", exact=True).select_option("inlet")
+    expect(tab.note("timeline")).to_contain_text("inlet")
+    first = tab.settle().layer("inspector", "text")["text"][-1]
+    assert re.fullmatch(r"\w+, \d+,\d{3},000 to \d+,\d{3},000", first)
+    assert tab.data("named")["text"][0] == f"1 is in {first.partition(',')[0]}"
+    ticks = tab.page.evaluate(
+        """() => {
+            const { formatter } = Bokeh.documents[0].get_model_by_name("series").left[0];
+            const sets = [[0, 2e8], [-1500, 0.1 + 0.2], [1e6, 1000010], [0, 2e-7]];
+            return sets.map((ticks) => formatter.doFormat(ticks, { loc: 0 }).join(" "));
+        }"""
+    )
+    assert ticks == ["0 200M", "−1,500 0.3", "1M 1.00001M", "0 2e−7"]
+
+
+def test_the_density_curve_shows_no_trough_in_the_normal_period(tab):
+    tab.unfold("Normal data")
+    tab.brush(100, 700)
+    tab.settle().click("Use selection")
+    lane = pd.DataFrame(tab.settle().data("lane-density"))
+    assert set(lane.y[lane.x.between(150, 650)].isna()) == {True}
+    assert lane.y[lane.x > 750].notna().all()
 
 
 def test_a_finding_of_one_row_is_drawn_in_its_colour(spikes):

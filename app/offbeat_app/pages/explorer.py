@@ -133,7 +133,7 @@ def _follow_search(workspace: Workspace, shell: Shell) -> None:
         if workspace.search.example is None and SimilarView.name in shell.panes.shown:
             shell.reveal(RulesView.name)
 
-    watch(workspace.search, lambda _: shell.reveal(SimilarView.name), "begun")
+    watch(workspace.search, lambda _: shell.reveal(SimilarView.name, scroll=True), "begun")
     watch(workspace.search, leave, "example")
     watch(workspace.inputs, leave, "subject")
 

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from bokeh.models import Axis, BasicTickFormatter, Plot
+from bokeh.models import Axis, BasicTickFormatter, CustomJSTickFormatter, Plot
 from bokeh.palettes import interp_palette
 
 from offbeat_app.export.palette import *  # noqa: F403
@@ -24,6 +24,14 @@ from offbeat_app.export.palette import (
 )
 
 _WIDGETS = Path(__file__).with_name("widgets")
+# 150,000 and 200M read better than Bokeh's 1.500e+5 and 2.000e+8.
+_TICK = """
+const largest = Math.max(...ticks.map(Math.abs)), value = Number(tick.toPrecision(14));
+const plain = largest >= 1e6 ? "compact" : "standard";
+const notation = largest >= 1e15 || largest < 1e-4 ? "scientific" : plain;
+const text = value ? value.toLocaleString("en", { notation, maximumSignificantDigits: 14 }) : "0";
+return text.replace("E", "e").replaceAll("-", "−");
+"""
 
 SELECTED = "#e69f00"
 SELECTED_LINE = "#c97a00"
@@ -58,8 +66,8 @@ def style(plot: Plot) -> None:
     plot.grid.visible = False
     for axis in plot.axis:
         style_axis(axis)
-        if isinstance(axis.formatter, BasicTickFormatter):  # 150000 reads better than 1.500e+5
-            axis.formatter.power_limit_high = 7
+        if isinstance(axis.formatter, BasicTickFormatter):
+            axis.formatter = CustomJSTickFormatter(code=_TICK)
 
 
 def style_axis(axis: Axis) -> None:

@@ -82,14 +82,14 @@ class Annotations:
         for name, band in bands.items():
             self._draw_band(name, *band)
         here, elsewhere = [], []
-        for anomaly, finding in zip(
-            findings, review.evidence.findings if review else (), strict=False
-        ):
+        told = zip(findings, review.evidence.findings if review else (), strict=False)
+        for number, (anomaly, finding) in enumerate(told, 1):
             if subject.dataset.column in (names := columns_of(subject.dataset, finding)):
                 here.append(anomaly)
             else:
                 end = float(subject.axis.x[anomaly.end - 1])
-                elsewhere.append((end, f"in {shortened(names[0], 20)}"))
+                # With its number, since the text may reach under another finding's badge.
+                elsewhere.append((end, f"{number} is in {shortened(names[0], 20)}"))
         self._plot.colour_line(self._cells, *_edges(here))
         self._plot.name_findings(self._cells, elsewhere[:_MOST_NAMED])
         self._draw_badges(force=True)

@@ -101,7 +101,10 @@ class Lanes:
             )
         _, low, span = self._scales[lane]
         if lane == DENSITY:  # whose score is how far the curve dips under 1
-            heights = 0.1 + _rise(np.nan_to_num(1 - cells.highest(scores)))
+            unscored = np.isnan(density := 1 - cells.highest(scores))
+            heights = 0.1 + _rise(np.nan_to_num(density))
+            # A line along the floor would pass for a trough. The ends stay, to close the area.
+            heights[1:-1][unscored[:-2] & unscored[1:-1] & unscored[2:]] = np.nan
         else:
             heights = 0.04 + 0.86 * np.nan_to_num((cells.highest(scores) - low) / span).clip(0, 1)
         # The floor is data too: Bokeh fails when a glyph and its data's length change together.

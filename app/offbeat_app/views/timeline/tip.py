@@ -7,7 +7,7 @@ from bokeh import events
 from bokeh.models import Plot
 from markupsafe import Markup
 
-from offbeat_app.data.wording import listed
+from offbeat_app.data.wording import listed, reading
 from offbeat_app.export.pictures.expected import expected_in
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views.mailbox import later
@@ -57,10 +57,11 @@ class Tip(Part):
             "Time" if subject.axis.timed or subject.axis.elapsed else "Row",
             subject.axis.place(point),
         )
-        yield "Value", "missing" if np.isnan(value) else f"{value:,.6g} {subject.dataset.unit}"
+        told = f"{reading(value, 6)} {subject.dataset.unit}"
+        yield "Value", "missing" if np.isnan(value) else told
         band = expected_in(subject.dataset, self._workspace.answer)
         if band and not np.isnan(band.middle[point]):
-            yield "Expected", f"{band.low[point]:,.6g} to {band.high[point]:,.6g}"
+            yield "Expected", f"{reading(band.low[point], 6)} to {reading(band.high[point], 6)}"
         found = self._workspace.methods.density.result
         if found is None or np.isnan(relative := found.evidence.relative[point]):
             return

@@ -135,7 +135,8 @@ export function render({ model, view }) {
     for (const entry of Object.entries(message.parts ?? {})) fill(...entry);
     for (const entry of Object.entries(message.captions ?? {})) caption(...entry);
     if (message.echo) echoes.shift()();
-    if (message.reveal) reveal(message.reveal);
+    const revealed = message.reveal && reveal(message.reveal);
+    if (message.scroll) revealed.scrollIntoView({ block: "nearest" });
     if (message.download) download(message.download, message.content);
   });
   document.addEventListener("keydown", (event) => {

@@ -64,8 +64,8 @@ class Shell(Control):
         self.panes.param.watch(fill, "shown")
         return place
 
-    def reveal(self, pane: str) -> None:
-        self._send_msg({"reveal": pane})
+    def reveal(self, pane: str, *, scroll: bool = False) -> None:
+        self._send_msg({"reveal": pane, "scroll": scroll})
 
     def download(self, name: str, content: bytes) -> None:
         """Have the browser save a file. For a name that ends in .png, `content` is SVG."""
