@@ -1,7 +1,7 @@
 """The contract that every method keeps."""
 
 from numbers import Integral
-from typing import Any, ClassVar, Generic, Self
+from typing import ClassVar, Generic, Self
 
 import numpy as np
 import param
@@ -11,6 +11,7 @@ from offbeat.arrays import Floats, runs
 from offbeat.errors import InputError
 from offbeat.numerics.period import dominant_period, exact_period
 from offbeat.numerics.windows import Flatness
+from offbeat.parameters import Method
 from offbeat.progress import Listener, reporting_to
 from offbeat.results import Detection, Evidence, RawDetection
 from offbeat.series import Series
@@ -18,48 +19,6 @@ from offbeat.series import Series
 SHORTEST_WINDOW = 3
 # The window of a series with no period, if it is long enough.
 _FALLBACK_WINDOW = 100
-
-
-class Method(param.Parameterized):
-    """Parameters that are checked as they are given, and refused with an `InputError`."""
-
-    def __init__(self, **parameters: Any) -> None:
-        known = self.parameter_names()
-        if unknown := sorted(parameters.keys() - known):
-            raise InputError(
-                f"{type(self).__name__} has no parameter {unknown[0]!r}. "
-                f"It takes {', '.join(known)}."
-            )
-        values = {
-            name: value.item() if isinstance(value, np.generic) else value
-            for name, value in parameters.items()
-        }
-        try:
-            super().__init__(**values)
-        except ValueError:
-            # Setting them one by one is several times slower, but tells which was refused.
-            super().__init__()
-            for name, value in values.items():
-                self._set_checked(name, value)
-
-    def _set_checked(self, name: str, value: object) -> None:
-        try:
-            setattr(self, name, value)
-        except ValueError:
-            wanted = _allowed_values(self.param[name])
-            raise InputError(f"{name} is {value!r}, but must be {wanted}.") from None
-
-    @classmethod
-    def summary(cls) -> str:
-        """What the method finds: the first paragraph of its docstring."""
-        return " ".join(str(cls.__doc__).partition("\n\n")[0].split())
-
-    @classmethod
-    def parameter_names(cls) -> list[str]:
-        return [name for name in cls.param if name != "name"]
-
-    def _parameters(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in self.parameter_names()}
 
 
 class Detector(Method, Generic[Evidence]):
@@ -216,16 +175,6 @@ def checked_top(top: int) -> int:
     if not isinstance(top, Integral) or top < 1:
         raise InputError(f"top is {top!r}, but must be a whole number of at least 1.")
     return int(top)
-
-
-def _allowed_values(parameter: param.Parameter) -> str:
-    if isinstance(parameter, param.Selector):
-        return f"one of {', '.join(map(repr, parameter.objects))}"
-    if isinstance(parameter, param.Boolean):
-        return "True or False"
-    kind = "a whole number" if isinstance(parameter, param.Integer) else "a number"
-    low, high = parameter.bounds
-    return f"{kind} of at least {low}" if high is None else f"{kind} from {low} to {high}"
 
 
 def _room(series: Series) -> int:

@@ -105,7 +105,7 @@ def test_the_encoding_and_the_labels_can_be_set():
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"separator": "dash"}, "Separator cannot be 'dash'. Use comma"),
+        ({"separator": "dash"}, "Separator cannot be 'dash'. Use one of 'comma'"),
         ({"skip_rows": -1}, "whole number"),
         ({"skip_rows": 99}, "Skip fewer"),
         ({"colour": "red"}, "no reading option"),

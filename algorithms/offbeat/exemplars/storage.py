@@ -4,7 +4,6 @@ Every version that was ever written must stay readable: add a version, and never
 """
 
 import json
-import re
 import zlib
 from typing import Any, NamedTuple
 
@@ -12,6 +11,7 @@ import numpy as np
 
 from offbeat.arrays import Ints
 from offbeat.detector import SHORTEST_WINDOW
+from offbeat.envelope import unwrapped, wrapped
 from offbeat.errors import InputError
 from offbeat.exemplars.features import LARGEST, STATISTICS, Layout, Scaling, Singles
 
@@ -20,8 +20,7 @@ LARGEST_MODEL = 2**22
 """In bytes: several times what any model needs. A reader need not load more than this, plus one."""
 MOST_WEIGHT = 100
 
-_TITLE = b"offbeat exemplar model "
-_OPENING = re.compile(re.escape(_TITLE) + rb"([1-9]\d{0,8})\n")
+_TITLE = b"offbeat exemplar model"
 _MOST_ROWS = 1024
 _MOST_POINTS = 2**40
 
@@ -51,24 +50,18 @@ def encode(contents: Contents) -> bytes:
     if contents.statistics_weight != 1:
         version, header["statistics_weight"] = 2, contents.statistics_weight
     arrays = np.stack([contents.means, contents.variances]).astype("<f4")
-    body = b"%b%d\n%b\n%b" % (_TITLE, version, json.dumps(header).encode(), arrays.tobytes())
+    body = wrapped(_TITLE, version, header, arrays.tobytes())
     return body + _checksum(body)
 
 
 def decode(data: bytes) -> Contents:
-    opening = _OPENING.match(data) if isinstance(data, bytes | bytearray) else None
-    if opening is None:
+    if (parts := unwrapped(data, _TITLE, "model", VERSION)) is None:
         raise InputError("This is not an exemplar model. Choose a model that Offbeat saved.")
-    if (version := int(opening[1])) > VERSION:
-        raise InputError(
-            f"The model is in format {version}, but this Offbeat reads formats up to {VERSION}. "
-            "Upgrade Offbeat to open it."
-        )
+    version, header, rest = parts
     try:
         _require(len(data) <= LARGEST_MODEL, f"it is larger than {LARGEST_MODEL:,} bytes")
         _require(data[-4:] == _checksum(data[:-4]), "it was cut short or changed")
-        header, _, arrays = data[opening.end() : -4].partition(b"\n")
-        return (_version_1 if version == 1 else _version_2)(json.loads(header), arrays)
+        return (_version_1 if version == 1 else _version_2)(json.loads(header), rest[:-4])
     except InputError:
         raise
     except (ValueError, TypeError, KeyError, OverflowError, RecursionError):

@@ -8,8 +8,8 @@ import numpy as np
 import param
 from numpy.typing import ArrayLike
 
-from offbeat.detector import Method
 from offbeat.errors import InputError
+from offbeat.parameters import Method
 from offbeat.progress import Listener, reporting_to
 from offbeat.slade.alarms import TAIL
 from offbeat.slade.kernels import MEASURES

@@ -8,8 +8,8 @@ from typing import Any
 import param
 
 from offbeat.catalogue import DETECTORS, all_parameters
-from offbeat.detector import Method
 from offbeat.errors import InputError
+from offbeat.parameters import Method
 from offbeat_app.data.traits import traits
 
 

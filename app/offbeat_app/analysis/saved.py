@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 
 from offbeat.catalogue import DETECTORS
+from offbeat.envelope import check_version
 from offbeat.errors import InputError
 from offbeat.exemplars import storage
 from offbeat_app.analysis import parameters
@@ -199,11 +200,7 @@ def _parsed(text: str | bytes) -> dict[str, Any]:
         raise _damaged("its settings cannot be read") from None
     if not isinstance(header, dict) or header.get("format") != _FORMAT:
         raise _foreign()
-    if (version := _field(header, "version", int)) > VERSION:
-        raise InputError(
-            f"The analysis is in format {version}, but this Offbeat reads formats up to {VERSION}. "
-            "Upgrade Offbeat to open it."
-        )
+    check_version("analysis", version := _field(header, "version", int), VERSION)
     _require(version >= 1, "its version is impossible")
     return header
 

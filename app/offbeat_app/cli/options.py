@@ -11,11 +11,11 @@ import param
 from click.core import ParameterSource
 
 from offbeat.catalogue import DETECTORS, all_parameters
-from offbeat.detector import Detector, Method
+from offbeat.detector import Detector
 from offbeat.errors import InputError
+from offbeat.parameters import Method
 from offbeat_app.analysis.parameters import page_parameters
 from offbeat_app.analysis.snippets import RENAMED_FLAGS
-from offbeat_app.data.options import Options
 from offbeat_app.data.traits import traits
 
 Command = Callable[..., None]
@@ -97,9 +97,7 @@ def compare_option() -> Decorator:
     return _option("compare", page_parameters()["compare"], "Method parameters")
 
 
-def class_options(
-    kind: type[Options] | type[Method], heading: str, names: Sequence[str] = ()
-) -> Decorator:
+def class_options(kind: type[Method], heading: str, names: Sequence[str] = ()) -> Decorator:
     """A flag for each parameter, or each named. Those that are not given arrive as None."""
     return stacked(
         [_option(name, kind.param[name], heading) for name in names or kind.parameter_names()]

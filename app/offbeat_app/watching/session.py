@@ -10,6 +10,7 @@ import pandas as pd
 
 from offbeat.arrays import Floats
 from offbeat.auto.constants import CLEARLY
+from offbeat.envelope import unwrapped, wrapped
 from offbeat.errors import InputError
 from offbeat.monitor.events import Alert
 from offbeat.monitor.monitor import Monitor
@@ -20,7 +21,7 @@ from offbeat_app.watching.clock import Clock
 from offbeat_app.watching.rows import Layout, ticks_of
 from offbeat_app.watching.tail import Place
 
-_TITLE, _VERSION = b"offbeat watch ", 1
+_TITLE, _VERSION = b"offbeat watch", 1
 
 
 class Session:
@@ -64,17 +65,13 @@ class Session:
     def to_bytes(self) -> bytes:
         header = {"layout": asdict(self.layout), "place": asdict(self.place)}
         rest = {"clock": vars(self.clock), "began": self._began, "alerts": self._alerts}
-        fields = json.dumps(header | rest).encode()
-        return b"%b%d\n%b\n%b" % (_TITLE, _VERSION, fields, self.monitor.to_bytes())
+        return wrapped(_TITLE, _VERSION, header | rest, self.monitor.to_bytes())
 
     @classmethod
     def from_bytes(cls, content: bytes) -> Self:
-        title, _, rest = content.partition(b"\n")
-        fields, _, monitor = rest.partition(b"\n")
-        if not title.startswith(_TITLE):
+        if (parts := unwrapped(content, _TITLE, "state", _VERSION)) is None:
             raise InputError("This is not a state that `offbeat watch` saved. Name another file.")
-        if title != b"%b%d" % (_TITLE, _VERSION):
-            raise InputError("The state is in a later format. Upgrade Offbeat to go on with it.")
+        _, fields, monitor = parts
         restored = Monitor.from_bytes(monitor)
         try:
             header: dict[str, Any] = json.loads(fields)
