@@ -62,7 +62,7 @@ def read_sheet(draft: Draft) -> None:
         if archive and BOOK in archive.namelist():
             _note_quirks(archive, book.sheet_names.index(name) + 1, draft)
         mark = DECIMAL_MARKS[reading.decimal or "point"]
-        draft.content = _as_text(book.get_sheet_by_name(name), mark)
+        draft.content = _as_text(_sheet(book, name), mark)
     why = "it is the first that is shown, and not far shorter than another"
     draft.settle("sheet", name, why if names[1:] else "it is the only one")
     draft.choices["sheet"] = names
@@ -99,11 +99,15 @@ def _note_quirks(archive: zipfile.ZipFile, sheet: int, draft: Draft) -> None:
         draft.warnings.append(draft.suspicion)
 
 
+def _sheet(book: CalamineWorkbook, name: str) -> CalamineSheet:
+    return book.get_sheet_by_name(name, load_merged_cells=False)
+
+
 def _likeliest(book: CalamineWorkbook, names: list[str], warnings: list[str]) -> str:
     """The first sheet that is not, beside the longest, a mere cover or summary."""
     if len(names) == 1:
         return names[0]
-    heights = {name: height for name in names if (height := book.get_sheet_by_name(name).height)}
+    heights = {name: height for name in names if (height := _sheet(book, name).height)}
     if not heights:
         raise InputError("The workbook is empty.")
     chosen = next(name for name in heights if heights[name] * 4 > max(heights.values()))
