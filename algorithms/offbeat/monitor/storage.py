@@ -4,13 +4,13 @@ Every version that was ever written must stay readable: add a version, and never
 """
 
 import json
-import re
 import zlib
 from typing import Any
 
 import numpy as np
 
 from offbeat.auto.recording import MOST_CHANNELS
+from offbeat.envelope import unwrapped, wrapped
 from offbeat.errors import InputError
 from offbeat.monitor.events import Alert, Event
 from offbeat.monitor.expectation import HISTORY
@@ -18,40 +18,29 @@ from offbeat.monitor.memory import ORIGIN, Memory
 
 VERSION = 1
 
-_TITLE = b"offbeat monitor "
-_OPENING = re.compile(re.escape(_TITLE) + rb"([1-9]\d{0,8})\n([^\n]*)\n")
+_TITLE = b"offbeat monitor"
 
 
 def encode(header: dict[str, Any], memory: Memory) -> bytes:
     arrays = b"".join(part.astype(part.dtype.newbyteorder("<")).tobytes() for part in memory)
-    body = b"%b%d\n%b\n%b" % (
-        _TITLE,
-        VERSION,
-        json.dumps(header).encode(),
-        zlib.compress(arrays, 1),
-    )
+    body = wrapped(_TITLE, VERSION, header, zlib.compress(arrays, 1))
     return body + zlib.crc32(body).to_bytes(4, "big")
 
 
 def decode(content: bytes) -> tuple[dict[str, Any], Memory, Event | None]:
-    opening = _OPENING.match(content) if isinstance(content, bytes | bytearray) else None
-    if opening is None:
+    if not (parts := unwrapped(content, _TITLE, "monitor", VERSION)):
         raise InputError("This is not a monitor that Offbeat saved.")
-    if int(opening[1]) > VERSION:
-        raise InputError(
-            f"The monitor is in format {int(opening[1])}, but this Offbeat reads formats up to "
-            f"{VERSION}. Upgrade Offbeat to open it."
-        )
+    _, text, rest = parts
     try:
         _require(zlib.crc32(content[:-4]).to_bytes(4, "big") == content[-4:])
-        header = json.loads(opening[2])
+        header = json.loads(text)
         names, seen, offset, next_fit = (header[n] for n in ("names", "seen", "offset", "next_fit"))
         _require(len(names) <= MOST_CHANNELS and all(type(name) is str for name in names))
         _require(type(seen) is type(offset) is type(next_fit) is int)
         _require(0 <= offset <= seen < next_fit < 2**53)
         _require(set(header.setdefault("drifting", [])) <= set(range(len(names))))
         _require(type(header.setdefault("alerted", 0)) is int)
-        memory = _memory(content[opening.end() : -4], len(names))
+        memory = _memory(rest[:-4], len(names))
         periods, origins = memory.models[:, 1], memory.usual[:, ORIGIN]
         _require(((periods >= 0) & (periods < HISTORY) & (origins >= 0) & (origins <= seen)).all())
         _require(np.isfinite(memory.usual).all() and (memory.models[:, 3] > 0).all())
