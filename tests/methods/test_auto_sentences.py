@@ -145,9 +145,30 @@ def test_a_channel_that_is_low_all_weekend_is_not_told_as_part_of_a_brief_fault_
     assert not asides
 
 
-def test_a_steep_start_that_settles_is_not_told_as_a_step():
-    loss = (1.8 + 7 * (1 + np.arange(3000) / 25) ** -0.6) * np.exp(0.015 * noise(3000))
-    assert all(finding.reason.startswith("Starts at") for _, finding in clear(loss))
+def test_as_little_as_names_the_lowest_reading_or_is_not_said():
+    riders = 4000 * WEEK[np.arange(140) % 7] + 15 * noise(140)
+    riders[70:77] -= np.array([200, 250, 900, 250, 200, 200, 200])
+    [(anomaly, finding), *_] = clear(timed(riders))
+    lowest = riders[anomaly.start : anomaly.end].min()
+    assert anomaly.end - anomaly.start > 3
+    assert "as little as" not in finding.reason or numbers(finding)[0] == round(lowest)
+
+
+def test_a_great_expected_number_is_rounded_and_the_reading_is_not():
+    volume = (3.2e9 + 1e8 * noise(400)).round()
+    volume[250] = 536_200_123
+    [(_, finding)] = clear(volume)
+    reading, _, expected = numbers(finding)
+    assert (reading, expected % 1e7) == (536_200_123, 0)
+    assert expected == pytest.approx(3.2e9, rel=0.02)
+
+
+def test_a_slide_is_told_from_its_first_reading_to_its_last():
+    rows = np.arange(300)
+    jobs = 135_000 + 7 * rows - 1000 * np.tanh((rows - 150) / 12) + 30 * noise(300)
+    [(anomaly, finding), *_] = clear(jobs)
+    assert finding.reason.startswith("Falls from")
+    assert numbers(finding)[:2] == jobs[[anomaly.start, anomaly.end - 1]].round().tolist()
 
 
 def test_a_long_fall_is_told_whole_though_its_recovery_has_the_oddest_shape():

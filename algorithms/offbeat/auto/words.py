@@ -15,6 +15,7 @@ from offbeat.auto.constants import (
     NEGLIGIBLE,
     SIGNIFICANT,
     STEP,
+    TENTH,
 )
 from offbeat.auto.events import Event
 from offbeat.auto.evidence import Finding, about, in_points
@@ -113,7 +114,7 @@ class _Account:
         return expected.in_units(baseline[outline.span].astype(np.float64), outline.span)
 
     def told(self, measure: Measure) -> str:
-        low, high = self._numbers(*(ends := (np.nanmin(self._readings), np.nanmax(self._readings))))
+        low, high = self._numbers(np.nanmin(self._readings), np.nanmax(self._readings))
         where = f"{f'at {low}' if low == high else f'between {low} and {high}'} {self._length}"
         match self._outline.change:
             case Change.LEVEL:
@@ -135,17 +136,31 @@ class _Account:
                 return f"Stays {where}, much calmer than usual."
         if self._outline.rows <= _WIDEST_SPIKE:
             return self._spike() if measure is Measure.POINT else self._level()
-        if measure in BY_SHAPE and (cycle := off_beat(self._scoring, self._outline)):
-            return cycle
+        moves = f"{'Stays' if low == high else 'Moves'} {where}"
         others = "the normal data" if self._scoring.signal.offset else "this series"
-        verb, how = "Stays" if low == high else "Moves", "shape" if measure in BY_SHAPE else "way"
-        least, most = self._numbers(self._expected.min(), self._expected.max(), ends[1] - ends[0])
-        expected, span = self._scoring.expected, self._outline.span
-        is_off = np.nanmax(np.abs(expected.residuals[span])) > 2 * SIGNIFICANT * expected.noise
-        apart = np.abs(np.subtract(ends, [self._expected.min(), self._expected.max()])).max()
-        if measure not in BY_SHAPE and is_off and FEWEST * apart > ends[1] - ends[0]:
-            return f"{verb} {where}; {' to '.join(dict.fromkeys([least, most]))} is expected."
-        return f"{verb} {where}, in a {how} that is unusual for {others}."
+        if measure not in BY_SHAPE:
+            return self._odd_values(moves, f"in a way that is unusual for {others}")
+        odd = f"{moves}, in a shape that is unusual for {others}."
+        return off_beat(self._scoring, self._outline) or odd
+
+    def _odd_values(self, moves: str, unusual: str) -> str:
+        """No plain model fits, but the readings may still lie to one side, or go one way."""
+        expected, usual = self._scoring.expected, self._expected
+        known = self._readings[~np.isnan(self._readings)]
+        worst, extent = np.abs(expected.residuals[self._outline.span]).max(), float(np.ptp(known))
+        less, more = sorted(np.nanmax([usual - self._readings, self._readings - usual], axis=1))
+        if worst > SIGNIFICANT * expected.noise and more > max(STEP * less, extent / 2):
+            return self._level()
+        early, *_, late = np.array_split(known, STEP)
+        if len(late) and CLEARLY * abs(rise := median(late) - median(early)) > extent:
+            first, last = self._numbers(known[0], known[-1])
+            verb, time = "Rises" if rise > 0 else "Falls", self._length.removeprefix("for ")
+            return f"{verb} from {first} to {last} over {time}, {unusual}."
+        apart = max(abs(known.min() - usual.min()), abs(known.max() - usual.max()))
+        if worst > 2 * SIGNIFICANT * expected.noise and FEWEST * apart > extent:
+            ends = self._numbers(usual.min(), usual.max(), extent)
+            return f"{moves}; {' to '.join(dict.fromkeys(ends))} is expected."
+        return f"{moves}, {unusual}."
 
     def kind(self) -> str:
         change, is_short = self._outline.change, self._outline.rows <= _WIDEST_SPIKE
@@ -182,7 +197,12 @@ class _Account:
         middle, extreme = known[np.argsort(sizes)[[len(known) // 2, -1]]]
         is_extreme = len(known) <= _WIDEST_SPIKE or abs(away[extreme]) > CLEARLY * abs(away[middle])
         row = extreme if is_extreme else middle
-        return *self._numbers(self._readings[row], expected[row]), away[row], bool(is_extreme)
+        # "As much as" speaks of the furthest reading, which a cycle or trend may put elsewhere.
+        furthest = int(np.nanargmax(self._readings * np.sign(away[row])))
+        if is_extreme and len(known) > _WIDEST_SPIKE:
+            is_extreme = 2 * away[furthest] * np.sign(away[row]) >= abs(away[row])
+            row = furthest if is_extreme else row
+        return *self._beside(self._readings[row], expected[row]), away[row], bool(is_extreme)
 
     def _level(self, in_a_cycle: bool = False) -> str:
         """Within an odd cycle, another level may be a peak that is lacking or off time."""
@@ -211,7 +231,7 @@ class _Account:
         # Neither the top of a cycle nor its foot shows the level.
         parts = np.c_[self._readings - self._expected, self._expected][rows]
         row = rows[np.abs(parts - np.median(parts, axis=0)).sum(axis=1).argmin()]
-        value, usual = self._numbers(self._readings[row], self._expected[row])
+        value, usual = self._beside(self._readings[row], self._expected[row])
         rises = (away := self._readings[row] - self._expected[row]) > 0
         way, verb, side = ("up", "rises", "higher") if rises else ("down", "falls", "lower")
         if not sudden:
@@ -234,6 +254,12 @@ class _Account:
     def _read(self, span: slice) -> Floats:
         series = self._scoring.channel.series
         return series.joined.values[span] * series.scale + series.centre
+
+    def _beside(self, reading: float, expected: float) -> tuple[str, str]:
+        """A great expected number ends in zeros, since its last digits mean nothing."""
+        known = min(abs(reading - expected), TENTH * abs(expected))
+        zeros = int(np.log10(max(1, TENTH * known)))
+        return self._numbers(reading, round(expected, -zeros) if zeros > 1 else expected)
 
     def _numbers(self, one: float, other: float, apart: float = 0) -> tuple[str, str]:
         """With two digits of how far they are apart, but no finer than counts are read."""
