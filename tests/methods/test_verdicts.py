@@ -201,9 +201,10 @@ def test_a_job_that_keeps_the_clock_is_missed_though_there_are_no_times():
 
 
 @pytest.mark.parametrize("channels", [1, 4])
-@pytest.mark.parametrize("count", [6, 40])
-def test_spikes_that_tower_over_all_else_do_not_hide_each_other(channels, count):
-    table, rows = noise((8000, channels)), np.random.default_rng(2).choice(400, count, False) * 20
+@pytest.mark.parametrize(("length", "count"), [(8000, 6), (8000, 40), (8000, 3), (360, 6)])
+def test_spikes_that_tower_over_all_else_do_not_hide_each_other(channels, length, count):
+    table = noise((length, channels))
+    rows = np.random.default_rng(2).choice(length // 20, count, False) * 20
     table[rows, -1] += 40
     found = Auto().detect(table, top=100)
     spikes = [

@@ -162,7 +162,7 @@ def _runners_up(curve: Curve, kind: Kind) -> tuple[float, float]:
     if curve.measure is Measure.ALONE or (curve.measure is Measure.STRETCH and kind.channels == 1):
         heights = _below_cliff(heights, curve)
     # A fault of this length is not its own runner-up.
-    widest = 2 * kind.cycle or max(rows // ENOUGH, min(FEWEST, rows // 6))
+    widest = min(2 * kind.cycle or max(rows // ENOUGH, FEWEST), rows // 6)
     apart = max(2 * curve.length, widest) // curve.hop
     others = heights[highest_apart(heights.astype(np.float64), apart, _RUNNERS_UP + 1)[1:]]
     level = others.mean() if len(others) else heights.max()
@@ -177,14 +177,18 @@ def _below_cliff(heights: Heights, curve: Curve) -> Heights:
     They would be each other's runners-up. The peaks of a heavy tail fall off with no such cliff.
     """
     apart = max(2 * curve.length, FEWEST) // curve.hop
-    most = min(LONG, int(TENTH * len(heights)) // apart)
+    room = len(heights) / apart  # where peaks run out there is a cliff in any series
+    most = min(LONG, int(np.clip(FEWEST, TENTH * room, QUARTER * room)))
     places = highest_apart(heights.astype(np.float64), apart, most + 1)
     peaks = heights[places] + curve.resolution
-    cliffs = 1 + np.flatnonzero(peaks[:-1] >= _CLIFF * peaks[1:])
-    if not len(cliffs) or cliffs[-1] < _RUNNERS_UP:
+    # The fewer the peaks above it, the more easily chance makes a cliff.
+    needed = _CLIFF ** np.maximum(1, _RUNNERS_UP / np.arange(1, len(peaks)))
+    cliffs = 1 + np.flatnonzero(peaks[:-1] >= needed * peaks[1:])
+    if not len(cliffs) or cliffs[-1] <= 2:
         return heights
     steps = np.diff(towering := np.sort(places[: cliffs[-1]]))
-    if median(np.abs(steps - median(steps))) <= TENTH * median(steps):
+    leeway = TENTH * min(1, len(steps) / FEWEST)  # a few keep a rough beat by chance
+    if median(np.abs(steps - median(steps))) <= leeway * median(steps):
         return heights
     rest = heights.copy()
     rest[(towering[:, np.newaxis] + np.arange(-apart, apart)).clip(0, len(rest) - 1)] = 0

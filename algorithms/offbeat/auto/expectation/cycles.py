@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from offbeat.arrays import Floats, Ints
-from offbeat.auto.constants import CLEARLY, ROUNDING
+from offbeat.auto.constants import CLEARLY, LONG, ROUNDING
 from offbeat.auto.expectation.clocks import TURNS, Clock
 from offbeat.auto.filters import (
     centred_average,
@@ -21,8 +21,9 @@ from offbeat.numerics.jit import kernel
 
 # So many cycles may add up, and the level under one is read over so many of its turns.
 _MOST_CYCLES, _LEVEL = 3, 3
-# A cycle is kept if its gain is this many standard errors. One that the calendar does not vouch
-# for must also explain this share of the swings, which a rhythm that drifts does not.
+# A cycle is kept if its gain is this many standard errors, or two if the rows are few and the
+# calendar vouches for it. One that it does not vouch for must also explain this share of the
+# swings, which a rhythm that drifts does not.
 _ERRORS, _EXPLAINED = 3, 0.2
 
 
@@ -78,7 +79,8 @@ def chosen_cycles(values: Floats, rows: Rows, clocks: list[Clock]) -> tuple[list
                 # A phase that is read from the rows themselves must fit clearly better.
                 gains = sizes - errors * (CLEARLY if clock.drifts else 1)
                 share = 0 if clock.calendar or cycle.least else _EXPLAINED * sizes.mean()
-                if gains.mean() > max(most, share, _ERRORS * gains.std() / np.sqrt(len(at))):
+                sure = 2 if clock.calendar and len(at) < LONG else _ERRORS
+                if gains.mean() > max(most, share, sure * gains.std() / np.sqrt(len(at))):
                     best, most = cycle, gains.mean()
         if best is None:
             break

@@ -3,12 +3,11 @@
 from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.polynomial import Polynomial
 
 from offbeat.arrays import Floats, Ints
 from offbeat.auto.constants import CLEARLY, SAMPLE, SMALL_SAMPLE, STEP
 from offbeat.auto.expectation.clocks import Clock
-from offbeat.auto.expectation.curve import smooth_curve
+from offbeat.auto.expectation.curve import Bend, smooth_curve, steep_start
 from offbeat.auto.expectation.cycles import Cycle, chosen_cycles, seasons
 from offbeat.auto.expectation.scale import Fit, Scale
 from offbeat.auto.expectation.states import MOST_STATES, fitted_levels, state_levels
@@ -23,10 +22,10 @@ class Expectation(NamedTuple):
     signal: Signal
     model: "Model"
     pattern: Heights
-    """What the cycles, the states and the curve add."""
+    """What the cycles, the states and the bends add."""
     trend: Heights
     spread: Heights
-    """How many times noisier than usual this time of the cycle is."""
+    """How many times noisier than usual this time of the cycle, or of a steep start, is."""
     residuals: Heights
     """What is left, divided by the spread."""
 
@@ -34,6 +33,12 @@ class Expectation(NamedTuple):
     def noise(self) -> float:
         """The median size of a residual."""
         return median(np.abs(self.residuals[self.signal.some]))
+
+    @property
+    def doubt(self) -> float:
+        """How far off the pattern may be for want of turns, whose own noise it has taken in."""
+        turn = max((cycle.clock.length for cycle in self.model.cycles), default=0)
+        return float(self.pattern[self.signal.some].std()) * turn / self.signal.known
 
     @property
     def plain(self) -> Floats:
@@ -53,8 +58,9 @@ class Model(NamedTuple):
     """Of the states, if there are any. They take the place of cycles."""
     window: int
     """Of the trend's running median."""
-    curve: Polynomial | None
-    """A smooth bend of the trend."""
+    start: Bend | None
+    curve: Bend | None
+    """Smooth bends of the trend: as it settles from a steep start, and over all its length."""
 
     @classmethod
     def learn(cls, signal: Signal, clocks: list[Clock], shortest: int) -> Self:
@@ -80,9 +86,10 @@ class Model(NamedTuple):
         """The model, and what its most supple form expects of the sampled rows."""
         values, at, longest = scale.apply(signal.values), signal.some, signal.known // STEP
         (cycles, pattern), levels = chosen_cycles(values, signal, clocks), None
-
-        curve = None if scale.bend else smooth_curve(values - pattern, signal)
-        pattern = pattern + curve(np.arange(len(values))) if curve else pattern
+        if start := steep_start(values - pattern, signal):
+            pattern = pattern + start(np.arange(len(values)))
+        if curve := None if scale.bend else smooth_curve(values - pattern, signal):
+            pattern = pattern + curve(np.arange(len(values)))
 
         def errors(pattern: Floats, window: int) -> Floats:
             plain = values - pattern
@@ -97,18 +104,21 @@ class Model(NamedTuple):
             if (found := fitted_levels(early, count)) is not None:
                 steps = state_levels(values, found)
                 if (cost := count * np.abs(errors(steps, longest)).mean()) < least:
-                    least, cycles, pattern, levels, curve = cost, [], steps, found, None
+                    least, cycles, pattern, levels = cost, [], steps, found
+                    start = curve = None
         window = max(BLOCKS, shortest, *(round(cycle.clock.length) for cycle in cycles))
         # A stiffer trend absorbs less of a fault, so it is taken while it fits nearly as well.
         most = CLEARLY * np.abs(supple := errors(pattern, window)).mean()
         while window < longest and np.abs(errors(pattern, STEP * window)).mean() <= most:
             window *= STEP
-        return cls(scale, cycles, levels, window, curve), scale.undo(values[at] - supple)
+        return cls(scale, cycles, levels, window, start, curve), scale.undo(values[at] - supple)
 
     def expect(self, signal: Signal) -> Expectation:
         values, rows = self.scale.apply(signal.values), np.arange(len(signal))
         swings = seasons(values, signal, self.cycles)
-        pattern = sum(swings, self.curve(rows) if self.curve else np.zeros(len(rows)))
+        pattern = sum(
+            swings + [bend(rows) for bend in (self.start, self.curve) if bend], 0.0 * rows
+        )
         pattern = pattern if self.levels is None else state_levels(values, self.levels)
         if signal.known < len(signal):  # a gap is bridged along the pattern, or it bends the trend
             known = rows[~signal.missing]
@@ -130,6 +140,8 @@ class Model(NamedTuple):
             # From cycles that lie far apart, so that a long fault is not its own measure.
             usual = Cycle(clock.sparse()).swing(np.where(signal.missing, np.nan, sizes), rows)
             spread = np.maximum(spread, usual / (CLEARLY * usual.mean() + signal.resolution))
+        if self.start:  # it is fitted to few rows, which are often noisier than the rest
+            spread = np.maximum(spread, 1 + STEP * np.abs(self.start(rows)) / np.ptp(values))
         parts = np.array([pattern, trend, (values - pattern - trend) / spread], np.float32)
         return Expectation(signal, self, parts[0], parts[1], spread.astype(np.float16), parts[2])
 

@@ -9,6 +9,7 @@ from offbeat.arrays import Floats, Ints
 from offbeat.auto.constants import (
     ENOUGH,
     FEWEST,
+    LONG,
     NEGLIGIBLE,
     QUARTER,
     ROUNDING,
@@ -35,7 +36,7 @@ class Breaks:
         self._noise = ordinary.noise
 
     def curves(self, data: Expectation) -> Iterator[Curve]:
-        signal, chance = data.signal, np.log(data.signal.known)
+        signal, chance = data.signal, np.log(max(data.signal.known, LONG))
         # The reference is another recording, whose trend need not go on into the series.
         rows = signal.offset + np.flatnonzero(~signal.missing[signal.offset :])
         if len(rows) < _FEWEST_ROWS:
@@ -44,9 +45,9 @@ class Breaks:
         # A brief fault would pass for a break.
         most, size = SIGNIFICANT * self._noise + signal.resolution, len(blocks[0])
         plain = data.trend + data.residuals.clip(-most, most)
-        least = max(self._noise / 2, QUARTER * signal.resolution / np.sqrt(size))
-        evidence, row = _break_in(blocks, [_level(plain[block]) for block in blocks], least)
+        least = max(self._noise / 2, QUARTER * signal.resolution / np.sqrt(size), data.doubt)
         measure, bar = Measure.LASTING, chance + _TERMS
+        evidence, row = _break_in(blocks, [_level(plain[block]) for block in blocks], least, bar)
         if evidence < bar and size >= FEWEST:
             own, at = _break_in_noise(blocks, signal.roughness() + signal.resolution)
             if own >= (own_bar := max(FEWEST, chance)):
@@ -56,17 +57,17 @@ class Breaks:
         yield Curve(measure, 1, 1, scores, bar)
 
 
-def _break_in(blocks: list[Ints], levels: ArrayLike, least: float) -> tuple[float, int]:
+def _break_in(blocks: list[Ints], levels: ArrayLike, least: float, bar: float) -> tuple[float, int]:
     """The evidence, and the first row of the block in which it begins."""
     times = np.array([block.mean() for block in blocks]) / blocks[-1][-1]
-    evidence, place = likeliest_break(np.asarray(levels), times, least)
+    evidence, place = likeliest_break(np.asarray(levels), times, least, bar)
     return evidence, int(blocks[place][0])
 
 
 def _break_in_noise(blocks: list[Ints], rough: Floats) -> tuple[float, int]:
     """Bursts change its mean, and lulls its middle. A new noise at least doubles or halves both."""
     sizes = np.log([(rough[block].mean(), _level(rough[block])) for block in blocks])
-    evidence, row = min(_break_in(blocks, each, TENTH) for each in sizes.T)
+    evidence, row = min(_break_in(blocks, each, TENTH, 0) for each in sizes.T)
     after = np.array([block[0] >= row for block in blocks])
     changes = np.median(sizes[after], axis=0) - np.median(sizes[~after], axis=0)
     return evidence * (np.abs(changes).min() >= np.log(2)), row
@@ -78,8 +79,14 @@ def _level(values: Floats) -> float:
     return float(np.sort(values)[cut : len(values) - cut].mean())
 
 
-def likeliest_break(levels: Floats, times: Floats, resolution: float) -> tuple[float, int]:
-    """The logarithm of its likelihood ratio, and its place, by generalised least squares."""
+def likeliest_break(
+    levels: Floats, times: Floats, resolution: float, bar: float
+) -> tuple[float, int]:
+    """The logarithm of its likelihood ratio, and its place, by generalised least squares.
+
+    A level that wanders makes any slope likely. So unless a curve explains it, a break also
+    reaches the `bar` if it ends twice as far away as the level had ever ranged.
+    """
     count = len(levels)
     places = np.arange(int(QUARTER * count), count - 2)
     after = np.arange(count)[:, None] >= places
@@ -102,8 +109,16 @@ def likeliest_break(levels: Floats, times: Floats, resolution: float) -> tuple[f
     floors = count * np.array([resolution, resolution, NEGLIGIBLE * resolution]) ** 2
     ratios = (np.array([straight, cubic, walk]) + floors) / (least.min() + floors)
     over_line, over_cubic, over_walk = (count - _TERMS) / 2 * np.log(ratios)
-    evidence = min(over_line, _TERMS * (over_cubic + _HANDICAP), over_walk - _HANDICAP)
-    return max(0, evidence), int(places[least.argmin()])
+    place = int(places[least.argmin()])
+    far = bar / 2 * _escape(levels, times, place) / (np.ptp(levels[:place]) + resolution)
+    evidence = max(min(over_line, over_walk - _HANDICAP), far if 2 * place >= count else 0)
+    return max(0, min(evidence, _TERMS * (over_cubic + _HANDICAP))), place
+
+
+def _escape(levels: Floats, times: Floats, place: int) -> float:
+    """How far the end is beyond the line that led to `place`, whether that goes on or stops."""
+    line, end = np.polyfit(times[:place], levels[:place], 1), float(np.median(levels[-3:]))
+    return abs(end - float(np.clip(end, *sorted(np.polyval(line, times[[place - 1, -2]])))))
 
 
 def _left_by_walk(levels: Floats) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from offbeat.arrays import Ints
-from offbeat.auto.constants import TENTH
+from offbeat.auto.constants import FEWEST, TENTH
 from offbeat.auto.expectation.model import Expectation
 from offbeat.auto.scorers.curves import Curve, Measure
 from offbeat.auto.signal import Signal
@@ -22,20 +22,21 @@ class Runs:
         self._usual = float(np.quantile(ends - starts, 1 - TENTH))
 
     def curves(self, data: Expectation) -> Iterator[Curve]:
-        """Each run is scored at its first row, in units of the other runs of its value."""
+        """Each run is scored at its first row, by how unlikely it was to go on for so long."""
         starts, ends = runs_of(data.signal)
         lengths = ends - starts
         which = np.searchsorted(self._held, data.signal.values[starts]).clip(0, len(self._held) - 1)
         others = (self._rows[which] - lengths).clip(0) / np.maximum(1, self._visits[which] - 1)
+        goes_on = np.maximum(TENTH, 1 - 1 / np.maximum(others, self._usual))
         scores = np.where(data.signal.missing, np.nan, 0)
-        scores[starts] = (lengths - 1) / (np.maximum(others, self._usual) + 1)
+        scores[starts] = (lengths - 1) * -np.log(goes_on)
         scores[[part.start for part in data.signal.parts]] = 0  # nobody saw it stick
         yield Curve(Measure.STUCK, 1, 1, scores, 3)
 
 
 def runs_of(signal: Signal) -> tuple[Ints, Ints]:
-    """The starts and ends of the runs of one value. A gap ends a run."""
-    values = np.where(signal.missing, np.nan, signal.values)
-    edges = np.flatnonzero(np.diff(values, prepend=np.nan, append=np.nan) != 0)
-    real = ~signal.missing[edges[:-1]]
-    return edges[:-1][real], edges[1:][real]
+    """The starts and ends of the runs of one value. A few missing rows do not end a run."""
+    rows = np.flatnonzero(~signal.missing)
+    ends = (np.diff(signal.values[rows]) != 0) | (np.diff(rows) >= FEWEST)
+    ends |= rows[1:] == signal.parts[-1].start
+    return rows[np.append(True, ends)], rows[np.append(ends, True)] + 1

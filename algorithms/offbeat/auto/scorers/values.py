@@ -92,6 +92,8 @@ def _source(channel: Expectation, measure: Measure) -> Heights:
         expected = scale.undo(channel.trend + channel.pattern)
         return (signal.values - expected) * scale.slopes(expected) / channel.spread
     # A bend never comes again, and so few turns of a cycle are too few to match.
+    if channel.model.start:
+        return scale.undo(channel.plain)
     if channel.model.curve or (cycles and signal.known < (1 + STEP) * cycles[-1].clock.length):
         return scale.undo(scale.apply(signal.values) - channel.pattern)
     # But where a trend makes nearly all of the range, its highest level would always be new.
