@@ -63,3 +63,12 @@ def test_a_dozen_equal_readings_are_stuck_where_none_else_repeats(lost):
 
 def test_a_dozen_equal_readings_are_ordinary_in_coarse_ones():
     assert not clear((21 + np.sin(np.arange(2000) / 30) + 0.2 * noise(2000)).round())
+
+
+def test_growth_that_the_reference_has_too_is_ordinary_and_a_spike_or_another_level_is_not():
+    values = 350 + np.arange(900) / 15 + np.resize(MONTHS, 900) / 10 + 0.4 * noise(900)
+    normal, later = values[:300], values[300:]
+    assert not clear(later, reference=normal)
+    assert clear(later + 500, reference=normal)
+    later[400] += 8
+    assert [anomaly.start for anomaly, _ in clear(later, reference=normal)] == [400]

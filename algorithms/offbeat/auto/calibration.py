@@ -25,6 +25,9 @@ class Rule(NamedTuple):
     """What a strength counts where nothing repeats, and where a shape repeats closely."""
     over_reference: float = 0
     """If faults may recur: how many times the reference's highest peak they must be."""
+    tries: float = QUARTER
+    """Among many channels chance has many tries: the margin grows by so much for each factor of e.
+    One that is the logarithm of a likelihood needs less."""
 
 
 # The benchmark `accuracy.ablation` measures what each family is worth, and what the margins do.
@@ -32,8 +35,8 @@ FAMILIES = {
     "residuals": Rule((Measure.STRETCH, Measure.SHIFT), 2.5, (1, 0.5)),
     "departures": Rule((Measure.STRETCH,), 0.4, (1, 1), 2),
     "noise": Rule((Measure.NOISE,), 5),
-    "stuck": Rule((Measure.STUCK,), 6),
-    "lasting": Rule((Measure.LASTING, Measure.LASTING_NOISE), 1),
+    "stuck": Rule((Measure.STUCK,), 6, tries=TENTH),
+    "lasting": Rule((Measure.LASTING, Measure.LASTING_NOISE), 1, tries=TENTH),
     "shapes": Rule((Measure.SHAPE, Measure.TEXTURE, Measure.POINT), 2.4, (0.4, 1)),
     "rarity": Rule((Measure.RARITY,), 0.3, (0, 1), 2),
     "values": Rule((Measure.VALUES, Measure.NEW, Measure.RESIDUE), 0.8, (1, 0.6), 1),
@@ -47,9 +50,8 @@ _CLIFF = 2.5
 _MANY = 10
 # How many spreads of the lower peaks chance may add to a peak.
 _TAIL = 3.5
-# Among many channels chance has many tries: a margin grows by so much for each factor of e. But it
-# moves a window less that is measured in them all: that margin falls with this power.
-_TRIES, _POOLING = 0.25, 2 / 3
+# Chance moves a window less that is measured in many channels: its margin falls with this power.
+_POOLING = 2 / 3
 
 
 class Source(NamedTuple):
@@ -116,7 +118,7 @@ class Calibration:
             # Values that are strange in many blocks are the series' nature, as floods are.
             often = is_joint * 2 * peaks[-max(_MANY, len(peaks) // _MANY) :][0]
             clear = max(clear, rule.over_reference * peaks[-1] if known < len(rows) else often)
-        clear *= 1 if is_joint else 1 + _TRIES * np.log(kind.channels)
+        clear *= 1 if is_joint else 1 + rule.tries * np.log(kind.channels)
         self._gain = float(np.interp(kind.regularity, [0, 1], rule.trust) / clear)
         self.vote = self._scaled(vote, rows)
 

@@ -8,7 +8,7 @@ import numpy as np
 from offbeat.arrays import Flags, Floats, Ints, runs
 from offbeat.auto.constants import ENOUGH, FEWEST, LONG, SIGNIFICANT, SMALL_SAMPLE, STEP
 from offbeat.auto.expectation.model import Expectation
-from offbeat.auto.filters import Heights
+from offbeat.auto.filters import Heights, median
 from offbeat.auto.scorers.curves import Curve, Measure, ladder
 from offbeat.auto.scorers.neighbours import LANES, Sketches, pool_of, search
 from offbeat.auto.signal import Rows
@@ -91,6 +91,8 @@ def _source(channel: Expectation, measure: Measure) -> Heights:
     if measure is Measure.RESIDUE:
         expected = scale.undo(channel.trend + channel.pattern)
         return (signal.values - expected) * scale.slopes(expected) / channel.spread
+    if signal.offset and _keeps_growing(channel):  # then no level of the series is in the reference
+        return channel.pattern + channel.residuals
     # A bend never comes again, and so few turns of a cycle are too few to match.
     if channel.model.start:
         return scale.undo(channel.plain)
@@ -99,6 +101,19 @@ def _source(channel: Expectation, measure: Measure) -> Heights:
     # But where a trend makes nearly all of the range, its highest level would always be new.
     trend, rest = channel.trend[signal.some], (channel.pattern + channel.residuals)[signal.some]
     return scale.apply(signal.values) if trend.std() > SIGNIFICANT * rest.std() else signal.values
+
+
+def _keeps_growing(channel: Expectation) -> bool:
+    """Whether the reference goes one way throughout, and the series goes on at about that pace."""
+    parts = [channel.trend[part] + channel.residuals[part] for part in channel.signal.parts]
+    if len(parts) < 2 or min(map(len, parts)) < FEWEST:
+        return False
+    known, own = ([median(each) for each in np.array_split(part, STEP)] for part in parts)
+    rise, longer = known[-1] - known[0], len(parts[1]) / len(parts[0])
+    if abs(rise) <= SIGNIFICANT * channel.noise or (np.diff(known) * rise <= 0).any():
+        return False
+    least, most = longer / STEP, (1 + longer) * STEP
+    return bool((own[-1] - own[0]) / rise > least and np.ptp(known + own) / abs(rise) < most)
 
 
 def _statistics(sources: list[Heights], starts: Ints, length: int) -> Iterator[Floats]:
