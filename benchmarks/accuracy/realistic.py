@@ -27,7 +27,7 @@ def run(_: Path) -> Iterator[Report]:
     )
     every = list(cases(_SEEDS))
     pairs = list(zip(every[::2], every[1::2], strict=True))
-    found, quiet = np.transpose([_judged(pairs, each) for each in (_by_auto, _by_fences)])
+    found, quiet = np.transpose([_judged(pairs, each) for each in (_by_auto, beyond_fences)])
     alerted, alarms = np.transpose([_watched(pairs, each) for each in (by_monitor, by_range)])
     report.add("Auto", "Faults found", *(f"{share:.0%}" for share in found))
     report.add("Auto", "Clean and quiet", *(f"{share:.0%}" for share in quiet))
@@ -42,7 +42,7 @@ def _by_auto(data: pd.Series | pd.DataFrame) -> tuple[int, int] | None:
     return (found.anomalies[0].start, found.anomalies[0].end) if is_clear else None
 
 
-def _by_fences(data: pd.Series | pd.DataFrame) -> tuple[int, int] | None:
+def beyond_fences(data: pd.Series | pd.DataFrame) -> tuple[int, int] | None:
     table = pd.DataFrame(data)
     low, high = table.quantile(0.25), table.quantile(0.75)
     beyond = (np.maximum(low - table, table - high) / (high - low)).max(axis=1).to_numpy()
