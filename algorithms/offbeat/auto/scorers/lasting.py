@@ -109,16 +109,16 @@ def likeliest_break(
     floors = count * np.array([resolution, resolution, NEGLIGIBLE * resolution]) ** 2
     ratios = (np.array([straight, cubic, walk]) + floors) / (least.min() + floors)
     over_line, over_cubic, over_walk = (count - _TERMS) / 2 * np.log(ratios)
-    place = int(places[least.argmin()])
-    far = bar / 2 * _escape(levels, times, place) / (np.ptp(levels[:place]) + resolution)
+    place, end = int(places[least.argmin()]), float(np.median(levels[places[-1] :]))
+    far = bar / 2 * _escape(levels[:place], times, end) / (np.ptp(levels[:place]) + resolution)
     evidence = max(min(over_line, over_walk - _HANDICAP), far if 2 * place >= count else 0)
     return max(0, min(evidence, _TERMS * (over_cubic + _HANDICAP))), place
 
 
-def _escape(levels: Floats, times: Floats, place: int) -> float:
-    """How far the end is beyond the line that led to `place`, whether that goes on or stops."""
-    line, end = np.polyfit(times[:place], levels[:place], 1), float(np.median(levels[-3:]))
-    return abs(end - float(np.clip(end, *sorted(np.polyval(line, times[[place - 1, -2]])))))
+def _escape(before: Floats, times: Floats, end: float) -> float:
+    """How far the end is beyond the line through the levels before, whether it goes on or stops."""
+    line = np.polyfit(times[: len(before)], before, 1)
+    return abs(end - float(np.clip(end, *sorted(np.polyval(line, times[[len(before) - 1, -2]])))))
 
 
 def _left_by_walk(levels: Floats) -> float:
