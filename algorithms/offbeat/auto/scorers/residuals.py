@@ -23,8 +23,7 @@ class Stretches:
         is_short = 1 <= longest < 2 * FEWEST  # then a few rows are a long fault, and still count
         self._lengths = ladder(1, max(min(longest, window / STEP), is_short * STEP))
         self._sides = ladder(FEWEST, min(longest, window))
-        self._noise = max(ordinary.noise, ordinary.doubt / 2)
-        self._count = ordinary.signal.resolution / np.sqrt(2)
+        self._noise, self._count = ordinary.noise, ordinary.signal.resolution / np.sqrt(2)
 
     def curves(self, data: Expectation) -> Iterator[Curve]:
         for length in self._lengths:
