@@ -16,6 +16,8 @@ from tests.browser.chromium import LOCAL
 
 # The first page waits for the kernels to compile.
 PATIENCE = int(os.environ.get("OFFBEAT_TEST_PATIENCE", 180))
+# Bokeh takes two clicks on a plot within 0.3 seconds for a double click, however far apart.
+BETWEEN_CLICKS = 0.35
 
 
 @contextmanager
@@ -53,7 +55,7 @@ class Tab:
         self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
         self.context.set_default_timeout(60_000)
         self.page = page = self.context.new_page()
-        self.faults = []
+        self.faults, self._may_click = [], 0.0
         self.context.on("request", self._check_host)
         page.on("websocket", self._check_host)
         page.on("pageerror", lambda error: self.faults.append(f"{error}\n{error.stack}"))
@@ -168,6 +170,12 @@ class Tab:
         for place in rest:
             self.page.mouse.move(*place, steps=6)
         self.page.mouse.up()
+
+    def tap(self, figure, x, y=None, times=1):
+        """Click a point of the named figure, late enough not to pair with the last click."""
+        time.sleep(max(0, self._may_click - time.monotonic()))
+        self.page.mouse.click(*self.on_screen(figure, x, y), click_count=times)
+        self._may_click = time.monotonic() + BETWEEN_CLICKS
 
     def brush(self, left, right):
         """Drag across the series between two x coordinates."""

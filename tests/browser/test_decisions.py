@@ -38,7 +38,7 @@ def test_all_the_way_from_an_upload_to_an_export(tab, open_tab, server, tmp_path
     expect(tab.note("map")).to_contain_text("91 of 91 settings", timeout=90_000)
     stability = tab.settle().data("lane-stability")
     assert stability["x"][np.argmax(stability["y"])] == pytest.approx(710, abs=20)
-    tab.page.mouse.click(*tab.on_screen("map", 8, 3))
+    tab.tap("map", 8, 3)
     expect(tab.number("PAA")).to_have_value("5")
     expect(tab.number("Window")).to_have_value("29")
 
@@ -160,7 +160,7 @@ def test_parameters_are_suggested_from_a_normal_stretch(tab):
 def test_a_cluster_of_lengths_selects_rules_and_their_gaps_can_be_shown(tab):
     tab.show("Lengths")
     bars = tab.layer("lengths", "left")
-    tab.page.mouse.click(*tab.on_screen("lengths", bars["right"][0], bars["top"][0] / 2))
+    tab.tap("lengths", bars["right"][0], bars["top"][0] / 2)
     expect(tab.note("inspector")).to_contain_text("occurrences of")
     tab.click("Gaps")
     expect(tab.note("inspector")).to_contain_text("between the occurrences of")

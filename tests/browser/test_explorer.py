@@ -72,7 +72,7 @@ def test_clicking_a_discord_shows_it_in_every_view(tab):
     tab.click("Show all")
     tab.settle()
     assert tab.visible() == [-0.5, 1999.5]
-    tab.page.mouse.click(*tab.on_screen("series", tab.data("discords")["x"][1]))
+    tab.tap("series", tab.data("discords")["x"][1])
     expect(tab.rows("anomalies").nth(1)).to_have_attribute("aria-selected", "true")
 
 
@@ -113,7 +113,7 @@ def test_rules_can_be_searched_and_scrolled(tab):
 
 def test_clicking_a_node_marks_its_subsequences(tab):
     nodes = tab.layer("graph", "size")
-    tab.page.mouse.click(*tab.on_screen("graph", nodes["x"][-1], nodes["y"][-1]))
+    tab.tap("graph", nodes["x"][-1], nodes["y"][-1])
     expect(tab.note("inspector")).to_contain_text("through node")
     tab.settle()
     assert len(tab.data("marked")["left"]) == int(tab.note("inspector").inner_text().split()[0])

@@ -33,15 +33,15 @@ def test_the_tour_leads_through_each_link_both_ways(open_tab, server):
         expect(tour.locator("li:visible")).to_contain_text(said)
         tab.page.evaluate("document.activeElement.blur()")
         tab.press("Escape")
-        tab.page.mouse.dblclick(*tab.on_screen("series", np.mean(tab.settle().visible())))
+        tab.tap("series", np.mean(tab.settle().visible()), times=2)
         assert tab.settle().visible() == [-0.5, 7499.5]
         expect(tab.note("inspector")).to_contain_text("Finding 1")
 
     go_on("The series")
-    tab.page.mouse.click(*tab.on_screen("series", tab.data("discords")["x"][1], 0))
+    tab.tap("series", tab.data("discords")["x"][1], 0)
     expect(tab.rows("anomalies").nth(1)).to_have_attribute("aria-selected", "true")
     tab.press("Escape").click("Show all")
-    tab.page.mouse.click(*tab.settle().on_screen("series", 3600))
+    tab.settle().tap("series", 3600)
     expect(tab.note("rules")).to_contain_text("in the selection")
     start, end = marked(tab)[0]
     assert ((start + end) / 2, end - start) == pytest.approx((3600, 300), abs=8)
@@ -62,7 +62,7 @@ def test_the_tour_leads_through_each_link_both_ways(open_tab, server):
     lines, values = tab.layer("inspector", "xs"), catalogue()["early-beat"].load().dataset().values
     match = RRA(window=300, paa=5, alphabet=5).detect(values).evidence.discords[0].match
     at = int(np.abs(np.subtract(*lines["ys"])).argmax())
-    tab.page.mouse.click(*tab.on_screen("inspector", lines["xs"][0][at], lines["ys"][0][at]))
+    tab.tap("inspector", lines["xs"][0][at], lines["ys"][0][at])
     expect(tab.note("inspector")).to_contain_text(f"Selection, rows {match:,}")
 
     go_on("Rules")
@@ -72,7 +72,7 @@ def test_the_tour_leads_through_each_link_both_ways(open_tab, server):
     words = tab.show("Words").page.evaluate(
         "Bokeh.documents[0].get_model_by_name('words').renderers.at(-1).data_source.data"
     )
-    tab.page.mouse.click(*tab.on_screen("words", words["x"][1] + 3, words["y"][1]))
+    tab.tap("words", words["x"][1] + 3, words["y"][1])
     expect(tab.note("words")).to_contain_text(f"spells {words['text'][1]}")
     tab.show("Inspector")
 
@@ -81,12 +81,12 @@ def test_the_tour_leads_through_each_link_both_ways(open_tab, server):
     lengths = np.hypot(edges["x1"] - edges["x0"], edges["y1"] - edges["y0"])
     at = int(np.where(edges["color"] == RARE, lengths, 0).argmax())
     middle = [(edges[f"{side}0"][at] + edges[f"{side}1"][at]) / 2 for side in "xy"]
-    tab.page.mouse.click(*tab.on_screen("graph", *middle))
+    tab.tap("graph", *middle)
     expect(tab.note("inspector")).to_contain_text("1 subsequence along the edge")
     assert EARLY - 100 < marked(tab)[0][0] < AFTER
     assert selected_edges(tab) == 1
     nodes = tab.layer("graph", "size")
-    tab.page.mouse.click(*tab.on_screen("graph", nodes["x"][-1], nodes["y"][-1]))
+    tab.tap("graph", nodes["x"][-1], nodes["y"][-1])
     expect(tab.note("inspector")).to_contain_text("through node")
     assert 0 < int(tab.settle().note("rules").inner_text().split()[0]) < total
 

@@ -44,7 +44,7 @@ def test_the_ensemble_shades_the_timeline_and_a_member_sets_the_sliders(tab):
     assert tab.settle().data("shading") != single
 
     member = offbeat.Ensemble().detect(faulty()).evidence.members[35]
-    tab.page.mouse.click(*tab.on_screen("ensemble", 0.5, 1 - 35.5 / 50))
+    tab.tap("ensemble", 0.5, 1 - 35.5 / 50)
     expect(tab.number("PAA")).to_have_value(str(member.paa))
     expect(tab.number("Alphabet")).to_have_value(str(member.alphabet))
 

@@ -28,7 +28,7 @@ def test_table_overlay_and_heat_map_share_one_selection(traces):
 
     traces.rows("ranking").first.click()
     expect(traces.note("overlay")).to_contain_text(f"{rows[0][1]}: ")
-    traces.page.mouse.click(*traces.on_screen("heat", *place))
+    traces.tap("heat", *place)
     expect(traces.rows("ranking").nth(2)).to_have_attribute("aria-selected", "true")
 
 
@@ -73,7 +73,7 @@ def test_a_track_and_the_timeline_are_linked_both_ways(tab):
     tab.page.locator(".ob-bar select").select_option(label=catalogue()["commute"].title)
     expect(tab.note("track")).to_contain_text("km across")
     badges = tab.settle().layer("track", "rank")
-    tab.page.mouse.click(*tab.on_screen("track", badges["x"][0], badges["y"][0]))
+    tab.tap("track", badges["x"][0], badges["y"][0])
     expect(tab.page.get_by_role("button", name="Deselect")).to_be_visible()
     expect(tab.note("inspector")).to_contain_text(f"Finding {badges['rank'][0]}, ")
 

@@ -39,7 +39,7 @@ def test_random_steps_raise_no_error_and_lose_no_mark(tab, tmp_path):
     def mark():
         check_marks()
         start = 100 * int(random.integers(1, 14))
-        tab.show("Inspector").page.mouse.dblclick(*tab.on_screen("series", np.mean(tab.visible())))
+        tab.show("Inspector").tap("series", np.mean(tab.visible()), times=2)
         tab.settle().brush(start, start + 40)
         tab.settle().view("inspector").get_by_label("Note").fill(f"at {start}")
         tab.press("Enter")
