@@ -31,6 +31,8 @@ SET_ASIDE = """
     stevedata/LOTI/date/value stevedata/coffee_price/date/arabica vcdExtra/CyclingDeaths/date/deaths
 """
 FAULTS = "zero", "typo", "newest", "outage", "double", "step", "leak", "stuck", "noise"
+# The kind of finding that tells each lasting fault rightly.
+_TOLD = {"step": "changes of level", "leak": "drifts", "stuck": "stuck values"}
 _STEPS = {1: "YS", 4: "3MS", 12: "MS", 52: "7D", 365: "D"}
 _LONGEST, _CUTS, _SHORTEST = 3000, 6, 30
 
@@ -40,33 +42,45 @@ def run(_: Path) -> Iterator[Report]:
         "Real series with a planted fault",
         f"Each series whole and in {_CUTS} cuts of {_SHORTEST} rows or more. A fault "
         f"({', '.join(FAULTS)}) must be a clear finding that is not far too wide. As they are, "
-        "some hold real events. The baseline is the row furthest beyond Tukey's outer fences.",
-        ["Series", "Faults", "Found", "Baseline", "As they are", "Quiet", "Baseline", "Weakest"],
+        "some hold real events. The baseline is the row furthest beyond Tukey's outer fences. "
+        "Of the steps, leaks and stuck values found, those told rightly have that kind and begin "
+        "within a twentieth of the series of the fault.",
+        [
+            *("Series", "Faults", "Found", "Baseline", "As they are", "Quiet", "Baseline"),
+            *("Weakest", "Told rightly"),
+        ],
     )
     for title, names in ("Designed on", DESIGNED_ON), ("Set aside", SET_ASIDE):
         cuts = [cut for name in names.split() for cut in _cuts(name)]
         faults = pd.DataFrame(
-            (fault, _finds(_by_auto(series), *rows), _finds(_by_fences(series), *rows))
-            for cut in cuts
-            for fault, series, rows in _planted(cut)
+            _outcome(*planted) for cut in cuts for planted in _planted(cut)
         ).set_index(0)
         quiet = np.mean([[not by(cut) for by in (_by_auto, _by_fences)] for cut in cuts], axis=0)
         shares = faults[1].groupby(level=0).mean()
         report.add(
             title,
             len(faults),
-            *(f"{share:.1%}" for share in faults.mean()),
+            *(f"{share:.1%}" for share in faults[[1, 2]].mean()),
             len(cuts),
             *(f"{share:.1%}" for share in quiet),
             f"{shares.idxmin()}, {shares.min():.0%}",
+            f"{faults[3][faults[1] & faults.index.isin(list(_TOLD))].mean():.1%}",
         )
     yield report
 
 
-def _by_auto(series: pd.Series) -> list[tuple[int, int]]:
+def _outcome(fault: str, series: pd.Series, rows: tuple[int, int]) -> tuple[str, bool, bool, bool]:
+    """Whether Auto finds it, whether the baseline does, and whether Auto tells it rightly."""
+    found, leeway = _by_auto(series), max(2, len(series) / 20)
+    starts = [start for (start, _), kind in found.items() if kind == _TOLD.get(fault)]
+    is_told = any(abs(start - rows[0]) <= leeway for start in starts)
+    return fault, _finds(list(found), *rows), _finds(_by_fences(series), *rows), is_told
+
+
+def _by_auto(series: pd.Series) -> dict[tuple[int, int], str]:
     found = Auto().detect(series, top=5)
     pairs = zip(found.anomalies, found.evidence.findings, strict=True)
-    return [(anomaly.start, anomaly.end) for anomaly, finding in pairs if finding.clear]
+    return {(each.start, each.end): finding.kind for each, finding in pairs if finding.clear}
 
 
 def _by_fences(series: pd.Series) -> list[tuple[int, int]]:

@@ -14,8 +14,49 @@ def test_a_slow_leak_is_told_as_a_drift():
     memory = 400 + 2 * noise(3000)
     memory[2000:] += np.linspace(0, 60, 1000)
     [(anomaly, finding)] = clear(memory)
-    assert 2000 <= anomaly.start < 2250
+    assert anomaly.start == pytest.approx(2000, abs=30)
     assert finding.reason.startswith("Drifts up for the last")
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_leak_on_a_level_that_wanders_is_dated_at_its_foot(seed):
+    memory = 400 + lfilter([1], [1, -0.9], noise(600, seed))
+    memory[400:] += np.linspace(0, 60, 200)
+    (anomaly, finding), *_ = clear(memory)
+    assert finding.kind == "drifts"
+    assert anomaly.start == pytest.approx(400, abs=20)
+
+
+@pytest.mark.parametrize("momentum", [0.5, 0.9])
+def test_a_step_in_a_smooth_season_is_not_told_as_a_spike(momentum):
+    for seed in range(12):
+        walk = np.cumsum(lfilter([1], [1, -momentum], noise(120, seed)))
+        staff = 1000 + 300 * walk / np.ptp(walk) + np.resize([0, 10, 25, 20, 5, -30], 120)
+        staff[80:] /= 2
+        anomaly, finding = clear(staff)[0]
+        assert (anomaly.start, finding.kind) == (80, "changes of level")
+
+
+def test_a_strike_is_not_told_as_the_growth_after_it():
+    weeks = [0, 24, 26, 31, 77, 78, 83, 111, 113, 119, 120, 133, 210, 222, 245, 248, 261]
+    passengers = [21, 23, 14, 23, 23, 14, 23, 19, 0, 0, 12, 19, 22, 30, 27, 18, 28]
+    for seed in range(12):
+        values = np.interp(range(283), weeks, passengers) + 1.3 * noise(283, seed)
+        assert clear(values)[0][1].kind == "falls"
+
+
+def test_a_total_that_halves_is_said_to_be_taken_for_a_restart():
+    members = 8000 + np.cumsum(40 + 10 * noise(60))
+    assert not any("restart" in text for text in Auto().detect(members).warnings)
+    members[31:] /= 2
+    assert "A fall is taken for a restart, and is no finding." in Auto().detect(members).warnings[0]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_dozen_equal_counts_are_stuck_though_two_are_often_equal(seed):
+    counts = np.random.default_rng(seed).poisson(90, 150).astype(float)
+    counts[60:72] = counts[60]
+    assert told(counts)[60].kind == "stuck values"
 
 
 def test_growth_that_stops_is_not_told_as_a_fall():
@@ -98,7 +139,7 @@ def test_an_earlier_step_is_not_taken_for_the_trend_that_a_later_one_leaves():
 
 
 def test_the_end_of_an_outage_is_no_step_from_the_first_row_on():
-    assert sorted(told(levels(400, (71, 104, 35), (262, 400, -28), (305, 400, 14)))) == [71]
+    assert sorted(told(levels(400, (71, 104, 35), (262, 400, -28), (305, 400, 14)))) == [71, 262]
 
 
 def test_a_burst_is_not_told_as_the_lull_after_it():

@@ -44,6 +44,11 @@ def test_three_or_four_years_of_months_are_seldom_clear():
     assert sum(bool(clear(sales(40 + seed % 10, seed))) for seed in range(60)) <= 6
 
 
+def test_a_short_smooth_series_is_seldom_clear_for_what_no_plot_shows():
+    growth = (np.cumsum(1 + lfilter([0.1], [1, -0.8], noise(30, seed))) for seed in range(60))
+    assert sum(bool(clear(100 + each + np.resize([0, 3, -2], 30))) for each in growth) <= 3
+
+
 def test_four_low_rows_among_fifty_are_clear_though_no_one_of_them_is():
     found = 0
     for seed in range(20):

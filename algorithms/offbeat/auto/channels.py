@@ -14,6 +14,8 @@ from offbeat.series import Series
 
 # Copies differ by less than this share, even if one has single precision.
 _EQUAL = 1e-6
+_COUNTER = "Taken for a counter, and analysed by its rate"
+_RESTART = "A fall is taken for a restart, and is no finding."
 
 
 @dataclass(eq=False)
@@ -31,11 +33,13 @@ class Channel:
 def channels_of(recording: Recording, warnings: list[str]) -> list[Channel]:
     found: dict[bytes, list[Channel]] = {}
     notes: dict[str, list[str]] = {}
+    restarts = False
     for place, (name, series) in enumerate(zip(recording.names, recording.columns, strict=True)):
         if series is None or sum(map(len, _known(series))) < 2 * SHORTEST_WINDOW:
             notes.setdefault("Left out, with too few readings", []).append(name)
             continue
-        series = _steps(series) if (counts := is_counter(series)) else series
+        if counts := is_counter(series):
+            falls, series = (np.diff(_known(series)[-1]) < 0).any(), _steps(series)
         values = np.concatenate(_known(series)) * series.scale + series.centre
         if np.ptp(values / 2) <= counts * _EQUAL * abs(values[0]):
             notes.setdefault("Left out as constant or a plain count", []).append(name)
@@ -47,11 +51,11 @@ def channels_of(recording: Recording, warnings: list[str]) -> list[Channel]:
             continue
         alike.append(Channel([place], name, series, counts, is_flag))
         if counts:
-            notes.setdefault("Taken for a counter, and analysed by its rate", []).append(name)
+            notes.setdefault(_COUNTER, []).append(name)
+            restarts |= bool(falls)
     for why, names in notes.items():
-        warnings.append(
-            f"The series is {why.lower()}." if recording.only else f"{why}: {some(names)}."
-        )
+        note = f"The series is {why.lower()}." if recording.only else f"{why}: {some(names)}."
+        warnings.append(f"{note} {_RESTART}" if restarts and why == _COUNTER else note)
     return sorted((each for alike in found.values() for each in alike), key=lambda c: c.places)
 
 

@@ -35,12 +35,39 @@ class Lasting:
             jump = np.ptp(sides(plain, level.end, level.end, min(ENOUGH, level.rows)))
             if STEP * jump < abs(first - level.baseline[level.end]):
                 return level  # it settles, as after a start
-            return Outline(Change.STEP, level.end, rows, np.full(rows, first))
-        away, part = (plain - level.baseline)[level.span], int(QUARTER * level.rows)
-        away *= np.sign(median(away))  # what rises first and then falls does not stay higher
-        first, last = (CLEARLY * median(each) for each in (away[: min(ENOUGH, part)], away[-part:]))
-        change = Change.STEP if first > median(away) else Change.DRIFT
-        return level._replace(change=change) if max(first, last) > median(away) else level
+            return self._as_step(Outline(Change.LEVEL, level.end, rows, np.full(rows, first)))
+        if drift := self._drift(level):  # the first line may have taken in the drift's start
+            return self._drift(drift) or drift
+        return self._as_step(level)
+
+    def _as_step(self, level: Outline) -> Outline:
+        """Unless it comes back, both to the baseline and to where it was."""
+        assert level.baseline is not None
+        own, line = self._plain[level.span], level.baseline[level.span]
+        part = 1 + level.rows // FEWEST
+        jump = median((own - line)[: 2 * part])
+        stays = any(2 * median((own - was)[-part:]) * jump > jump**2 for was in (line, line[0]))
+        return level._replace(change=Change.STEP) if stays else level
+
+    def away(self, level: Outline) -> Floats:
+        """How far each row is off the baseline, to the side that the stretch is on."""
+        assert level.baseline is not None
+        undo = self._scoring.expected.model.scale.undo
+        away: Floats = undo(self._plain) - undo(level.baseline)
+        return away * np.sign(median(away[level.span]))
+
+    def _drift(self, level: Outline) -> Outline | None:
+        """From the foot of the ramp that fits best, unless a step fits better. O(rows)."""
+        first = max(self._signal.parts[-1].start + 2, level.start - 2 * level.rows)
+        away = self.away(level)
+        most = 2 * np.quantile(away[level.span], 1 - TENTH)
+        sums = np.cumsum(away[first : level.end][::-1].clip(-most, most))
+        rows = np.arange(1.0, 1 + len(sums))
+        ramps = np.cumsum(sums) / np.sqrt(np.cumsum(rows**2))
+        if ramps.max(initial=0) <= (sums / np.sqrt(rows)).max(initial=0):
+            return None
+        start = level.end - 1 - int(ramps.argmax())
+        return Outline(Change.DRIFT, start, level.end, self._line_until(start).baseline)
 
     @cached_property
     def break_(self) -> Outline | None:
@@ -71,15 +98,15 @@ class Lasting:
         level = level and level._replace(start=edge)  # a greater step further on would take over
         ended = Trend(plain, np.full(len(plain), after), self._signal).level(edge - 2, edge)
         if ended and ended.start > self._signal.parts[-1].start:
-            misfits = np.subtract(sides(plain, ended.start, ended.start, side), [after, before])
-            was_there, jumped = 2 * np.abs(misfits) < abs(before - after)
-            if jumped:
+            was, became = sides(plain, ended.start, ended.start, side)
+            was_there = 2 * abs(was - after) < abs(before - after)
+            if 2 * (became - was) / (before - after) > 1:
                 level = ended if was_there and not (level and level.rows < ended.rows) else level
             elif leak := self._leak(ended, after, before - after):
                 return leak
         if not level or level.rows <= side / 2:
             return None
-        return level._replace(change=Change.STEP) if self.lasts(level) else level
+        return self._as_step(level) if self.lasts(level) else level
 
     def _leak(self, rise: Outline, level: float, jump: float) -> Outline | None:
         """From where it left a level that it had long rested at, if the jump goes back to that."""
@@ -96,16 +123,21 @@ class Lasting:
         typical = middle + int(np.argsort(trend.away[middle:])[(rows - middle) // 2])
         level = trend.level(typical, typical + 1)
         if level is None or abs(level.start - at) > (rows - at) // 2:
-            level = Outline(Change.LEVEL, at, rows, self._line_until(at).baseline)
+            level = trend.level(at, at + self._block)  # a deep fault may pass for a break
+            if not level or abs(median(trend.away[level.span])) < 2 * abs(trend.away[typical]):
+                level = Outline(Change.LEVEL, at, rows, self._line_until(at).baseline)
         return self.named(level)
 
     def _line_until(self, end: int, last: int = 0) -> Trend:
         """From the level of the `last` rows before `end`, with the slope that led there."""
         plain = self._plain
         recent = plain[:end][-max(ENOUGH, int(QUARTER * len(plain))) :]
-        # An earlier step passes for a slope over long lags, and noise does over short ones.
-        lags = (max(1, len(recent) // share) for share in (2, FEWEST))
-        slope = min((median(recent[lag:] - recent[:-lag]) / lag for lag in lags), key=abs)
+        past = plain[self._signal.parts[-1].start : end]
+        # An earlier step passes for a slope over long lags, noise does over short ones, and a
+        # swing does over the recent rows. So it takes the least on which they agree.
+        views = (recent, len(recent) // 2), (recent, len(recent) // FEWEST), (past, len(past) // 2)
+        slopes = [median(own[lag:] - own[:-lag]) / lag if lag else 0 for own, lag in views]
+        slope = np.clip(0, min(slopes), max(slopes))
         line = slope * np.arange(len(plain))
         level = median((plain - line)[:end][-max(FEWEST, last or len(recent) // STEP) :])
         return Trend(plain, line + level, self._signal)

@@ -44,6 +44,10 @@ class Outliner:
         """What may have made a peak with this top, the likeliest first."""
         by_shape, offset = measure in BY_SHAPE, self._signal.offset
         if measure in (Measure.LASTING, Measure.LASTING_NOISE) and (lasting := self.lasting.break_):
+            # A stuck value breaks a trend, and so does the reading that catches up with it.
+            stuck = self._stuck(lasting.start - 2, lasting.start + 2)
+            if stuck and self._sure[stuck.start] >= CLEAR:
+                yield stuck
             yield lasting
             return
         core = max(offset, peak - FEWEST // 2), peak + FEWEST // 2 + 1
@@ -62,20 +66,32 @@ class Outliner:
             stuck = stuck if levels[0].start < stuck.end and stuck.start < levels[0].end else None
         if stuck and (measure is Measure.STUCK or 2 * stuck.rows >= max(widest, top.rows)):
             yield stuck._replace(baseline=levels[0].baseline if 2 * widest > stuck.rows else None)
-        noise = self._noise(*wide)
-        if noise and (noise.rows > 2 * widest + 2 or all(map(self._zigzags, levels))):
+        step, noise = self.lasting.step(*wide), self._noise(*wide)
+        is_wider = noise and noise.rows > 2 * widest + 2 and not self._fills(levels, noise)
+        if noise and (is_wider or all(map(self._zigzags, levels))):
             yield noise
         options = list(map(self.lasting.named, levels))
+        # Any trend rounds a step off, and what it leaves there would pass for a brief fault.
+        if step and step.change is Change.STEP and self._outdoes(step, core):
+            yield step
         if by_shape or 0 < widest <= self.lasting.longest:
             yield from options or filter(None, [self._misfit(top, peak)])
             return
         lasting = self.lasting.break_  # one of the noise has no baseline, and explains no level
         if lasting and lasting.baseline is not None and lasting.start < core[1]:
             options.insert(0, lasting)
-        if step := self.lasting.step(*wide):  # two steps in one direction would pass for a drift
+        if step:  # two steps in one direction would pass for a drift
             is_drift = options and options[0].change is Change.DRIFT
             options.insert(0 if is_drift else len(options), step)
         yield from options
+
+    def _outdoes(self, step: Outline, core: tuple[int, int]) -> bool:
+        """Whether it jumps among these rows, and none of them is further off the trend."""
+        if step.start <= self._signal.parts[0].start + self.lasting.longest:
+            return False  # it is the start that is odd
+        jump = np.ptp(sides(self._plain, step.start, step.start, STEP))
+        most = np.abs(self._trends[0].away[slice(*core)]).max()
+        return bool(core[0] - STEP <= step.start < core[1] + STEP and jump > most)
 
     def _differs(self, trend: Trend, level: Outline, by_shape: bool) -> bool:
         """Every cycle has its ups and downs, so an odd shape must also outdo nearly all others."""
@@ -101,6 +117,13 @@ class Outliner:
         is_near = abs(edge - at) <= top.rows + FEWEST
         jumps = is_near and np.ptp(sides(self._plain, edge, edge, FEWEST)) > half
         return bool(level.rows <= 2 * top.rows + FEWEST or is_strange or jumps)
+
+    def _fills(self, levels: list[Outline], noise: Outline) -> bool:
+        """Whether the first level is nearly all that is off there. Its edges are rough too."""
+        if not levels or levels[0].rows < STEP or noise.change is Change.CALM:
+            return False
+        squares = self.lasting.away(levels[0]) ** 2
+        return bool(squares[levels[0].span].sum() > (1 - QUARTER) * squares[noise.span].sum())
 
     def _zigzags(self, level: Outline) -> bool:
         values = self._signal.values[level.span]
@@ -154,6 +177,9 @@ class Outliner:
         is_one = np.sort(steps[start:end])[-3:].sum() > (1 - QUARTER) * steps[start:end].sum()
         is_spiky = own > high and (is_one or median(steps[start:end]) < CLEARLY * usual)
         if is_spiky or not FEWEST <= end - start <= SIGNIFICANT * rough.rows + self.lasting.longest:
+            return None
+        moved = np.ptp(sides(self._plain, start, end, FEWEST))  # a crash is rough too
+        if own > high and STEP * moved > np.abs(np.diff(self._plain[start:end])).sum():
             return None
         return Outline(change, start, end, ratio=float(steps[start:end].mean() / usual))
 

@@ -23,7 +23,10 @@ class Stretches:
         is_short = 1 <= longest < 2 * FEWEST  # then a few rows are a long fault, and still count
         self._lengths = ladder(1, max(min(longest, window / STEP), is_short * STEP))
         self._sides = ladder(FEWEST, min(longest, window))
-        self._noise, self._count = ordinary.noise, ordinary.signal.resolution / np.sqrt(2)
+        # A trend follows a short, smooth series so closely that it leaves no noise to go by. There
+        # the least that counts is what a line through the whole range rises in a row.
+        self._noise = max(ordinary.noise, 1 / ordinary.signal.known)
+        self._count = ordinary.signal.resolution / np.sqrt(2)
 
     def curves(self, data: Expectation) -> Iterator[Curve]:
         for length in self._lengths:

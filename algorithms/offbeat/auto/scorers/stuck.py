@@ -31,7 +31,7 @@ class Runs:
         scores = np.where(data.signal.missing, np.nan, 0)
         scores[starts] = (lengths - 1) * -np.log(goes_on)
         scores[[part.start for part in data.signal.parts]] = 0  # nobody saw it stick
-        yield Curve(Measure.STUCK, 1, 1, scores, 3)
+        yield Curve(Measure.STUCK, 1, 1, scores, 6)
 
 
 def runs_of(signal: Signal) -> tuple[Ints, Ints]:
