@@ -1,7 +1,7 @@
 """A tab's search by example."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import astuple, replace
 from functools import partial
 from typing import Any
 
@@ -11,6 +11,7 @@ import param
 from offbeat.auto.marks import is_on
 from offbeat.numerics.holes import BRIDGED
 from offbeat_app.data.example import Example
+from offbeat_app.export.findings import groups
 from offbeat_app.export.matches import Matches
 from offbeat_app.export.results import columns_of, names_of
 from offbeat_app.prepare.filters import fill_gaps
@@ -97,6 +98,25 @@ class Search(param.Parameterized):
             return own if at is None else events[at]
 
         return [inner(match) for match in matches]
+
+    def listed(self, matches: Sequence[Stretch]) -> list[int | None]:
+        """For each, the entry of the findings that it is on. The example's own does not count."""
+        places, origin = np.array(self._compared(), np.int64), self._origin()
+        places = places[places != origin]
+        starts, ends = np.reshape([astuple(self._findings.stretch(at)) for at in places], (-1, 2)).T
+
+        def under(match: Stretch) -> int | None:
+            at = match.most_alike(starts, ends)
+            is_one = at is not None and is_on(match.start, match.end, starts[at], ends[at])
+            return int(places[at]) if is_one else None
+
+        return list(map(under, matches))
+
+    def kin(self) -> set[int]:
+        """The other findings in the group of the one that was searched from."""
+        review, origin = self._findings.review, self._origin()
+        every = groups(review, range(review.clear)) if review else []
+        return {place for group in every if origin in group for place in group if place != origin}
 
     def amend(self, **changes: Any) -> None:
         """Another way of comparing has other distances, and so its own cut-off."""

@@ -5,7 +5,9 @@ from functools import partial
 from markupsafe import Markup
 
 from offbeat_app.data.marks import CONFIRMED, DISMISSED
+from offbeat_app.data.traits import AUTO
 from offbeat_app.data.wording import counted, rounded, shortened
+from offbeat_app.export.findings import labels
 from offbeat_app.export.matches import Matches
 from offbeat_app.state.selection import Stretch
 from offbeat_app.state.workspace import Workspace
@@ -17,6 +19,7 @@ _CUT_OFF = Markup(
     '<label class="ob-key" title="Matches up to this distance count as alike.">cut-off {}</label>'
 )
 _ALL_MARKED = "All of these have a mark already. Undo that, or change them one by one."
+_GROUPED = "Findings are grouped by their length and size, while a search compares every reading."
 _SIGNS = {CONFIRMED: "✓ ", DISMISSED: "✕ "}
 
 
@@ -38,6 +41,7 @@ class SimilarView(TabbedView):
         self.watch(search.job, "result", "busy", "error")
         self.watch(search, "example")
         self.watch(workspace.triage, "marks")
+        self.watch(workspace.findings, "review")
         self.watch(workspace.inputs, "selection", "subject")
 
     def draw(self) -> None:
@@ -57,6 +61,10 @@ class SimilarView(TabbedView):
 
         starts, distances = [m.start for m in matches], [m.distance for m in matches]
         alike = ["yes" if distance <= found.cut_off else "no" for distance in distances]
+        places = search.listed([Stretch(*match[:2]) for match in matches])
+        review = self.workspace.findings.review
+        names = labels(AUTO, review) if review else []
+        listed = ["" if place is None else names[place] for place in places]
         columns = [
             GridColumn("#", "The rank, and your mark.", range(len(matches)), rank),
             GridColumn("Start", "Where it begins.", starts, lambda row: axis.place(starts[row])),
@@ -69,11 +77,21 @@ class SimilarView(TabbedView):
             GridColumn(
                 "Alike", "Whether it is within the cut-off.", alike, alike.__getitem__, "text"
             ),
+            GridColumn(
+                "Finding",
+                "Its number in the list of findings, if it is there.",
+                [len(names) if place is None else place for place in places],
+                listed.__getitem__,
+            ),
         ]
         self._grid.show(columns, selected=[] if search.current is None else [search.current])
         example = f"The example is {axis.stretch(found.start, found.end)}."
         empty = "" if matches else "No other stretch of this length is left to compare."
-        self.set_status(f"{found.count} alike", search.job, empty=empty, hint=example)
+        status = f"{found.count} alike"
+        if beyond := len(search.kin() - set(places[: len(found.alike)])):
+            status += f", {beyond:,} more in group"
+            example += f" {_GROUPED}"
+        self.set_status(status, search.job, empty=empty, hint=example)
 
     def _offer(self, found: Matches | None) -> None:
         search, tools, key = self._search, self.tools, self.key

@@ -8,6 +8,7 @@ from bokeh.models import (
     ColumnDataSource,
     DatetimeAxis,
     DatetimeTickFormatter,
+    NoOverlap,
     NumeralTickFormatter,
     Range1d,
 )
@@ -39,7 +40,9 @@ class Lanes:
         self._rows = plot.xaxis[0]
         self._rows.formatter = NumeralTickFormatter(format="0,0")
         self._rows.ticker.min_interval = 1
-        self._times = DatetimeAxis(formatter=_time_formatter(), visible=False)
+        self._times = DatetimeAxis(
+            formatter=_time_formatter(), major_label_policy=NoOverlap(), visible=False
+        )
         plot.add_layout(self._times, "below")
         theme.style_axis(self._times)
 
@@ -81,8 +84,9 @@ class Lanes:
         self.figure.height = _AXIS_HEIGHT + _LANE_HEIGHT * max(1, sum(heights))
 
     def fit_width(self, pixels: int) -> None:
-        for axis in (self._rows, self._times):
-            axis.ticker.desired_num_ticks = max(3, pixels // _LABEL_PIXELS)
+        # Three times may come down to one, which Bokeh labels with its year alone.
+        for axis, fewest in (self._rows, 3), (self._times, 4):
+            axis.ticker.desired_num_ticks = max(fewest, pixels // _LABEL_PIXELS)
 
     def draw_threshold(self, threshold: float | None) -> None:
         shown = threshold is not None and DENSITY in self._floors
