@@ -49,6 +49,15 @@ def test_a_short_smooth_series_is_seldom_clear_for_what_no_plot_shows():
     assert sum(bool(clear(100 + each + np.resize([0, 3, -2], 30))) for each in growth) <= 3
 
 
+def test_a_logarithm_seldom_hides_an_outage_of_four_days_in_a_month():
+    found = 0
+    for seed in range(20):
+        births = np.resize([440, 460, 455, 450, 445, 370, 350], 28) + 18 * noise(28, seed)
+        births[17:21] /= 10
+        found += [(a.start, a.end) for a, _ in clear(timed(births, "D"))][:1] == [(17, 21)]
+    assert found >= 15
+
+
 def test_four_low_rows_among_fifty_are_clear_though_no_one_of_them_is():
     found = 0
     for seed in range(20):

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from offbeat.arrays import Floats
-from offbeat.auto.constants import ENOUGH, HUNDREDTH, QUARTER, TENTH
+from offbeat.arrays import Flags, Floats
+from offbeat.auto.constants import ENOUGH, FEWEST, HUNDREDTH, QUARTER, TENTH
 
 # Where the logarithm's origin is tried: this many times the distance from the median to the
 # lowest tenth of the values beyond that tenth.
@@ -67,3 +67,14 @@ class Fit:
             if abs(tenth) > 2 * self._resolution:
                 options += [Scale(-1 / (tenth * (1 + k)), QUARTER * k / (1 + k)) for k in _ORIGINS]
         return sorted(options, key=lambda scale: self.cost(scale, middle))
+
+
+def within_cliffs(values: Floats) -> Flags:
+    """All but the few that lie further from the others than those range. They are a fault, and
+    a logarithm could bring them near."""
+    ordered, few = np.sort(values), min(FEWEST, int(QUARTER * len(values)))
+    gaps = np.diff(ordered)
+    low = np.flatnonzero((gaps > ordered[-1] - ordered[1:])[:few])
+    high = np.flatnonzero((gaps > ordered[:-1] - ordered[0])[::-1][:few])
+    least, most = ordered[low.max(initial=-1) + 1], ordered[-2 - high.max(initial=-1)]
+    return (least <= values) & (values <= most)
