@@ -30,7 +30,7 @@ SET_ASIDE = """
     mosaicData/BirthsSSA/date/births modeldata/drinks/date/S4248SM144NCEN
     stevedata/LOTI/date/value stevedata/coffee_price/date/arabica vcdExtra/CyclingDeaths/date/deaths
 """
-FAULTS = "zero", "typo", "newest", "outage", "double", "step", "leak", "stuck", "noise"
+FAULTS = "zero", "typo", "newest", "outage", "double", "step", "leak", "stuck", "noise", "flat"
 # The kind of finding that tells each lasting fault rightly.
 _TOLD = {"step": "changes of level", "leak": "drifts", "stuck": "stuck values"}
 _STEPS = {1: "YS", 4: "3MS", 12: "MS", 52: "7D", 365: "D"}
@@ -119,7 +119,7 @@ def _planted(series: pd.Series) -> Iterator[tuple[str, pd.Series, tuple[int, int
     for fault in FAULTS:
         brief, late = max(4, rows // 40), int(rows * random.uniform(0.6, 0.8))
         length = {"outage": brief, "double": brief, "step": rows - late, "leak": rows - late}.get(
-            fault, max(12, rows // 20) if fault in ("stuck", "noise") else 1
+            fault, max(12, rows // 20) if fault in ("stuck", "noise", "flat") else 1
         )
         start = rows - length
         if fault not in ("newest", "step", "leak"):
@@ -134,8 +134,10 @@ def _planted(series: pd.Series) -> Iterator[tuple[str, pd.Series, tuple[int, int
             "step": random.choice([0.5, 1.8]) * old,
             "leak": old + np.linspace(0, 2 * extent, length),
             "stuck": 0 * old + old[0],
-            "noise": old + 3 * step * random.normal(size=length),
+            "noise": old + 3 * step * (jitter := random.normal(size=length)),
+            "flat": np.nanmean(old) + np.nanmedian(steps) / 20 * jitter,
         }[fault]
         shows = np.median(np.abs(new - old)[:brief]) >= (2 if length == 1 else 1.2) * step
-        if np.mean(steps == 0) <= 0.2 if fault == "stuck" else shows or fault in ("leak", "noise"):
+        moves = np.mean(steps == 0) <= 0.2
+        if moves if fault in ("stuck", "flat") else shows or fault in ("leak", "noise"):
             yield fault, pd.Series(values, series.index), (start, start + length)

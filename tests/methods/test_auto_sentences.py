@@ -59,6 +59,34 @@ def test_a_dozen_equal_counts_are_stuck_though_two_are_often_equal(seed):
     assert told(counts)[60].kind == "stuck values"
 
 
+@pytest.mark.parametrize("days", [1, 2])
+@pytest.mark.parametrize("step", ["h", None])
+def test_a_cycle_that_stops_half_way_up_is_one_calm_stretch(days, step):
+    heat = 20 + 5 * np.sin(np.arange(720) * np.pi / 12) + 0.3 * noise(720)
+    heat[300 : 300 + 24 * days] = 20 + 0.05 * noise(24 * days)
+    [(anomaly, finding)] = clear(timed(heat, step) if step else heat)
+    assert finding.kind == "calm stretches"
+    assert (anomaly.start, finding.lasts) == pytest.approx((300, 24 * days), abs=2)
+
+
+def test_a_dead_sensor_is_clear_though_it_has_jitter_and_a_dry_spell_is_not():
+    for seed in range(10):
+        flow = 30 + lfilter([1], [1, -0.7], noise(400, seed))
+        flow[200:216] = 30 + 0.04 * noise(16, seed)
+        assert [finding.kind for _, finding in clear(flow)] == ["calm stretches"]
+        rain = (2 + lfilter([1], [1, -0.8], noise(400, seed))).clip(0)
+        rain[200:210] = 0
+        assert not clear(rain)
+
+
+def test_a_busy_night_on_the_calendars_cycle_is_told_by_its_level():
+    load = 5 + np.sin(np.arange(1008) * np.pi / 24) + np.sin(np.arange(1008) * np.pi / 12) / 2
+    for seed in range(6):
+        own = load + lfilter([0.02], [1, -1.6, 0.62], noise(1008, seed))
+        own[610:618] += 2
+        assert clear(timed(own, "30min"))[0][1].reason.startswith("Rises to")
+
+
 def test_growth_that_stops_is_not_told_as_a_fall():
     users = np.minimum(np.arange(600), 400) / 4 + noise(600)
     [(_, finding)] = clear(users)

@@ -35,7 +35,7 @@ FAMILIES = {
     "residuals": Rule((Measure.STRETCH, Measure.SHIFT), 2.5, (1, 0.5)),
     "departures": Rule((Measure.STRETCH,), 0.4, (1, 1), 2),
     "noise": Rule((Measure.NOISE,), 5),
-    "stuck": Rule((Measure.STUCK,), 3, tries=TENTH),
+    "stuck": Rule((Measure.STUCK, Measure.FLAT), 3, tries=TENTH),
     "lasting": Rule((Measure.LASTING, Measure.LASTING_NOISE), 1, tries=TENTH),
     "shapes": Rule((Measure.SHAPE, Measure.TEXTURE, Measure.POINT), 2.4, (0.4, 1)),
     "rarity": Rule((Measure.RARITY,), 0.3, (0, 1), 2),

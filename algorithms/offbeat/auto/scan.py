@@ -18,7 +18,7 @@ from offbeat.auto.scorers.lasting import Breaks
 from offbeat.auto.scorers.relations import Relations
 from offbeat.auto.scorers.residuals import Predictions, Stretches
 from offbeat.auto.scorers.shapes import Shapes, regularity
-from offbeat.auto.scorers.stuck import Runs
+from offbeat.auto.scorers.stuck import Flats, Runs
 from offbeat.auto.scorers.values import Values, rows_of
 from offbeat.auto.signal import Signal
 from offbeat.numerics.period import RIPPLE, strong_periods
@@ -42,7 +42,7 @@ class ChannelScores:
         regular = 0 if timely else regularity(signal, base, longest >= RIPPLE)
         self.kind = Kind(signal, regular, channels)
 
-        curves = scored(self.expected, Stretches, Predictions, Runs, Breaks)
+        curves = scored(self.expected, Stretches, Predictions, Runs, Flats, Breaks)
         self.vote = Calibration("lasting", curves, self.kind).vote
         row = int(self.vote.strengths.argmax())
         is_clear = self.vote.strengths[row] >= CLEAR

@@ -3,6 +3,7 @@
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from offbeat.arrays import Flags, Floats, Ints
 from offbeat.auto.constants import HUNDREDTH, NEGLIGIBLE, ROUNDING, SAMPLE, TENTH
@@ -80,6 +81,10 @@ class Signal(Rows):
 
     def in_units(self, values: Floats) -> Floats:
         return values * self.unit + self._zero
+
+    def room(self, levels: ArrayLike) -> Floats:
+        """How far each is from the lowest or the highest value."""
+        return np.minimum(levels - self.values.min(), self.values.max() - levels)
 
     def roughness(self) -> Floats:
         return np.pad(np.abs(np.diff(self.values, 2)), 1, mode="edge")

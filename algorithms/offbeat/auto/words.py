@@ -118,7 +118,8 @@ class _Account:
         where = f"{f'at {low}' if low == high else f'between {low} and {high}'} {self._length}"
         match self._outline.change:
             case Change.LEVEL:
-                return self._level(measure in BY_SHAPE and self._outline.rows < self._scoring.base)
+                by_shape = measure in BY_SHAPE and self._scoring.kind.regularity > 0
+                return self._level(by_shape and self._outline.rows < self._scoring.base)
             case Change.STEP | Change.DRIFT:
                 return self._lasting()
             case Change.STUCK:

@@ -25,7 +25,7 @@ from offbeat_app.state.selection import MatchPick, Stretch
 _MARGIN, _LEAST_MARGIN = 4, 5
 _SPIKES = ("spikes", "dips")
 # Without their level and size, these look like any night or morning.
-_OF_LEVEL = ("rises", "falls", "stuck values", "changes of level", "drifts")
+_OF_LEVEL = ("rises", "falls", "stuck values", "calm stretches", "changes of level", "drifts")
 
 
 class Search(param.Parameterized):

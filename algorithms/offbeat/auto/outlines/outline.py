@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from offbeat.arrays import Floats
-from offbeat.auto.constants import QUARTER, SIGNIFICANT
+from offbeat.arrays import Floats, Ints
+from offbeat.auto.constants import FEWEST, QUARTER, SIGNIFICANT
 from offbeat.auto.filters import grown_stretch, median
 from offbeat.auto.signal import Signal
 
@@ -72,3 +72,10 @@ def sides(plain: Floats, start: int, end: int, rows: int) -> list[float]:
     """The levels of so many rows before `start`, and from `end` on, where there are any."""
     beside = plain[max(0, start - rows) : start], plain[end:][:rows]
     return [median(side) for side in beside if len(side)]
+
+
+def means_elsewhere(sums: Floats, outline: Outline, at: Ints) -> Floats:
+    """Of the stretches from `at` that are as long as the outline, or as there are many of."""
+    length = max(1, min(outline.rows, len(sums) // FEWEST))
+    at = at[(at + length < len(sums)) & ((at + length <= outline.start) | (at >= outline.end))]
+    return (sums[at + length] - sums[at]) / length if len(at) else sums[-1:] / len(sums)

@@ -5,24 +5,22 @@ from functools import cached_property
 
 import numpy as np
 
-from offbeat.arrays import Floats, Ints
+from offbeat.auto.calibration import FAMILIES
 from offbeat.auto.constants import (
     CLEAR,
     CLEARLY,
     FEWEST,
-    HUNDREDTH,
     QUARTER,
     SIGNIFICANT,
     SMALL_SAMPLE,
     STEP,
-    TENTH,
 )
-from offbeat.auto.filters import Heights, grown_stretch, median, medians_of, running_level
+from offbeat.auto.filters import Heights, median, medians_of, running_level
 from offbeat.auto.outlines.lasting import Lasting
-from offbeat.auto.outlines.outline import MOST, Change, Outline, Trend, sides
+from offbeat.auto.outlines.outline import MOST, Change, Outline, Trend, means_elsewhere, sides
+from offbeat.auto.outlines.texture import Texture
 from offbeat.auto.scan import ChannelScores
 from offbeat.auto.scorers.curves import BY_SHAPE, Measure, ladder
-from offbeat.auto.scorers.stuck import runs_of
 
 _NEARLY_ALL = 0.995
 
@@ -33,6 +31,7 @@ class Outliner:
         self._plain = plain = scoring.expected.plain
         self._some = scoring.signal.some[:: 1 + len(scoring.signal.some) // SMALL_SAMPLE]
         self.lasting = Lasting(scoring, plain, self._some)
+        self._texture = Texture(scoring.signal, plain, self._some, self.lasting.longest)
         # Ever stiffer ones, each of which leaves a longer fault whole.
         windows = ladder(scoring.expected.model.window, len(plain))
         stiffer = [running_level(plain, window) for window in windows[1:]]
@@ -45,7 +44,7 @@ class Outliner:
         by_shape, offset = measure in BY_SHAPE, self._signal.offset
         if measure in (Measure.LASTING, Measure.LASTING_NOISE) and (lasting := self.lasting.break_):
             # A stuck value breaks a trend, and so does the reading that catches up with it.
-            stuck = self._stuck(lasting.start - 2, lasting.start + 2)
+            stuck = self._texture.stuck(lasting.start - 2, lasting.start + 2)
             if stuck and self._sure[stuck.start] >= CLEAR:
                 yield stuck
             yield lasting
@@ -61,14 +60,19 @@ class Outliner:
             and (measure is not Measure.NOISE or FEWEST * level.rows > top.rows)
         ]
         levels.sort(key=lambda level: -level.rows)
-        widest, stuck = levels[0].rows if levels else 0, self._stuck(*core)
-        if stuck and levels and measure is not Measure.STUCK:  # such as a lull after a burst
+        widest, stuck = levels[0].rows if levels else 0, self._texture.stuck(*core)
+        by_rest = measure in FAMILIES["stuck"].measures
+        if stuck and levels and not by_rest:  # such as a lull after a burst
             stuck = stuck if levels[0].start < stuck.end and stuck.start < levels[0].end else None
-        if stuck and (measure is Measure.STUCK or 2 * stuck.rows >= max(widest, top.rows)):
+        if stuck and (by_rest or 2 * stuck.rows >= max(widest, top.rows)):
             yield stuck._replace(baseline=levels[0].baseline if 2 * widest > stuck.rows else None)
-        step, noise = self.lasting.step(*wide), self._noise(*wide)
-        is_wider = noise and noise.rows > 2 * widest + 2 and not self._fills(levels, noise)
-        if noise and (is_wider or all(map(self._zigzags, levels))):
+        if not stuck and (flat := self._texture.flat(peak)):
+            is_wider = flat.rows > CLEARLY * widest
+            if by_rest or (is_wider and self._texture.is_odd(flat, self._trends[0].away)):
+                yield flat
+        step, noise = self.lasting.step(*wide), self._texture.noise(*wide)
+        is_more = noise and noise.rows > 2 * widest + 2 and not self._fills(levels, noise)
+        if noise and (is_more or all(map(self._zigzags, levels))):
             yield noise
         options = list(map(self.lasting.named, levels))
         # Any trend rounds a step off, and what it leaves there would pass for a brief fault.
@@ -80,10 +84,7 @@ class Outliner:
         lasting = self.lasting.break_  # one of the noise has no baseline, and explains no level
         if lasting and lasting.baseline is not None and lasting.start < core[1]:
             options.insert(0, lasting)
-        if step:  # two steps in one direction would pass for a drift
-            is_drift = options and options[0].change is Change.DRIFT
-            options.insert(0 if is_drift else len(options), step)
-        yield from options
+        yield from filter(None, [*options, step])
 
     def _outdoes(self, step: Outline, core: tuple[int, int]) -> bool:
         """Whether it jumps among these rows, and none of them is further off the trend."""
@@ -95,7 +96,7 @@ class Outliner:
 
     def _differs(self, trend: Trend, level: Outline, by_shape: bool) -> bool:
         """Every cycle has its ups and downs, so an odd shape must also outdo nearly all others."""
-        others = np.abs(self._others(trend.sums, level))
+        others = np.abs(means_elsewhere(trend.sums, level, self._some))
         most, nearly_all = np.quantile(others, [MOST, _NEARLY_ALL])
         depth = (trend.sums[level.end] - trend.sums[level.start]) / level.rows
         # Beside a step, a stiff trend leaves a stretch that differs from one neighbour only.
@@ -144,47 +145,3 @@ class Outliner:
             return None
         # A supple expectation follows the fault, and may leave a misfit only where that ends.
         return top._replace(start=min(peak, int(rows[0])), end=max(peak, int(rows[-1])) + 1)
-
-    @cached_property
-    def _rare_runs(self) -> tuple[Ints, Ints]:
-        starts, ends = runs_of(self._signal)
-        rare = ends - starts >= max(FEWEST, SIGNIFICANT * np.quantile(ends - starts, 1 - TENTH))
-        return starts[rare], ends[rare]
-
-    def _stuck(self, start: int, end: int) -> Outline | None:
-        starts, ends = self._rare_runs
-        near = np.flatnonzero((starts < end) & (start < ends))
-        runs = (Outline(Change.STUCK, int(starts[each]), int(ends[each])) for each in near)
-        return max(runs, key=lambda run: run.rows, default=None)
-
-    @cached_property
-    def _roughness(self) -> tuple[Floats, Floats]:
-        steps = self._signal.roughness() + HUNDREDTH * self._signal.resolution
-        return steps, np.append(0, np.cumsum(steps))
-
-    def _noise(self, start: int, end: int) -> Outline | None:
-        steps, sums = self._roughness
-        rough = Outline(Change.ROUGH, start, min(end, len(steps)))
-        others, own = self._others(sums, rough), steps[start:end].mean()
-        (low, high), usual = np.quantile(others, [QUARTER, 1 - QUARTER]), median(others)
-        if low / 3 <= own <= 2 * high:
-            return None
-        # A row gains the logarithm of the ratio of two Laplace densities.
-        other, change = (high, Change.ROUGH) if own > high else (low, Change.CALM)
-        weight, foot = 1 / other - 1 / own, np.log(own / other)
-        start, end = grown_stretch(steps, weight, foot, float(FEWEST), rough.start, rough.end)
-        # One wild reading makes three second differences.
-        is_one = np.sort(steps[start:end])[-3:].sum() > (1 - QUARTER) * steps[start:end].sum()
-        is_spiky = own > high and (is_one or median(steps[start:end]) < CLEARLY * usual)
-        if is_spiky or not FEWEST <= end - start <= SIGNIFICANT * rough.rows + self.lasting.longest:
-            return None
-        moved = np.ptp(sides(self._plain, start, end, FEWEST))  # a crash is rough too
-        if own > high and STEP * moved > np.abs(np.diff(self._plain[start:end])).sum():
-            return None
-        return Outline(change, start, end, ratio=float(steps[start:end].mean() / usual))
-
-    def _others(self, sums: Floats, outline: Outline) -> Floats:
-        """The means of stretches elsewhere that are as long, or as long as there are many of."""
-        length, at = max(1, min(outline.rows, len(sums) // FEWEST)), self._some
-        at = at[(at + length < len(sums)) & ((at + length <= outline.start) | (at >= outline.end))]
-        return (sums[at + length] - sums[at]) / length if len(at) else sums[-1:] / len(sums)

@@ -26,6 +26,7 @@ class Measure(Enum):
     LASTING = "lasting change"
     LASTING_NOISE = "lasting change of noise"
     STUCK = "stuck values"
+    FLAT = "flat stretches"
     VALUES = "value matching"
     NEW = "new values"
     RESIDUE = "residual matching"

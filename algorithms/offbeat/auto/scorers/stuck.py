@@ -1,13 +1,14 @@
-"""A value that repeats for longer than this channel's values do."""
+"""A value that repeats for longer than this channel's values do, exactly or nearly."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from offbeat.arrays import Ints
-from offbeat.auto.constants import FEWEST, TENTH
+from offbeat.auto.constants import ENOUGH, FEWEST, QUARTER, SIGNIFICANT, TENTH
 from offbeat.auto.expectation.model import Expectation
-from offbeat.auto.scorers.curves import Curve, Measure
+from offbeat.auto.filters import Heights
+from offbeat.auto.scorers.curves import Curve, Measure, ladder, window_means
 from offbeat.auto.signal import Signal
 
 
@@ -32,6 +33,33 @@ class Runs:
         scores[starts] = (lengths - 1) * -np.log(goes_on)
         scores[[part.start for part in data.signal.parts]] = 0  # nobody saw it stick
         yield Curve(Measure.STUCK, 1, 1, scores, 6)
+
+
+class Flats:
+    """How many times less a window moves than a calm one does. A dead sensor still has jitter.
+
+    At its floor or ceiling any series is calm, so there it does not count.
+    """
+
+    def __init__(self, ordinary: Expectation) -> None:
+        self._lengths = ladder(FEWEST, min(ENOUGH, ordinary.signal.known / FEWEST))
+        spreads = _moments(ordinary.signal, FEWEST)[2]
+        known = spreads[~np.isnan(spreads)]
+        is_coarse = np.mean(np.diff(ordinary.signal.values) == 0) > QUARTER  # then runs tell
+        self._calm = float(np.quantile(known, QUARTER)) if len(known) and not is_coarse else 0
+
+    def curves(self, data: Expectation) -> Iterator[Curve]:
+        for length in self._lengths if self._calm else ():
+            hop, means, spreads = _moments(data.signal, length)
+            is_inside = data.signal.room(means) > SIGNIFICANT * spreads
+            yield Curve(Measure.FLAT, length, hop, is_inside * self._calm / spreads, 2)
+
+
+def _moments(signal: Signal, length: int) -> tuple[int, Heights, Heights]:
+    """The hop, and the windows' means and standard deviations."""
+    _, hop, means = window_means(signal.values, signal, length)
+    squares = window_means(signal.values**2, signal, length)[2]
+    return hop, means, np.sqrt((squares - means**2).clip(0)) + signal.resolution
 
 
 def runs_of(signal: Signal) -> tuple[Ints, Ints]:
