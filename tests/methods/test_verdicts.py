@@ -201,7 +201,9 @@ def test_a_job_that_keeps_the_clock_is_missed_though_there_are_no_times():
 
 
 @pytest.mark.parametrize("channels", [1, 4])
-@pytest.mark.parametrize(("length", "count"), [(8000, 6), (8000, 40), (8000, 3), (360, 6)])
+@pytest.mark.parametrize(
+    ("length", "count"), [(8000, 6), (8000, 40), (8000, 3), (360, 6), (120, 4)]
+)
 def test_spikes_that_tower_over_all_else_do_not_hide_each_other(channels, length, count):
     table = noise((length, channels))
     rows = np.random.default_rng(2).choice(length // 20, count, False) * 20

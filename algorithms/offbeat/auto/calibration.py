@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from offbeat.auto.constants import CLEAR, CLEARLY, ENOUGH, FEWEST, LONG, QUARTER, STEP, TENTH
+from offbeat.auto.constants import CLEAR, CLEARLY, ENOUGH, FEWEST, LONG, QUARTER, STEP, TENTH, THIRD
 from offbeat.auto.filters import Heights, median
 from offbeat.auto.scorers.curves import Curve, Measure
 from offbeat.auto.signal import Rows
@@ -162,7 +162,7 @@ def _runners_up(curve: Curve, kind: Kind) -> tuple[float, float]:
     heights = np.fmax(curve.values - middle, 0)
     # Peaks that come in many channels at once are the plant's nature.
     if curve.measure is Measure.ALONE or (curve.measure is Measure.STRETCH and kind.channels == 1):
-        heights = _below_cliff(heights, curve)
+        heights = _below_cliff(heights, curve, rests=middle <= TENTH * curve.resolution)
     # A fault of this length is not its own runner-up.
     widest = min(2 * kind.cycle or max(rows // ENOUGH, FEWEST), rows // 6)
     apart = max(2 * curve.length, widest) // curve.hop
@@ -173,24 +173,27 @@ def _runners_up(curve: Curve, kind: Kind) -> tuple[float, float]:
     return middle, float(level + chance)
 
 
-def _below_cliff(heights: Heights, curve: Curve) -> Heights:
+def _below_cliff(heights: Heights, curve: Curve, rests: bool) -> Heights:
     """Without a few peaks that tower over all others and keep no beat, such as a score of spikes.
 
     They would be each other's runners-up. The peaks of a heavy tail fall off with no such cliff.
     """
     apart = max(2 * curve.length, FEWEST) // curve.hop
     room = len(heights) / apart  # where peaks run out there is a cliff in any series
-    most = min(LONG, int(np.clip(FEWEST, TENTH * room, QUARTER * room)))
+    most = min(LONG, int(np.clip(FEWEST, TENTH * room, THIRD * room)))
     places = highest_apart(heights.astype(np.float64), apart, most + 1)
     peaks = heights[places] + curve.resolution
     # The fewer the peaks above it, the more easily chance makes a cliff.
     needed = _CLIFF ** np.maximum(1, _RUNNERS_UP / np.arange(1, len(peaks)))
     cliffs = 1 + np.flatnonzero(peaks[:-1] >= needed * peaks[1:])
+    if rests:  # showers of all sizes end in a cliff too, where it is dry
+        cliffs = cliffs[peaks[0] < 2 * peaks[cliffs - 1]]
     if not len(cliffs) or cliffs[-1] <= 2:
         return heights
     steps = np.diff(towering := np.sort(places[: cliffs[-1]]))
     leeway = TENTH * min(1, len(steps) / FEWEST)  # a few keep a rough beat by chance
-    if median(np.abs(steps - median(steps))) <= leeway * median(steps):
+    misses = np.abs(steps - median(steps))
+    if (median(misses) if len(steps) >= STEP else misses.max()) <= leeway * median(steps):
         return heights
     rest = heights.copy()
     rest[(towering[:, np.newaxis] + np.arange(-apart, apart)).clip(0, len(rest) - 1)] = 0

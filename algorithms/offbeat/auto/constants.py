@@ -8,7 +8,7 @@ FEWEST, ENOUGH, LONG = 8, 32, 256
 """So many readings give a rough measure of a level or of noise, a fair one, and a sure one."""
 SMALL_SAMPLE, SAMPLE = 1536, 8192
 """How many rows or windows a quantile is read from, and how many a model is fitted to."""
-QUARTER, TENTH, HUNDREDTH = 0.25, 0.1, 0.01
+THIRD, QUARTER, TENTH, HUNDREDTH = 1 / 3, 0.25, 0.1, 0.01
 SIGNIFICANT = 4
 """So many times the median size of Gaussian noise are 2.7 deviations."""
 CLEARLY = 1.5

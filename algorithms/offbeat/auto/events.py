@@ -8,7 +8,7 @@ import numpy as np
 
 from offbeat.arrays import Floats, runs
 from offbeat.auto.calibration import FAMILIES, SPIKE, Source, norm
-from offbeat.auto.constants import CLEAR, CLEARLY, ENOUGH, FEWEST, HUNDREDTH, QUARTER, STEP
+from offbeat.auto.constants import CLEAR, CLEARLY, ENOUGH, FEWEST, HUNDREDTH, QUARTER, STEP, THIRD
 from offbeat.auto.filters import Heights, fading, grown_stretch, prominences
 from offbeat.auto.outlines.outline import Change, Outline
 from offbeat.auto.outlines.outliner import Outliner
@@ -17,7 +17,7 @@ from offbeat.auto.scorers.curves import BY_SHAPE, Measure
 from offbeat.progress import report
 
 # A peak on the flank of a higher one is clear only if it rises by this share of its height.
-_OWN = 1 / 3
+_OWN = THIRD
 # The weight of a clear finding grows with this power of its length, up to so many rows. Over as
 # many, the suspicion around an incident fades.
 _SUSTAINED, _FADING = 0.2, 200
