@@ -78,7 +78,7 @@ class Texture:
         is_spiky = own > high and (is_one or median(steps[start:end]) < CLEARLY * usual)
         if is_spiky or not FEWEST <= end - start <= SIGNIFICANT * rough.rows + self._longest:
             return None
-        moved = np.ptp(sides(self._plain, start, end, FEWEST))  # a crash is rough too
+        moved = np.ptp(sides(self._plain, start, end, FEWEST) or 0)  # a crash is rough too
         if own > high and STEP * moved > np.abs(np.diff(self._plain[start:end])).sum():
             return None
         return Outline(change, start, end, ratio=float(steps[start:end].mean() / usual))
