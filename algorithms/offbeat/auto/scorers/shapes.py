@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import chain
 from math import gcd
 from typing import NamedTuple
 
@@ -23,6 +24,7 @@ from offbeat.auto.scorers.neighbours import (
 )
 from offbeat.auto.signal import Signal
 from offbeat.numerics.jit import kernel
+from offbeat.progress import in_parallel
 
 # A length is compared if it has so many rows, and the series so many windows. Roughness needs two
 # such windows, and regularity four, since a few rows match some others by chance.
@@ -85,24 +87,27 @@ class Shapes:
                 self._learned.append((view, pools_of(own, known, sketch)))
 
     def curves(self, data: Signal) -> Iterator[Curve]:
-        for view, pools in self._learned:
-            length, hop, found = view.length, _hop(view.length), list[tuple[Measure, Floats, int]]()
-            starts, usable = data.windows(length, hop)
-            if not usable.any():
-                continue
-            source = view.source(data)
-            matches = match(starts[usable], view.sketcher(source), pools, length)
-            if view.measure is not Measure.TEXTURE:
-                self._try_again(matches, starts[usable], view, source, pools)
-            if view.measure is not Measure.RARITY:
-                found.append((view.measure, _novelty(matches, starts[usable]), length // 2))
-            if view.measure is not Measure.TEXTURE and self._base // 2 <= length <= self._base:
-                found.append((Measure.RARITY, _rarity(matches, ENOUGH * self._base // hop), length))
-            for measure, heights, smoothing in found:
-                values = np.full(len(starts), np.nan)
-                values[usable] = heights
-                smooth = _smoothed(values, smoothing // hop // 2)
-                yield Curve(measure, length, hop, smooth, constants.HUNDREDTH)
+        each = in_parallel("Matching windows", lambda own: [*self._of(data, *own)], self._learned)
+        return chain.from_iterable(each)
+
+    def _of(self, data: Signal, view: _View, pools: list[Pool]) -> Iterator[Curve]:
+        length, hop, found = view.length, _hop(view.length), list[tuple[Measure, Floats, int]]()
+        starts, usable = data.windows(length, hop)
+        if not usable.any():
+            return
+        source = view.source(data)
+        matches = match(starts[usable], view.sketcher(source), pools, length)
+        if view.measure is not Measure.TEXTURE:
+            self._try_again(matches, starts[usable], view, source, pools)
+        if view.measure is not Measure.RARITY:
+            found.append((view.measure, _novelty(matches, starts[usable]), length // 2))
+        if view.measure is not Measure.TEXTURE and self._base // 2 <= length <= self._base:
+            found.append((Measure.RARITY, _rarity(matches, ENOUGH * self._base // hop), length))
+        for measure, heights, smoothing in found:
+            values = np.full(len(starts), np.nan)
+            values[usable] = heights
+            smooth = _smoothed(values, smoothing // hop // 2)
+            yield Curve(measure, length, hop, smooth, constants.HUNDREDTH)
 
     def _try_again(
         self, matches: Matches, starts: Ints, view: _View, source: Floats, pools: list[Pool]
