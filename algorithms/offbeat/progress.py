@@ -8,11 +8,12 @@ enter it, and because it can be neither watched nor stopped.
 import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import Context, ContextVar
 from dataclasses import dataclass, replace
 from functools import cache
+from threading import Event, get_ident
 from typing import TypeVar
 
 from offbeat.results import Anomaly
@@ -62,7 +63,8 @@ def provisionally(provisional: Sequence[Anomaly]) -> AbstractContextManager[None
 
 
 def is_watched() -> bool:
-    return _listener.get() is not None
+    """Whether anyone hears what this work reports. Of one item among many, nobody does."""
+    return _listener.get() is not None and not _is_shared.get()
 
 
 def report(task: str, fraction: float, provisional: tuple[Anomaly, ...] = ()) -> None:
@@ -97,13 +99,26 @@ def in_parallel(task: str, work: Callable[[Item], Result], items: Sequence[Item]
     threads = 1 if _is_shared.get() else min(thread_count(), len(items))
     waiting = deque(enumerate(items))
     results: dict[int, Result] = {}
+    listener, caller, failed = _listener.get(), get_ident(), Event()
+
+    def relay(_: Progress) -> None:
+        """An item's own reports stand for the whole, and are where it can be stopped."""
+        if failed.is_set():
+            raise CancelledError
+        if listener and get_ident() == caller:
+            listener(Progress(task, len(results) / len(items)))
+
+    def alone(item: Item) -> Result:
+        _is_shared.set(True)
+        _listener.set(relay if listener else None)
+        return work(item)
 
     def do_next() -> bool:
         try:
             index, item = waiting.popleft()
         except IndexError:
             return False
-        results[index] = Context().run(_shared, work, item) if threads > 1 else work(item)
+        results[index] = Context().run(alone, item) if threads > 1 else work(item)
         return True
 
     def help_out() -> None:
@@ -117,6 +132,9 @@ def in_parallel(task: str, work: Callable[[Item], Result], items: Sequence[Item]
     try:
         while do_next():
             report(task, len(results) / len(items))
+    except BaseException:
+        failed.set()
+        raise
     finally:
         waiting.clear()
         wait(helpers)
@@ -125,11 +143,6 @@ def in_parallel(task: str, work: Callable[[Item], Result], items: Sequence[Item]
     if helpers:
         report(task, 1.0)
     return [results[index] for index in range(len(items))]
-
-
-def _shared(work: Callable[[Item], Result], item: Item) -> Result:
-    _is_shared.set(True)
-    return work(item)
 
 
 @cache

@@ -1,9 +1,10 @@
 import multiprocessing
 import threading
+import time
 
 import pytest
 
-from offbeat.progress import in_parallel, is_watched, reporting_to
+from offbeat.progress import in_parallel, is_watched, report, reporting_to
 
 
 @pytest.fixture(autouse=True)
@@ -28,6 +29,24 @@ def test_results_keep_their_order_and_only_the_whole_is_reported():
 def test_an_error_on_either_thread_reaches_the_caller(faulty):
     with pytest.raises(ZeroDivisionError):
         on_both_threads(lambda item: 1 / (item - faulty))
+
+
+def test_a_listener_stops_long_items_on_both_threads():
+    heard, finished = [], []
+
+    def cancel(progress):
+        heard.append(progress.task)
+        raise KeyboardInterrupt
+
+    def long(item):
+        for _ in range(3000):
+            report("Inner", 0.5)
+            time.sleep(0.01)
+        finished.append(item)
+
+    with reporting_to(cancel), pytest.raises(KeyboardInterrupt):
+        on_both_threads(long)
+    assert (heard, finished) == (["Meeting"], [])
 
 
 def test_work_within_work_stays_on_its_thread():
