@@ -116,6 +116,13 @@ def test_a_counters_close_up_shows_its_rate_without_the_restart():
     assert as_analysed(FLOW, answer())[0] is FLOW
 
 
+def test_the_close_up_of_a_total_that_halves_shows_the_fall():
+    total = 8000 + np.random.default_rng(0).poisson(40, 200).cumsum().astype(float)
+    total[120:] /= 2
+    rate, _ = as_analysed(Dataset("club.csv", "members", total), Auto().detect(total))
+    assert rate.values[120] == total[120] - total[119]
+
+
 def test_the_badges_of_neighbouring_findings_keep_apart():
     found = answer()
     close = [Anomaly(1000 + 3 * n, 1002 + 3 * n, 2.0) for n in range(3)]

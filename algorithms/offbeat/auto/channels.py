@@ -33,13 +33,14 @@ class Channel:
 def channels_of(recording: Recording, warnings: list[str]) -> list[Channel]:
     found: dict[bytes, list[Channel]] = {}
     notes: dict[str, list[str]] = {}
-    restarts = False
+    has_restarts = False
     for place, (name, series) in enumerate(zip(recording.names, recording.columns, strict=True)):
         if series is None or sum(map(len, _known(series))) < 2 * SHORTEST_WINDOW:
             notes.setdefault("Left out, with too few readings", []).append(name)
             continue
         if counts := is_counter(series):
-            falls, series = (np.diff(_known(series)[-1]) < 0).any(), _steps(series)
+            falls = restarts([part * series.scale + series.centre for part in _known(series)])
+            series = _steps(series, falls)
         values = np.concatenate(_known(series)) * series.scale + series.centre
         if np.ptp(values / 2) <= counts * _EQUAL * abs(values[0]):
             notes.setdefault("Left out as constant or a plain count", []).append(name)
@@ -52,10 +53,10 @@ def channels_of(recording: Recording, warnings: list[str]) -> list[Channel]:
         alike.append(Channel([place], name, series, counts, is_flag))
         if counts:
             notes.setdefault(_COUNTER, []).append(name)
-            restarts |= bool(falls)
+            has_restarts |= falls
     for why, names in notes.items():
         note = f"The series is {why.lower()}." if recording.only else f"{why}: {some(names)}."
-        warnings.append(f"{note} {_RESTART}" if restarts and why == _COUNTER else note)
+        warnings.append(f"{note} {_RESTART}" if has_restarts and why == _COUNTER else note)
     return sorted((each for alike in found.values() for each in alike), key=lambda c: c.places)
 
 
@@ -98,7 +99,17 @@ def _is_cleared(values: Floats, step: float) -> bool:
     return on_time and bool(np.ptp(np.quantile(floors, [TENTH, 1 - TENTH])) > STEP * step)
 
 
-def _steps(counter: Series) -> Series:
+def restarts(parts: Sequence[Floats]) -> bool:
+    """Whether a counter's readings have falls, and those are restarts. A lone one is not, unless it
+    goes back to about 0 or to where they began: a total that halves has lost something."""
+    falls = [own[row : row + 2] for own in parts for row in np.flatnonzero(np.diff(own) < 0)]
+    if len(falls) != 1:
+        return bool(falls)
+    (before, after), first = falls[0], parts[0][0]
+    return bool(min(abs(after), abs(after - first)) < TENTH * (before - after))
+
+
+def _steps(counter: Series, has_restarts: bool) -> Series:
     """Each reading's rise a row since the one before. A restart has none, nor has a gap."""
 
     def of(part: Series) -> Floats:
@@ -108,7 +119,7 @@ def _steps(counter: Series) -> Series:
         apart = np.diff(rows - np.cumsum(is_junk)[rows])
         rises = np.diff(part.values[rows]) / apart * part.scale
         is_gap = apart > FEWEST * np.median(apart) if len(apart) else False
-        steps[rows[1:]] = np.where((rises < 0) | is_gap, np.nan, rises)
+        steps[rows[1:]] = np.where((has_restarts & (rises < 0)) | is_gap, np.nan, rises)
         return steps
 
     if (known := counter.reference) is None:

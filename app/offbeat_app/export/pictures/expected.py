@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from offbeat.arrays import Floats, Ints, runs
+from offbeat.auto.channels import restarts
 from offbeat.auto.evidence import Band, Explanation
 from offbeat.results import Detection
 from offbeat_app.data.dataset import Dataset
@@ -75,4 +76,4 @@ def as_analysed(
 def rises(counter: Floats) -> Floats:
     """A restart has none."""
     steps = np.diff(counter, prepend=np.nan)
-    return np.where(steps >= 0, steps, np.nan)
+    return np.where((steps < 0) & restarts([counter[~np.isnan(counter)]]), np.nan, steps)
