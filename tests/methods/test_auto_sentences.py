@@ -45,11 +45,77 @@ def test_a_strike_is_not_told_as_the_growth_after_it():
         assert clear(values)[0][1].kind == "falls"
 
 
-def test_a_total_that_halves_is_said_to_be_taken_for_a_restart():
+def test_a_total_that_halves_is_a_finding_and_one_that_restarts_is_not():
     members = 8000 + np.cumsum(40 + 10 * noise(60))
-    assert not any("restart" in text for text in Auto().detect(members).warnings)
-    members[31:] /= 2
-    assert "A fall is taken for a restart, and is no finding." in Auto().detect(members).warnings[0]
+    halved, restarted = members.copy(), members.copy()
+    halved[31:] /= 2
+    [(anomaly, finding)] = clear(halved)
+    assert (anomaly.start, anomaly.end) == (31, 32)
+    assert numbers(finding)[0] == pytest.approx(halved[31] - halved[30], abs=1)
+    assert not any("restart" in text for text in Auto().detect(halved).warnings)
+    for floor in 0, members[0]:
+        restarted[31:] = floor + members[31:] - members[30]
+        assert not clear(restarted)
+        assert "A fall is taken for a restart" in Auto().detect(restarted).warnings[0]
+
+
+def hours(seed):
+    return 8 * np.sin(2 * np.pi * np.arange(960) / 24), 50 + 0.4 * noise(960, seed)
+
+
+@pytest.mark.parametrize("days", [2, 3, 5])
+@pytest.mark.parametrize(("gain", "how"), [(2.5, "stronger"), (0.3, "weaker")])
+def test_some_days_with_another_swing_are_one_finding(gain, how, days):
+    swing, level = hours(seed=days)
+    swing[480 : 480 + 24 * days] *= gain
+    [(anomaly, finding)] = clear(timed(level + swing, "h"))
+    assert (anomaly.start, anomaly.end) == pytest.approx((480, 480 + 24 * days), abs=4)
+    assert finding.reason.startswith(f"Has a {how} cycle")
+    own = (level + swing)[anomaly.start : anomaly.end]
+    told = [own.min(), own.max(), len(own), 42, 58]
+    assert numbers(finding) == pytest.approx(told, abs=1.5)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_month_without_its_weekends_is_one_finding(seed):
+    week = np.resize(WEEK, 420)
+    week[210:245] = WEEK.mean() + (week[210:245] - WEEK.mean()) / 8
+    [(anomaly, finding)] = clear(timed(900 * week + 12 * noise(420, seed)))
+    assert (anomaly.start, anomaly.end) == pytest.approx((210, 245), abs=7)
+    assert finding.kind in ("odd cycles", "calm stretches")
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_two_weeks_that_are_out_of_step_are_one_finding(seed):
+    week = np.resize(WEEK, 420)
+    week[210:224] = np.roll(week, 3)[210:224]
+    [(anomaly, finding)] = clear(timed(900 * week + 12 * noise(420, seed)))
+    assert (anomaly.start, anomaly.end) == pytest.approx((210, 224), abs=3)
+    assert finding.kind == "odd cycles"
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_night_that_is_too_high_is_no_odd_cycle(seed):
+    swing, level = hours(seed)
+    level[494:503] += 14
+    [(anomaly, finding)] = clear(timed(level + swing, "h"))
+    assert (anomaly.start, anomaly.end, finding.kind) == (494, 503, "rises")
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_spike_among_skewed_readings_is_told_as_that_row(seed):
+    waits = np.random.default_rng(seed).exponential(5, 1500)
+    waits[700] = 6 * waits.max()
+    (anomaly, finding), *_ = clear(waits)
+    assert anomaly.start <= 700 < anomaly.end <= anomaly.start + 3
+    assert numbers(finding)[0] == pytest.approx(waits[700], rel=0.01)
+
+
+def test_sales_on_one_day_in_three_have_no_lasting_change():
+    for seed in range(40):
+        random = np.random.default_rng(seed)
+        sales = (random.random(365) < 0.35) * random.lognormal(3, 0.8, 365).round()
+        assert all("lasting change" not in finding.measures for _, finding in clear(sales))
 
 
 @pytest.mark.parametrize("seed", range(4))

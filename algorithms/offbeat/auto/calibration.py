@@ -32,7 +32,7 @@ class Rule(NamedTuple):
 
 # The benchmark `accuracy.ablation` measures what each family is worth, and what the margins do.
 FAMILIES = {
-    "residuals": Rule((Measure.STRETCH, Measure.SHIFT), 2.5, (1, 0.5)),
+    "residuals": Rule((Measure.STRETCH, Measure.SHIFT, Measure.AMPLITUDE), 2.5, (1, 0.5)),
     "departures": Rule((Measure.STRETCH,), 0.4, (1, 1), 2),
     "noise": Rule((Measure.NOISE,), 5),
     "stuck": Rule((Measure.STUCK, Measure.FLAT), 3, tries=TENTH),

@@ -15,4 +15,4 @@ CLEARLY = 1.5
 """One size is clearly greater than another from this ratio on."""
 NEGLIGIBLE, ROUNDING = 1e-3, 1e-9
 """Shares of a channel's usual range: what means nothing, and what is only arithmetic."""
-FEW_CHANNELS = 12
+FEW_CHANNELS, WIDEST_SPIKE = 12, 3

@@ -130,7 +130,7 @@ class Ranking:
             if is_apart and (free := self._free_part(start, end, row)):
                 whole = outline if lasts else outline._replace(start=free[0], end=free[1])
                 return Event(*free, score, whole, places, sources)
-            if outline.rows <= outliner.lasting.longest:
+            if outline.rows <= outliner.lasting.longest or outline.change is Change.SWING:
                 break  # only a lasting change may hold another fault
         return None
 

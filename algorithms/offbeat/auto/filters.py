@@ -44,6 +44,11 @@ def centred_average(values: Floats, reach: int) -> Floats:
     return moving_average(np.pad(values, reach, mode="symmetric"), 2 * reach + 1)
 
 
+def swing_of(values: Floats, turn: int) -> Floats:
+    """The values less their mean over a turn of a cycle."""
+    return values - centred_average(values, turn // 2)
+
+
 def running_maximum(values: Floats, reach: int) -> Floats:
     """The highest of the values within `reach` of each. Each pass doubles what it covers."""
     highest, covered = np.pad(values, reach, mode="edge"), 1

@@ -12,6 +12,7 @@ from offbeat.auto.expectation.clocks import clocks_for
 from offbeat.auto.expectation.cycles import keeps_time
 from offbeat.auto.expectation.model import Model
 from offbeat.auto.filters import Heights, centred_average, median
+from offbeat.auto.scorers.amplitude import Amplitudes
 from offbeat.auto.scorers.cross_channel import CrossChannel
 from offbeat.auto.scorers.curves import Curve, Measure, scored
 from offbeat.auto.scorers.lasting import Breaks
@@ -42,7 +43,7 @@ class ChannelScores:
         regular = 0 if timely else regularity(signal, base, longest >= RIPPLE)
         self.kind = Kind(signal, regular, channels)
 
-        curves = scored(self.expected, Stretches, Predictions, Runs, Flats, Breaks)
+        curves = scored(self.expected, Stretches, Amplitudes, Predictions, Runs, Flats, Breaks)
         self.vote = Calibration("lasting", curves, self.kind).vote
         row = int(self.vote.strengths.argmax())
         is_clear = self.vote.strengths[row] >= CLEAR

@@ -16,6 +16,7 @@ from offbeat.auto.constants import (
     SIGNIFICANT,
     STEP,
     TENTH,
+    WIDEST_SPIKE,
 )
 from offbeat.auto.events import Event
 from offbeat.auto.evidence import Finding, about, in_points
@@ -42,10 +43,11 @@ _KINDS = {
     Change.STUCK: "stuck values",
     Change.ROUGH: "rough stretches",
     Change.CALM: "calm stretches",
+    Change.SWING: "odd cycles",
     Change.RELATION: "broken relations",
     Change.SHAPE: "odd shapes",
 }
-_MOST_TOLD, _WIDEST_SPIKE = 3, 3
+_MOST_TOLD = 3
 # Numbers that need more digits than this are given with an exponent.
 _DIGITS = 12
 
@@ -135,7 +137,9 @@ class _Account:
                 return f"Swings {where}, {self._outline.ratio:,.1f} times as rough as usual."
             case Change.CALM:
                 return f"Stays {where}, much calmer than usual."
-        if self._outline.rows <= _WIDEST_SPIKE:
+            case Change.SWING:
+                return self._swing(where)
+        if self._outline.rows <= WIDEST_SPIKE:
             return self._spike() if measure is Measure.POINT else self._level()
         moves = f"{'Stays' if low == high else 'Moves'} {where}"
         others = "the normal data" if self._scoring.signal.offset else "this series"
@@ -143,6 +147,16 @@ class _Account:
             return self._odd_values(moves, f"in a way that is unusual for {others}")
         odd = f"{moves}, in a shape that is unusual for {others}."
         return off_beat(self._scoring, self._outline) or odd
+
+    def _swing(self, where: str) -> str:
+        usual, ratio = self._expected, self._outline.ratio
+        if 1 / CLEARLY < ratio < CLEARLY:
+            value, due, *_ = self._telling(usual)
+            odd = f"Is out of step with its cycle {self._length}: is at {value}; {due} is expected."
+            return off_beat(self._scoring, self._outline) or odd
+        low, high = self._numbers(usual.min(), usual.max())
+        how = "stronger" if ratio > 1 else "weaker"
+        return f"Has a {how} cycle, {where}; {low} to {high} is expected."
 
     def _odd_values(self, moves: str, unusual: str) -> str:
         """No plain model fits, but the readings may still lie to one side, or go one way."""
@@ -164,7 +178,7 @@ class _Account:
         return f"{moves}, {unusual}."
 
     def kind(self) -> str:
-        change, is_short = self._outline.change, self._outline.rows <= _WIDEST_SPIKE
+        change, is_short = self._outline.change, self._outline.rows <= WIDEST_SPIKE
         if change is not Change.LEVEL and not (change is Change.SHAPE and is_short):
             return _KINDS[change]
         rises = np.nansum(self._readings - self._expected) > 0
@@ -196,11 +210,11 @@ class _Account:
         known = np.flatnonzero(~np.isnan(away))
         sizes = away[known] * np.sign(median(away[known]) or away[known].sum())
         middle, extreme = known[np.argsort(sizes)[[len(known) // 2, -1]]]
-        is_extreme = len(known) <= _WIDEST_SPIKE or abs(away[extreme]) > CLEARLY * abs(away[middle])
+        is_extreme = len(known) <= WIDEST_SPIKE or abs(away[extreme]) > CLEARLY * abs(away[middle])
         row = extreme if is_extreme else middle
         # "As much as" speaks of the furthest reading, which a cycle or trend may put elsewhere.
         furthest = int(np.nanargmax(self._readings * np.sign(away[row])))
-        if is_extreme and len(known) > _WIDEST_SPIKE:
+        if is_extreme and len(known) > WIDEST_SPIKE:
             is_extreme = 2 * away[furthest] * np.sign(away[row]) >= abs(away[row])
             row = furthest if is_extreme else row
         return *self._beside(self._readings[row], expected[row]), away[row], bool(is_extreme)
@@ -208,16 +222,16 @@ class _Account:
     def _level(self, in_a_cycle: bool = False) -> str:
         """Within an odd cycle, another level may be a peak that is lacking or off time."""
         (value, usual, away, is_extreme), start = self._telling(self._expected), self._outline.start
-        before = self._read(slice(max(self._scoring.signal.offset, start - _WIDEST_SPIKE), start))
+        before = self._read(slice(max(self._scoring.signal.offset, start - WIDEST_SPIKE), start))
         before = before[~np.isnan(before)]
         moved = np.nanmax((self._readings - median(before)) * np.sign(away)) if len(before) else 0
         has_begun, is_still = start > self._scoring.signal.parts[-1].start, 3 * moved <= abs(away)
-        in_a_cycle &= has_begun and (is_still or self._outline.rows > _WIDEST_SPIKE)
+        in_a_cycle &= has_begun and (is_still or self._outline.rows > WIDEST_SPIKE)
         if in_a_cycle and (cycle := off_beat(self._scoring, self._outline)):
             return cycle
         if is_still:  # it is the expectation that moves
             verb = "Is at" if has_begun else "Starts at"
-        elif self._outline.rows <= _WIDEST_SPIKE:
+        elif self._outline.rows <= WIDEST_SPIKE:
             verb = "Jumps to" if away > 0 else "Drops to"
         else:
             verb = "Rises to" if away > 0 else "Falls to"

@@ -9,7 +9,7 @@ from offbeat.auto.constants import CLEARLY, SAMPLE, SMALL_SAMPLE, STEP
 from offbeat.auto.expectation.clocks import Clock
 from offbeat.auto.expectation.curve import Bend, smooth_curve, steep_start
 from offbeat.auto.expectation.cycles import Cycle, chosen_cycles, seasons
-from offbeat.auto.expectation.scale import Fit, Scale, within_cliffs
+from offbeat.auto.expectation.scale import Fit, Scale, without_strays
 from offbeat.auto.expectation.states import MOST_STATES, fitted_levels, state_levels
 from offbeat.auto.expectation.timing import mistimed_beats, mistimed_hours
 from offbeat.auto.filters import BLOCKS, Heights, centred_average, median, medians_of, running_level
@@ -62,11 +62,16 @@ class Model(NamedTuple):
     curve: Bend | None
     """Smooth bends of the trend: as it settles from a steep start, and over all its length."""
 
+    @property
+    def turn(self) -> int:
+        """The rows of the shortest cycle, or 0."""
+        return round(self.cycles[0].clock.length) if self.cycles else 0
+
     @classmethod
     def learn(cls, signal: Signal, clocks: list[Clock], shortest: int) -> Self:
         """The trend follows nothing that is over within `shortest` rows."""
         fewer = np.arange(0, len(signal.some), 1 + len(signal.some) // SMALL_SAMPLE)
-        fewer = fewer[within_cliffs(signal.values[signal.some[fewer]])]
+        fewer = fewer[without_strays(signal.values[signal.some[fewer]])]
         model, middle = cls._fitted(signal, Scale(), clocks, shortest)
         fit = Fit(signal.values[signal.some[fewer]], middle[fewer], signal.resolution)
         clocks, least = [cycle.clock for cycle in model.cycles], fit.cost(Scale(), middle[fewer])

@@ -69,7 +69,7 @@ class Fit:
         return sorted(options, key=lambda scale: self.cost(scale, middle))
 
 
-def within_cliffs(values: Floats) -> Flags:
+def without_strays(values: Floats) -> Flags:
     """All but the few that lie further from the others than those range. They are a fault, and
     a logarithm could bring them near."""
     ordered, few = np.sort(values), min(FEWEST, int(QUARTER * len(values)))

@@ -49,8 +49,8 @@ class Lasting:
         stays = any(2 * median((own - was)[-part:]) * jump > jump**2 for was in (line, line[0]))
         return level._replace(change=Change.STEP) if stays else level
 
-    def away(self, level: Outline) -> Floats:
-        """How far each row is off the baseline, to the side that the stretch is on."""
+    def misfits(self, level: Outline) -> Floats:
+        """How far each reading is off the baseline, to the side that the stretch is on."""
         assert level.baseline is not None
         undo = self._scoring.expected.model.scale.undo
         away: Floats = undo(self._plain) - undo(level.baseline)
@@ -59,7 +59,7 @@ class Lasting:
     def _drift(self, level: Outline) -> Outline | None:
         """From the foot of the ramp that fits best, unless a step fits better. O(rows)."""
         first = max(self._signal.parts[-1].start + 2, level.start - 2 * level.rows)
-        away = self.away(level)
+        away = self.misfits(level)
         most = 2 * np.quantile(away[level.span], 1 - TENTH)
         sums = np.cumsum(away[first : level.end][::-1].clip(-most, most))
         rows = np.arange(1.0, 1 + len(sums))

@@ -24,6 +24,8 @@ class Change(Enum):
     STUCK = auto()
     ROUGH = auto()
     CALM = auto()
+    SWING = auto()
+    """A cycle is stronger, weaker or out of step."""
     RELATION = auto()
     """Not what the other channels predict."""
     SHAPE = auto()
@@ -37,7 +39,7 @@ class Outline(NamedTuple):
     baseline: Floats | None = None
     """For a change of level, the plain value that each row of the channel would have had."""
     ratio: float = 1
-    """Of the noise to the usual."""
+    """Of the noise or the swing to the usual."""
 
     @property
     def span(self) -> slice:

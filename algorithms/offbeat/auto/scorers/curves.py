@@ -22,6 +22,7 @@ class Measure(Enum):
     POINT = "prediction errors"
     STRETCH = "residuals"
     SHIFT = "level shifts"
+    AMPLITUDE = "cycle amplitude"
     NOISE = "noise"
     LASTING = "lasting change"
     LASTING_NOISE = "lasting change of noise"

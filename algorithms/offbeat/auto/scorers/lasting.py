@@ -34,6 +34,9 @@ class Breaks:
 
     def __init__(self, ordinary: Expectation) -> None:
         self._noise = ordinary.noise
+        # Where most readings are 0, so is their median noise, however great the others are.
+        tail = np.quantile(np.abs(ordinary.residuals[ordinary.signal.some]), 1 - TENTH)
+        self._least = max(self._noise / 2, float(tail) / FEWEST, ordinary.doubt)
 
     def curves(self, data: Expectation) -> Iterator[Curve]:
         signal, chance = data.signal, np.log(max(data.signal.known, LONG))
@@ -45,7 +48,7 @@ class Breaks:
         # A brief fault would pass for a break.
         most, size = SIGNIFICANT * self._noise + signal.resolution, len(blocks[0])
         plain = data.trend + data.residuals.clip(-most, most)
-        least = max(self._noise / 2, QUARTER * signal.resolution / np.sqrt(size), data.doubt)
+        least = max(self._least, QUARTER * signal.resolution / np.sqrt(size))
         measure, bar = Measure.LASTING, chance + _TERMS
         evidence, row = _break_in(blocks, [_level(plain[block]) for block in blocks], least, bar)
         if evidence < bar and size >= FEWEST:

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from offbeat.arrays import Ints
-from offbeat.auto.constants import ENOUGH, FEWEST, QUARTER, SIGNIFICANT, TENTH
+from offbeat.auto.constants import ENOUGH, FEWEST, QUARTER, SIGNIFICANT, SMALL_SAMPLE, TENTH
 from offbeat.auto.expectation.model import Expectation
-from offbeat.auto.filters import Heights
 from offbeat.auto.scorers.curves import Curve, Measure, ladder, window_means
 from offbeat.auto.signal import Signal
 
@@ -43,23 +42,20 @@ class Flats:
 
     def __init__(self, ordinary: Expectation) -> None:
         self._lengths = ladder(FEWEST, min(ENOUGH, ordinary.signal.known / FEWEST))
-        spreads = _moments(ordinary.signal, FEWEST)[2]
-        known = spreads[~np.isnan(spreads)]
-        is_coarse = np.mean(np.diff(ordinary.signal.values) == 0) > QUARTER  # then runs tell
-        self._calm = float(np.quantile(known, QUARTER)) if len(known) and not is_coarse else 0
+        signal, self._calm = ordinary.signal, 0.0
+        starts = np.concatenate(signal.sample(FEWEST, 2, SMALL_SAMPLE))
+        is_coarse = np.mean(np.diff(signal.values) == 0) > QUARTER  # then runs tell
+        if len(starts) and not is_coarse:
+            spreads = signal.values[starts[:, np.newaxis] + np.arange(FEWEST)].std(axis=1)
+            self._calm = float(np.quantile(spreads, QUARTER)) + signal.resolution
 
     def curves(self, data: Expectation) -> Iterator[Curve]:
         for length in self._lengths if self._calm else ():
-            hop, means, spreads = _moments(data.signal, length)
+            _, hop, means = window_means(data.signal.values, data.signal, length)
+            squares = window_means(data.signal.values**2, data.signal, length)[2]
+            spreads = np.sqrt((squares - means**2).clip(0)) + data.signal.resolution
             is_inside = data.signal.room(means) > SIGNIFICANT * spreads
             yield Curve(Measure.FLAT, length, hop, is_inside * self._calm / spreads, 2)
-
-
-def _moments(signal: Signal, length: int) -> tuple[int, Heights, Heights]:
-    """The hop, and the windows' means and standard deviations."""
-    _, hop, means = window_means(signal.values, signal, length)
-    squares = window_means(signal.values**2, signal, length)[2]
-    return hop, means, np.sqrt((squares - means**2).clip(0)) + signal.resolution
 
 
 def runs_of(signal: Signal) -> tuple[Ints, Ints]:

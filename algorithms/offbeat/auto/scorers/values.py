@@ -1,7 +1,7 @@
 """Windows whose level, spread, extremes, steps and spikes occur nowhere else, in all channels."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -36,10 +36,11 @@ class Values:
         floors = np.array([[each.signal.resolution] for each in ordinary])
         views = [(Measure.VALUES, length) for length in lengths]
         views += [(Measure.RESIDUE, n) for n in lengths if n < ENOUGH and len(ordinary) == 1]
+        source = cache(partial(_sources, ordinary))
         for measure, length in views:
             own, known = rows.sample(length, 1, SMALL_SAMPLE)
             if len(starts := known if len(known) > length else own) > 1:
-                sources = [_source(each, measure) for each in ordinary]
+                sources = source(measure)
                 samples = np.array(list(_statistics(sources, starts, length)))
                 spreads = samples.std(axis=1) + floors
                 sketch = partial(_sketches, np.median(samples, axis=1), spreads, length)
@@ -47,11 +48,11 @@ class Values:
                 self._learned.append((measure, length, sketch, pool, float(np.linalg.norm(noise))))
 
     def curves(self, data: Sequence[Expectation]) -> Iterator[Curve]:
-        rows = rows_of(data)
+        rows, source = rows_of(data), cache(partial(_sources, data))
         for measure, length, sketch, pool, noise in self._learned:
             hop = max(length // STEP, min(STEP, 1 + len(rows) * len(data) // _LEISURELY))
             starts, usable = rows.windows(length, hop)
-            sources = [_source(each, measure) for each in data]
+            sources = source(measure)
             found = np.full((2, len(starts)), np.nan)
             parts = []
             for at, present in _by_gaps(data, starts[usable], length):
@@ -83,6 +84,10 @@ def _by_gaps(data: Sequence[Expectation], starts: Ints, length: int) -> list[tup
     edges = 1 + np.flatnonzero((present[1:] != present[:-1]).any(axis=1))
     pairs = zip(np.split(starts, edges), np.split(present, edges), strict=True)
     return [(at, own[0]) for at, own in pairs if len(at)]
+
+
+def _sources(data: Sequence[Expectation], measure: Measure) -> list[Heights]:
+    return [_source(channel, measure) for channel in data]
 
 
 def _source(channel: Expectation, measure: Measure) -> Heights:
