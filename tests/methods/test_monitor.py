@@ -146,6 +146,26 @@ def test_a_stuck_sensor_is_alerted():
     assert (alert.start, "stuck" in alert.reason) == (2000, True)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_dead_sensor_with_jitter_is_one_alert_that_lasts(seed):
+    values = noise(seed=seed)
+    values[2000:2150] = 50 + (values[2000:2150] - 50) / 30
+    monitor = Monitor()
+    [alert] = [each for each in monitor.update(values) if each.raised >= 2000]
+    assert alert.reason.endswith("much calmer than usual.")
+    assert alert.start == pytest.approx(2000, abs=4)
+    assert alert.raised < 2020
+    assert monitor.ended[-1].end == pytest.approx(2150, abs=16)
+
+
+def test_neither_a_gap_nor_a_rest_at_the_floor_is_a_dead_sensor():
+    values = noise()
+    for start in range(1000, 2400, 101):
+        values[start : start + 30] = np.nan
+    values[2600:2700] = 47.5 + (values[2600:2700] - 50) / 30
+    assert not any("calmer" in alert.reason for alert in Monitor().update(values))
+
+
 def test_a_counter_is_read_by_its_rate_and_may_restart():
     steps = np.random.default_rng(0).poisson(80, 3000).astype(float)
     steps[2500] = 400
@@ -199,7 +219,7 @@ def test_a_damaged_or_later_state_is_refused():
         with pytest.raises(InputError):
             Monitor.from_bytes(saved[:at] + bytes([saved[at] ^ 1]) + saved[at + 1 :])
     with pytest.raises(InputError, match="Upgrade"):
-        Monitor.from_bytes(saved.replace(b"monitor 1", b"monitor 2", 1))
+        Monitor.from_bytes(saved.replace(b"monitor 2", b"monitor 3", 1))
 
 
 def test_a_blip_on_a_steep_slope_is_alerted_and_ends():
@@ -217,7 +237,7 @@ def test_a_state_in_format_1_goes_on_with_its_event():
     """It was saved after 305 rows of `noise`, of which the last five were 30 too high."""
     monitor = Monitor.from_bytes(SAVED.read_bytes())
     assert (monitor.rows, monitor.open.start) == (305, 300)
-    assert monitor.update(noise(100, 1)) == []
+    assert monitor.update(noise(3000, 1)) == []
     assert [alert.start for alert in monitor.ended] == [300]
 
 

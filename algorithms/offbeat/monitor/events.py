@@ -13,6 +13,7 @@ from offbeat.monitor.drift import drift_at, width_after
 from offbeat.monitor.expectation import HISTORY, LEVEL_ROWS, Model
 from offbeat.monitor.memory import (
     DRIFT,
+    FLAT,
     JUMP,
     LENGTHS,
     PLAIN,
@@ -107,18 +108,21 @@ def begun(row: int, ratios: Floats, memory: Memory, names: list[str], alerted: i
             ratios[at, JUMP] /= 2
     strengths = ratios.max(axis=1)
     scorers = ratios.argmax(axis=1).tolist()
-    channels = [
-        at
-        for at in np.argsort(-strengths, kind="stable").tolist()
-        if strengths[at] >= CLEAR
-        and (scorers[at] in (STUCK, DRIFT) or not is_routine(row, at, LENGTHS[scorers[at]], memory))
-    ]
+
+    def is_news(at: int) -> bool:
+        can_be_routine = scorers[at] not in (FLAT, STUCK, DRIFT)
+        return not (can_be_routine and is_routine(row, at, LENGTHS[scorers[at]], memory))
+
+    order = np.argsort(-strengths, kind="stable").tolist()
+    channels = [at for at in order if strengths[at] >= CLEAR and is_news(at)]
     if not channels:
         return None
     first, scorer = channels[0], scorers[channels[0]]
     level = reach = 0.0
     if scorer == STUCK:
         start, reason = _stuck(row, first, memory)
+    elif scorer == FLAT:
+        start, reason = _flat(row, first, memory)
     elif scorer == DRIFT:
         start, reason, level, reach = _drift(row, first, memory)
     else:
@@ -144,6 +148,13 @@ def _stuck(row: int, channel: int, memory: Memory) -> tuple[int, str]:
         row + 1 - rows,
         f"The value has been stuck at {round(value, 9):,.7g} for {in_points(rows)}.",
     )
+
+
+def _flat(row: int, channel: int, memory: Memory) -> tuple[int, str]:
+    model, start = Model(*memory.models[channel]), row + 1 - LENGTHS[FLAT]
+    values = memory.recent(channel, VALUES, start, row + 1) * model.unit + model.centre
+    low, high = (_told(value, np.ptp(values)) for value in (values.min(), values.max()))
+    return start, f"Stays between {low} and {high}, much calmer than usual."
 
 
 def _drift(row: int, channel: int, memory: Memory) -> tuple[int, str, float, float]:

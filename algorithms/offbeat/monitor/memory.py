@@ -14,11 +14,12 @@ Singles = NDArray[np.float32]
 READINGS, VALUES, PLAIN, RESIDUALS = range(4)
 """What is remembered of each row: as given, standardised, less the cycle, and less the level."""
 
-POINT, SHORT, LONG, STRETCH, JUMP, STUCK, NOISE, HIGH, LOW, RUN, QUANTUM, GROWTH, ORIGIN = range(13)
+POINT, SHORT, LONG, STRETCH, JUMP, FLAT, STUCK = range(7)
+NOISE, HIGH, LOW, RUN, QUANTUM, GROWTH, ORIGIN = range(7, 14)
 """The places in `usual`. The first are the scorers, and all up to `LOW` are also in `peaks`."""
 DRIFT, SCORERS = STUCK + 1, STUCK + 2
 """The last scorer reads the past itself, and has no place in `usual` or `peaks`."""
-LENGTHS, HOPS = (1, 4, 16, 8, 1), (1, 2, 4, 2, 1)
+LENGTHS, HOPS = (1, 4, 16, 8, 1, 16), (1, 2, 4, 2, 1, 4)
 """For each scorer of windows: their rows, and those from one to the next."""
 AHEAD = 1024
 """The memory may be so many rows past the row that is being judged."""

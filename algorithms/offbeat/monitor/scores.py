@@ -6,6 +6,7 @@
 | `SHORT`, `LONG` | How far the latest values are from their nearest match |
 | `STRETCH` | How far the latest rows are from the level before |
 | `JUMP` | How far the latest step is from the one before, which shows a blip on a slope |
+| `FLAT` | How little the latest values move, as those of a dead sensor with jitter do |
 | `STUCK` | For how long the value has not changed |
 
 `drift.py` has the scorer of slow changes. Time and memory for a reading do not depend on how many
@@ -15,6 +16,7 @@ came before.
 import numpy as np
 
 from offbeat.arrays import Floats
+from offbeat.auto.constants import TENTH
 from offbeat.monitor.expectation import HISTORY, LEVEL_ROWS, TURNS, WARM_UP, median_before
 from offbeat.monitor.memory import (
     BLOCK,
@@ -23,6 +25,7 @@ from offbeat.monitor.memory import (
     ERAS,
     FAR,
     FEATURES,
+    FLAT,
     GROWTH,
     HIGH,
     HOPS,
@@ -47,7 +50,7 @@ from offbeat.numerics.jit import inline_kernel, kernel, vector_kernel
 
 # A score is clear at its margin times the sum of its usual peak and of shares of the noise and of
 # the series' swing. The benchmark `accuracy.monitor` measures these.
-_MARGINS = 0.8, 1.7, 1.7, 1.7, 1.7, 4.0
+_MARGINS = 0.8, 1.7, 1.7, 1.7, 1.7, 8.0, 4.0
 _NOISE_SHARE, _SWING_SHARE = 0.7, 0.02
 # A residual that differs from earlier ones by less than this share of itself is more of the same.
 _SIZE_SHARE = 0.3
@@ -104,7 +107,7 @@ def score_rows(
             quantum = levels[QUANTUM] if has_moved else min(levels[QUANTUM], count)
             floor = _NOISE_SHARE * levels[NOISE] + quantum + _ROUNDING
             floor += _SWING_SHARE * max(0.0, levels[HIGH] + levels[LOW])
-            for scorer in range(STUCK):
+            for scorer in range(FLAT):
                 if row & (HOPS[scorer] - 1) or seen < 2 * LENGTHS[scorer]:
                     continue
                 if scorer == STRETCH:
@@ -127,6 +130,11 @@ def score_rows(
                     ratio[scorer] = score / (bar * max(1.0, levels[GROWTH]))
                 if scorer == JUMP and 2 * _bend(rings[VALUES], row) > levels[HIGH] + levels[LOW]:
                     ratio[JUMP] = 0  # a switch of states, or a fault that the others see
+            if not row & (HOPS[FLAT] - 1) and seen >= LENGTHS[FLAT]:
+                score, counts = _calm(row, rings, levels, scratch)
+                highest[FLAT, block] = max(highest[FLAT, block], score)
+                if counts and seen >= _FEWEST_WINDOWS * LENGTHS[FLAT] and levels[FLAT]:
+                    ratio[FLAT] = score / (_MARGINS[FLAT] * levels[FLAT])
             highest[STUCK, block] = max(highest[STUCK, block], levels[RUN])
             if seen >= WARM_UP:
                 ratio[STUCK] = levels[RUN] / (levels[STUCK] + 2) / _MARGINS[STUCK]
@@ -164,6 +172,18 @@ def _novelty(
         library[row % ERA // HOPS[scorer] * width + feature, row // ERA % ERAS] = features[feature]
     _describe(ring, row, length, features)
     return _distance(library, width, features, nearest, enough)
+
+
+@inline_kernel
+def _calm(row: int, rings: Floats, levels: Floats, features: Floats) -> tuple[float, bool]:
+    """One over the range of the window that ends here, and whether that counts. It does not if the
+    window is stuck or has a gap, nor near the usual extremes, where any series is calm."""
+    _describe(rings[VALUES], row, LENGTHS[FLAT], features)
+    low, high, room = features[1], features[2], TENTH * (levels[HIGH] + levels[LOW])
+    counts = room - levels[LOW] < low < high < levels[HIGH] - room
+    for back in range(LENGTHS[FLAT]):
+        counts &= not np.isnan(rings[READINGS, (row - back) % HISTORY])
+    return float(1 / (high - low + levels[QUANTUM] + _ROUNDING)), bool(counts)
 
 
 @inline_kernel

@@ -14,9 +14,9 @@ from offbeat.envelope import unwrapped, wrapped
 from offbeat.errors import InputError
 from offbeat.monitor.events import Alert, Event
 from offbeat.monitor.expectation import HISTORY
-from offbeat.monitor.memory import ORIGIN, Memory
+from offbeat.monitor.memory import FAR, FLAT, ORIGIN, Memory
 
-VERSION = 1
+VERSION = 2
 
 _TITLE = b"offbeat monitor"
 
@@ -30,7 +30,7 @@ def encode(header: dict[str, Any], memory: Memory) -> bytes:
 def decode(content: bytes) -> tuple[dict[str, Any], Memory, Event | None]:
     if not (parts := unwrapped(content, _TITLE, "monitor", VERSION)):
         raise InputError("This is not a monitor that Offbeat saved.")
-    _, text, rest = parts
+    version, text, rest = parts
     try:
         _require(zlib.crc32(content[:-4]).to_bytes(4, "big") == content[-4:])
         header = json.loads(text)
@@ -40,7 +40,7 @@ def decode(content: bytes) -> tuple[dict[str, Any], Memory, Event | None]:
         _require(0 <= offset <= seen < next_fit < 2**53)
         _require(set(header.setdefault("drifting", [])) <= set(range(len(names))))
         _require(type(header.setdefault("alerted", 0)) is int)
-        memory = _memory(rest[:-4], len(names))
+        memory = _memory(rest[:-4], len(names), version)
         periods, origins = memory.models[:, 1], memory.usual[:, ORIGIN]
         _require(((periods >= 0) & (periods < HISTORY) & (origins >= 0) & (origins <= seen)).all())
         _require(np.isfinite(memory.usual).all() and (memory.models[:, 3] > 0).all())
@@ -49,12 +49,18 @@ def decode(content: bytes) -> tuple[dict[str, Any], Memory, Event | None]:
         raise InputError("The monitor is damaged. Use another copy, or start anew.") from None
 
 
-def _memory(packed: bytes, channels: int) -> Memory:
+def _memory(packed: bytes, channels: int, version: int) -> Memory:
+    """Version 1 lacks the scorer `FLAT`, which then waits until it has blocks of its own."""
     memory, at = Memory.blank(channels), 0
+    if version == 1:
+        memory = memory._replace(peaks=memory.peaks[:, 1:], usual=memory.usual[:, 1:])
     arrays = zlib.decompressobj().decompress(packed, 1 + sum(part.nbytes for part in memory))
     for part in memory:
         part.flat[:] = np.frombuffer(arrays, part.dtype.newbyteorder("<"), part.size, at)
         at += part.nbytes
+    if version == 1:
+        peaks, usual = (np.insert(part, FLAT, FAR, axis=1) for part in (memory.peaks, memory.usual))
+        return memory._replace(peaks=peaks, usual=usual)
     return memory
 
 
