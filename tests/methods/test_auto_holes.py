@@ -37,6 +37,18 @@ def test_a_seam_in_the_reference_does_not_make_seams_normal():
     assert anomaly.start <= 1000 <= anomaly.end
 
 
+@pytest.mark.parametrize("hole", [0, 9000])
+def test_the_runs_of_a_standby_pump_are_its_only_findings_also_after_a_long_hole(hole):
+    flow = np.zeros(3000 + hole)
+    flow[2000 : 2000 + hole] = np.nan
+    runs = [(2300 + hole, 2330 + hole), (2370 + hole, 2400 + hole)]
+    for start, end in runs:
+        flow[start:end] = 95 + noise(30, start)
+    found = clear(timed(flow, "h"))
+    assert sorted((anomaly.start, anomaly.end) for anomaly, _ in found) == runs
+    assert all(finding.reason.endswith("; 0 is expected.") for _, finding in found)
+
+
 def test_the_result_is_that_of_empty_rows_but_in_the_rows_that_were_given():
     table = plant()
     table.index = pd.date_range("2022-01-03", periods=len(table), freq="s")

@@ -76,6 +76,18 @@ def test_some_days_with_another_swing_are_one_finding(gain, how, days):
     assert numbers(finding) == pytest.approx(told, abs=1.5)
 
 
+@pytest.mark.parametrize("gain", [2.5, 0.3])
+def test_a_swing_that_changes_for_good_is_listed_where_it_begins_and_hides_no_spike(gain):
+    swing, level = hours(seed=0)
+    swing[720:] *= gain
+    level[930] += 12
+    (change, finding), (spike, _) = sorted(
+        clear(timed(level + swing, "h")), key=lambda f: f[0].start
+    )
+    assert (change.start, finding.lasts) == pytest.approx((720, 240), abs=4)
+    assert (finding.kind, change.end < 800, spike.start) == ("odd cycles", True, 930)
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_a_month_without_its_weekends_is_one_finding(seed):
     week = np.resize(WEEK, 420)
@@ -100,6 +112,15 @@ def test_a_night_that_is_too_high_is_no_odd_cycle(seed):
     level[494:503] += 14
     [(anomaly, finding)] = clear(timed(level + swing, "h"))
     assert (anomaly.start, anomaly.end, finding.kind) == (494, 503, "rises")
+
+
+def test_a_fall_along_a_cycle_is_told_by_its_range():
+    swing, level = hours(seed=0)
+    level[480:510] -= 12
+    [(anomaly, finding)] = clear(timed(level + swing, "h"))
+    own = (level + swing)[anomaly.start : anomaly.end]
+    assert finding.reason.startswith("Falls to between")
+    assert numbers(finding) == pytest.approx([own.min(), own.max(), 30, 42, 58], abs=1)
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -131,7 +131,9 @@ class Calibration:
         for place, (curve, (middle, unit)) in enumerate(zip(curves, self._usual, strict=True)):
             ratios = np.fmax(curve.values - middle, 0) / float(unit + curve.resolution)
             if self._rule.over_reference:  # as logarithms, so that a giant hides no smaller fault
-                ratios = np.log1p(np.where(np.isnan(curve.values), 1, ratios)) / len(curves)
+                lacks = np.isnan(curve.values)
+                ratios[lacks] = min(1, median(ratios[~lacks]))
+                ratios = np.log1p(ratios) / len(curves)
             else:
                 ratios = np.square(ratios * ratios)
             curve.add_to(ratios, total, most, leads, place)

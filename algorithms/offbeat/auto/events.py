@@ -25,7 +25,8 @@ _SUSTAINED, _FADING = 0.2, 200
 _MOST_CLEAR, _THOROUGH = 64, 500
 _ALMOST = CLEAR - HUNDREDTH
 # The rows that it takes a sudden lasting change to show.
-_SHOWS_WITHIN = {Change.STEP: 2, Change.STUCK: 2, Change.ROUGH: ENOUGH, Change.CALM: ENOUGH}
+_SHOWS_WITHIN = dict.fromkeys([Change.STEP, Change.STUCK], 2)
+_SHOWS_WITHIN |= dict.fromkeys([Change.ROUGH, Change.CALM, Change.SWING], ENOUGH)
 
 
 class Peak(NamedTuple):
@@ -130,7 +131,8 @@ class Ranking:
             if is_apart and (free := self._free_part(start, end, row)):
                 whole = outline if lasts else outline._replace(start=free[0], end=free[1])
                 return Event(*free, score, whole, places, sources)
-            if outline.rows <= outliner.lasting.longest or outline.change is Change.SWING:
+            # The expectation takes a few turns to follow another swing, and meanwhile is off.
+            if outline.change is Change.SWING or outline.rows <= outliner.lasting.longest:
                 break  # only a lasting change may hold another fault
         return None
 

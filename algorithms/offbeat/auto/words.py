@@ -13,6 +13,7 @@ from offbeat.auto.constants import (
     FEWEST,
     LONG,
     NEGLIGIBLE,
+    ROUNDING,
     SIGNIFICANT,
     STEP,
     TENTH,
@@ -116,7 +117,7 @@ class _Account:
         return expected.in_units(baseline[outline.span].astype(np.float64), outline.span)
 
     def told(self, measure: Measure) -> str:
-        low, high = self._numbers(np.nanmin(self._readings), np.nanmax(self._readings))
+        low, high = self._range(self._readings)
         where = f"{f'at {low}' if low == high else f'between {low} and {high}'} {self._length}"
         match self._outline.change:
             case Change.LEVEL:
@@ -150,11 +151,11 @@ class _Account:
 
     def _swing(self, where: str) -> str:
         usual, ratio = self._expected, self._outline.ratio
-        if 1 / CLEARLY < ratio < CLEARLY:
+        if ratio == 1:
             value, due, *_ = self._telling(usual)
             odd = f"Is out of step with its cycle {self._length}: is at {value}; {due} is expected."
             return off_beat(self._scoring, self._outline) or odd
-        low, high = self._numbers(usual.min(), usual.max())
+        low, high = self._range(usual)
         how = "stronger" if ratio > 1 else "weaker"
         return f"Has a {how} cycle, {where}; {low} to {high} is expected."
 
@@ -173,7 +174,7 @@ class _Account:
             return f"{verb} from {first} to {last} over {time}, {unusual}."
         apart = max(abs(known.min() - usual.min()), abs(known.max() - usual.max()))
         if worst > 2 * SIGNIFICANT * expected.noise and FEWEST * apart > extent:
-            ends = self._numbers(usual.min(), usual.max(), extent)
+            ends = self._range(usual, extent)
             return f"{moves}; {' to '.join(dict.fromkeys(ends))} is expected."
         return f"{moves}, {unusual}."
 
@@ -229,9 +230,18 @@ class _Account:
         in_a_cycle &= has_begun and (is_still or self._outline.rows > WIDEST_SPIKE)
         if in_a_cycle and (cycle := off_beat(self._scoring, self._outline)):
             return cycle
-        if is_still:  # it is the expectation that moves
+        is_brief, expected = self._outline.rows <= WIDEST_SPIKE, self._expected
+        least = ROUNDING * self._scoring.signal.unit
+        if not (is_brief or is_extreme) and 2 * np.ptp(expected) > abs(away) + least:
+            # Along a cycle, no one reading stands for the others.
+            value = "between {} and {}".format(*self._range(self._readings, abs(away)))
+            usual = " to ".join(self._range(expected, abs(away)))
+            verb = "Is" if is_still else "Rises to" if away > 0 else "Falls to"
+        elif is_still and is_extreme and not is_brief:
+            verb = "Is as high as" if away > 0 else "Is as low as"
+        elif is_still:  # it is the expectation that moves
             verb = "Is at" if has_begun else "Starts at"
-        elif self._outline.rows <= WIDEST_SPIKE:
+        elif is_brief:
             verb = "Jumps to" if away > 0 else "Drops to"
         else:
             verb = "Rises to" if away > 0 else "Falls to"
@@ -270,6 +280,9 @@ class _Account:
         series = self._scoring.channel.series
         return series.joined.values[span] * series.scale + series.centre
 
+    def _range(self, values: Floats, apart: float = 0) -> tuple[str, str]:
+        return self._numbers(np.nanmin(values), np.nanmax(values), apart)
+
     def _beside(self, reading: float, expected: float) -> tuple[str, str]:
         """A great expected number ends in zeros, since its last digits mean nothing."""
         known = min(abs(reading - expected), TENTH * abs(expected))
@@ -279,7 +292,8 @@ class _Account:
     def _numbers(self, one: float, other: float, apart: float = 0) -> tuple[str, str]:
         """With two digits of how far they are apart, but no finer than counts are read."""
         unit, count = self._scoring.signal.unit, self._scoring.signal.resolution
-        size = (min(apart or abs(one - other), 10 * unit) or unit) / 10
+        apart = apart or abs(one - other)
+        size = (min(apart, 10 * unit) if apart > ROUNDING * unit else unit) / 10
         size = max(size, (1 + NEGLIGIBLE) * count * unit) if count > NEGLIGIBLE else size
         places = max(0, -int(np.floor(np.log10(size))))
         return _number(one, places, unit), _number(other, places, unit)

@@ -55,8 +55,8 @@ def holes_in(ticks: Ints | Floats, *, dated: bool, local: bool = False) -> Holes
         gaps &= lengths > _FAR_LONGER * np.quantile(moving, 0.9)
     # Where a coarse clock repeats its times, each of its steps holds several readings.
     readings = np.rint((lengths / usual - 1)[gaps] * round(len(steps) / len(moving))).clip(1)
-    if readings.sum() > len(ticks):  # the gaps must not dwarf the data
-        readings = readings.clip(max=max(BRIDGED + 1, len(ticks) // len(readings)))
+    if readings.sum() > len(ticks):  # the gaps must not dwarf the data, or set its usual step
+        readings = readings.clip(max=max(BRIDGED + 1, len(ticks) // (2 * len(readings))))
     return Holes(after[gaps], readings.astype(np.int64), int((~gaps).sum()))
 
 

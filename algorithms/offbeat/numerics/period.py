@@ -166,7 +166,10 @@ def _shortest_repeat(values: Floats, known: int, tolerance: float) -> int:
             continue
         compared = 0
         for i in range(lag, len(values)):
-            difference = abs(values[i] - values[i - lag])
+            earlier = i - lag
+            while earlier >= lag and np.isnan(values[earlier]) and not np.isnan(values[i]):
+                earlier -= lag  # or a fault just after a long gap would be compared with nothing
+            difference = abs(values[i] - values[earlier])
             if difference > tolerance:
                 suspect, compared = i, -1
                 break

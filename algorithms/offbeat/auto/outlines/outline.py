@@ -37,9 +37,9 @@ class Outline(NamedTuple):
     start: int
     end: int
     baseline: Floats | None = None
-    """For a change of level, the plain value that each row of the channel would have had."""
+    """For a change of level or swing, the plain value that each row would have had."""
     ratio: float = 1
-    """Of the noise or the swing to the usual."""
+    """Of the noise or the swing to the usual. 1 for a cycle that is only out of step."""
 
     @property
     def span(self) -> slice:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from operator import attrgetter
 
 import numpy as np
 
@@ -40,6 +41,7 @@ class Outliner:
     def __init__(self, scoring: ChannelScores, sure: Heights) -> None:
         self._sure, self._signal = sure, scoring.signal
         self._expected = expected = scoring.expected
+        self._repeats = scoring.kind.regularity > 0
         self._plain = plain = expected.plain
         self._some = scoring.signal.some[:: 1 + len(scoring.signal.some) // SMALL_SAMPLE]
         self.lasting = Lasting(scoring, plain, self._some)
@@ -50,7 +52,7 @@ class Outliner:
         level = np.full(len(plain), median(plain[scoring.signal.normal]))
         baselines = expected.trend.astype(np.float64), *stiffer, level
         self._trends = [Trend(plain, baseline, scoring.signal) for baseline in baselines]
-        self._swing = Swing(expected) if expected.model.cycles else None
+        self._swings = Swing.all_of(expected)
 
     def outlines(self, top: Outline, peak: int, measure: Measure) -> Iterator[Outline]:
         """What may have made a peak with this top, the likeliest first."""
@@ -74,7 +76,7 @@ class Outliner:
         for trend in self._trends + ([self._neighbours] if site.measure is Measure.POINT else []):
             if (
                 (level := trend.level(*(site.wide if site.by_shape else site.core)))
-                and self._differs(trend, level, site.by_shape)
+                and self._differs(trend, level, site.by_shape and self._repeats)
                 and self._explains(trend, level, site)
                 and (site.measure is not Measure.NOISE or FEWEST * level.rows > site.top.rows)
             ):
@@ -106,7 +108,8 @@ class Outliner:
 
     def _both_ways(self, site: _Site, levels: list[Outline]) -> Iterator[Outline]:
         """Another swing or another noise, of which each level would be a small part."""
-        swing = self._swing.around(site.core) if self._swing else None
+        swings = filter(None, (each.around(site.core) for each in self._swings))
+        swing = max(swings, key=attrgetter("rows"), default=None)
         if swing and self._is_more(swing, levels):
             yield swing
         noise = self._texture.noise(*site.wide)

@@ -22,7 +22,11 @@ class Texture:
     def _rare_runs(self) -> tuple[Ints, Ints]:
         starts, ends = runs_of(self._signal)
         rare = ends - starts >= max(FEWEST, SIGNIFICANT * np.quantile(ends - starts, 1 - TENTH))
-        return starts[rare], ends[rare]
+        starts, ends = starts[rare], ends[rare]
+        # A standby pump rests at one value for most of the time, before and after each run.
+        rests = self._signal.values[starts] == median(self._signal.values[self._signal.some])
+        is_usual = rests.sum() > 1 and 2 * (ends - starts)[rests].sum() > self._signal.known
+        return starts[~(rests & is_usual)], ends[~(rests & is_usual)]
 
     def stuck(self, start: int, end: int) -> Outline | None:
         starts, ends = self._rare_runs

@@ -6,7 +6,7 @@ import numpy as np
 
 from offbeat.auto.constants import ENOUGH, FEWEST, TENTH
 from offbeat.auto.expectation.model import Expectation
-from offbeat.auto.filters import medians_of, running_level, swing_of
+from offbeat.auto.filters import median, medians_of, running_level, swing_of
 from offbeat.auto.scorers.curves import Curve, Measure
 
 
@@ -28,5 +28,7 @@ class Amplitudes:
             return
         sizes = medians_of(swings, starts[usable], 2 * turn, 1 + turn // ENOUGH)
         sizes, ratios = np.log(sizes + data.signal.resolution), np.full(len(starts), np.nan)
-        ratios[usable] = np.abs(sizes - running_level(sizes, 2 * ENOUGH))
+        # Near an end, a fault bends the running level. Then the other turns are still like most.
+        usual = running_level(sizes, 2 * ENOUGH), median(sizes)
+        ratios[usable] = np.minimum(*(np.abs(sizes - each) for each in usual))
         yield Curve(Measure.AMPLITUDE, 2 * turn, hop, ratios, TENTH)
