@@ -142,7 +142,7 @@ def test_brushing_a_stretch_narrows_the_rules_and_finds_matches(tab):
     assert selected_edges(tab) > 0
     tab.click("Deselect")
     expect(tab.note("inspector")).to_contain_text("Finding 1")
-    assert tab.settle().data("marked")["left"] == [998.5]
+    assert tab.settle().data("marked")["left"] == [999.5]
 
 
 def test_uploading_a_file_and_picking_its_column(tab, tmp_path):

@@ -114,13 +114,13 @@ def test_a_night_that_is_too_high_is_no_odd_cycle(seed):
     assert (anomaly.start, anomaly.end, finding.kind) == (494, 503, "rises")
 
 
-def test_a_fall_along_a_cycle_is_told_by_its_range():
+def test_a_fall_along_a_cycle_is_told_by_its_average():
     swing, level = hours(seed=0)
     level[480:510] -= 12
     [(anomaly, finding)] = clear(timed(level + swing, "h"))
     own = (level + swing)[anomaly.start : anomaly.end]
-    assert finding.reason.startswith("Falls to between")
-    assert numbers(finding) == pytest.approx([own.min(), own.max(), 30, 42, 58], abs=1)
+    assert finding.reason.startswith("Falls to an average of")
+    assert numbers(finding) == pytest.approx([own.mean(), 30, own.mean() + 12], abs=1)
 
 
 @pytest.mark.parametrize("seed", range(8))

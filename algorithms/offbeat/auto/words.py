@@ -234,9 +234,11 @@ class _Account:
         least = ROUNDING * self._scoring.signal.unit
         if not (is_brief or is_extreme) and 2 * np.ptp(expected) > abs(away) + least:
             # Along a cycle, no one reading stands for the others.
-            value = "between {} and {}".format(*self._range(self._readings, abs(away)))
-            usual = " to ".join(self._range(expected, abs(away)))
-            verb = "Is" if is_still else "Rises to" if away > 0 else "Falls to"
+            known = ~np.isnan(self._readings)
+            value, usual = self._beside(self._readings[known].mean(), expected[known].mean())
+            verb = (
+                "Averages" if is_still else f"{'Rises' if away > 0 else 'Falls'} to an average of"
+            )
         elif is_still and is_extreme and not is_brief:
             verb = "Is as high as" if away > 0 else "Is as low as"
         elif is_still:  # it is the expectation that moves

@@ -19,6 +19,7 @@ class Swing:
 
     def __init__(self, expected: Expectation, ordinary: Rows) -> None:
         signal, model = expected.signal, expected.model
+        self._must_last = ordinary is not signal
         values, self._turn = model.scale.apply(signal.values), model.turn
         far = [cycle._replace(clock=cycle.clock.sparse()) for cycle in model.cycles]
         season = sum(seasons(values, ordinary, far))
@@ -39,23 +40,27 @@ class Swing:
     def around(self, core: tuple[int, int]) -> Outline | None:
         """The turns whose misfits are mostly a multiple of the usual swing, unless the `core` has a
         greater fault of its own."""
-        sizes, turn = self._sizes, self._turn
-        start, end = max(0, core[0] - turn), min(len(sizes), core[1] + turn)
-        foot = max(sizes[start:end].mean(), self._noise) / 2
-        start, end = grown_stretch(sizes, 1.0, foot, foot, start, end)
-        own, usual, near = self._misfits[start:end], self._usual[start:end], slice(*core)
-        is_spiky = FEWEST * median(sizes[start:end]) < sizes[start:end].max()
-        if CLEARLY * len(own) < max(turn, FEWEST) or is_spiky or not usual.min() < 0 < usual.max():
+        if not (span := self._stretch(*core)) or not np.ptp(usual := self._usual[span]):
             return None
-        if 2 * sizes[max(0, start - turn) : start].sum() > sizes[start : start + turn].sum():
-            return None  # it grows slowly, as between tides that keep changing
-        if end + turn > len(sizes) and core[0] > start + STEP * turn:
-            return None  # by then the expectation has followed it, so the peak is another fault
+        own, near = self._misfits[span], slice(*core)
         gain = (own @ usual) / (usual @ usual)
-        left = np.minimum(sizes[near], np.abs(self._misfits[near] - gain * self._usual[near]))
+        left = np.minimum(self._sizes[near], np.abs(self._misfits[near] - gain * self._usual[near]))
         if 2 * gain * (own @ usual) <= own @ own or left.max() > np.abs(gain * usual).max():
             return None
         ratio = float((own + usual).std() / usual.std())
         # It is as wide as ever, but little of that is the usual swing.
         is_late = 1 / CLEARLY < ratio < CLEARLY and 1 + gain < (1 - QUARTER) * ratio
-        return Outline(Change.SWING, start, end, self._baseline, 1 if is_late else ratio)
+        return Outline(Change.SWING, span.start, span.stop, self._baseline, 1 if is_late else ratio)
+
+    def _stretch(self, first: int, last: int) -> slice | None:
+        """About a turn or more that is off throughout. It sets in at once, as tides do not."""
+        sizes, turn = self._sizes, self._turn
+        start, end = max(0, first - turn), min(len(sizes), last + turn)
+        foot = max(sizes[start:end].mean(), self._noise) / 2
+        start, end = grown_stretch(sizes, 1.0, foot, foot, start, end)
+        own, before = sizes[start:end], sizes[max(0, start - turn) : start]
+        is_whole = CLEARLY * len(own) >= max(turn, FEWEST) and FEWEST * median(own) >= own.max()
+        is_sudden = 2 * before.sum() <= sizes[start:][:turn].sum()
+        # The expectation soon follows a change that lasts, so a later peak is another fault.
+        explains = first <= start + STEP * turn if end + turn > len(sizes) else not self._must_last
+        return slice(start, end) if is_whole and is_sudden and explains else None
