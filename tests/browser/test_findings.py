@@ -161,6 +161,13 @@ def test_on_a_phone_confirm_is_beside_the_finding(open_tab, server):
     expect(tab.view("verdict").get_by_role("button", name="Confirm")).to_be_in_viewport(ratio=1)
 
 
+def test_on_a_phone_the_findings_and_the_inspector_follow_the_series(open_tab, server):
+    tab = open_tab(server, width=390, height=800)
+    names = ["timeline", "findings", "inspector", "anomalies"]
+    assert sorted(names, key=lambda name: tab.view(name).bounding_box()["y"]) == names
+    assert tab.page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
 def test_on_a_phone_a_search_comes_into_sight_with_its_whole_count(open_tab, server, tmp_path):
     tab = open_tab(server, width=390, height=800).open(plant_file(tmp_path / "plant.csv"))
     tops = [tab.page.get_by_role("button", name=n).bounding_box()["y"] for n in ("Replay", "Help")]
