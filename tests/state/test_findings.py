@@ -10,6 +10,7 @@ from offbeat_app.state.inputs import Opening
 from offbeat_app.state.selection import Stretch
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views.controls.findings import FindingList
+from tests.methods.verdicts import timed
 from tests.signals import OUTAGE, SPIKES, plant_file, spiky
 
 
@@ -55,6 +56,37 @@ def test_what_a_verdict_did_is_not_told_under_the_next_finding_that_the_user_sel
     assert opened.findings.change.startswith("Confirmed 1 stretch.")
     opened.go.step(1)
     assert opened.findings.change == ""
+
+
+def test_after_a_confirmation_the_next_step_goes_on_down_the_list(opened):
+    before = findings(opened)
+    opened.go.to_finding(3)
+    opened.settle()
+    opened.go.judge("confirmed")
+    opened.settle()
+    assert findings(opened)[0] == before[3]
+    opened.go.step(1)
+    opened.settle()
+    assert opened.triage.target == Stretch(*before[4])
+
+
+def test_a_counter_is_searched_and_matched_by_its_rate(workspace):
+    steps = np.random.default_rng(0).poisson(100, 3000)
+    for start in 500, 1700, 2400:
+        steps[start : start + 30] //= 5
+    workspace.open_upload("x.csv", timed(steps.cumsum(), "h").to_csv().encode())
+    workspace.settle()
+    workspace.go.to_finding(0)
+    workspace.settle()
+    others = {500, 1700, 2400} - {findings(workspace)[0][0]}
+
+    def near(matches):
+        return {own for own in others for each in matches if each.start <= own < each.end}
+
+    assert near(workspace.focus.matches) == others
+    workspace.find_similar()
+    workspace.settle()
+    assert (near(workspace.search.found.alike), workspace.search.found.count) == (others, "2")
 
 
 def test_a_confirmed_stretch_is_finding_1_even_with_auto_off(opened):

@@ -5,14 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from offbeat.arrays import Floats
+from offbeat.auto.channels import is_counter
 from offbeat.errors import InputError
 from offbeat.results import Match
+from offbeat.series import Series
 from offbeat.similarity import cut_off, similar
 from offbeat_app.data.dataset import Dataset
 from offbeat_app.data.example import Example
 from offbeat_app.data.marks import Mark
 from offbeat_app.export import results
 from offbeat_app.export.exports import with_verdicts
+from offbeat_app.export.pictures.expected import rises
 from offbeat_app.export.results import Record
 
 MOST = 500
@@ -36,7 +40,7 @@ class Matches:
                 f"Rows {example.start:,} to {example.end:,} are out of range: the series runs from "
                 f"{int(first):,} to {int(stop):,}."
             )
-        table = np.column_stack([dataset.of_channel(name).values for name in example.channels])
+        table = np.column_stack([compared(dataset, name) for name in example.channels])
         try:
             nearest = similar(table, start, end, most, example.normalize)
         except InputError as error:  # whose rows are the table's, and so points
@@ -55,6 +59,12 @@ class Matches:
     def count(self) -> str:
         """Of those that are alike, such as "65" or "500 or more"."""
         return f"{len(self.alike):,}" + " or more" * (len(self.alike) >= MOST)
+
+
+def compared(dataset: Dataset, name: str) -> Floats:
+    """A column, or a counter's rate. A total is like its neighbours in time, and no other."""
+    values = dataset.of_channel(name).values
+    return rises(values) if not np.isnan(values).all() and is_counter(Series.of(values)) else values
 
 
 def match_fields(dataset: Dataset) -> list[str]:

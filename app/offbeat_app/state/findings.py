@@ -57,6 +57,8 @@ class Findings(param.Parameterized):
     def _update(self, *_: object) -> None:
         # The list outlasts the next frame of a growing series, and a change of column.
         stays = self._inputs.changing and (self._inputs.incoming.has_grown or self._job.result)
+        # A replay soon shows other findings than the one that was marked.
+        stays = stays and self._inputs.incoming.subject.recipe.until is None
         self.param.update(review=self._reviewed(), change=self.change if stays else "")
 
     def _reviewed(self) -> Shortlist | None:

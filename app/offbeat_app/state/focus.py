@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,12 @@ from offbeat.graph.walk import Graph
 from offbeat.numerics.matching import best_matches
 from offbeat.numerics.windows import Flatness
 from offbeat.results import Detection, Match
+from offbeat.series import Series
 from offbeat_app.data.traits import DENSITY, GRAPH, RRA, traits
 from offbeat_app.data.wording import counted
 from offbeat_app.export.findings import labels
 from offbeat_app.export.matches import Matches
+from offbeat_app.export.pictures.expected import is_by_rate, rises
 from offbeat_app.export.results import columns_of, reason
 from offbeat_app.export.verdict import statement
 from offbeat_app.state.selection import (
@@ -86,6 +89,15 @@ class Scene:
     flatness: Flatness | None
     detections: Mapping[str, Detection[Any]]
     search: Matches | None = None
+    by_rate: bool = False
+    """Whether a counter's stretches are matched by its rate, as Auto saw them."""
+
+    @cached_property
+    def series(self) -> Series:
+        own, reference = self.subject.dataset.values, self.subject.reference
+        if not self.by_rate:
+            return self.subject.series
+        return Series.of(rises(own), None if reference is None else rises(reference))
 
     @property
     def grammar(self) -> Grammar | None:
@@ -124,7 +136,7 @@ def _on_stretch(
     stretch: Stretch, scene: Scene, name: str, matches: list[Match] | None = None
 ) -> Focus:
     start, end = stretch.start, stretch.end
-    series = scene.subject.series
+    series = scene.series
     description = f"{name}, {scene.subject.axis.stretch(start, end)}"
     if series.missing[start:end].any():
         matches, description = [], f"{description}, holds a gap or normal data, so is drawn alone"
@@ -150,6 +162,8 @@ def _on_anomaly(pick: AnomalyPick, scene: Scene) -> Focus:
     name = f"{'Discord' if pick.method == 'discords' else 'Anomaly'} {label}"
     finding = found.evidence.findings[index] if traits(pick.method).gives_findings else None
     window = found.parameters["window"] or finding.parameters["window"]  # type: ignore[union-attr]
+    if finding and is_by_rate(scene.subject.dataset, found):
+        scene = replace(scene, by_rate=True)
     if finding and not finding.parameters.get("normalize", finding.method is not None):
         # A change of level shows only as values, and beside the level around it.
         scene, window = replace(scene, flatness=None), max(32, 2 * (stretch.end - stretch.start))
@@ -175,7 +189,7 @@ def _on_anomaly(pick: AnomalyPick, scene: Scene) -> Focus:
 
 def _in_surroundings(stretch: Stretch, room: int, scene: Scene) -> tuple[Stretch, list[Match]]:
     """With `room` points on each side, and its matches. They match as far as the nearest gaps."""
-    series = scene.subject.series
+    series = scene.series
     whole = Stretch(max(0, stretch.start - room), min(len(series), stretch.end + room))
     part = stretch.widened(room, series.missing)
     before, after = part.start - whole.start, whole.end - part.end

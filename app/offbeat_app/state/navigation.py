@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from offbeat.results import Anomaly, Match
-from offbeat_app.data.marks import DISMISSED
+from offbeat_app.data.marks import CONFIRMED, DISMISSED
 from offbeat_app.data.traits import AUTO, traits
 from offbeat_app.export.results import columns_of
 from offbeat_app.state.auto_setup import AutoSetup
@@ -27,6 +27,8 @@ class Navigation:
     ) -> None:
         self._inputs, self._findings, self._search = inputs, findings, search
         self._triage, self._auto_setup, self._listed, self._zoom = triage, auto_setup, listed, zoom
+        self._after_confirmed: tuple[object, list[Anomaly]] = None, []
+        """The selection that was last confirmed, and the entries that followed it until then."""
 
     def to_finding(self, place: int, column: str | None = None) -> None:
         """A column that has no part in it gives way to `column`, or to the one that has most."""
@@ -82,7 +84,9 @@ class Navigation:
             return
         here = None if self._inputs.selection is None else self._search.finding
         others = [own for own in (review.candidates, review.aside) if also_others and here in own]
-        if places := (others and others[0]) or range(review.clear) or review.candidates:
+        if move > 0 and (following := self._following()):
+            self.to_finding(following[0])
+        elif places := (others and others[0]) or range(review.clear) or review.candidates:
             self.to_finding(_next(places, here, move))
 
     def judge(self, verdict: str) -> None:
@@ -90,17 +94,30 @@ class Navigation:
         before, here = self._findings.review, self._findings.current
         self._triage.judge(verdict)
         was_open = here is not None and here not in before.aside
-        if verdict != DISMISSED or not was_open or self._inputs.selection is None:
+        if not was_open or self._inputs.selection is None:
+            return
+        if verdict != DISMISSED:
+            self._after_confirmed = self._inputs.selection, before.anomalies[here + 1 :]
             return
         after, change = self._findings.review, self._findings.change
-        places = range(after.clear) if here < before.clear else after.candidates
-        starts = {after.anomalies[place].start: place for place in places}
-        later = (starts[each.start] for each in before.anomalies[here:] if each.start in starts)
-        if places:
-            self.to_finding(next(later, places[0]))
+        if places := range(after.clear) if here < before.clear else after.candidates:
+            self.to_finding([*self._places(before.anomalies[here:], places), places[0]][0])
         else:
             self._inputs.selection = None
         self._findings.change = change  # which outlasts this move, but none by the user
+
+    def _following(self) -> list[int]:
+        """A confirmed finding moves to the top, but the review goes on from where it was."""
+        (pick, entries), review = self._after_confirmed, self._findings.review
+        places = self._places(
+            entries if pick is self._inputs.selection else [], range(review.clear)
+        )
+        return [at for at in places if review.evidence.findings[at].standing != CONFIRMED]
+
+    def _places(self, entries: Sequence[Anomaly], among: range) -> list[int]:
+        """Where entries of an earlier list are now, if among these places."""
+        starts = {self._findings.review.anomalies[place].start: place for place in among}
+        return [starts[each.start] for each in entries if each.start in starts]
 
     def _select(self, pick: AnomalyPick | MatchPick) -> None:
         self._inputs.selection = pick

@@ -65,12 +65,17 @@ def as_analysed(
     dataset: Dataset, found: Detection[Explanation] | None
 ) -> tuple[Dataset, Band | None]:
     """The column and its band, or a counter's rate. A change in that hardly shows in the total."""
-    band, names = expected_in(dataset, found), list(dataset.channels or [dataset.column])
-    if not (found and band and names.index(dataset.column) in found.evidence.counters):
+    band = expected_in(dataset, found)
+    if not (found and band and is_by_rate(dataset, found)):
         return dataset, band
     last = np.append(np.nan, dataset.values[:-1])
     rate = replace(dataset, values=rises(dataset.values), unit=RATE)
     return rate, Band(*(side - last for side in band))
+
+
+def is_by_rate(dataset: Dataset, found: Detection[Explanation]) -> bool:
+    names = list(dataset.channels or [dataset.column])
+    return dataset.column in [names[at] for at in found.evidence.counters if at < len(names)]
 
 
 def rises(counter: Floats) -> Floats:

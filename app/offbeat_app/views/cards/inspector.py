@@ -248,9 +248,9 @@ class Inspector(View):
 
     def _column(self, name: str, focus: Focus) -> tuple[Dataset, Band | None]:
         dataset, found = self.workspace.subject.dataset.of_channel(name), self.workspace.answer
-        return (
-            as_analysed(dataset, found) if focus.finding else (dataset, expected_in(dataset, found))
-        )
+        if focus.finding or focus.is_search:
+            return as_analysed(dataset, found)
+        return dataset, expected_in(dataset, found)
 
     def _lines(self, dataset: Dataset, focus: Focus, as_values: bool) -> list[Line]:
         """From the back to the front."""
