@@ -93,8 +93,7 @@ class Navigation:
         """After a selected finding is dismissed, the one that takes its place is selected."""
         before, here = self._findings.review, self._findings.current
         self._triage.judge(verdict)
-        was_open = here is not None and here not in before.aside
-        if not was_open or self._inputs.selection is None:
+        if here is None or here in before.aside or self._inputs.selection is None:
             return
         if verdict != DISMISSED:
             self._after_confirmed = self._inputs.selection, before.anomalies[here + 1 :]
