@@ -1,5 +1,6 @@
 """Following, replay and carrying over, as a user meets them."""
 
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
@@ -119,3 +120,26 @@ def test_tomorrows_file_keeps_todays_marks_and_its_own(tab, tmp_path):
     tab.click("Back to 2000.csv")
     assert [line[2] for line in tab.settle().findings()] == ["✓"]
     assert [line[2] for line in tab.open(files[3000]).findings()] == ["✓", "✓"]
+
+
+def test_a_new_tab_carries_marks_to_tomorrows_file_once_and_not_to_another_machines(tab, tmp_path):
+    monday, tuesday, other = (tmp_path / f"{name}.csv" for name in ("monday", "tuesday", "other"))
+    monday.write_bytes(export(0, 2000))
+    tuesday.write_bytes(export(0, 3000))
+    table = pd.read_csv(tuesday, index_col=0)
+    (3 * table + 100).to_csv(other)
+
+    def tomorrow(file):
+        tab.page.evaluate("sessionStorage.clear()")
+        tab.page.goto(tab.page.url.partition("?")[0])
+        return tab.settle().open(file)
+
+    tab.open(monday).press("d", "c")
+    assert "✓" not in [line[2] for line in tomorrow(other).findings()]
+    carried = tomorrow(tuesday).view("carried")
+    expect(carried).to_contain_text("Kept from monday.csv: 1 mark. New: 1,000 rows")
+    assert tab.settle().findings()[0][2] == "✓"
+    tab.click("Start afresh")
+    tab.settle()
+    assert "✓" not in [line[2] for line in tomorrow(tuesday).findings()]
+    expect(tomorrow(monday).view("findings")).to_contain_text("✓")

@@ -56,6 +56,14 @@ def left_behind(
     return Carried(earlier, its_file, left=earlier.marks, name=name) if is_left else None
 
 
+def continues(earlier: Analysis, table: Table) -> bool:
+    """Whether the table has the same columns, and the readings that some of the marks are on."""
+    anchors, rows = earlier.anchors, [(mark.start, mark.end) for mark in earlier.marks]
+    if anchors is None or not _is_of_the_same(earlier, table) or anchors.contradicts(table):
+        return False
+    return any(anchors.followed(rows, table))
+
+
 def _is_of_the_same(earlier: Analysis, table: Table) -> bool:
     """The names that the reader makes up for a file with no header are no sign of that."""
     anchors = earlier.anchors

@@ -11,6 +11,7 @@ from offbeat_app.analysis.saved import Analysis, fingerprint
 from offbeat_app.data.marks import Mark, with_mark
 from offbeat_app.data.origins import carried
 from offbeat_app.data.wording import quoted
+from offbeat_app.state.carrying import continues
 from offbeat_app.state.subject import Subject
 from offbeat_app.state.workspace import Workspace
 from offbeat_app.views.mailbox import later
@@ -18,7 +19,7 @@ from offbeat_app.views.widgets.keeper import Keeper
 
 _SETTLE_MS = 150
 _MARKED = "fingerprint", "marks", "resolved", "anchors"
-_LEFT = "-left"
+_LEFT, _ALIKE = "-left", "-columns"
 
 
 class Autosave:
@@ -70,14 +71,21 @@ class Autosave:
                     workspace.carried = left
                 else:
                     workspace.await_rows(left)
+        elif analysis is not None and str(message.get("of")).endswith(_ALIKE):
+            is_idle = not (workspace.triage.marks or workspace.loading.busy)
+            if is_idle and continues(analysis, workspace.subject.table):
+                self._carry_over(analysis, name=analysis.name)
         elif analysis is not None and analysis.fingerprint == workspace.subject.fingerprint:
             subject = workspace.subject
             work = partial(marks_in, subject.table, subject.recipe.source, analysis)
             workspace.run_task(work, partial(self._recalled, subject))
         elif analysis and analysis.marks and workspace.live.can_follow:
             # They were kept under the path, and the file there has changed since.
-            marked = {name: getattr(analysis, name) for name in _MARKED}
-            workspace.carry_over(replace(workspace.snapshot(), normal_rows=None, **marked))
+            self._carry_over(analysis)
+
+    def _carry_over(self, kept: Analysis, **more: Any) -> None:
+        marked = {name: getattr(kept, name) for name in _MARKED} | more
+        self._workspace.carry_over(replace(self._workspace.snapshot(), normal_rows=None, **marked))
 
     def _recalled(self, subject: Subject, marks: tuple[Mark, ...]) -> None:
         workspace, triage, now = self._workspace, self._workspace.triage, self._workspace.subject
@@ -121,7 +129,8 @@ class Autosave:
                 self._keeper.tell(files=None)
 
     def _keep_marks(self, now: Analysis) -> None:
-        """Under the data's fingerprint and, since a file at a path may grow, under its path."""
+        """Under the data's fingerprint and, since a file at a path may grow, under its path. The
+        latest are also under the columns' names, for tomorrow's export under another name."""
         workspace, names = self._workspace, [now.fingerprint]
         if workspace.live.can_follow:
             names.append(fingerprint(bytes(workspace.subject.recipe.source.resolve())))
@@ -129,9 +138,12 @@ class Autosave:
         is_carried = workspace.inputs.incoming.carried and workspace.inputs.incoming.analysis
         for name in names if opened and not now.marks else names[: bool(opened and is_carried)]:
             self._keeper.tell(recall=name)
+        alike = fingerprint(repr(sorted(workspace.subject.table.columns)).encode()) + _ALIKE
+        if opened and not now.marks and now.sample is None:
+            self._keeper.tell(recall=alike, unless=names)
         if self._keeper.is_news("marks", (now.marks, names[-1])) and (now.marks or not opened):
             kept = Analysis(name=now.name, **{name: getattr(now, name) for name in _MARKED})
-            for name in names:
+            for name in [*names, alike]:
                 self._keeper.tell(marks=kept.to_json(), of=name)
         if workspace.live.can_follow:
             self._keep_left(names[-1] + _LEFT, opened)

@@ -2,7 +2,7 @@
 //   state, query    the page's state without its files, for this tab; the address that goes with it
 //   files, id       the uploads in one bundle, or null; what tells that bundle from others
 //   marks, of       the marks on the data with that fingerprint, for any later tab
-//   recall          asks for the marks on a fingerprint
+//   recall, unless  asks for the marks on a fingerprint, unless any of these others has some kept
 //   resend          asks for the bundle, as an upload of this name
 const SPARE_BUNDLES = 4;
 
@@ -72,7 +72,7 @@ export function render({ model }) {
     if (message.state || message.again) keepState(message.state ?? message.again);
     if ("files" in message) await keepFiles(message.files, message.id);
     if (message.of) localStorage.setItem(`offbeat-marks-${message.of}`, message.marks);
-    if (message.recall) {
+    if (message.recall && !message.unless?.some((name) => localStorage.getItem(`offbeat-marks-${name}`))) {
       const marks = localStorage.getItem(`offbeat-marks-${message.recall}`);
       if (marks) model.send_msg({ marks, of: message.recall });
     }
