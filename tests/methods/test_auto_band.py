@@ -70,3 +70,9 @@ def test_the_band_does_not_rise_to_meet_a_step():
 def test_the_band_is_as_narrow_as_the_noise_was_before_it_grew_for_good():
     values = np.random.default_rng(0).normal(size=4000) * np.repeat([1, 6], 2000)
     assert Auto().detect(values).evidence.expected.high.max() < 5
+
+
+def test_the_band_of_many_bounded_readings_keeps_within_half_a_range_of_them():
+    level = np.random.default_rng(0).uniform(20, 30, 2000)
+    band = Auto().detect(level).evidence.expected
+    assert 15 < np.median(band.low) < 21 < 29 < np.median(band.high) < 35

@@ -8,6 +8,7 @@ from scipy.signal import lfilter
 from benchmarks.accuracy._everyday import DEVELOPED_ON, cases
 from offbeat import Auto
 from tests.methods.verdicts import WEEK, clear, noise, numbers, pressure, timed
+from tests.signals import overlaps
 
 
 def test_a_slow_leak_is_told_as_a_drift():
@@ -114,13 +115,13 @@ def test_a_night_that_is_too_high_is_no_odd_cycle(seed):
     assert (anomaly.start, anomaly.end, finding.kind) == (494, 503, "rises")
 
 
-def test_a_fall_along_a_cycle_is_told_by_its_average():
+def test_a_fall_along_a_cycle_is_told_by_its_median():
     swing, level = hours(seed=0)
     level[480:510] -= 12
     [(anomaly, finding)] = clear(timed(level + swing, "h"))
     own = (level + swing)[anomaly.start : anomaly.end]
-    assert finding.reason.startswith("Falls to an average of")
-    assert numbers(finding) == pytest.approx([own.mean(), 30, own.mean() + 12], abs=1)
+    assert finding.reason.startswith("Falls to around")
+    assert numbers(finding) == pytest.approx([np.median(own), 30, np.median(own) + 12], abs=1)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -352,3 +353,12 @@ def test_a_leak_that_a_restart_ends_is_the_finding_and_the_restart_is_not(start,
 @pytest.mark.parametrize("seed", range(3))
 def test_a_warm_up_that_follows_a_smooth_curve_is_not_clear(seed):
     assert not clear(60 - 40 * np.exp(-np.arange(2000) / 150) + 0.08 * noise(2000, seed))
+
+
+def test_eight_equal_readings_are_no_fault_where_readings_often_repeat():
+    for seed in range(10):
+        flow = (126 + 0.45 * noise(1200, seed)).round(0) + 0.01 * (
+            noise(1200, seed + 50) * 1.2
+        ).round()
+        flow[300:308] = 126
+        assert not any(overlaps(anomaly, 300, 308) for anomaly, _ in clear(flow))

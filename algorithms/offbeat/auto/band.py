@@ -35,7 +35,8 @@ def band_of(recording: Recording, scan: Scan, ranking: Ranking) -> Band:
         sure = ranking.sure[rows]
         residuals = expected.residuals[rows[sure <= max(CLEAR / 2, median(sure))]]
         noise = median(np.abs(expected.residuals[rows]))
-        least = max(SIGNIFICANT * noise, signal.resolution / 2)  # few rows have no tail
+        has_tail = _OUTSIDE * len(residuals) >= 1
+        least = max((1 if has_tail else SIGNIFICANT) * noise, signal.resolution / 2)
         low, high = np.quantile(residuals, [_OUTSIDE, 1 - _OUTSIDE])
         # A counter goes on from its last reading.
         counter = recording.columns[column] if scoring.channel.is_counter else None

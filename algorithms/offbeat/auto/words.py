@@ -230,16 +230,10 @@ class _Account:
         in_a_cycle &= has_begun and (is_still or self._outline.rows > WIDEST_SPIKE)
         if in_a_cycle and (cycle := off_beat(self._scoring, self._outline)):
             return cycle
-        is_brief, expected = self._outline.rows <= WIDEST_SPIKE, self._expected
-        least = ROUNDING * self._scoring.signal.unit
-        if not (is_brief or is_extreme) and 2 * np.ptp(expected) > abs(away) + least:
-            # Along a cycle, no one reading stands for the others.
-            known = ~np.isnan(self._readings)
-            value, usual = self._beside(self._readings[known].mean(), expected[known].mean())
-            verb = (
-                "Averages" if is_still else f"{'Rises' if away > 0 else 'Falls'} to an average of"
-            )
-        elif is_still and is_extreme and not is_brief:
+        is_brief = self._outline.rows <= WIDEST_SPIKE
+        if not (is_brief or is_extreme):
+            value, usual = self._typical(abs(away)) or (value, usual)
+        if is_still and is_extreme and not is_brief:
             verb = "Is as high as" if away > 0 else "Is as low as"
         elif is_still:  # it is the expectation that moves
             verb = "Is at" if has_begun else "Starts at"
@@ -249,6 +243,13 @@ class _Account:
             verb = "Rises to" if away > 0 else "Falls to"
             verb += is_extreme * (" as much as" if away > 0 else " as little as")
         return f"{verb} {value} {self._length}; {usual} is expected."
+
+    def _typical(self, away: float) -> tuple[str, str] | None:
+        """The medians, if a cycle runs through the stretch. Then a usual misfit may be anywhere."""
+        own = np.sort(np.c_[self._readings, self._expected][~np.isnan(self._readings)], axis=0)
+        varies, swings = own[-1] - own[0]
+        value, usual = self._beside(*own[len(own) // 2])
+        return ("around " * bool(2 * varies > away) + value, usual) if 2 * swings > away else None
 
     def _lasting(self) -> str:
         """A step is told by its first rows, and a drift by its last."""

@@ -44,7 +44,7 @@ class Flats:
         self._lengths = ladder(FEWEST, min(ENOUGH, ordinary.signal.known / FEWEST))
         signal, self._calm = ordinary.signal, 0.0
         starts = np.concatenate(signal.sample(FEWEST, 2, SMALL_SAMPLE))
-        is_coarse = np.mean(np.diff(signal.values) == 0) > QUARTER  # then runs tell
+        is_coarse = np.mean(np.diff(runs_of(signal), axis=0) > 1) > TENTH  # then runs tell
         if len(starts) and not is_coarse:
             spreads = signal.values[starts[:, np.newaxis] + np.arange(FEWEST)].std(axis=1)
             self._calm = float(np.quantile(spreads, QUARTER)) + signal.resolution
