@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from offbeat.arrays import Flags, Floats
-from offbeat.auto.constants import CLEAR, ENOUGH, HUNDREDTH, NEGLIGIBLE, QUARTER
+from offbeat.auto.constants import CLEAR, ENOUGH, HUNDREDTH, QUARTER
 from offbeat.auto.evidence import NOTHING_CLEAR, Explanation, Finding, Standing, in_points
 from offbeat.auto.likeness import ALIKE, Episode, Readings, distances, grouped
 from offbeat.errors import InputError
@@ -72,8 +71,7 @@ def with_marks(
     # Noise is like other noise, so a lifted candidate is a finding only if it was half way there.
     tiers = np.select([*cases.values(), clear], [0, 5, 4, 1 + (scores < CLEAR / 2), 1], 3)
     standings: list[Standing] = np.select(list(cases.values()), list(cases), "").tolist()
-    places = ~yes * _shifts(apart, yes, no) - np.log(scores + NEGLIGIBLE)
-    order = np.lexsort([places, tiers]).tolist()
+    order = np.lexsort([-scores, tiers]).tolist()
 
     # Scores change just enough to fall along the list, and only a finding's reaches `CLEAR`.
     sure, listed = tiers <= 1, np.count_nonzero(tiers <= 3)
@@ -100,15 +98,6 @@ def first_of(found: Detection[Explanation], top: int) -> Detection[Explanation]:
     pairs = [pair for pair in pairs if pair[1].standing != "dismissed"][:top]
     evidence = replace(found.evidence, findings=[finding for _, finding in pairs])
     return replace(found, anomalies=[anomaly for anomaly, _ in pairs], evidence=evidence)
-
-
-def _shifts(apart: Floats, yes: Flags, no: Flags) -> Floats:
-    """How far each moves down the list, as a logarithm of its score. So marks reorder events
-    that are about as strong, and no others."""
-    nearness = np.exp(-np.square(apart))
-    votes, against = nearness[:, yes].sum(axis=1), nearness[:, no].sum(axis=1)
-    shifts: Floats = QUARTER * (against - votes) / (1 + against + votes)
-    return shifts
 
 
 def _marked(
