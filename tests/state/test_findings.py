@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from offbeat_app.data.times import usual_step
 from offbeat_app.export.verdict import statement
 from offbeat_app.state import analyses
 from offbeat_app.state.inputs import Opening
@@ -343,3 +344,11 @@ def test_no_ordinary_heartbeat_is_like_the_early_one(workspace):
     workspace.settle()
     assert workspace.search.found.nearest
     assert workspace.search.found.alike == []
+
+
+def test_a_hole_longer_than_the_file_leaves_durations_in_its_own_step(workspace):
+    values = timed(spiky(), "h")
+    values.index += pd.to_timedelta(900 * (np.arange(len(values)) >= 2900), "D")
+    workspace.open_upload("x.csv", values.to_csv().encode())
+    workspace.settle()
+    assert usual_step(workspace.subject.dataset.times) == 3_600_000

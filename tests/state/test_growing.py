@@ -200,6 +200,17 @@ def test_only_a_file_that_the_command_named_can_be_followed(followed):
 
 
 @pytest.mark.slow
+def test_what_a_verdict_did_is_not_told_during_a_replay(followed):
+    followed.open_upload("all.csv", export(0, 3000))
+    followed.wait(lambda: len(followed.subject) == 3000)
+    followed.go.judge("confirmed")
+    assert followed.findings.change
+    followed.live.replay()
+    followed.live.scrub(1000)
+    followed.wait(lambda: len(followed.subject) == 1000)
+    assert followed.findings.change == ""
+
+
 def test_a_replay_shows_only_what_has_arrived(followed):
     followed.open_upload("all.csv", export(0, 3000))
     followed.wait(lambda: len(followed.subject) == 3000)

@@ -55,7 +55,7 @@ class Ranking:
         self._scan, (self.sure, self._scores) = scan, scan.strengths()
         self.blames = np.array([scoring.blame().astype(np.float16) for scoring in scan.per_channel])
         sure = self.sure  # with `self` in it, the cache would keep a whole scan from being freed
-        self._outliner = lru_cache(2)(lambda place: Outliner(scan.per_channel[place], sure))
+        self._outliner = lru_cache(1)(lambda place: Outliner(scan.per_channel[place], sure))
         self._taken = np.zeros(len(scan.rows), bool)
         events: list[Event] = []
         most, clear = max(top, _THOROUGH + 1 if thorough else _MOST_CLEAR), 0
@@ -69,6 +69,7 @@ class Ranking:
                 clear += event.score >= CLEAR
                 self._taken[event.start : event.end] = True
                 report("Ranking findings", min(1, len(events) / top))
+        self._outliner.cache_clear()
         self.events = events if thorough else events[:top]
         self.clear = [event for event in events[:_MOST_CLEAR] if event.score >= CLEAR]
 
