@@ -178,3 +178,18 @@ def test_full_width_digits_are_numbers(wide_rows):
     table = read_table(text("flow,load", map("{},{}".format, OTHER, cells)))
     assert_array_equal(table.columns["load"], VALUES)
     assert not table.warnings
+
+
+def test_columns_that_spell_out_the_time_beside_it_are_not_the_series():
+    times = pd.date_range("2024-03-01", periods=len(VALUES), freq="30min")
+    table = read_table(text("time,Hour,Minute,ghi", rows("{t},{t.hour},{t.minute},{v}", times)))
+    assert (table.value_column, list(table.columns)) == ("ghi", ["Hour", "Minute", "ghi"])
+
+
+@pytest.mark.parametrize("days", [3, 6])
+def test_the_last_hour_of_a_year_that_is_not_named_stays_in_its_place(days):
+    starts = pd.date_range("2010-12-29", periods=24 * days, freq="h")
+    lines = (f"{t.month},{t.day},{t.hour + 1},{v}" for t, v in zip(starts, VALUES, strict=False))
+    table = read_table(text("month,day,hour,air", lines), year=2010)
+    assert_array_equal(table.times, starts + pd.Timedelta("1h"))
+    assert_array_equal(table.columns["air"], VALUES[: len(starts)])

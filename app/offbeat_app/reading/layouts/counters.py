@@ -18,6 +18,7 @@ _CALENDAR_NAME = re.compile(
     r"([\W_]*(of[\W_]*\w+|no|nr|num(ber)?))?$",
     re.I,
 )
+_PART_NAME = re.compile(r"(year|month|day|hour|minute|second)$", re.I)
 
 
 def add_slots(draft: Draft) -> None:
@@ -47,12 +48,14 @@ def find_counters(draft: Draft) -> None:
     if stamps is None:
         return
     still = np.diff(stamps.times[:_SAMPLE_ROWS]) == np.timedelta64(0, "s")
+    # One such name may be a measurement's. Several only spell the time out.
+    parts = [column for column in free if _PART_NAME.match(column.name)]
     for column, values in free.items():
         head = values[:_SAMPLE_ROWS]
         if np.count_nonzero(still & (np.diff(head) != 0)) > 2 * draft.odd:
             continue
         named = _CALENDAR_NAME.match(column.name) and _follows_calendar(head, stamps.times)
-        if named or _goes_round(values, draft.odd):
+        if named or (parts[1:] and column in parts) or _goes_round(values, draft.odd):
             draft.counters.append(column)
     if len(draft.counters) == len(free):
         draft.counters.clear()

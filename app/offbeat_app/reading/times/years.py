@@ -70,6 +70,8 @@ def place(draft: Draft) -> None:
         return
     steps = np.diff(stamps.times, prepend=stamps.times[0])
     turns: Ints = np.cumsum(steps < -_HALF_A_YEAR) - np.cumsum(steps > _HALF_A_YEAR)
+    years = stamps.times.astype("M8[Y]").view(np.int64)
+    turns += years > years.min()  # 24:00 on 31 December has left the stand-in year already
     turns -= turns.min()
     year, why = _first_year(draft, stamps.times, turns)
     clock.stamps = stamps._replace(times=_in_years(stamps.times, year + turns))
