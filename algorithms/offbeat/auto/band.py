@@ -41,8 +41,13 @@ def band_of(recording: Recording, scan: Scan, ranking: Ranking) -> Band:
         # A counter goes on from its last reading.
         counter = recording.columns[column] if scoring.channel.is_counter else None
         last = np.append(np.nan, counter.readings[:-1]) if counter else 0
+        # A logarithm would carry a side far beyond any reading.
+        middle = expected.in_units(trend)
+        ends = signal.in_units(np.array([signal.values.min(), signal.values.max()]))
+        lowest = np.minimum(middle, ends[0]) - QUARTER * signal.unit
+        highest = np.maximum(middle, ends[1]) + QUARTER * signal.unit
         for side, reach in zip(band, (0, min(low, -least), max(high, least)), strict=True):
-            readings = expected.in_units(trend + reach * spread)
+            readings = expected.in_units(trend + reach * spread).clip(lowest, highest)
             side[:, column] = np.where(signal.missing, np.nan, readings)[signal.offset :] + last
     return band
 

@@ -34,6 +34,7 @@ class Rule(NamedTuple):
 FAMILIES = {
     "residuals": Rule((Measure.STRETCH, Measure.SHIFT, Measure.AMPLITUDE), 2.5, (1, 0.5)),
     "departures": Rule((Measure.STRETCH,), 0.4, (1, 1), 2),
+    "extremes": Rule((Measure.EXTREME,), 4),
     "noise": Rule((Measure.NOISE,), 5),
     "stuck": Rule((Measure.STUCK, Measure.FLAT), 3, tries=TENTH),
     "lasting": Rule((Measure.LASTING, Measure.LASTING_NOISE), 1, tries=TENTH),
@@ -91,6 +92,7 @@ class Kind(NamedTuple):
     """From 0, where nothing repeats, to 1, where a shape repeats closely and often."""
     channels: int
     cycle: int = 0
+    """The rows of a turn, for the families that compare turns with each other."""
 
 
 class Calibration:
@@ -111,9 +113,9 @@ class Calibration:
         if recurs:
             heights = np.where(rows.missing, 0, vote.strengths - self._middle)[:known]
             blocks = np.arange(0, known, max(STEP, int(np.sqrt(known)), kind.cycle))
-            present = np.logical_or.reduceat(~rows.missing[:known], blocks)
-            peaks = np.sort(np.maximum.reduceat(heights, blocks)[present])
+            peaks = np.sort(np.maximum.reduceat(heights, blocks)[rows.telling(blocks, known)])
             low, usual = np.quantile(peaks, [QUARTER, 0.5])
+            clear *= 1 + bool(kind.cycle) * STEP / len(peaks)  # a few turns may be alike by chance
             clear = usual + _TAIL * (usual - low) + clear / kind.channels ** (_POOLING * is_joint)
             # Values that are strange in many blocks are the series' nature, as floods are.
             often = is_joint * 2 * peaks[-max(_MANY, len(peaks) // _MANY) :][0]
@@ -193,9 +195,10 @@ def _below_cliff(heights: Heights, curve: Curve, rests: bool) -> Heights:
     if not len(cliffs) or cliffs[-1] <= 2:
         return heights
     steps = np.diff(towering := np.sort(places[: cliffs[-1]]))
-    leeway = TENTH * min(1, len(steps) / FEWEST)  # a few keep a rough beat by chance
-    misses = np.abs(steps - median(steps))
-    if (median(misses) if len(steps) >= STEP else misses.max()) <= leeway * median(steps):
+    misses = np.abs(steps - (beat := median(steps)))
+    # A few keep a rough beat by chance. But a long one may always be off by a row.
+    leeway = max(TENTH * min(1, len(steps) / FEWEST) * beat, beat >= 2 * FEWEST)
+    if (median(misses) if len(steps) >= STEP else misses.max()) <= leeway:
         return heights
     rest = heights.copy()
     rest[(towering[:, np.newaxis] + np.arange(-apart, apart)).clip(0, len(rest) - 1)] = 0

@@ -15,6 +15,7 @@ from offbeat.auto.filters import Heights, centred_average, median
 from offbeat.auto.scorers.amplitude import Amplitudes
 from offbeat.auto.scorers.cross_channel import CrossChannel
 from offbeat.auto.scorers.curves import Curve, Measure, scored
+from offbeat.auto.scorers.extremes import Extremes
 from offbeat.auto.scorers.lasting import Breaks
 from offbeat.auto.scorers.relations import Relations
 from offbeat.auto.scorers.residuals import Predictions, Stretches
@@ -24,6 +25,8 @@ from offbeat.auto.scorers.values import Values, rows_of
 from offbeat.auto.signal import Signal
 from offbeat.numerics.period import RIPPLE, strong_periods
 from offbeat.progress import in_parallel
+
+_SCORERS = Stretches, Extremes, Amplitudes, Predictions, Runs, Flats, Breaks
 
 
 class ChannelScores:
@@ -43,18 +46,21 @@ class ChannelScores:
         regular = 0 if timely else regularity(signal, base, longest >= RIPPLE)
         self.kind = Kind(signal, regular, channels)
 
-        curves = scored(self.expected, Stretches, Amplitudes, Predictions, Runs, Flats, Breaks)
+        curves = scored(self.expected, *_SCORERS)
         self.vote = Calibration("lasting", curves, self.kind).vote
         row = int(self.vote.strengths.argmax())
         is_clear = self.vote.strengths[row] >= CLEAR
         self.break_at = (self.vote.sources[0].measure, row) if is_clear else None
-        for family in ["residuals", "noise", "stuck"] + ["departures"] * (keeps and is_few):
+        for family in ["residuals", "extremes", "noise", "stuck"]:
             self.add_family(family, curves)
+        if keeps and is_few:
+            self.add_family("departures", curves, model.turn)
         self.spikes = self.vote.spikes()
         self._points = [curve for curve in curves if curve.measure is Measure.POINT]
 
-    def add_family(self, family: str, curves: list[Curve]) -> None:
-        self.vote = self.vote.joined(Calibration(family, curves, self.kind).vote)
+    def add_family(self, family: str, curves: list[Curve], turn: int = 0) -> None:
+        kind = self.kind._replace(cycle=turn)
+        self.vote = self.vote.joined(Calibration(family, curves, kind).vote)
 
     def compare_shapes(self) -> Heights:
         """It takes the most time, so it comes last. Gives how odd the shape is at each row."""

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from offbeat.arrays import Flags, Floats, Ints
-from offbeat.auto.constants import HUNDREDTH, NEGLIGIBLE, ROUNDING, SAMPLE, TENTH
+from offbeat.auto.constants import HUNDREDTH, NEGLIGIBLE, ROUNDING, SAMPLE, TENTH, THIRD
 from offbeat.series import Series
 
 # Values this many times the usual range beyond it are as strange as values get.
@@ -54,6 +54,10 @@ class Rows:
         known, own = np.split(starts[usable], [np.searchsorted(starts[usable], self.offset)])
         return sampled(own, most), sampled(known, most)
 
+    def telling(self, starts: Ints, end: int) -> Flags:
+        """Which of the blocks that begin at these rows show what is ordinary."""
+        return np.logical_or.reduceat(~self.missing[:end], starts)
+
 
 class Signal(Rows):
     """Values in units of their usual range, with gaps bridged and wild ones reined in."""
@@ -78,6 +82,13 @@ class Signal(Rows):
         nothing above a ceiling that they often reach."""
         self.resolution = max(NEGLIGIBLE, _quantum(values))
         """The least difference that can mean anything: one count, if the values are counts."""
+
+    def telling(self, starts: Ints, end: int) -> Flags:
+        """If it often runs, its rests do not: a night says nothing of how the days differ."""
+        present = super().telling(starts, end)
+        high, low = (most.reduceat(self.values[:end], starts) for most in (np.maximum, np.minimum))
+        moves = present & (high - low > HUNDREDTH)
+        return moves if moves.sum() >= THIRD * present.sum() else present
 
     def in_units(self, values: Floats) -> Floats:
         return values * self.unit + self._zero

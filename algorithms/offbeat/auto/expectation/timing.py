@@ -32,7 +32,8 @@ def mistimed_hours(values: Floats, expected: Floats, day: int, rows: Signal) -> 
     """The part of each residual that is due within an hour and a half, as when a shift ends late.
 
     What was due must also have come within that time, so a job that never ran has no excuse.
-    It is 0 unless it halves the greatest residual of a typical day.
+    It is 0 unless it halves the greatest residual of a typical day, and it does no more than that:
+    with all else excused, the little that is left would stand out.
     """
     residuals, reach = values - expected, day // (2 * FEWEST)
     noise = 2 * CLEARLY * median(np.abs(residuals[rows.some])) + rows.resolution
@@ -40,5 +41,9 @@ def mistimed_hours(values: Floats, expected: Floats, day: int, rows: Signal) -> 
         np.minimum(running_maximum(one, reach) - one, running_maximum(-other, reach) + other)
         for one, other in ((expected, values), (values, expected))
     )
-    excused: Floats = (residuals - residuals.clip(-noise, noise)).clip(-down, up)
-    return excused * (typical_peak(residuals, day) > 2 * typical_peak(residuals - excused, day))
+
+    def beyond(kept: float) -> Floats:
+        return np.clip(residuals - residuals.clip(-kept, kept), -down, up)
+
+    half = typical_peak(residuals, day) / 2
+    return beyond(max(noise, half)) * (typical_peak(residuals - beyond(noise), day) < half)

@@ -15,6 +15,7 @@ from offbeat.auto.constants import (
     SIGNIFICANT,
     SMALL_SAMPLE,
     STEP,
+    THIRD,
     WIDEST_SPIKE,
 )
 from offbeat.auto.filters import Heights, median, medians_of, running_level
@@ -64,7 +65,8 @@ class Outliner:
             return
         site = _Site(top, peak, measure, self._signal.offset)
         levels = sorted(self._levels(site), key=lambda level: -level.rows)
-        spike = self._spike(site) if measure in FAMILIES["values"].measures else None
+        by_values = measure is Measure.EXTREME or measure in FAMILIES["values"].measures
+        spike = self._spike(site) if by_values else None
         if spike and not any(each.start < spike.end and spike.start < each.end for each in levels):
             levels = [spike]
         yield from self._at_rest(site, levels)
@@ -155,7 +157,7 @@ class Outliner:
         others = np.abs(np.r_[trend.away[top.start : level.start], trend.away[level.end : top.end]])
         if site.by_shape and np.count_nonzero(others > half) >= max(2, level.rows / 2):
             return False
-        is_strange = median(self._sure[level.span]) >= min(CLEAR, self._sure[at] / 3)
+        is_strange = median(self._sure[level.span]) >= min(CLEAR, THIRD * self._sure[at])
         edge = min(level.start, level.end, key=lambda row: abs(row - at))
         is_near = abs(edge - at) <= top.rows + FEWEST
         jumps = is_near and np.ptp(sides(self._plain, edge, edge, FEWEST)) > half

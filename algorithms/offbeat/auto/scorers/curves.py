@@ -22,6 +22,7 @@ class Measure(Enum):
     POINT = "prediction errors"
     STRETCH = "residuals"
     SHIFT = "level shifts"
+    EXTREME = "extreme values"
     AMPLITUDE = "cycle amplitude"
     NOISE = "noise"
     LASTING = "lasting change"

@@ -113,6 +113,8 @@ def likeliest_break(
     ratios = (np.array([straight, cubic, walk]) + floors) / (least.min() + floors)
     over_line, over_cubic, over_walk = (count - _TERMS) / 2 * np.log(ratios)
     place, end = int(places[least.argmin()]), float(np.median(levels[places[-1] :]))
+    if 2 * place < count and levels[:place].min() < end < levels[:place].max():
+        return 0, place  # the start was a swing, and no trend to measure the rest by
     far = bar / 2 * _escape(levels[:place], times, end) / (np.ptp(levels[:place]) + resolution)
     evidence = max(min(over_line, over_walk - _HANDICAP), far if 2 * place >= count else 0)
     return max(0, min(evidence, _TERMS * (over_cubic + _HANDICAP))), place

@@ -25,7 +25,7 @@ class Stretches:
         self._sides = ladder(FEWEST, min(longest, window))
         # A trend follows a short, smooth series so closely that it leaves no noise to go by. There
         # the least that counts is what a line through the whole range rises in a row.
-        self._noise = max(ordinary.noise, 1 / ordinary.signal.known)
+        self._noise = max(ordinary.noise, 1 / ordinary.signal.known, ordinary.doubt)
         self._count = ordinary.signal.resolution / np.sqrt(2)
 
     def curves(self, data: Expectation) -> Iterator[Curve]:
@@ -43,7 +43,8 @@ class Stretches:
                 # A start that only settles, as after a warm-up, has no edge.
                 sizes[: np.argmax(np.diff(np.abs(shifts), append=np.inf) >= 0)] *= 0
                 # A level that wanders shifts all the time, and a short series has few runners-up.
-                least = self._noise + self._count + median(sizes[usable])
+                wander = median(sizes[usable]) + median(np.abs(shifts - median(shifts))[usable])
+                least = self._noise + self._count + wander
                 yield Curve(Measure.SHIFT, 2 * side, hop, sizes, least)
 
 

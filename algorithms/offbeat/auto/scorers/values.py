@@ -71,7 +71,7 @@ class Values:
 def rows_of(channels: Sequence[Expectation]) -> Rows:
     """A row is missing if it is in every channel."""
     missing = np.logical_and.reduce([each.signal.missing for each in channels])
-    return Rows(missing, channels[0].signal.offset)
+    return Rows(missing, channels[0].signal.offset) if channels[1:] else channels[0].signal
 
 
 def _by_gaps(data: Sequence[Expectation], starts: Ints, length: int) -> list[tuple[Ints, Flags]]:
