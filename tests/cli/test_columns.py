@@ -51,6 +51,14 @@ def test_series_with_their_own_times_are_aligned_and_it_is_said(run):
     assert list(named(run, "detect long.csv --all-columns")) == ["vibration"]
 
 
+def test_series_with_their_own_times_need_not_begin_or_end_together(run):
+    wide = pd.read_csv("plant.csv", parse_dates=["time"])
+    slow = wide[::3].assign(time=wide.time[::3] + pd.Timedelta("1min"))
+    parts = [wide[30:-30].melt("time", ["inlet"], "at"), slow.melt("time", ["vibration"], "at")]
+    pd.concat(parts).to_csv("long.csv", index=False)
+    assert list(named(run, "detect long.csv --all-columns")) == ["vibration"]
+
+
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [

@@ -18,8 +18,8 @@ def along_track(operation: Callable[[Floats, Any], Floats], track: Floats, setti
 
 def bin_means(values: Floats, edges: Ints) -> Floats:
     """The mean of the known values from `edges[i]` to `edges[i + 1]`, or NaN if there is none."""
+    values, sizes = values[edges[0] : edges[-1]], np.diff(edges)
     known = np.isfinite(values)
-    sizes = np.diff(edges)
     bins = np.repeat(np.arange(len(sizes)), sizes)[known]
     counts = np.bincount(bins, minlength=len(sizes))
     # Measured from one of the bin's own values, so that a lone or repeated value stays exact.
