@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from offbeat.arrays import Floats
+from offbeat.arrays import Floats, Ints
 from offbeat.numerics.jit import kernel
 from offbeat.series import Series, stage
 
@@ -147,27 +147,27 @@ def _top_of_peak(values: Floats, lag: int) -> int:
 @stage
 def exact_period(series: Series) -> int | None:
     """The length of the cycle if the series only repeats it, to rounding error; 1 if constant."""
-    # A gap at the start, such as a reference leaves, would be walked again for every lag.
-    known = len(series) - int(series.missing.sum())
-    return _shortest_repeat(series.values[series.missing.argmin() :], known, 1e-9) or None
+    known = np.flatnonzero(~series.missing)  # gaps would be walked again for every lag
+    return _shortest_repeat(series.values[known[0] :], known - known[0], 1e-9) or None
 
 
 @kernel
-def _shortest_repeat(values: Floats, known: int, tolerance: float) -> int:
+def _shortest_repeat(values: Floats, known: Ints, tolerance: float) -> int:
     """The least lag, up to a third of the length, that maps the values onto themselves, or 0.
 
     A point that broke one lag is tried first on the next, which keeps a lone fault in an
     otherwise exact series from costing a pass for each lag.
     """
-    suspect = 0
+    suspect = first = 0
     for lag in range(1, max(1, len(values) // 3) + 1):
+        first += first < len(known) and known[first] < lag
         partner = suspect - lag if suspect >= lag else suspect + lag
         if partner < len(values) and abs(values[suspect] - values[partner]) > tolerance:
             continue
         compared = 0
-        for i in range(lag, len(values)):
+        for i in known[first:]:
             earlier = i - lag
-            while earlier >= lag and np.isnan(values[earlier]) and not np.isnan(values[i]):
+            while earlier >= lag and np.isnan(values[earlier]):
                 earlier -= lag  # or a fault just after a long gap would be compared with nothing
             difference = abs(values[i] - values[earlier])
             if difference > tolerance:
@@ -175,6 +175,6 @@ def _shortest_repeat(values: Floats, known: int, tolerance: float) -> int:
                 break
             compared += difference <= tolerance
         # A lag that lines up mostly gaps proves nothing.
-        if compared > 0 and 2 * compared >= known:
+        if compared > 0 and 2 * compared >= len(known):
             return lag
     return 0
