@@ -193,3 +193,39 @@ def test_the_last_hour_of_a_year_that_is_not_named_stays_in_its_place(days):
     table = read_table(text("month,day,hour,air", lines), year=2010)
     assert_array_equal(table.times, starts + pd.Timedelta("1h"))
     assert_array_equal(table.columns["air"], VALUES[: len(starts)])
+
+
+@pytest.mark.parametrize("spelling", ["{t.month}/{t.day}/{t.year}", "{t:%d/%m/%Y}", "{t:%m/%d/%y}"])
+@pytest.mark.parametrize(("step", "count"), [("MS", 15), ("MS", 119), ("QS", 40), ("D", 12)])
+def test_the_firsts_of_months_are_not_the_days_of_januaries(spelling, step, count):
+    times = pd.date_range("2013-01-01", periods=count, freq=step)
+    lines = [f"{spelling.format(t=t)},{v}" for t, v in zip(times, VALUES, strict=False)]
+    assert_array_equal(read_table(text("date,index", lines)).times, times)
+
+
+def test_an_earlier_edition_keeps_its_reading_of_the_firsts_of_months():
+    lines = [f"{1 + n % 12}/1/{2013 + n // 12},{v}" for n, v in enumerate(VALUES[:30])]
+    assert read_table(text("date,index", lines), edition="2").times[1] < np.datetime64("2013-01-03")
+
+
+@pytest.mark.parametrize(
+    ("header", "spelling", "step"),
+    [
+        ("month", "{t:%b %Y}", "MS"),
+        ("month", "{t:%Y-%B}", "MS"),
+        ("period", "{t.year}Q{t.quarter}", "QS"),
+        ("period", "q{t.quarter} {t.year}", "QS"),
+        ("year,quarter", "{t.year},{t.quarter}", "QS"),
+    ],
+)
+def test_months_and_quarters_count_by_their_first_days(header, spelling, step):
+    times = pd.date_range("1998-07-01", periods=40, freq=step)
+    lines = [f"{spelling.format(t=t)},{v}" for t, v in zip(times, VALUES, strict=False)]
+    table = read_table(text(f"{header},output", lines))
+    assert_array_equal(table.times, times)
+    assert (table.value_column, table.warnings) == ("output", ())
+
+
+def test_a_month_beside_the_dates_is_not_the_time():
+    table = read_table(text("billed,day,used", rows("{t:%b %Y},{t},{v}", DAYS)))
+    assert table.understood["time_column"] == "day"

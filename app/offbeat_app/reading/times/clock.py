@@ -43,6 +43,13 @@ def respell(draft: Draft) -> None:
         draft.clock.spelled[column] = spellings.respelled(spellings.as_clock(cells))
 
 
+def respell_periods(draft: Draft) -> None:
+    """Beside a column of dates, a month or a quarter only says where they belong."""
+    spelled = draft.clock.spelled
+    if not draft.reading.time_format and not any(map(holds_dates, spelled.values())):
+        spelled |= {column: spellings.by_first_days(cells) for column, cells in spelled.items()}
+
+
 def find_dates(draft: Draft) -> None:
     """The chosen column, or the first of dates, or the likeliest for a given format or unit."""
     reading, columns, spelled = draft.reading, draft.columns, draft.clock.spelled
@@ -93,14 +100,14 @@ def join_time_of_day(draft: Draft) -> None:
             draft.left_out[clock.name] = "gives the times of day"
 
 
-def read_dates(draft: Draft, *, years_in_one_run: bool = True) -> None:
+def read_dates(draft: Draft, *, years_in_one_run: bool = True, norm: int = 2) -> None:
     if (column := unread_text(draft)) is None:
         return
     dates, layout = draft.clock.spelled.get(column, column), draft.reading.time_format
     if layout and not pa.types.is_timestamp(dates.stored.type):
         draft.clock.stamps = parse_formatted(dates, layout, draft.warnings)
     else:
-        draft.clock.stamps = parse_dates(dates, draft, years_in_one_run=years_in_one_run)
+        draft.clock.stamps = parse_dates(dates, draft, years_in_one_run=years_in_one_run, norm=norm)
 
 
 def name_unread_times(draft: Draft) -> None:

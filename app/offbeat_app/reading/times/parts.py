@@ -51,6 +51,20 @@ def join_date(draft: Draft) -> None:
         settle(draft, parts, times)
 
 
+def join_quarter(draft: Draft) -> None:
+    """A year's number and a quarter's, unless the year has found a month."""
+    clock, free = draft.clock, draft.numbers
+    named = (c for c in free if c.name.lower() in ("quarter", "qtr"))
+    if draft.reading.time_format or draft.reading.time_unit:
+        return
+    if (own := next(named, None)) and np.isin(free[own], (1, 2, 3, 4)).all() and not clock.parts:
+        parts = chain(free, "", draft.odd)
+        if list(parts) == ["year"] and clock.column in (None, parts["year"][0]):
+            parts["month"] = own, 3 * free[own] - 2
+            if len(free) > len(parts) and (times := _times(parts)) is not None:
+                settle(draft, parts, times)
+
+
 def add_hours(draft: Draft) -> None:
     """Dates that come many times each are completed by columns of hours and minutes."""
     clock = draft.clock

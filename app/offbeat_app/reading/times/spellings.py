@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from offbeat_app.reading.column import Column
-from offbeat_app.reading.patterns import YEAR_LAST
+from offbeat_app.reading.patterns import MONTH, MONTHS, YEAR_LAST
 
 _DAY = r"\d{1,4}[-/.]\w{1,3}[-/.]\d{2,4}"
 # In this order. The patterns are valid both for Python's `re` and for Arrow's RE2.
@@ -32,6 +32,8 @@ _REWRITES = [
 ]
 _DOTTED = r"^([01]?\d|2[0-4])[.h]([0-5]\d)(?:\.([0-5]\d))?$"
 _SPAN = r"^(\d\d?:\d\d(?::\d\d)?) ?(?:-|–|to) ?\d\d?:\d\d(?::\d\d)?$"
+_PERIOD = rf"({MONTH}|[Qq][1-4])"
+_PERIODS = re.compile(rf"([12]\d{{3}})[- /]?{_PERIOD}|{_PERIOD}[- /]?([12]\d{{3}})", re.ASCII)
 
 
 def respelled(column: Column) -> Column:
@@ -42,6 +44,23 @@ def respelled(column: Column) -> Column:
             sample = [re.sub(pattern, plain, cell, flags=re.ASCII) for cell in sample]
             cells = pc.replace_substring_regex(cells, pattern, plain)
     return column if cells is column.stored else replace(column, stored=cells)
+
+
+def by_first_days(column: Column) -> Column:
+    """Months and quarters, such as Jul 1991 and 1974Q1, as ISO 8601."""
+
+    def iso(cell: str) -> str:
+        if not (match := _PERIODS.fullmatch(cell)):
+            return cell
+        name = (match[2] or match[3]).lower()
+        month = 3 * int(name[1]) - 2 if name[0] == "q" else 1 + MONTHS.index(name[:3])
+        return f"{match[1] or match[4]}-{month:02}"
+
+    if not column.is_text or not any(map(_PERIODS.fullmatch, column.sample())):
+        return column
+    kinds = pc.unique(column.cells)
+    spelled = pa.array([iso(cell) for cell in kinds.to_pylist()], kinds.type)
+    return replace(column, stored=spelled.take(pc.index_in(column.cells, kinds)))
 
 
 def as_clock(column: Column) -> Column:

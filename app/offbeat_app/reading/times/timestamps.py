@@ -50,8 +50,14 @@ def with_clock(dates: Column, clock: Column) -> Column:
     return replace(dates, stored=pc.binary_join_element_wise(days, clock.cells, space))
 
 
-def parse_dates(column: Column, draft: Draft, *, years_in_one_run: bool = True) -> Timestamps:
-    """Two-digit years form one run, or else lie between 1970 and 2069."""
+def parse_dates(
+    column: Column, draft: Draft, *, years_in_one_run: bool = True, norm: int = 2
+) -> Timestamps:
+    """Two-digit years form one run, or else lie between 1970 and 2069.
+
+    Day is told from month by this norm of the steps. Under a plain sum, the firsts of all months
+    lose to twelve days in each January.
+    """
     warnings = draft.warnings
     if (clean := clean_times(column)) is not None:
         times = clean.to_numpy(zero_copy_only=False, writable=True)
@@ -61,7 +67,7 @@ def parse_dates(column: Column, draft: Draft, *, years_in_one_run: bool = True) 
     if (next_day := column.matches(_HOUR_24)).any():
         cells = pc.replace_substring_regex(cells, _HOUR_24, r" 00\1")
     if column.matches(YEAR_LAST).any():
-        times = _parse_unordered(column, cells, draft, years_in_one_run)
+        times = _parse_unordered(column, cells, draft, years_in_one_run, norm)
     else:
         times = _parse(cells)
     times[next_day] += np.timedelta64(1, "D")
@@ -138,7 +144,9 @@ def _layout_of(cell: str) -> str | None:
     return None
 
 
-def _parse_unordered(column: Column, cells: pa.Array, draft: Draft, one_run: bool) -> Times:
+def _parse_unordered(
+    column: Column, cells: pa.Array, draft: Draft, one_run: bool, norm: int
+) -> Times:
     """Dates like 01/02/24, in the given order or in whichever reads more of them."""
     order = draft.reading.date_order
     orders = [order] if order else list(_FIELDS)
@@ -161,9 +169,7 @@ def _parse_unordered(column: Column, cells: pa.Array, draft: Draft, one_run: boo
         # Rows that only one order reads would count against that one.
         read = np.all([~np.isnat(readings[each]) for each in orders], axis=0) | (not draft.odd)
         # An order that fails on a few cells must make far more sense of the rest.
-        costs = {
-            o: _distance_travelled(readings[o][read]) * (1 + (failures[o] > fewest)) for o in orders
-        }
+        costs = {o: _travel(readings[o][read], norm) * (1 + (failures[o] > fewest)) for o in orders}
         order = min(orders, key=lambda each: (costs[each], failures[each]))
         why = CLOSEST
     if sum(failures[each] <= failures[order] for each in orders) > 1:
@@ -176,9 +182,9 @@ def _parse_unordered(column: Column, cells: pa.Array, draft: Draft, one_run: boo
     return readings[order]
 
 
-def _distance_travelled(times: Times) -> int:
+def _travel(times: Times, norm: int) -> float:
     """Swapping day and month turns a step of a day into one of a month, and so adds to this."""
-    return int(np.abs(np.diff(times[~np.isnat(times)].astype(np.int64))).sum())
+    return float(np.linalg.norm(np.diff(times[~np.isnat(times)]) / np.timedelta64(1, "s"), norm))
 
 
 def filled(times: Times, column: Column, warnings: list[str], *, utc: bool) -> Timestamps:
