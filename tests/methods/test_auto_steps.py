@@ -12,6 +12,7 @@ from offbeat.auto.expectation.model import Model
 from offbeat.auto.expectation.scale import Scale
 from offbeat.auto.scorers import neighbours
 from offbeat.auto.scorers.curves import Curve, Measure
+from offbeat.auto.scorers.lasting import likeliest_break
 from offbeat.auto.scorers.shapes import sketches_of
 from offbeat.auto.scorers.values import window_statistics
 from offbeat.auto.signal import Signal
@@ -104,3 +105,10 @@ def test_the_model_is_no_more_than_the_series_needs():
     assert learned(np.exp(noise(2000) / 2))[1].scale.bend > 0
     switch = np.repeat(np.arange(100) % 2, np.random.default_rng(0).integers(10, 40, 100))
     assert len(learned(20 * switch + noise(len(switch)))[1].levels) == 2
+
+
+def test_a_break_soon_after_the_start_is_a_step_and_not_a_start_that_settles():
+    times, levels = np.arange(1, 33) / 32, noise(32) / 5
+    evidence, place = likeliest_break(levels + 5 * (times <= 4 / 32), times, 0.1, 10)
+    assert (evidence >= 10, place) == (True, 4)
+    assert likeliest_break(levels + 5 * (1 - 6 * times).clip(0), times, 0.1, 10)[0] < 10

@@ -91,7 +91,8 @@ def likeliest_break(
     reaches the `bar` if it ends twice as far away as the level had ever ranged.
     """
     count = len(levels)
-    places = np.arange(int(QUARTER * count), count - 2)
+    places = np.arange(max(2, int(TENTH * count)), count - 2)
+    has_trend = places >= int(QUARTER * count)  # an earlier slope only ends a start that settles
     after = np.arange(count)[:, None] >= places
     steps, slopes = after * 1.0, after * (times[:, None] - times[places])
     powers = np.vander(times, _TERMS, increasing=True)
@@ -105,7 +106,7 @@ def likeliest_break(
         slope -= step * (step * slope).sum(axis=0)
         slope /= np.linalg.norm(slope, axis=0)
         unbroken.append([own @ own, own @ own - ((own @ basis) ** 2).sum()])
-        broken.append(own @ own - (own @ step) ** 2 - (own @ slope) ** 2)
+        broken.append(own @ own - (own @ step) ** 2 - has_trend * (own @ slope) ** 2)
     least, walk = np.min(broken, axis=0).clip(0), _left_by_walk(levels)
     straight, cubic = np.min(unbroken, axis=0).clip(0)
     # Against a line or a curve, a break must also be great enough to matter.
