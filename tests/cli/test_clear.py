@@ -4,6 +4,8 @@ import csv
 import json
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from offbeat.auto.detector import Auto
@@ -80,3 +82,21 @@ def test_a_batch_ends_its_results_and_its_summary_in_clear(run, script, clear):
     rows = csv.reader(Path("out/summary.csv").read_text().splitlines())
     assert [row[-1] for row in rows] == ["clear", "true" if clear else "false"]
     assert "1 already done" in run("batch plain.txt --out out").stdout
+
+
+def hourly(values, times=None):
+    times = pd.date_range("2024-01-01", periods=len(values), freq="h") if times is None else times
+    pd.DataFrame({"time": times, "load": values}).to_csv("hourly.csv", index=False)
+
+
+def test_the_length_of_a_step_is_not_that_of_the_rows_where_it_is_listed(run):
+    hourly(np.random.default_rng(0).normal(50, 1, 480) - 20 * (np.arange(480) >= 360))
+    assert "onset of 5 days" in run("detect hourly.csv --report out.html").stdout
+    assert "onset of 5 days" in Path("out.html").read_text("utf-8")
+
+
+def test_a_hole_far_longer_than_the_data_is_told_whole_as_not_checked(run):
+    times = pd.date_range("2024-01-01", periods=400, freq="h")
+    times = times + pd.to_timedelta(70 * (np.arange(400) >= 200), "D")
+    hourly(np.random.default_rng(0).normal(50, 1, 400), times)
+    assert "Missing, and so not checked: 10 weeks." in run("detect hourly.csv").stdout

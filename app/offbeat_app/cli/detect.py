@@ -288,9 +288,10 @@ def _print_anomalies(
     if (axis := axis_of(dataset)).timed or axis.elapsed:
         fields = [*results.ANOMALY_FIELDS, "length"]
         records = [dict(record) for record in records]
-        for record, anomaly in zip(records, found.anomalies, strict=True):
+        for place, (record, anomaly) in enumerate(zip(records, found.anomalies, strict=True)):
             start, end = anomaly.start + offset, anomaly.end + offset
-            record["length"] = formats.length(end - start, axis.lasts(start, end))
+            onset = results.onset_of(dataset, found, place, offset)
+            record["length"] = onset or formats.length(end - start, axis.lasts(start, end))
             if axis.elapsed:
                 record |= {"start_time": axis.place(start), "end_time": axis.place(end - 1)}
     if not traits(result["method"]).gives_findings:

@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import ArrayLike
 
-from offbeat.arrays import Floats, Ints
+from offbeat.arrays import Flags, Floats, Ints
 from offbeat_app.data.dataset import Dataset
 from offbeat_app.data.times import DAY, MONTH, duration, local_times, steady_ticks
 
@@ -111,6 +111,13 @@ class Axis:
             span = (self._times[end - 1] - self._times[start]) / np.timedelta64(1, "ms")
         steps = np.diff(near)
         return self._worded(max(0, span) + min(steps[steps > 0], default=self.step))
+
+    def total(self, points: Flags) -> str:
+        """How long these points last together. Those of a long hole stand for many steps each."""
+        if self._times is None:
+            return self.duration(int(points.sum()))
+        steps = np.append(np.diff(self._times) / np.timedelta64(1, "ms"), self.step)
+        return self._worded(float(steps[points].sum()))
 
     def unit_for(self, start: int, points: int) -> tuple[float, str]:
         """A handy unit for so many points from there: how much of it a point is, and its name.

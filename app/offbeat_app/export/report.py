@@ -92,6 +92,7 @@ def _records(
     for place, (record, label) in enumerate(zip(records, labels(method, found), strict=True)):
         own, others = found.anomalies[place], results.agreeing(dataset, place, detections, method)
         lasts = axis_of(dataset).lasts(own.start, own.end) or counted(own.end - own.start, "point")
+        lasts = results.onset_of(dataset, found, place) or lasts
         checked = results.is_cross_checked(dataset, place, detections, method)
         also = ", ".join(DETECTORS[other].title for other in others)
         also = also or ("none" if checked else "not checked")

@@ -104,6 +104,15 @@ def reason(dataset: Dataset, start: int, finding: Finding) -> str:
     return finding.reason_in(lasts) if lasts else finding.reason
 
 
+def onset_of(dataset: Dataset, found: Detection[Any], place: int, offset: int = 0) -> str:
+    """What stands for the length of a lasting change, which is listed where it begins; or ""."""
+    own, findings = found.anomalies[place], getattr(found.evidence, "findings", None)
+    if not findings or (points := findings[place].lasts) <= 2 * (own.end - own.start):
+        return ""
+    lasts = axis_of(dataset).lasts(own.start + offset, own.start + offset + points)
+    return f"onset of {lasts or in_points(points)}"
+
+
 def agreeing(
     dataset: Dataset, place: int, found: Mapping[str, Detection[Any]], listed: str
 ) -> list[str]:

@@ -93,8 +93,8 @@ def what_was_checked(dataset: Dataset, found: Detection[Explanation], offset: in
         others += f" Not checked: {counted(len(names), 'other column')} ({listed(names, 5)})."
     if clear_count(found)[1]:
         others += " Yet more is clear than Auto went through."
-    if missing := 0 if dataset.channels else int((~np.isfinite(dataset.values)).sum()):
-        lost = axis_of(dataset).duration(missing) or counted(missing, "point")
+    if not dataset.channels and (missing := ~np.isfinite(dataset.values)).any():
+        lost = axis_of(dataset).total(missing) or counted(int(missing.sum()), "point")
         others += f" Missing, and so not checked: {lost}."
     return (
         f"Checked {columns}, {axis_of(dataset).stretch(offset, len(dataset.values))}, for changes "
