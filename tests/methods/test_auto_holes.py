@@ -68,3 +68,23 @@ def test_marks_count_the_rows_that_were_given():
     values.iloc[1500] += 3
     assert [anomaly.start for anomaly, _ in clear(values)] == [1500]
     assert not clear(values, dismissed=[(1500, 1501)])
+
+
+@pytest.mark.parametrize("absent", [slice(0, 1400), slice(100, 1500)])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_channel_that_is_read_only_for_a_while_is_judged_by_that_while(absent, seed):
+    table = 10 * np.sin(2 * np.pi * np.add.outer(np.arange(1500), np.arange(5)) / 24)
+    table += noise((1500, 5), seed)
+    table[absent, 2] = np.nan
+    assert not clear(table)
+    table[row := (absent.stop + 50) % 1500, 2] += 40
+    assert [(anomaly.start, finding.channels[0]) for anomaly, finding in clear(table)] == [(row, 2)]
+
+
+def test_readings_that_are_lost_at_random_make_no_finding():
+    found = 0
+    for seed in range(10):
+        values = np.cumsum(noise(2000, seed)) / 5 + noise(2000, seed + 100)
+        values[np.random.default_rng(seed).random(2000) < 0.3] = np.nan
+        found += bool(clear(values))
+    assert found <= 1

@@ -104,7 +104,7 @@ class Calibration:
 
     def __init__(self, family: str, ordinary: Iterable[Curve], kind: Kind) -> None:
         self._rule = rule = FAMILIES[family]
-        rows, curves, is_joint = kind.rows, self._own(ordinary), family == "values"
+        rows, curves, is_joint = kind.rows, self._own(ordinary, kind.rows), family == "values"
         known = rows.offset if rows.offset >= 2 * ENOUGH else len(rows)
         recurs = bool(rule.over_reference)
         self._usual = [_mean(each, known) if recurs else _runners_up(each, kind) for each in curves]
@@ -124,9 +124,10 @@ class Calibration:
         self._gain = float(np.interp(kind.regularity, [0, 1], rule.trust) / clear)
         self.vote = self._scaled(vote, rows)
 
-    def _own(self, curves: Iterable[Curve]) -> list[Curve]:
+    def _own(self, curves: Iterable[Curve], rows: Rows) -> list[Curve]:
+        """Where gaps leave few windows of a length, those have no runners-up to go by."""
         own = (curve for curve in curves if curve.measure in self._rule.measures)
-        return [curve for curve in own if not np.isnan(curve.values).all()]
+        return [curve for curve in own if curve.scored * curve.hop >= QUARTER * rows.known]
 
     def _fused(self, curves: list[Curve], rows: int) -> Vote:
         (total, most), leads = np.zeros((2, rows), np.float32), np.zeros(rows, np.uint8)
@@ -162,28 +163,29 @@ def _mean(curve: Curve, end: int) -> tuple[float, float]:
 
 def _runners_up(curve: Curve, kind: Kind) -> tuple[float, float]:
     """The curve's median, and how far above it the peaks after the highest are."""
-    middle, rows = median(curve.values[~np.isnan(curve.values)]), len(kind.rows)
+    middle, rows = median(curve.values[~np.isnan(curve.values)]), kind.rows.known
     heights = np.fmax(curve.values - middle, 0)
     # Peaks that come in many channels at once are the plant's nature.
     if curve.measure is Measure.ALONE or (curve.measure is Measure.STRETCH and kind.channels == 1):
-        heights = _below_cliff(heights, curve, rests=middle <= TENTH * curve.resolution)
+        heights = _below_cliff(heights, curve, rows, rests=middle <= TENTH * curve.resolution)
     # A fault of this length is not its own runner-up.
     widest = min(2 * kind.cycle or max(rows // ENOUGH, FEWEST), rows // 6)
     apart = max(2 * curve.length, widest) // curve.hop
     others = heights[highest_apart(heights.astype(np.float64), apart, _RUNNERS_UP + 1)[1:]]
     level = others.mean() if len(others) else heights.max()
     # With few cycles, the runners-up may be low by chance.
-    chance = 2 * np.minimum(heights, level).mean() * min(1, apart / (TENTH * len(heights)))
+    mean = np.minimum(heights, level).sum() / curve.scored
+    chance = 2 * mean * min(1, apart / (TENTH * curve.scored))
     return middle, float(level + chance)
 
 
-def _below_cliff(heights: Heights, curve: Curve, rests: bool) -> Heights:
+def _below_cliff(heights: Heights, curve: Curve, rows: int, rests: bool) -> Heights:
     """Without a few peaks that tower over all others and keep no beat, such as a score of spikes.
 
     They would be each other's runners-up. The peaks of a heavy tail fall off with no such cliff.
     """
     apart = max(2 * curve.length, FEWEST) // curve.hop
-    room = len(heights) / apart  # where peaks run out there is a cliff in any series
+    room = rows / curve.hop / apart  # where peaks run out there is a cliff in any series
     most = min(LONG, int(np.clip(FEWEST, TENTH * room, THIRD * room)))
     places = highest_apart(heights.astype(np.float64), apart, most + 1)
     peaks = heights[places] + curve.resolution

@@ -7,7 +7,7 @@ import numpy as np
 
 from offbeat.auto.calibration import Calibration, Kind
 from offbeat.auto.channels import Channel
-from offbeat.auto.constants import CLEAR, FEW_CHANNELS, TENTH
+from offbeat.auto.constants import CLEAR, FEW_CHANNELS, TENTH, THIRD
 from offbeat.auto.expectation.clocks import clocks_for
 from offbeat.auto.expectation.cycles import keeps_time
 from offbeat.auto.expectation.model import Model
@@ -95,7 +95,11 @@ class Scan:
             float(np.mean([scoring.kind.regularity for scoring in per_channel])),
             len(per_channel),
         )
-        curves = scored(expected, partial(Values, lead=2 * kind.regularity < 1), CrossChannel)
+        # Where a channel is mostly absent, every window that has it would be new.
+        most = max(each.signal.known for each in expected)
+        full = [each for each in expected if each.signal.known >= THIRD * most]
+        curves = scored(full, partial(Values, lead=2 * kind.regularity < 1))
+        curves += scored(expected, CrossChannel)
         values = Calibration("values", curves, kind).vote
         self.vote = values.joined(
             Calibration("cross-channel", curves, kind._replace(channels=1)).vote

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import Enum
+from functools import cached_property
 from typing import Protocol, TypeVar
 
 import numpy as np
@@ -57,6 +58,10 @@ class Curve:
 
     def __post_init__(self) -> None:
         self.values = self.values.astype(np.float32, copy=False)
+
+    @cached_property
+    def scored(self) -> int:
+        return len(self.values) - int(np.count_nonzero(np.isnan(self.values)))
 
     def add_to(
         self, heights: Heights, total: Heights, most: Heights, leads: NDArray[np.uint8], place: int
