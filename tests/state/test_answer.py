@@ -104,6 +104,20 @@ def test_normal_data_keeps_the_pin(workspace):
     assert workspace.history.pinned is not None
 
 
+def test_the_page_does_not_choose_a_column_that_would_cut_the_others_short(workspace):
+    times = pd.date_range("2024-01-01", periods=4000, freq="min")
+    wide = pd.DataFrame(outage().columns).assign(time=times)
+    late = wide[1500:2900].assign(time=wide.time[1500:2900] + pd.Timedelta("20s"))
+    parts = [wide.melt("time", ["calm"], "host"), late.melt("time", ["load"], "host")]
+    workspace.open_upload("hosts.csv", pd.concat(parts).to_csv(index=False).encode())
+    workspace.settle()
+    assert (workspace.subject.dataset.column, len(workspace.subject)) == ("calm", 4000)
+    assert overlaps(workspace.findings.review.anomalies[0], 2000, 2130)
+    workspace.revise(column="load")
+    workspace.settle()
+    assert "only from the first reading of load" in " ".join(workspace.subject.dataset.warnings)
+
+
 def outage_file(rows=4000):
     return pd.DataFrame(outage().columns)[:rows].to_csv(index=False).encode()
 

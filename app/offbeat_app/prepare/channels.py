@@ -19,6 +19,7 @@ from offbeat_app.reading.roles import is_index
 OTHER_ROLES = ("time_column", "label_column", "latitude_column", "longitude_column")
 # A slower channel is bridged over this many of its usual steps. A longer pause is a gap.
 _STEPS_BRIDGED = 3
+_MOST_ROWS = 0.9
 
 
 def measurements(table: Table, *, constants: bool = False) -> list[str]:
@@ -52,6 +53,12 @@ def fullest(table: Table, names: Sequence[str]) -> str:
     return dense[0] if dense else min(names, key=lambda name: np.isnan(table.columns[name]).sum())
 
 
+def is_brief(table: Table, name: str) -> bool:
+    """Whether a column with times of its own misses over a tenth of the rows, before and after."""
+    rows = np.flatnonzero(~np.isnan(table.columns[name])) if name in table.sparse else ()
+    return len(rows) > 0 and rows[-1] - rows[0] + 1 < _MOST_ROWS * len(table)
+
+
 def with_channels(dataset: Dataset, table: Table, names: Iterable[str]) -> Dataset:
     if len(names := list(dict.fromkeys(names))) < 2:
         return dataset
@@ -63,6 +70,11 @@ def with_channels(dataset: Dataset, table: Table, names: Iterable[str]) -> Datas
         warnings += (
             f"To scan the columns together, {listed(slower, 5)} are interpolated between their "
             f"readings, at the times of {dataset.column}.",
+        )
+    if is_brief(table, dataset.column):
+        warnings += (
+            f"The columns are scanned only from the first reading of {dataset.column} to its "
+            "last. Choose a longer column to scan the rest.",
         )
     return replace(dataset, channels=channels, warnings=warnings)
 

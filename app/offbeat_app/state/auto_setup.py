@@ -14,6 +14,7 @@ from offbeat.results import Detection
 from offbeat_app.analysis.parameters import on_the_page
 from offbeat_app.data.traits import DENSITY, RRA
 from offbeat_app.export.results import columns_of
+from offbeat_app.prepare.channels import is_brief
 from offbeat_app.state.findings import Findings
 from offbeat_app.state.inputs import Inputs, Loaded
 from offbeat_app.state.jobs import Job, Post
@@ -88,6 +89,8 @@ class AutoSetup(param.Parameterized):
             if finding.clear
         }
         column = next(iter(named.values()))[0] if named and free else subject.dataset.column
+        if is_brief(subject.table, column):  # all columns would be cut down to its time
+            column = subject.dataset.column
         if indices := [index for index, names in named.items() if column in names]:
             self._submit(column, found, indices, chosen=column != subject.dataset.column)
 

@@ -202,7 +202,8 @@ class SeriesPlot:
         """A finding in another column has nothing to show here but that column's name."""
         data: dict[str, list[Any]] = {"x": [], "text": []}
         room = _LETTER_PIXELS * cells.width * max((len(text) for _, text in named), default=0)
-        for x, text in named:
+        for own, text in named:
+            x = min(own, cells.right - room) if own <= cells.right else own  # or it is cut off
             if all(abs(x - other) > room for other in data["x"]):
                 data["x"].append(x)
                 data["text"].append(text)
