@@ -43,3 +43,8 @@ def test_no_phase_of_a_sharp_cycle_is_odd_for_want_of_a_match_in_the_sample():
 
 def test_the_slowest_and_quickest_turns_of_a_compressor_are_mostly_ordinary():
     assert sum(bool(clear(pressure(seed))) for seed in range(20, 50)) < 15
+
+
+@pytest.mark.parametrize(("period", "rows"), [(20, 800), (20, 2000), (48, 2000)])
+def test_a_clean_sawtooth_that_begins_or_ends_at_its_fall_has_no_finding(period, rows):
+    assert not clear(np.arange(rows) % period / period + noise(rows) / 1000)

@@ -19,7 +19,7 @@ from offbeat_app.reading.roles import is_index
 OTHER_ROLES = ("time_column", "label_column", "latitude_column", "longitude_column")
 # A slower channel is bridged over this many of its usual steps. A longer pause is a gap.
 _STEPS_BRIDGED = 3
-_MOST_ROWS = 0.9
+_MAY_MISS = 0.1
 
 
 def measurements(table: Table, *, constants: bool = False) -> list[str]:
@@ -55,8 +55,10 @@ def fullest(table: Table, names: Sequence[str]) -> str:
 
 def is_brief(table: Table, name: str) -> bool:
     """Whether a column with times of its own misses over a tenth of the rows, before and after."""
-    rows = np.flatnonzero(~np.isnan(table.columns[name])) if name in table.sparse else ()
-    return len(rows) > 0 and rows[-1] - rows[0] + 1 < _MOST_ROWS * len(table)
+    if name not in table.sparse:
+        return False
+    known = ~np.isnan(table.columns[name])
+    return bool(known.argmax() + known[::-1].argmax() > _MAY_MISS * len(known))
 
 
 def with_channels(dataset: Dataset, table: Table, names: Iterable[str]) -> Dataset:

@@ -93,6 +93,9 @@ class Shapes:
     def _of(self, data: Signal, view: _View, pools: list[Pool]) -> Iterator[Curve]:
         length, hop, found = view.length, _hop(view.length), list[tuple[Measure, Floats, int]]()
         starts, usable = data.windows(length, hop)
+        # A first or last row has one neighbour, so it misses a jump that it lies beside.
+        for part in data.parts if view.measure is Measure.TEXTURE else ():
+            usable &= (starts != part.start) & (starts + length != part.stop)
         if not usable.any():
             return
         source = view.source(data)
