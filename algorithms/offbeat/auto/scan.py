@@ -8,7 +8,7 @@ import numpy as np
 from offbeat.auto.calibration import Calibration, Kind
 from offbeat.auto.channels import Channel
 from offbeat.auto.constants import CLEAR, FEW_CHANNELS, TENTH, THIRD
-from offbeat.auto.expectation.clocks import clocks_for
+from offbeat.auto.expectation.clocks import WEEK, clocks_for
 from offbeat.auto.expectation.cycles import keeps_time
 from offbeat.auto.expectation.model import Model
 from offbeat.auto.filters import Heights, centred_average, median
@@ -54,7 +54,8 @@ class ChannelScores:
         for family in ["residuals", "extremes", "noise", "stuck"]:
             self.add_family(family, curves)
         if keeps and is_few:
-            self.add_family("departures", curves, model.turn)
+            days = [period for period in periods if round(model.turn / period) == WEEK]
+            self.add_family("departures", curves, min(days, default=model.turn))
         self.spikes = self.vote.spikes()
         self._points = [curve for curve in curves if curve.measure is Measure.POINT]
 

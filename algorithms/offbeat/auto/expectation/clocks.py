@@ -11,7 +11,7 @@ from offbeat.auto.signal import Signal, sampled
 from offbeat.series import Series
 
 _DAY = np.timedelta64(1, "D")
-_WEEK, _LONGEST_MONTH, _MONTHS, _YEAR = 7, 31, 12, 365.25
+WEEK, _LONGEST_MONTH, _MONTHS, _YEAR = 7, 31, 12, 365.25
 # A period needs so many cycles, and a cycle of the calendar so many rows.
 _FEWEST = 3
 TURNS = 8
@@ -39,7 +39,7 @@ class Clock(NamedTuple):
     @property
     def repeat(self) -> int:
         """The rows after which it all comes again."""
-        return round(self.length * (1 if self.weekend is None else _WEEK))
+        return round(self.length * (1 if self.weekend is None else WEEK))
 
     def sparse(self) -> "Clock":
         """With so many cycles to a turn that the nearest turns reach over the whole series."""
@@ -53,7 +53,7 @@ def clocks_for(signal: Signal, periods: list[int], series: Series) -> list[Clock
     known = [times for times in parts if times is not None and not np.isnat(times).any()]
     found = _calendar(known, signal) if len(known) == len(parts) else []
     # Without times, seven short cycles may still be a week.
-    weeks = [_WEEK * period for period in sorted(periods)[:1] if not found]
+    weeks = [WEEK * period for period in sorted(periods)[:1] if not found]
     for period in dict.fromkeys(periods + weeks):
         is_new = all(abs(clock.length - period) > period / ENOUGH for clock in found)
         if is_new and _FEWEST * period <= signal.known:
@@ -92,7 +92,7 @@ def _calendar(parts: list[Times], rows: Signal) -> list[Clock]:
     number, step, clocks = months.astype(np.int64), float(np.median(np.diff(days))), []
     for turns, span in (
         (days, 1),
-        (days / _WEEK, _WEEK),
+        (days / WEEK, WEEK),
         (number + since / _LONGEST_MONTH, _LONGEST_MONTH),
         (number - until / _LONGEST_MONTH, _LONGEST_MONTH),
         ((number + since / (since + until)) / _MONTHS, _YEAR),
@@ -101,7 +101,7 @@ def _calendar(parts: list[Times], rows: Signal) -> list[Clock]:
             turns = _in_order(turns, rows.offset)
             clocks.append(Clock(turns, span / step, calendar=True, day=round(1 / step)))
     # A few weeks are too few to tell what each day brings, but they hold many working days.
-    if _FEWEST * step <= 1 and _WEEK - 1 < rows.known * step < STEP * _WEEK:
+    if _FEWEST * step <= 1 and WEEK - 1 < rows.known * step < STEP * WEEK:
         weekend = ~np.is_busday(times.astype("M8[D]"))
         if len(runs(~weekend)[0]) > 1:  # one that is not seen to come and go could be a step
             clocks.insert(1, clocks[0]._replace(weekend=weekend))
