@@ -127,7 +127,7 @@ class Calibration:
     def _own(self, curves: Iterable[Curve], rows: Rows) -> list[Curve]:
         """Where gaps leave few windows of a length, those have no runners-up to go by."""
         own = (curve for curve in curves if curve.measure in self._rule.measures)
-        return [curve for curve in own if curve.scored * curve.hop >= QUARTER * rows.known]
+        return [curve for curve in own if curve.known * curve.hop >= QUARTER * rows.known]
 
     def _fused(self, curves: list[Curve], rows: int) -> Vote:
         (total, most), leads = np.zeros((2, rows), np.float32), np.zeros(rows, np.uint8)
@@ -174,8 +174,8 @@ def _runners_up(curve: Curve, kind: Kind) -> tuple[float, float]:
     others = heights[highest_apart(heights.astype(np.float64), apart, _RUNNERS_UP + 1)[1:]]
     level = others.mean() if len(others) else heights.max()
     # With few cycles, the runners-up may be low by chance.
-    mean = np.minimum(heights, level).sum() / curve.scored
-    chance = 2 * mean * min(1, apart / (TENTH * curve.scored))
+    mean = np.minimum(heights, level).sum() / curve.known
+    chance = 2 * mean * min(1, apart / (TENTH * curve.known))
     return middle, float(level + chance)
 
 

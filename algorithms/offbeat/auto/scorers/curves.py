@@ -60,7 +60,8 @@ class Curve:
         self.values = self.values.astype(np.float32, copy=False)
 
     @cached_property
-    def scored(self) -> int:
+    def known(self) -> int:
+        """How many windows are scored."""
         return len(self.values) - int(np.count_nonzero(np.isnan(self.values)))
 
     def add_to(
